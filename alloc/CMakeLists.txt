@@ -1,0 +1,10 @@
+pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET GLOBAL hwloc>=2.5)
+find_path(JEMALLOC_INCLUDE_DIR jemalloc/jemalloc.h)
+
+add_library(rangefold_alloc OBJECT arena.c heap.c topology.c)
+target_include_directories(rangefold_alloc PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(rangefold_alloc PRIVATE PkgConfig::HWLOC Threads::Threads)
+if(JEMALLOC_INCLUDE_DIR)
+  target_include_directories(rangefold_alloc SYSTEM PRIVATE ${JEMALLOC_INCLUDE_DIR})
+  target_compile_definitions(rangefold_alloc PRIVATE RF_HAVE_JEMALLOC)
+endif()
