@@ -1,0 +1,33 @@
+option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
+
+set(kernel_sources table.c shapes/ball.c shapes/box.c folds/sum.c)
+
+add_library(rangefold_dispatch OBJECT dispatch.c)
+target_include_directories(rangefold_dispatch PRIVATE ${PROJECT_SOURCE_DIR})
+set(kernel_objects $<TARGET_OBJECTS:rangefold_dispatch>)
+
+# Compiles every kernel source once more, for one instruction set.
+function(add_kernels isa)
+  add_library(rangefold_${isa} OBJECT ${kernel_sources})
+  target_include_directories(rangefold_${isa} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(rangefold_${isa} PRIVATE RF_ISA=${isa}
+                             RF_VECTOR_HEADER="kernels/vector/${isa}.h")
+  target_compile_options(rangefold_${isa} PRIVATE ${ARGN})
+  string(TOUPPER ${isa} upper)
+  target_compile_definitions(rangefold_dispatch PRIVATE RF_HAVE_${upper})
+  set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)
+endfunction()
+
+add_kernels(scalar)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
+  add_kernels(avx2 ${avx2_flags})
+  if(RANGEFOLD_EMULATE_AVX512)
+    add_kernels(avx512 ${avx2_flags} -DRF_EMULATE_AVX512 -Wno-psabi)
+    target_compile_definitions(rangefold_dispatch PRIVATE RF_EMULATE_AVX512)
+  else()
+    add_kernels(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
+  endif()
+endif()
+
+set(RANGEFOLD_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)

@@ -1,0 +1,100 @@
+/* The flattened tree that the kernels walk. The layout is the same on every instruction set. */
+#ifndef RF_KERNELS_TREE_H
+#define RF_KERNELS_TREE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define RF_INLINE static inline __attribute__((always_inline))
+
+enum {
+    RF_AXES = 32,        /* most dimensions */
+    RF_WIDTH = 16,       /* children of a node, and floats in a vector */
+    RF_LEAF_POINTS = 64, /* most points in a leaf: one bit each in a mask */
+    RF_MAX_LEVELS = 96,  /* of nodes; the build guarantees it, and the walks' stacks rely on it */
+    RF_PADDING = 64      /* readable elements after the last one of every per-point array */
+};
+
+/* Points in tree order, so that every subtree is one run of positions. */
+typedef struct rf_points {
+    double *axes; /* coordinate a of position p is axes[a * stride + p] */
+    uint32_t *ids;
+    size_t stride;
+} rf_points;
+
+/* A node is this header, the rest of its box, and then, from the next cache line on, its children's
+ * tight boxes as floats in its frame: for each axis 16 lows and 16 highs. */
+typedef struct rf_node {
+    uint32_t count[RF_WIDTH]; /* points under each child; 0 in an unused slot */
+    uint32_t first[RF_WIDTH]; /* the position of the first of them */
+    uint32_t child[RF_WIDTH]; /* the node, for a child that is not a leaf */
+    uint16_t used;            /* masks over the slots */
+    uint16_t leaves;
+    uint32_t coincident; /* nonzero if all its points are equal, so that one test decides them */
+    double scale;        /* of the frame, which maps the node's box into the unit cube */
+    double box[];        /* tight: the lows, which are the frame's origin, then the highs */
+} rf_node;
+
+typedef struct rf_tree {
+    int dimensions;
+    int levels;
+    uint32_t size;                           /* points */
+    uint32_t level_start[RF_MAX_LEVELS + 1]; /* nodes lie level by level, the root first */
+    char *nodes;
+    rf_points points;
+    float *filter; /* like points.axes, each point in the frame of its leaf's parent */
+} rf_tree;
+
+RF_INLINE size_t rf_node_header_bytes(int dimensions)
+{
+    return (sizeof(rf_node) + 2 * sizeof(double) * (size_t)dimensions + 63) / 64 * 64;
+}
+
+RF_INLINE size_t rf_node_bytes(int dimensions)
+{
+    return rf_node_header_bytes(dimensions) + sizeof(float) * 2 * RF_WIDTH * (size_t)dimensions;
+}
+
+RF_INLINE uint32_t rf_node_count(const rf_tree *tree)
+{
+    return tree->level_start[tree->levels];
+}
+
+/* `dimensions` repeats the tree's, so that a kernel can pass a literal. */
+RF_INLINE rf_node *rf_node_at(const rf_tree *tree, uint32_t index, int dimensions)
+{
+    return (rf_node *)(tree->nodes + index * rf_node_bytes(dimensions));
+}
+
+RF_INLINE float *rf_child_lows(const rf_node *node, int axis, int dimensions)
+{
+    return (float *)((char *)node + rf_node_header_bytes(dimensions)) + (size_t)axis * 2 * RF_WIDTH;
+}
+
+RF_INLINE float *rf_child_highs(const rf_node *node, int axis, int dimensions)
+{
+    return rf_child_lows(node, axis, dimensions) + RF_WIDTH;
+}
+
+/* Every float of the tree, and of a query, is made by this one function. It is monotone, so a
+ * child's box holds its points in the frame too, and unequal floats order their doubles. For a
+ * coordinate within the node's box its error is below 2^-24 of the frame. */
+RF_INLINE float rf_to_frame(const rf_node *node, int axis, double coordinate)
+{
+    return (float)((coordinate - node->box[axis]) * node->scale);
+}
+
+/* The lowest set bit of a mask that is not empty. */
+RF_INLINE int rf_lowest(uint64_t mask)
+{
+    return __builtin_ctzll(mask);
+}
+
+/* The mask of the first `count` points of a leaf, 1 to 64. */
+RF_INLINE uint64_t rf_first_bits(uint32_t count)
+{
+    return UINT64_MAX >> (RF_LEAF_POINTS - count);
+}
+
+#endif

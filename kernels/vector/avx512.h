@@ -1,0 +1,108 @@
+/* The vector layer on AVX-512: a block is one register. scalar.h has the contracts. */
+#ifndef RF_KERNELS_VECTOR_AVX512_H
+#define RF_KERNELS_VECTOR_AVX512_H
+
+#include "kernels/kernels.h"
+
+#include <immintrin.h>
+
+#ifdef RF_EMULATE_AVX512
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#endif
+
+typedef __m512 vf;
+typedef __m512i vu;
+typedef __m512d vn;
+
+RF_INLINE vf vf_load(const float *source)
+{
+    return _mm512_loadu_ps(source);
+}
+
+RF_INLINE vf vf_all(float x)
+{
+    return _mm512_set1_ps(x);
+}
+
+RF_INLINE vf vf_sub(vf a, vf b)
+{
+    return _mm512_sub_ps(a, b);
+}
+
+RF_INLINE vf vf_fma(vf a, vf b, vf c)
+{
+    return _mm512_fmadd_ps(a, b, c);
+}
+
+RF_INLINE vf vf_min(vf a, vf b)
+{
+    return _mm512_min_ps(a, b);
+}
+
+RF_INLINE vf vf_max(vf a, vf b)
+{
+    return _mm512_max_ps(a, b);
+}
+
+RF_INLINE vf vf_abs(vf a)
+{
+    return _mm512_abs_ps(a);
+}
+
+RF_INLINE unsigned vf_less(vf a, vf b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+RF_INLINE unsigned vf_negative(vf a)
+{
+    return _mm512_movepi32_mask(_mm512_castps_si512(a));
+}
+
+RF_INLINE vu vu_zero(void)
+{
+    return _mm512_setzero_si512();
+}
+
+RF_INLINE vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
+{
+    return _mm512_mask_add_epi32(sum, (uint16_t)mask, sum, _mm512_loadu_si512(counts));
+}
+
+RF_INLINE uint32_t vu_total(vu v)
+{
+    uint32_t lanes[RF_WIDTH];
+    _mm512_storeu_si512(lanes, v);
+    uint32_t total = 0;
+    for (int i = 0; i < RF_WIDTH; i++)
+        total += lanes[i];
+    return total;
+}
+
+RF_INLINE vn vn_load(const rf_number *source)
+{
+    return _mm512_loadu_pd(source);
+}
+
+RF_INLINE void vn_store(rf_number *target, vn v)
+{
+    _mm512_storeu_pd(target, v);
+}
+
+RF_INLINE vn vn_load_where(unsigned mask, const rf_number *source)
+{
+    return _mm512_maskz_mov_pd((uint8_t)mask, vn_load(source));
+}
+
+RF_INLINE vn vn_add_reals(vn a, vn b)
+{
+    return _mm512_add_pd(a, b);
+}
+
+RF_INLINE vn vn_add_integers(vn a, vn b)
+{
+    return _mm512_castsi512_pd(_mm512_add_epi64(_mm512_castpd_si512(a), _mm512_castpd_si512(b)));
+}
+
+#endif
