@@ -1,0 +1,29 @@
+/* The batch scheduler. It checks a call, orders its ranges, hands them to threads in chunks, and
+ * asks a fold for the answer to each. */
+#ifndef RF_ENGINE_BATCH_BATCH_H
+#define RF_ENGINE_BATCH_BATCH_H
+
+#include "engine/index.h"
+
+/* One range, ready to be walked. */
+typedef struct rf_query {
+    const rf_index *index;
+    const rf_shape_kernels *shape;
+    const rf_rule *rule;
+    rf_range range;
+    rf_counters *counters; /* NULL unless they are wanted */
+    size_t result;         /* where its answer goes in the caller's array */
+} rf_query;
+
+/* Answers one query. Called from many threads. */
+typedef void rf_answer(const void *fold, const rf_query *query);
+
+/* `results` is only checked for NULL. */
+rf_status rf_run_batch(const rf_index *index, const rf_ranges *ranges,
+                       const rf_query_options *options, rf_answer *answer, const void *fold,
+                       const void *results);
+
+/* Walks the query's range into a fold's sink. */
+void rf_walk(const rf_query *query, rf_sink *sink);
+
+#endif

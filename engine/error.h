@@ -1,0 +1,28 @@
+/* Recording the calling thread's failure. Each function returns the status that it records. */
+#ifndef RF_ENGINE_ERROR_H
+#define RF_ENGINE_ERROR_H
+
+#include "alloc/heap.h"
+
+#include <rangefold.h>
+
+/* Returns from the calling function if `call` fails. For use while it holds nothing to release. */
+#define RF_TRY(call)              \
+    do {                          \
+        rf_status tried = (call); \
+        if (tried != RF_OK)       \
+            return tried;         \
+    } while (0)
+
+__attribute__((format(printf, 2, 3))) rf_status rf_fail(rf_status status, const char *format, ...);
+
+/* RF_ERROR_DATA at a row, and at a column unless that is -1. */
+rf_status rf_fail_at(rf_input input, size_t row, int column, const char *cause);
+
+rf_status rf_fail_memory(const rf_heap *heap);
+
+/* Copies a caller's struct that starts with its size, from this or any other version of the header,
+ * over the zeroed `target`. A NULL source leaves the defaults. */
+rf_status rf_read_sized(void *target, size_t target_size, const void *source, const char *name);
+
+#endif

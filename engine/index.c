@@ -1,0 +1,166 @@
+#include "engine/index.h"
+
+#include "engine/bbd/bbd.h"
+#include "engine/error.h"
+#include "engine/machine.h"
+#include "engine/parallel.h"
+#include "engine/tree/flatten.h"
+
+_Static_assert(RF_MAX_DIMENSIONS == RF_AXES && RF_MAX_LEAF_SIZE == RF_LEAF_POINTS,
+               "the public limits are the kernels' own");
+
+static int leaf_size_of(const rf_build_options *options)
+{
+    return options->leaf_size > 0 ? options->leaf_size : RF_MAX_LEAF_SIZE;
+}
+
+static size_t estimate_peak(size_t points, int dimensions, const rf_build_options *options)
+{
+    size_t d = (size_t)dimensions;
+    size_t rows = points + 2 * (size_t)RF_PADDING;
+    size_t leaves = points * 2 / (size_t)leaf_size_of(options) + 1;
+    size_t sorted = rows * (8 * d + 4);
+    size_t nodes = (leaves / 8 + 1) * rf_node_bytes(dimensions);
+    size_t threads = (size_t)rf_threads_for(options->threads, points, 1 << 14);
+    size_t sorting = 4 * points + threads * rf_least(16 * points, (1 << 20) + points / 32);
+    size_t growing = leaves * 5 * sizeof(rf_binary_node) + nodes * 3 / 2;
+    size_t framing = rows * 4 * d + nodes;
+    return (1 << 14) + sorted + rf_most(sorting, rf_most(growing, framing));
+}
+
+size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *options)
+{
+    rf_build_options own = rf_build_defaults();
+    if (rf_read_sized(&own, sizeof own, options, "rf_build_options") != RF_OK || own.threads < 0)
+        own = rf_build_defaults();
+    if (points > RF_MAX_ROWS || dimensions < 1 || dimensions > RF_MAX_DIMENSIONS)
+        return SIZE_MAX;
+    return estimate_peak(points, dimensions, &own);
+}
+
+static rf_status check_options(const rf_build_options *options)
+{
+    if (options->kind != RF_KIND_BBD)
+        return rf_fail(RF_ERROR_ARGUMENT, "unknown index kind %d", (int)options->kind);
+    if (!rf_isa_name(options->isa))
+        return rf_fail(RF_ERROR_ARGUMENT, "unknown instruction set %d", (int)options->isa);
+    if (!rf_isa_available(options->isa))
+        return rf_fail(RF_ERROR_UNSUPPORTED, "the %s kernels cannot run on this processor",
+                       rf_isa_name(options->isa));
+    if (options->leaf_size < 0 || options->leaf_size > RF_MAX_LEAF_SIZE)
+        return rf_fail(RF_ERROR_ARGUMENT, "leaf_size is %d, not 0 to %d", options->leaf_size,
+                       RF_MAX_LEAF_SIZE);
+    if (!options->allocator.allocate != !options->allocator.release)
+        return rf_fail(RF_ERROR_ARGUMENT, "an allocator needs both of its functions");
+    return rf_check_threads(options->threads);
+}
+
+static rf_status check_points(const rf_array *points, const rf_build_options *options)
+{
+    if (points->columns < 1 || points->columns > RF_MAX_DIMENSIONS)
+        return rf_fail(points->columns ? RF_ERROR_LIMIT : RF_ERROR_ARGUMENT,
+                       "points have %zu dimensions, not 1 to %d", points->columns,
+                       RF_MAX_DIMENSIONS);
+    rf_status status = rf_check_array(points, "points");
+    if (status != RF_OK || !options->max_memory)
+        return status;
+    size_t needed = estimate_peak(points->rows, (int)points->columns, options);
+    if (needed > options->max_memory)
+        return rf_fail(RF_ERROR_MEMORY, "the build needs about %zu bytes, over the limit of %zu",
+                       needed, options->max_memory);
+    return RF_OK;
+}
+
+static rf_index *new_index(const rf_build_options *options, rf_heap *heap)
+{
+    rf_index *index = rf_heap_allocate(heap, 1, sizeof *index, RF_LASTING);
+    if (!index)
+        return NULL;
+    memset(index, 0, sizeof *index);
+    memcpy(&index->own_heap, heap, sizeof *heap);
+    index->heap = &index->own_heap;
+    index->threads = options->threads;
+    index->info.kind = options->kind;
+    index->info.isa = options->isa == RF_ISA_AUTO ? rf_isa_best() : options->isa;
+    index->kernels = rf_kernels_for(index->info.isa);
+    return index;
+}
+
+static bool build_tree(rf_index *index, rf_order_request request)
+{
+    rf_tree *tree = &index->tree;
+    tree->dimensions = (int)request.points.columns;
+    tree->size = (uint32_t)request.points.rows;
+    rf_binary_tree binary = {0};
+    bool flat =
+        rf_points_allocate(&tree->points, tree->size, tree->dimensions, index->heap, RF_LASTING) &&
+        rf_bbd_build(request, &tree->points, &binary) &&
+        rf_flatten(&binary, tree, index->heap, index->threads);
+    rf_heap_release(index->heap, binary.nodes);
+    index->info.depth = binary.depth;
+    index->info.shrinks = binary.shrinks;
+    return flat && rf_frame_tree(tree, index->heap, index->threads);
+}
+
+static void describe(rf_index *index)
+{
+    const rf_tree *tree = &index->tree;
+    rf_index_info *info = &index->info;
+    info->dimensions = tree->dimensions;
+    info->points = tree->size;
+    info->nodes = rf_node_count(tree);
+    for (uint32_t i = 0; i < info->nodes; i++)
+        info->leaves += (size_t)__builtin_popcount(rf_node_at(tree, i, tree->dimensions)->leaves);
+    info->bytes = index->heap->held;
+    info->build_bytes = index->heap->peak;
+    const double *box = rf_node_at(tree, 0, tree->dimensions)->box;
+    memcpy(info->low, box, (size_t)tree->dimensions * sizeof *box);
+    memcpy(info->high, box + tree->dimensions, (size_t)tree->dimensions * sizeof *box);
+}
+
+rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_index **index)
+{
+    if (!index)
+        return rf_fail(RF_ERROR_ARGUMENT, "the place for the index is NULL");
+    *index = NULL;
+    rf_build_options own = rf_build_defaults();
+    rf_bounds bounds;
+    RF_TRY(rf_read_sized(&own, sizeof own, options, "rf_build_options"));
+    RF_TRY(check_options(&own));
+    RF_TRY(check_points(&points, &own));
+    RF_TRY(rf_measure(&points, RF_INPUT_POINTS, own.threads, &bounds));
+
+    rf_heap heap = {.allocate = own.allocator.allocate,
+                    .release = own.allocator.release,
+                    .context = own.allocator.context,
+                    .limit = own.max_memory};
+    rf_index *built = new_index(&own, &heap);
+    if (!built)
+        return rf_fail_memory(&heap);
+    rf_order_request request = {.points = points,
+                                .bounds = &bounds,
+                                .bucket_size = (uint32_t)leaf_size_of(&own),
+                                .threads = own.threads,
+                                .heap = built->heap,
+                                .lifetime = RF_LASTING};
+    if (!build_tree(built, request)) {
+        rf_index_free(built);
+        return rf_fail_memory(&heap);
+    }
+    describe(built);
+    *index = built;
+    return RF_OK;
+}
+
+void rf_index_free(rf_index *index)
+{
+    if (!index)
+        return;
+    rf_tree_release(&index->tree, index->heap);
+    rf_heap_release(index->heap, index);
+}
+
+const rf_index_info *rf_index_describe(const rf_index *index)
+{
+    return index ? &index->info : NULL;
+}

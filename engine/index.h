@@ -1,0 +1,24 @@
+#ifndef RF_ENGINE_INDEX_H
+#define RF_ENGINE_INDEX_H
+
+#include "alloc/heap.h"
+#include "kernels/kernels.h"
+
+#include <rangefold.h>
+
+struct rf_index {
+    rf_tree tree;
+    const rf_kernels *kernels;
+    int threads; /* 0: the default */
+    rf_index_info info;
+    rf_heap *heap; /* the one part that changes after the build */
+    _Alignas(RF_CACHE_LINE) rf_heap own_heap;
+};
+
+/* The threads for a call that asks for `requested`; still 0 if the default applies. */
+static inline int rf_threads_of(const rf_index *index, int requested)
+{
+    return requested ? requested : index->threads;
+}
+
+#endif

@@ -1,0 +1,186 @@
+#include "engine/tree/flatten.h"
+
+#include "engine/order/order.h"
+#include "engine/parallel.h"
+#include "engine/tree/group.h"
+
+enum { NODES_PER_PART = 32 };
+
+typedef struct visit_job {
+    uint32_t begin, end;
+    rf_node_visitor *visit;
+    void *context;
+} visit_job;
+
+static void visit_part(void *context, size_t part, int worker)
+{
+    (void)worker;
+    const visit_job *job = context;
+    size_t begin = job->begin + part * NODES_PER_PART;
+    for (size_t index = begin; index < rf_least(begin + NODES_PER_PART, job->end); index++)
+        job->visit(job->context, (uint32_t)index);
+}
+
+void rf_visit_nodes(uint32_t begin, uint32_t end, int threads, rf_node_visitor *visit,
+                    void *context)
+{
+    visit_job job = {begin, end, visit, context};
+    size_t parts = (end - begin + NODES_PER_PART - 1) / NODES_PER_PART;
+    rf_parallel_for(rf_threads_for(threads, parts, 2), parts, visit_part, &job);
+}
+
+void rf_visit_upward(const rf_tree *tree, int threads, rf_node_visitor *visit, void *context)
+{
+    for (int level = tree->levels - 1; level >= 0; level--)
+        rf_visit_nodes(tree->level_start[level], tree->level_start[level + 1], threads, visit,
+                       context);
+}
+
+/* A wide node before it has a place. */
+typedef struct plan {
+    rf_slot top;
+    rf_group group;
+    uint16_t leaves;
+    uint32_t first_child;
+} plan;
+
+typedef struct flattener {
+    const rf_binary_tree *binary;
+    rf_tree *tree;
+    plan *plans;
+} flattener;
+
+static void plan_node(void *context, uint32_t index)
+{
+    const flattener *f = context;
+    plan *p = &f->plans[index];
+    rf_fill_group(f->binary, f->tree->dimensions, p->top, &p->group);
+    p->leaves = 0;
+    for (uint32_t slot = 0; slot < p->group.used; slot++)
+        p->leaves |= (uint16_t)(rf_slot_is_leaf(f->binary, p->group.slots[slot]) << slot);
+}
+
+static unsigned used_mask(const plan *p)
+{
+    return (1U << p->group.used) - 1;
+}
+
+/* Numbers the nodes level by level, whatever the order in which threads made the binary ones. */
+static bool plan_levels(flattener *f, rf_slot root, int threads)
+{
+    rf_tree *tree = f->tree;
+    f->plans[0].top = root;
+    uint32_t begin = 0;
+    uint32_t next = 1;
+    for (tree->levels = 0; begin < next && tree->levels < RF_MAX_LEVELS; tree->levels++) {
+        uint32_t end = next;
+        rf_visit_nodes(begin, end, threads, plan_node, f);
+        for (plan *p = f->plans + begin; p < f->plans + end; p++) {
+            p->first_child = next;
+            for (unsigned rest = used_mask(p) & ~p->leaves; rest; rest &= rest - 1)
+                f->plans[next++].top = p->group.slots[rf_lowest(rest)];
+        }
+        tree->level_start[tree->levels + 1] = begin = end;
+    }
+    return begin == next;
+}
+
+static void write_node(void *context, uint32_t index)
+{
+    const flattener *f = context;
+    const plan *p = &f->plans[index];
+    rf_node *node = rf_node_at(f->tree, index, f->tree->dimensions);
+    memset(node, 0, rf_node_bytes(f->tree->dimensions));
+    node->used = (uint16_t)used_mask(p);
+    node->leaves = p->leaves;
+    uint32_t child = p->first_child;
+    for (uint32_t slot = 0; slot < p->group.used; slot++) {
+        node->count[slot] = p->group.slots[slot].count;
+        node->first[slot] = p->group.slots[slot].first;
+        node->child[slot] = p->leaves >> slot & 1 ? 0 : child++;
+    }
+}
+
+/* ---- Tree order ----
+ * In Morton order the points outside a shrink lie on both sides of those inside. Each column is
+ * copied out leaf by leaf and back, skipping the leaves that are already in place. */
+
+typedef struct mover {
+    const flattener *flattener;
+    char *column, *spare;
+    size_t element;
+    bool back;
+} mover;
+
+static void move_leaf(const mover *m, rf_slot slot)
+{
+    const rf_binary_node *leaf = &m->flattener->binary->nodes[slot.binary];
+    if (leaf->begin == slot.first && leaf->hole_count == 0)
+        return;
+    char *spare = m->spare + slot.first * m->element;
+    if (m->back) {
+        memcpy(m->column + slot.first * m->element, spare, slot.count * m->element);
+        return;
+    }
+    size_t before = leaf->hole_count ? leaf->hole_begin - leaf->begin : slot.count;
+    const char *source = m->column + leaf->begin * m->element;
+    memcpy(spare, source, before * m->element);
+    memcpy(spare + before * m->element, source + (before + leaf->hole_count) * m->element,
+           (slot.count - before) * m->element);
+}
+
+static void move_leaves(void *context, uint32_t index)
+{
+    const mover *m = context;
+    const plan *p = &m->flattener->plans[index];
+    const rf_binary_node *nodes = m->flattener->binary->nodes;
+    if (nodes[p->top.binary].kind == RF_LEAF)
+        return; /* its pieces move as one, with the parent */
+    for (uint32_t slot = 0; slot < p->group.used; slot++)
+        if (nodes[p->group.slots[slot].binary].kind == RF_LEAF)
+            move_leaf(m, p->group.slots[slot]);
+}
+
+static bool move_into_tree_order(const flattener *f, rf_heap *heap, int threads)
+{
+    const rf_tree *tree = f->tree;
+    mover m = {.flattener = f, .spare = rf_heap_allocate(heap, tree->size, 8, RF_LASTING)};
+    if (!m.spare)
+        return false;
+    for (int axis = 0; axis <= tree->dimensions; axis++) {
+        bool ids = axis == tree->dimensions;
+        m.column = ids ? (char *)tree->points.ids
+                       : (char *)(tree->points.axes + axis * tree->points.stride);
+        m.element = ids ? sizeof(uint32_t) : sizeof(double);
+        for (int back = 0; back < 2; back++) {
+            m.back = back;
+            rf_visit_nodes(0, rf_node_count(tree), threads, move_leaves, &m);
+        }
+    }
+    rf_heap_release(heap, m.spare);
+    return true;
+}
+
+bool rf_flatten(rf_binary_tree *binary, rf_tree *tree, rf_heap *heap, int threads)
+{
+    size_t most_nodes = 0;
+    rf_slot root = rf_seal_groups(binary, tree->dimensions, threads, &most_nodes);
+    flattener f = {binary, tree, rf_heap_allocate(heap, most_nodes, sizeof(plan), RF_LASTING)};
+    bool done = f.plans && plan_levels(&f, root, threads) &&
+                (binary->shrinks == 0 || move_into_tree_order(&f, heap, threads));
+    if (done)
+        tree->nodes = rf_heap_allocate(heap, rf_node_count(tree), rf_node_bytes(tree->dimensions),
+                                       RF_LASTING);
+    if (tree->nodes)
+        rf_visit_nodes(0, rf_node_count(tree), threads, write_node, &f);
+    rf_heap_release(heap, f.plans);
+    return tree->nodes != NULL;
+}
+
+void rf_tree_release(rf_tree *tree, rf_heap *heap)
+{
+    rf_heap_release(heap, tree->filter);
+    rf_heap_release(heap, tree->nodes);
+    rf_points_release(&tree->points, heap);
+    *tree = (rf_tree){0};
+}
