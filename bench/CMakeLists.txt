@@ -1,0 +1,54 @@
+enable_language(CXX)
+find_package(OpenMP REQUIRED COMPONENTS C CXX)
+find_package(benchmark REQUIRED)
+
+add_executable(rangefold-bench check.c field.c main.c options.c report.c timer.cpp workloads.c
+                               engines/rangefold.c engines/table.c)
+target_include_directories(rangefold-bench PRIVATE .)
+target_link_libraries(rangefold-bench PRIVATE rangefold::rangefold rangefold_random
+                                              benchmark::benchmark m)
+
+# The sanitizers bring their own malloc.
+if(NOT RANGEFOLD_SANITIZE)
+  pkg_check_modules(BENCH_JEMALLOC REQUIRED IMPORTED_TARGET jemalloc)
+  target_link_libraries(rangefold-bench PRIVATE PkgConfig::BENCH_JEMALLOC)
+  target_compile_definitions(rangefold-bench PRIVATE HAVE_JEMALLOC)
+endif()
+
+option(RANGEFOLD_BENCH_PEERS "Compare with the peers that are installed" ON)
+
+# Adds engines/<name>.cpp as the target bench_<name> if <header> is installed.
+function(add_peer name header)
+  find_path(${name}_INCLUDE_DIR ${header})
+  if(NOT RANGEFOLD_BENCH_PEERS OR NOT ${name}_INCLUDE_DIR)
+    message(STATUS "Benchmarking without ${name}")
+    return()
+  endif()
+  add_library(bench_${name} OBJECT engines/${name}.cpp)
+  target_include_directories(bench_${name} PRIVATE .)
+  target_include_directories(bench_${name} SYSTEM PRIVATE ${${name}_INCLUDE_DIR})
+  target_compile_definitions(bench_${name} PRIVATE NDEBUG)
+  # Peers get all that the compiler can do for this processor, fused multiply-add included.
+  target_compile_options(bench_${name} PRIVATE -O3 -march=native -ffp-contract=fast)
+  target_link_libraries(bench_${name} PRIVATE rangefold::rangefold OpenMP::OpenMP_CXX)
+  target_link_libraries(rangefold-bench PRIVATE bench_${name})
+  target_compile_definitions(rangefold-bench PRIVATE HAVE_PEER_${name})
+endfunction()
+
+add_peer(nanoflann nanoflann.hpp)
+add_peer(cgal CGAL/Kd_tree.h)
+add_peer(boost boost/geometry/index/rtree.hpp)
+
+if(TARGET bench_cgal)
+  target_compile_definitions(bench_cgal PRIVATE CGAL_DISABLE_GMP)
+  find_package(TBB CONFIG QUIET)
+  if(TBB_FOUND)
+    target_compile_definitions(bench_cgal PRIVATE CGAL_LINKED_WITH_TBB)
+    target_link_libraries(bench_cgal PRIVATE TBB::tbb)
+  endif()
+endif()
+if(TARGET bench_boost)
+  target_compile_definitions(bench_boost PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
+endif()
+
+add_test(NAME bench_agreement COMMAND rangefold-bench --check --points 50000 --queries 500)

@@ -1,0 +1,74 @@
+/* What the harness needs from a library that it measures. Each file in engines/ defines one. */
+#ifndef BENCH_ENGINE_H
+#define BENCH_ENGINE_H
+
+#include <rangefold.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { MAX_LEAF_SIZES = 8 };
+
+/* Rows of coordinates, one after the other. */
+typedef struct point_set {
+    const double *coordinates;
+    size_t rows;
+    int dimensions;
+} point_set;
+
+/* Settings to try. The harness builds an index with each and reports the fastest. */
+typedef struct leaf_sizes {
+    int count;
+    int values[MAX_LEAF_SIZES];
+} leaf_sizes;
+
+typedef struct build_settings {
+    int threads;
+    int leaf_size;
+    rf_isa isa; /* peers ignore it */
+} build_settings;
+
+typedef enum operation { OPERATION_COUNT, OPERATION_KINDS } operation;
+
+/* Balls of one radius. Points within eps * radius of the boundary may go either way. */
+typedef struct batch {
+    point_set centres;
+    double radius;
+    double eps;
+    int threads;
+} batch;
+
+/* Writes one result for each range, in the order of the ranges. */
+typedef bool answer_function(const void *index, const batch *ranges, int64_t *results);
+
+typedef struct footprint {
+    size_t bytes;
+    size_t build_bytes;
+} footprint;
+
+/* A function that fails says why on stderr and returns NULL or false. */
+typedef struct engine {
+    const char *name;
+    const char *(*version)(void);
+    bool is_peer;
+    leaf_sizes leaves;
+    void *(*build)(point_set points, const build_settings *settings); /* `points` outlive it */
+    void (*release)(void *index);
+    answer_function *answer[OPERATION_KINDS]; /* NULL for what the engine cannot do */
+    footprint (*measure)(const void *index);  /* NULL if the engine does not tell */
+} engine;
+
+extern const engine rangefold_engine;
+extern const engine nanoflann_engine;
+extern const engine cgal_engine;
+extern const engine boost_engine;
+
+/* The engines in this build, Rangefold first, and then NULL. */
+extern const engine *const engines[];
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,101 @@
+#include "peer.hpp"
+
+#include <CGAL/Fuzzy_sphere.h>
+#include <CGAL/Kd_tree.h>
+#include <CGAL/Search_traits_2.h>
+#include <CGAL/Search_traits_3.h>
+#include <CGAL/Simple_cartesian.h>
+#include <CGAL/version.h>
+#include <type_traits>
+
+#ifdef CGAL_LINKED_WITH_TBB
+#include <tbb/task_arena.h>
+#endif
+
+namespace
+{
+
+using Kernel = CGAL::Simple_cartesian<double>;
+
+// An output iterator that holds its count by value, so that the compiler can turn reporting a
+// whole leaf into one addition.
+struct Counter {
+    int64_t hits = 0;
+
+    Counter &operator*()
+    {
+        return *this;
+    }
+    Counter &operator++()
+    {
+        return *this;
+    }
+    Counter &operator++(int)
+    {
+        return *this;
+    }
+    template <class Point> Counter &operator=(const Point & /*point*/)
+    {
+        hits++;
+        return *this;
+    }
+};
+
+template <int D> class Tree final : public peer::Index
+{
+  public:
+    static constexpr int dimensions = D;
+
+    Tree(point_set points, const build_settings &settings) : tree(Splitter(settings.leaf_size))
+    {
+        tree.reserve(points.rows);
+        for (size_t row = 0; row < points.rows; row++) {
+            tree.insert(point_at(points.coordinates + row * D));
+        }
+#ifdef CGAL_LINKED_WITH_TBB
+        tbb::task_arena(settings.threads).execute([this] {
+            tree.template build<CGAL::Parallel_tag>();
+        });
+#else
+        tree.build();
+#endif
+    }
+
+    void count(const batch &ranges, int64_t *results) const override
+    {
+        peer::answer_each(ranges, results, [this, &ranges](const double *centre) {
+            const CGAL::Fuzzy_sphere<Traits> ball(point_at(centre), ranges.radius,
+                                                  ranges.eps * ranges.radius);
+            return tree.search(Counter(), ball).hits;
+        });
+    }
+
+  private:
+    using Traits =
+        std::conditional_t<D == 2, CGAL::Search_traits_2<Kernel>, CGAL::Search_traits_3<Kernel>>;
+    using Splitter = CGAL::Sliding_midpoint<Traits>;
+
+    static typename Traits::Point_d point_at(const double *row)
+    {
+        if constexpr (D == 2) {
+            return {row[0], row[1]};
+        } else {
+            return {row[0], row[1], row[2]};
+        }
+    }
+
+    CGAL::Kd_tree<Traits, Splitter> tree;
+};
+
+const char *version()
+{
+#ifdef CGAL_LINKED_WITH_TBB
+    return CGAL_VERSION_STR " with TBB";
+#else
+    return CGAL_VERSION_STR " without TBB";
+#endif
+}
+
+} // namespace
+
+const engine cgal_engine = peer::describe<Tree<2>, Tree<3>>("CGAL", version, {2, {32, 128}});

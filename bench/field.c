@@ -1,0 +1,161 @@
+#include "field.h"
+
+#include "allocate.h"
+#include "timer.h"
+
+#include <math.h>
+
+static leaf_sizes leaves_to_try(const options *chosen, const engine *candidate)
+{
+    leaf_sizes given = candidate->is_peer ? chosen->peer_leaves : chosen->leaves;
+    return given.count > 0 ? given : candidate->leaves;
+}
+
+field field_enter(const options *chosen, point_set points)
+{
+    size_t engine_count = 0;
+    while (engines[engine_count]) {
+        engine_count++;
+    }
+    field all = {allocate(engine_count * MAX_LEAF_SIZES, sizeof(entrant)), 0, chosen};
+    for (size_t e = 0; e < engine_count; e++) {
+        if (!options_select_engine(chosen, engines[e])) {
+            continue;
+        }
+        leaf_sizes leaves = leaves_to_try(chosen, engines[e]);
+        for (int i = 0; i < leaves.count; i++) {
+            all.entrants[all.count++] = (entrant){
+                .engine = engines[e],
+                .settings = {chosen->threads, leaves.values[i], chosen->isa},
+                .points = points,
+                .results = allocate(chosen->queries, sizeof(int64_t)),
+                .seconds = INFINITY,
+            };
+        }
+    }
+    return all;
+}
+
+static void drop_index(void *context)
+{
+    entrant *it = context;
+    if (it->index) {
+        it->engine->release(it->index);
+        it->index = NULL;
+    }
+}
+
+void field_free(field *all)
+{
+    for (size_t i = 0; i < all->count; i++) {
+        drop_index(&all->entrants[i]);
+        free(all->entrants[i].results);
+    }
+    free(all->entrants);
+}
+
+static bool build_index(void *context)
+{
+    entrant *it = context;
+    it->index = it->engine->build(it->points, &it->settings);
+    return it->index != NULL;
+}
+
+static bool answer_prefix(void *context)
+{
+    entrant *it = context;
+    return it->answer(it->index, &it->ranges, it->results);
+}
+
+/* Times a task whose context is an entrant, and which does `units` builds or ranges. */
+static bool take_turn(const field *all, const char *row, timed_task task, size_t units)
+{
+    entrant *it = task.context;
+    double seconds = 0;
+    if (!timer_measure(&task, &seconds)) {
+        return false;
+    }
+    double each = seconds / (double)units;
+    it->seconds = fmin(it->seconds, each);
+    if (all->chosen->verbose) {
+        fprintf(stderr, "%-14s %-10s leaf %4d: %8zu x %12.1f ns\n", row, it->engine->name,
+                it->settings.leaf_size, units, each * 1e9);
+    }
+    return true;
+}
+
+bool field_build(field *all, const char *row, bool timed)
+{
+    for (int round = 0; round < (timed ? all->chosen->repeats : 1); round++) {
+        for (entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+            timed_task task = {drop_index, build_index, it};
+            if (!(timed ? take_turn(all, row, task, 1) : build_index(it))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* Cuts the entrant's batch to about `slice` seconds, judging by probes of growing length. */
+static bool cut_to_prefix(entrant *it, double slice)
+{
+    size_t whole = it->ranges.centres.rows;
+    timed_task task = {NULL, answer_prefix, it};
+    for (size_t probe = 64; probe < whole; probe *= 4) {
+        double seconds = 0;
+        it->ranges.centres.rows = probe;
+        if (!timer_measure(&task, &seconds)) {
+            return false;
+        }
+        if (seconds >= slice / 8) {
+            double fitting = fmax(1, slice / seconds) * (double)probe;
+            it->ranges.centres.rows = (size_t)fmin(fitting, (double)whole);
+            return true;
+        }
+    }
+    it->ranges.centres.rows = whole;
+    return true;
+}
+
+static bool set_batch(entrant *it, const options *chosen, const workload *work, point_set centres)
+{
+    it->answer = it->engine->answer[work->operation];
+    it->ranges = (batch){centres, work->radius, work->eps, chosen->threads};
+    it->seconds = INFINITY;
+    /* No count is negative, so the checks catch a result that is never written. */
+    memset(it->results, 0xff, centres.rows * sizeof *it->results);
+    /* Rangefold's speed depends on how dense the batch is, so a prefix would misstate it. */
+    bool whole = !it->answer || !it->engine->is_peer || chosen->check_only;
+    return whole || cut_to_prefix(it, chosen->slice_ms / 1e3);
+}
+
+bool field_answer(field *all, const char *row, const workload *work, point_set centres, bool timed)
+{
+    for (entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+        if (!set_batch(it, all->chosen, work, centres)) {
+            return false;
+        }
+    }
+    for (int round = 0; round < (timed ? all->chosen->repeats : 1); round++) {
+        for (entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+            timed_task task = {NULL, answer_prefix, it};
+            size_t rows = it->ranges.centres.rows;
+            if (it->answer && !(timed ? take_turn(all, row, task, rows) : answer_prefix(it))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+const entrant *field_longest_prefix(const field *all)
+{
+    const entrant *longest = NULL;
+    for (const entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+        if (it->answer && (!longest || it->ranges.centres.rows > longest->ranges.centres.rows)) {
+            longest = it;
+        }
+    }
+    return longest;
+}

@@ -1,0 +1,65 @@
+#include "check.h"
+#include "report.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static bool run_build(field *all, const data_set *data)
+{
+    row_name row = name_row(data, BUILD_ROW);
+    bool timed = !all->chosen->check_only && options_select_row(all->chosen, data, BUILD_ROW);
+    if (!field_build(all, row.text, timed)) {
+        return false;
+    }
+    if (timed) {
+        report_build(all, row.text);
+    }
+    return true;
+}
+
+static bool run_workload(field *all, const data_set *data, const workload *work, point_set centres)
+{
+    row_name row = name_row(data, work->name);
+    bool timed = !all->chosen->check_only;
+    if (!field_answer(all, row.text, work, centres, timed) || !check_counts(all, row.text)) {
+        return false;
+    }
+    if (timed) {
+        report_batch(all, row.text, work);
+    } else {
+        printf("%s: the answers agree\n", row.text);
+    }
+    return true;
+}
+
+static bool run_data_set(const options *chosen, const data_set *data)
+{
+    double *points = data_set_draw(data, SAMPLE_POINTS, chosen->points);
+    double *queries = data_set_draw(data, SAMPLE_CENTRES, chosen->queries);
+    point_set centres = {queries, chosen->queries, data->dimensions};
+    field all = field_enter(chosen, (point_set){points, chosen->points, data->dimensions});
+    bool passed = run_build(&all, data);
+    for (const workload *work = data->workloads; passed && work->name; work++) {
+        if (options_select_row(chosen, data, work->name)) {
+            passed = run_workload(&all, data, work, centres);
+        }
+    }
+    field_free(&all);
+    free(queries);
+    free(points);
+    return passed;
+}
+
+int main(int argc, char **argv)
+{
+    options chosen = options_parse(argc, argv);
+    if (!chosen.check_only) {
+        report_heading(&chosen);
+    }
+    for (const data_set *data = chosen.suite->data_sets; data->name; data++) {
+        if (options_select_data(&chosen, data) && !run_data_set(&chosen, data)) {
+            return EXIT_FAILURE;
+        }
+    }
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,153 @@
+#include "report.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#ifdef HAVE_JEMALLOC
+#include <jemalloc/jemalloc.h>
+#endif
+
+static void print_processor(void)
+{
+    char line[256];
+    char name[128] = "Unknown processor";
+    FILE *file = fopen("/proc/cpuinfo", "r");
+    if (file) {
+        while (fgets(line, sizeof line, file)) {
+            if (sscanf(line, "model name : %127[^\n]", name) == 1) {
+                break;
+            }
+        }
+        fclose(file);
+    }
+    fputs(name, stdout);
+}
+
+static void print_allocator(void)
+{
+#ifdef HAVE_JEMALLOC
+    /* This call is also the strong reference that keeps --as-needed from dropping jemalloc. */
+    const char *version = "";
+    size_t size = sizeof version;
+    mallctl("version", (void *)&version, &size, NULL, 0);
+    printf("jemalloc %.*s", (int)strcspn(version, "-"), version);
+#else
+    fputs("the system allocator", stdout);
+#endif
+}
+
+void report_heading(const options *chosen)
+{
+    print_processor();
+    printf("; instruction set: %s; threads: %d.\n",
+           rf_isa_name(chosen->isa == RF_ISA_AUTO ? rf_isa_best() : chosen->isa), chosen->threads);
+    int columns = 0;
+    for (const engine *const *it = engines; *it; it++) {
+        if (options_select_engine(chosen, *it)) {
+            printf("%s %s, ", (*it)->name, (*it)->version());
+            columns++;
+        }
+    }
+    print_allocator();
+    printf(".\n%zu points, %zu queries, best of %d. The ratio is the fastest peer's time over "
+           "Rangefold's.\n\n",
+           chosen->points, chosen->queries, chosen->repeats);
+    printf("| %-14s | %-7s | %-4s | %-7s | %-8s |", "workload", "radius", "eps", "hits", "unit");
+    for (const engine *const *it = engines; *it; it++) {
+        if (options_select_engine(chosen, *it)) {
+            printf(" %10s |", (*it)->name);
+        }
+    }
+    printf("   ratio |\n|:---------------|--------:|-----:|--------:|:---------|");
+    for (int i = 0; i < columns; i++) {
+        fputs("-----------:|", stdout);
+    }
+    puts("--------:|");
+}
+
+/* One cell for each engine, the least over its entrants, and then the ratio if `compare`. */
+static void print_cells(const field *all, double (*value)(const entrant *), int decimals,
+                        bool compare)
+{
+    double own = INFINITY;
+    double peers = INFINITY;
+    for (size_t i = 0; i < all->count;) {
+        const engine *column = all->entrants[i].engine;
+        double least = INFINITY;
+        for (; i < all->count && all->entrants[i].engine == column; i++) {
+            least = fmin(least, value(&all->entrants[i]));
+        }
+        if (isfinite(least)) {
+            printf(" %10.*f |", decimals, least);
+        } else {
+            printf(" %10s |", "");
+        }
+        double *side = column->is_peer ? &peers : &own;
+        *side = fmin(*side, least);
+    }
+    if (compare && isfinite(own) && isfinite(peers)) {
+        printf(" %6.1fx |\n", peers / own);
+    } else {
+        printf(" %7s |\n", "");
+    }
+    fflush(stdout);
+}
+
+static double seconds(const entrant *it)
+{
+    return it->seconds;
+}
+
+static double nanoseconds(const entrant *it)
+{
+    return it->seconds * 1e9;
+}
+
+static double held_per_point(const entrant *it)
+{
+    return it->engine->measure
+               ? (double)it->engine->measure(it->index).bytes / (double)it->points.rows
+               : INFINITY;
+}
+
+static double peak_per_point(const entrant *it)
+{
+    return it->engine->measure
+               ? (double)it->engine->measure(it->index).build_bytes / (double)it->points.rows
+               : INFINITY;
+}
+
+static void print_label(const char *row, const char *suffix, const char *unit)
+{
+    printf("| %s%-*s | %7s | %4s | %7s | %-8s |", row, 14 - (int)strlen(row), suffix, "", "", "",
+           unit);
+}
+
+void report_build(const field *all, const char *row)
+{
+    print_label(row, "", "s");
+    print_cells(all, seconds, 3, true);
+    print_label(row, " size", "B/point");
+    print_cells(all, held_per_point, 1, false);
+    print_label(row, " peak", "B/point");
+    print_cells(all, peak_per_point, 1, false);
+}
+
+static double mean_result(const entrant *it)
+{
+    double sum = 0;
+    for (size_t i = 0; i < it->ranges.centres.rows; i++) {
+        sum += (double)it->results[i];
+    }
+    return sum / (double)it->ranges.centres.rows;
+}
+
+void report_batch(const field *all, const char *row, const workload *work)
+{
+    const entrant *longest = field_longest_prefix(all);
+    if (longest) {
+        printf("| %-14s | %7g | %4g | %7.0f | %-8s |", row, work->radius, work->eps,
+               mean_result(longest), "ns/query");
+        print_cells(all, nanoseconds, 1, true);
+    }
+}

@@ -1,0 +1,49 @@
+/* What is measured: suites of data sets, each with the batches that are put to its indexes. */
+#ifndef BENCH_WORKLOADS_H
+#define BENCH_WORKLOADS_H
+
+#include "engine.h"
+
+#include <distributions.h>
+
+/* Every list here ends with an entry that has no name. */
+
+typedef struct workload {
+    const char *name;
+    operation operation;
+    double radius;
+    double eps;
+} workload;
+
+typedef struct data_set {
+    const char *name;
+    distribution_kind distribution;
+    int dimensions;
+    const workload *workloads;
+} data_set;
+
+typedef struct suite {
+    const char *name;
+    const data_set *data_sets;
+} suite;
+
+/* The first is the default. */
+extern const suite suites[];
+
+/* Each data set has a row for its build, beside those for its workloads. */
+#define BUILD_ROW "build"
+
+typedef struct row_name {
+    char text[64];
+} row_name;
+
+/* "2d/small": what the table shows and --workloads matches. */
+row_name name_row(const data_set *data, const char *row);
+
+/* The two are independent samples of one distribution. */
+typedef enum sample { SAMPLE_POINTS, SAMPLE_CENTRES } sample;
+
+/* The same coordinates on every run. The caller frees them. */
+double *data_set_draw(const data_set *data, sample which, size_t rows);
+
+#endif
