@@ -62,6 +62,7 @@ typedef struct engine {
 extern const engine rangefold_engine;
 extern const engine nanoflann_engine;
 extern const engine cgal_engine;
+extern const engine cgal_median_engine;
 extern const engine boost_engine;
 
 /* The engines in this build, Rangefold first, and then NULL. */

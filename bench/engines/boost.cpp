@@ -30,17 +30,11 @@ template <int D> class Tree final : public peer::Index
         case 16:
             tree.template emplace<RTree<16>>(rows.begin(), rows.end());
             break;
-        case 32:
-            tree.template emplace<RTree<32>>(rows.begin(), rows.end());
-            break;
-        case 64:
-            tree.template emplace<RTree<64>>(rows.begin(), rows.end());
-            break;
         case 128:
             tree.template emplace<RTree<128>>(rows.begin(), rows.end());
             break;
         default:
-            throw std::invalid_argument("Boost is compiled for nodes of 16, 32, 64 and 128");
+            throw std::invalid_argument("Boost is compiled for nodes of 16 and 128");
         }
     }
 
@@ -92,7 +86,7 @@ template <int D> class Tree final : public peer::Index
         return hits;
     }
 
-    std::variant<RTree<16>, RTree<32>, RTree<64>, RTree<128>> tree;
+    std::variant<RTree<16>, RTree<128>> tree;
 };
 
 const char *version()
@@ -104,4 +98,4 @@ const char *version()
 
 } // namespace
 
-const engine boost_engine = peer::describe<Tree<2>, Tree<3>>("Boost", version, {2, {16, 64}});
+const engine boost_engine = peer::describe<Tree<2>, Tree<3>>("Boost", version, {2, {16, 128}});

@@ -41,7 +41,9 @@ struct Counter {
     }
 };
 
-template <int D> class Tree final : public peer::Index
+enum class Split { sliding_midpoint, median };
+
+template <int D, Split Rule> class Tree final : public peer::Index
 {
   public:
     static constexpr int dimensions = D;
@@ -73,7 +75,8 @@ template <int D> class Tree final : public peer::Index
   private:
     using Traits =
         std::conditional_t<D == 2, CGAL::Search_traits_2<Kernel>, CGAL::Search_traits_3<Kernel>>;
-    using Splitter = CGAL::Sliding_midpoint<Traits>;
+    using Splitter = std::conditional_t<Rule == Split::median, CGAL::Median_of_rectangle<Traits>,
+                                        CGAL::Sliding_midpoint<Traits>>;
 
     static typename Traits::Point_d point_at(const double *row)
     {
@@ -98,4 +101,9 @@ const char *version()
 
 } // namespace
 
-const engine cgal_engine = peer::describe<Tree<2>, Tree<3>>("CGAL", version, {2, {32, 128}});
+// The sliding midpoint builds faster, and the median answers faster on uniform points.
+const engine cgal_engine =
+    peer::describe<Tree<2, Split::sliding_midpoint>, Tree<3, Split::sliding_midpoint>>(
+        "CGAL", version, {2, {64, 512}});
+const engine cgal_median_engine = peer::describe<Tree<2, Split::median>, Tree<3, Split::median>>(
+    "CGAL-med", version, {3, {64, 128, 512}});

@@ -7,6 +7,7 @@ const engine *const engines[] = {
 #endif
 #ifdef HAVE_PEER_cgal
     &cgal_engine,
+    &cgal_median_engine,
 #endif
 #ifdef HAVE_PEER_boost
     &boost_engine,
