@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# Source this file, then call need_packages with the names of Debian packages.
+
+# Runs apt-get with root's rights, without questions.
+apt_as_root() {
+    local command=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@")
+    if [ "$(id -u)" -eq 0 ]; then
+        "${command[@]}"
+    else
+        sudo "${command[@]}"
+    fi
+}
+
+# Installs those of the packages that are missing. Without apt it names them and goes on, since
+# the system may have them under other names.
+need_packages() {
+    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+        echo "This needs your system's counterparts of these Debian packages: $*" >&2
+        return 0
+    fi
+    local package missing=()
+    for package in "$@"; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" -ne 0 ] && ! command -v sudo >/dev/null; then
+        echo "As root, run: apt-get install ${missing[*]}" >&2
+        return 1
+    fi
+    echo "Installing ${missing[*]}" >&2
+    apt_as_root update >&2 || echo "apt-get update failed; trying the lists at hand" >&2
+    apt_as_root install -y --no-install-recommends "${missing[@]}" >&2
+}
