@@ -1,0 +1,133 @@
+/* The info verb: what this machine offers, or what a file holds. */
+#include "driver/columns.h"
+#include "driver/verbs.h"
+#include "io/numbers.h"
+
+#include <math.h>
+
+static void describe_machine(void)
+{
+    printf("version: %s\ninstruction sets:", rf_version());
+    for (int isa = RF_ISA_SCALAR; rf_isa_name((rf_isa)isa); isa++)
+        if (rf_isa_available((rf_isa)isa))
+            printf(" %s", rf_isa_name((rf_isa)isa));
+    printf("\ndefault instruction set: %s\ncores: %d\n", rf_isa_name(rf_isa_best()),
+           rf_default_threads());
+}
+
+static bool is_less(const column *values, size_t a, size_t b)
+{
+    if (values->type == COLUMN_INTEGER)
+        return column_integer(values, a) < column_integer(values, b);
+    return column_real(values, a) < column_real(values, b);
+}
+
+static void print_cell(const char *label, const column *values, size_t row)
+{
+    char text[NUMBER_MAX_TEXT];
+    const char *end = values->type == COLUMN_INTEGER
+                          ? format_int64(text, column_integer(values, row))
+                          : format_double(text, column_real(values, row));
+    printf("%s%.*s", label, (int)(end - text), text);
+}
+
+static void describe_numbers(const column *values, size_t rows)
+{
+    size_t least = 0;
+    size_t greatest = 0;
+    size_t numbers = 0;
+    for (size_t row = 0; row < rows; row++) {
+        if (isnan(column_real(values, row)))
+            continue;
+        least = numbers == 0 || is_less(values, row, least) ? row : least;
+        greatest = numbers == 0 || is_less(values, greatest, row) ? row : greatest;
+        numbers++;
+    }
+    if (rows == 0)
+        printf("empty");
+    else
+        printf("%s", values->type == COLUMN_INTEGER ? "integer" : "real");
+    if (numbers > 0) {
+        print_cell(", from ", values, least);
+        print_cell(" to ", values, greatest);
+    }
+    if (numbers < rows)
+        printf(", %zu without a number", rows - numbers);
+}
+
+static void print_label(const table *input, size_t position)
+{
+    printf("%zu", position + 1);
+    if (*input->columns[position].name)
+        printf(" (%s)", input->columns[position].name);
+}
+
+static void describe_coordinates(const table *input)
+{
+    column_list list;
+    failure unclear;
+    if (!choose_coordinates(input, NULL, (column_list){0}, &list, &unclear)) {
+        printf("coordinates: not evident; give --columns\n");
+        return;
+    }
+    printf("dimensions: %zu\ncoordinates:", list.count);
+    for (size_t i = 0; i < list.count; i++) {
+        printf("%s", i > 0 ? ", " : " ");
+        print_label(input, list.positions[i]);
+    }
+    printf("\n");
+}
+
+static bool describe_table(table *input, failure *why)
+{
+    table_request request = {.lenient = true};
+    table_data data;
+    if (!new_column_list(input, &request.values, why))
+        return false;
+    for (size_t i = 0; i < input->column_count; i++)
+        if (input->columns[i].numeric)
+            request.values.positions[request.values.count++] = i;
+    if (!table_read(input, &request, &data, why))
+        return false;
+    printf("file: %s\nformat: %s\nrows: %zu\ncolumns: %zu\n", input->file.name, input->description,
+           data.rows, input->column_count);
+    const column *values = data.values;
+    for (size_t i = 0; i < input->column_count; i++) {
+        printf("  ");
+        print_label(input, i);
+        printf(": %s", input->columns[i].numeric ? "" : "text");
+        if (input->columns[i].numeric)
+            describe_numbers(values++, data.rows);
+        printf("\n");
+    }
+    describe_coordinates(input);
+    return true;
+}
+
+static bool run_info(const settings *given, pool *memory, failure *why)
+{
+    if (given->operand_count == 0) {
+        describe_machine();
+        return true;
+    }
+    table input;
+    bool done = table_open(&input, given->operands[0], &given->tables, memory, why) &&
+                describe_table(&input, why);
+    table_close(&input);
+    return done;
+}
+
+const verb info_verb = {
+    .name = "info",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .option_groups = OPTIONS_TEXT | OPTIONS_THREADS,
+    .summary = "describe this machine, or a data file",
+    .details = "Without FILE, shows the version, the instruction sets and the cores in use.\n"
+               "With FILE, shows how it is read: its format, rows, columns and their bounds, and\n"
+               "which columns are the coordinates by default.\n"
+               "\nExamples:\n"
+               "  rangefold info\n"
+               "  rangefold info cities.csv\n",
+    .run = run_info,
+};

@@ -1,0 +1,320 @@
+#include "driver/options.h"
+
+#include "driver/shapes.h"
+#include "io/numbers.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <strings.h>
+
+typedef struct option option;
+
+/* Stores `text` in the field. If it cannot, it appends to the message what it expects. */
+typedef bool option_parser(const option *self, const char *text, void *field, failure *why);
+
+struct option {
+    const char *name;
+    const char *value; /* what --help calls it; NULL for a flag */
+    const char *help;
+    option_parser *parse;
+    size_t field;
+    unsigned group;
+    char letter;
+    double least, most;
+};
+
+static bool parse_text(const option *self, const char *text, void *field, failure *why)
+{
+    *(const char **)field = text;
+    if (!*text)
+        failure_append(why, "%s", self->value);
+    return *text;
+}
+
+static bool parse_real(const option *self, const char *text, void *field, failure *why)
+{
+    const char *end = text + strlen(text);
+    double *value = field;
+    if (parse_double(text, end, value) == end && *value >= self->least && *value <= self->most)
+        return true;
+    if (isinf(self->most))
+        failure_append(why, "one number, %g or more", self->least);
+    else
+        failure_append(why, "a number from %g to %g", self->least, self->most);
+    return false;
+}
+
+static bool parse_whole(const option *self, const char *text, void *field, failure *why)
+{
+    const char *end = text + strlen(text);
+    int64_t value = 0;
+    double real = 0;
+    bool whole = parse_int64(text, end, &value) == end;
+    /* Counts are often written as 1e6. */
+    if (!whole && parse_double(text, end, &real) == end && fabs(real) < 0x1p53) {
+        value = (int64_t)real;
+        whole = (double)value == real;
+    }
+    *(int64_t *)field = value;
+    if (whole && (double)value >= self->least && (double)value <= self->most)
+        return true;
+    if (isinf(self->most))
+        failure_append(why, "a whole number, %.0f or more", self->least);
+    else
+        failure_append(why, "a whole number from %.0f to %.0f", self->least, self->most);
+    return false;
+}
+
+static bool parse_int(const option *self, const char *text, void *field, failure *why)
+{
+    int64_t value = 0;
+    bool parsed = parse_whole(self, text, &value, why);
+    *(int *)field = (int)value;
+    return parsed;
+}
+
+static bool parse_size(const option *self, const char *text, void *field, failure *why)
+{
+    static const char prefixes[] = "KMGT";
+    double bytes = 0;
+    const char *unit = parse_double(text, text + strlen(text), &bytes);
+    const char *prefix = unit && *unit ? strchr(prefixes, toupper((unsigned char)*unit)) : NULL;
+    if (prefix) {
+        bytes = ldexp(bytes, 10 * (int)(prefix - prefixes + 1));
+        unit += strcasecmp(unit + 1, "iB") == 0 ? 2 : 1;
+    }
+    if (unit && (!*unit || strcasecmp(unit, "B") == 0) && bytes >= self->least && bytes < 0x1p63) {
+        *(size_t *)field = (size_t)bytes;
+        return true;
+    }
+    failure_append(why, "a size such as 512M or 8G");
+    return false;
+}
+
+/* The position of `text` among names that end with NULL, or -1. */
+static int choose(const char *text, const char *const *names, failure *why)
+{
+    for (int i = 0; names[i]; i++)
+        if (strcmp(text, names[i]) == 0)
+            return i;
+    for (int i = 0; names[i]; i++)
+        failure_append(why, "%s%s", i > 0 ? " or " : "", names[i]);
+    return -1;
+}
+
+enum { MAX_CHOICES = 16 };
+static const char *const index_names[] = {[RF_KIND_BBD] = "bbd", NULL};
+
+const char *index_name(rf_kind kind)
+{
+    return index_names[kind];
+}
+
+static bool parse_index(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    int chosen = choose(text, index_names, why);
+    if (chosen >= 0)
+        *(rf_kind *)field = (rf_kind)chosen;
+    return chosen >= 0;
+}
+
+static bool parse_isa(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    const char *names[MAX_CHOICES] = {0};
+    for (int i = 0; rf_isa_name((rf_isa)i); i++)
+        names[i] = rf_isa_name((rf_isa)i);
+    int chosen = choose(text, names, why);
+    if (chosen >= 0)
+        *(rf_isa *)field = (rf_isa)chosen;
+    return chosen >= 0;
+}
+
+static bool parse_shape(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    const char *names[MAX_CHOICES] = {0};
+    for (int i = 0; shapes[i].name; i++)
+        names[i] = shapes[i].name;
+    int chosen = choose(text, names, why);
+    if (chosen >= 0)
+        *(const shape **)field = &shapes[chosen];
+    return chosen >= 0;
+}
+
+/* One of a few characters, by its name or as itself. */
+static bool parse_character(const char *text, const char *const *names, const char *characters,
+                            char *field, failure *why)
+{
+    const char *itself = strlen(text) == 1 ? strchr(characters, *text) : NULL;
+    int chosen = itself ? (int)(itself - characters) : choose(text, names, why);
+    if (chosen >= 0)
+        *field = characters[chosen];
+    return chosen >= 0;
+}
+
+static bool parse_delimiter(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {"comma", "semicolon", "tab", "space", "bar", NULL};
+    return parse_character(text, names, ",;\t |", field, why);
+}
+
+static bool parse_decimal(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {"point", "comma", NULL};
+    return parse_character(text, names, ".,", field, why);
+}
+
+static bool parse_header(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {"yes", "no", NULL};
+    int chosen = choose(text, names, why);
+    *(header_choice *)field = chosen == 0 ? HEADER_PRESENT : HEADER_ABSENT;
+    return chosen >= 0;
+}
+
+#define FIELD(name) .field = offsetof(settings, name)
+
+static const option options[] = {
+    {"shape", "ball|box", "what a row of QUERIES describes (default: ball)", parse_shape,
+     FIELD(shape), .group = OPTIONS_RANGES},
+    {"radius", "R", "the radius of every ball, or half the side of every box", parse_real,
+     FIELD(radius), .group = OPTIONS_RANGES, .letter = 'r', .most = INFINITY},
+    {"eps", "E", "points within E x the radius of the boundary may go either way", parse_real,
+     FIELD(eps), .group = OPTIONS_RANGES, .most = 1},
+    {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_real,
+     FIELD(abs_eps), .group = OPTIONS_RANGES, .most = RF_MAX_COORDINATE},
+    {"open", NULL, "leave out points on the boundary", NULL, FIELD(open), .group = OPTIONS_RANGES},
+    {"weight", "COLUMN", "the column of POINTS that holds the weights", parse_text, FIELD(weight),
+     .group = OPTIONS_WEIGHTS},
+    {"weights", "FILE", "a file with one weight for each point", parse_text, FIELD(weights),
+     .group = OPTIONS_WEIGHTS},
+    {"columns", "A,B", "the coordinates in POINTS, by name or position from 1", parse_text,
+     FIELD(columns), .group = OPTIONS_COLUMNS},
+    {"query-columns", "A,B", "the numbers of a range in QUERIES", parse_text, FIELD(query_columns),
+     .group = OPTIONS_RANGES},
+    {"keep", "A,B", "copy these columns of the queries to the output", parse_text, FIELD(keep),
+     .group = OPTIONS_RANGES},
+    {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
+     parse_delimiter, FIELD(tables.delimiter), .group = OPTIONS_TEXT},
+    {"decimal", "point|comma", "the decimal mark of text input (default: detected)", parse_decimal,
+     FIELD(tables.decimal), .group = OPTIONS_TEXT},
+    {"header", "yes|no", "whether text input names its columns (default: detected)", parse_header,
+     FIELD(tables.header), .group = OPTIONS_TEXT},
+    {"index", "bbd", "the search structure", parse_index, FIELD(index), .group = OPTIONS_INDEX},
+    {"max-memory", "SIZE", "refuse a run that needs more, such as 512M or 8G", parse_size,
+     FIELD(max_memory), .group = OPTIONS_INDEX, .least = 1},
+    {"isa", "NAME", "scalar, avx2, avx512 or neon (default: the best available)", parse_isa,
+     FIELD(isa), .group = OPTIONS_INDEX},
+    {"stats", "FILE", "write timings and sizes as JSON", parse_text, FIELD(stats),
+     .group = OPTIONS_INDEX},
+    {"points", "N", "how many points (default: 1000)", parse_whole, FIELD(points),
+     .group = OPTIONS_GENERATE, .letter = 'n', .most = RF_MAX_ROWS},
+    {"dimensions", "D", "coordinates in a point (default: 2)", parse_whole, FIELD(dimensions),
+     .group = OPTIONS_GENERATE, .letter = 'd', .least = 1, .most = RF_MAX_DIMENSIONS},
+    {"seed", "S", "fixes the clusters and the points (default: 1)", parse_whole, FIELD(seed),
+     .group = OPTIONS_GENERATE, .most = INFINITY},
+    {"set", "K", "which independent sample of that seed to draw (default: 0)", parse_whole,
+     FIELD(set), .group = OPTIONS_GENERATE, .most = INFINITY},
+    {"threads", "N", "how many threads (default: one for each allowed core)", parse_int,
+     FIELD(tables.threads), .group = OPTIONS_THREADS, .least = 1, .most = RF_MAX_THREADS},
+    {"output", "FILE", "a .csv or .npy file (default: CSV on standard output)", parse_text,
+     FIELD(output), .group = OPTIONS_OUTPUT, .letter = 'o'},
+    {"help", NULL, "show this help", NULL, FIELD(help), .group = ~0U, .letter = 'h'},
+};
+enum { OPTION_COUNT = sizeof options / sizeof *options };
+
+/* Also gives the value that is attached to the word, as in --eps=0.1 and -n5, or NULL.
+ * Abbreviations are not taken: every new option would break some. */
+static const option *find_option(const char *word, const char **value)
+{
+    for (const option *entry = options; entry < options + OPTION_COUNT; entry++) {
+        size_t length = strlen(entry->name);
+        if (word[1] == entry->letter && !isalpha((unsigned char)word[2])) {
+            *value = word[2] ? word + 2 : NULL;
+            return entry;
+        }
+        if (word[1] == '-' && strcspn(word + 2, "=") == length &&
+            strncmp(word + 2, entry->name, length) == 0) {
+            *value = word[2 + length] ? word + 3 + length : NULL;
+            return entry;
+        }
+    }
+    return NULL;
+}
+
+static bool apply_option(settings *given, const option *entry, const char *value, failure *why)
+{
+    void *field = (char *)given + entry->field;
+    if (!entry->value) {
+        *(bool *)field = true;
+        return !value || FAIL_USAGE(why, "--%s takes no value", entry->name);
+    }
+    if (!value)
+        return FAIL_USAGE(why, "--%s needs a value: %s", entry->name, entry->value);
+    failure_set(why, EXIT_BAD_USAGE, "--%s: \"%s\" is not valid; expected ", entry->name, value);
+    return entry->parse(entry, value, field, why);
+}
+
+static settings default_settings(void)
+{
+    return (settings){.shape = shapes,
+                      .radius = NAN,
+                      .eps = NAN,
+                      .abs_eps = NAN,
+                      .tables.threads = rf_default_threads(),
+                      .points = 1000,
+                      .dimensions = 2,
+                      .seed = 1};
+}
+
+bool parse_options(settings *given, const char *verb, unsigned groups, int count, char **words,
+                   pool *memory, failure *why)
+{
+    *given = default_settings();
+    given->operands = pool_allocate(memory, (size_t)count, sizeof *given->operands, why);
+    if (!given->operands)
+        return false;
+    bool seen[OPTION_COUNT] = {false};
+    bool only_operands = false;
+    for (int i = 0; i < count && !given->help; i++) {
+        const char *word = words[i];
+        if (only_operands || word[0] != '-' || !word[1]) {
+            given->operands[given->operand_count++] = word;
+            continue;
+        }
+        only_operands = strcmp(word, "--") == 0;
+        if (only_operands)
+            continue;
+        const char *value = NULL;
+        const option *entry = find_option(word, &value);
+        if (!entry)
+            return FAIL_USAGE(why, "unknown option %s", word);
+        if (!(entry->group & groups))
+            return FAIL_USAGE(why, "--%s does not apply to %s", entry->name, verb);
+        if (seen[entry - options])
+            return FAIL_USAGE(why, "--%s is given twice", entry->name);
+        seen[entry - options] = true;
+        if (entry->value && !value && i + 1 < count && strncmp(words[i + 1], "--", 2) != 0)
+            value = words[++i];
+        if (!apply_option(given, entry, value, why))
+            return false;
+    }
+    return true;
+}
+
+void print_options(FILE *stream, unsigned groups)
+{
+    for (const option *entry = options; entry < options + OPTION_COUNT; entry++) {
+        if (!(entry->group & groups))
+            continue;
+        char letter[] = {'-', entry->letter, ',', '\0'};
+        char usage[64];
+        snprintf(usage, sizeof usage, "--%s %s", entry->name, entry->value ? entry->value : "");
+        fprintf(stream, "  %3s %-22s %s\n", entry->letter ? letter : "", usage, entry->help);
+    }
+}

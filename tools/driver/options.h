@@ -1,0 +1,48 @@
+/* The command line. An option is a field of `settings` and a row of the table in options.c. */
+#ifndef RANGEFOLD_OPTIONS_H
+#define RANGEFOLD_OPTIONS_H
+
+#include "io/table.h"
+
+#include <stdio.h>
+
+/* A verb names the groups of options that it takes. */
+enum {
+    OPTIONS_RANGES = 1 << 0,
+    OPTIONS_WEIGHTS = 1 << 1,
+    OPTIONS_COLUMNS = 1 << 2,
+    OPTIONS_TEXT = 1 << 3,
+    OPTIONS_INDEX = 1 << 4,
+    OPTIONS_GENERATE = 1 << 5,
+    OPTIONS_OUTPUT = 1 << 6,
+    OPTIONS_THREADS = 1 << 7
+};
+
+/* A string that is not given is NULL, and a real number NaN. */
+typedef struct settings {
+    const char **operands;
+    size_t operand_count;
+    bool help;
+
+    const struct shape *shape;
+    double radius, eps, abs_eps;
+    bool open;
+    const char *weight, *weights;
+    const char *columns, *query_columns, *keep;
+    table_options tables; /* its threads serve the whole run */
+    rf_kind index;
+    rf_isa isa;
+    size_t max_memory;
+    const char *output, *stats;
+    int64_t points, dimensions, seed, set;
+} settings;
+
+/* Parses the words after the verb. */
+bool parse_options(settings *given, const char *verb, unsigned groups, int count, char **words,
+                   pool *memory, failure *why);
+void print_options(FILE *stream, unsigned groups);
+
+/* As --index spells it. */
+const char *index_name(rf_kind kind);
+
+#endif

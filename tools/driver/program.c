@@ -1,0 +1,98 @@
+#include "driver/verbs.h"
+
+#include "io/output.h"
+
+static void print_program_help(const program *self)
+{
+    printf("%s\n\nUsage:\n", self->purpose);
+    for (const verb *const *each = self->verbs; *each; each++)
+        printf("  %s %-8s %-17s %s\n", self->name, (*each)->name, (*each)->operands,
+               (*each)->summary);
+    printf(
+        "\nExamples:\n%s\n`%s VERB --help` lists a verb's options. --version shows the version.\n"
+        "Exit status: 0; 1 for bad data or a failed run; 2 for a bad command line.\n",
+        self->examples, self->name);
+}
+
+static void print_verb_help(const program *self, const verb *action)
+{
+    printf("Usage: %s %s %s [options]\n\n%s\nOptions:\n", self->name, action->name,
+           action->operands, action->details);
+    print_options(stdout, action->option_groups);
+}
+
+static const verb *find_verb(const program *self, const char *name)
+{
+    for (const verb *const *each = self->verbs; *each; each++)
+        if (strcmp(name, (*each)->name) == 0)
+            return *each;
+    return NULL;
+}
+
+static bool run_verb(const program *self, const verb *action, int count, char **words, pool *memory,
+                     failure *why)
+{
+    settings given;
+    if (!parse_options(&given, action->name, action->option_groups, count, words, memory, why))
+        return false;
+    if (given.help) {
+        print_verb_help(self, action);
+        return true;
+    }
+    if (given.operand_count < action->least_operands)
+        return FAIL_USAGE(why, "%s needs %s", action->name, action->operands);
+    if (given.operand_count > action->most_operands)
+        return FAIL_USAGE(why, "%s takes %s, so \"%s\" is one too many", action->name,
+                          action->operands, given.operands[action->most_operands]);
+    if (given.max_memory)
+        memory->limit = given.max_memory > memory->used ? given.max_memory : memory->used;
+    return action->run(&given, memory, why);
+}
+
+static bool run_without_verb(const program *self, int argc, char **argv, failure *why)
+{
+    const char *word = argc > 1 ? argv[1] : "";
+    if (strcmp(word, "--version") == 0) {
+        printf("%s %s\n", self->name, rf_version());
+        return true;
+    }
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
+        const verb *topic = argc > 2 ? find_verb(self, argv[2]) : NULL;
+        if (topic)
+            print_verb_help(self, topic);
+        else
+            print_program_help(self);
+        return true;
+    }
+    if (*word)
+        failure_set(why, EXIT_BAD_USAGE, "\"%s\" is not a verb; start with one of", word);
+    else
+        failure_set(why, EXIT_BAD_USAGE, "start with a verb, one of");
+    for (const verb *const *each = self->verbs; *each; each++)
+        failure_append(why, "%s %s", each == self->verbs ? "" : ",", (*each)->name);
+    return false;
+}
+
+static bool flush_standard_output(failure *why)
+{
+    return (fflush(stdout) == 0 && !ferror(stdout)) || output_failed("standard output", why);
+}
+
+int program_run(const program *self, int argc, char **argv)
+{
+    output_handle_signals();
+    pool memory = {0};
+    failure why = {0};
+    const verb *action = argc > 1 ? find_verb(self, argv[1]) : NULL;
+    bool done = action ? run_verb(self, action, argc - 2, argv + 2, &memory, &why)
+                       : run_without_verb(self, argc, argv, &why);
+    pool_release(&memory);
+    if (done && flush_standard_output(&why))
+        return 0;
+    if (*why.message)
+        fprintf(stderr, "%s: %s\n", self->name, why.message);
+    if (why.exit_status == EXIT_BAD_USAGE)
+        fprintf(stderr, "Try `%s %s%s--help`.\n", self->name, action ? action->name : "",
+                action ? " " : "");
+    return why.exit_status;
+}

@@ -1,0 +1,29 @@
+#include "driver/stats.h"
+
+#include "driver/options.h"
+
+bool write_stats(output *file, const run_stats *run, failure *why)
+{
+    const rf_index_info *index = run->index;
+    char text[1024];
+    int length =
+        snprintf(text, sizeof text,
+                 "{\n"
+                 "  \"read_seconds\": %.6f,\n"
+                 "  \"build_seconds\": %.6f,\n"
+                 "  \"query_seconds\": %.6f,\n"
+                 "  \"write_seconds\": %.6f,\n"
+                 "  \"points\": %zu,\n"
+                 "  \"dimensions\": %d,\n"
+                 "  \"queries\": %zu,\n"
+                 "  \"index_bytes\": %zu,\n"
+                 "  \"depth\": %d,\n"
+                 "  \"index\": \"%s\",\n"
+                 "  \"isa\": \"%s\",\n"
+                 "  \"threads\": %d\n"
+                 "}\n",
+                 run->seconds.read, run->seconds.build, run->seconds.query, run->seconds.write,
+                 index->points, index->dimensions, run->queries, index->bytes, index->depth,
+                 index_name(index->kind), rf_isa_name(index->isa), run->threads);
+    return output_write(file, text, (size_t)length, why);
+}

@@ -1,0 +1,22 @@
+/* The JSON file of --stats. */
+#ifndef RANGEFOLD_STATS_H
+#define RANGEFOLD_STATS_H
+
+#include "io/output.h"
+
+#include <rangefold.h>
+
+typedef struct timings {
+    double read, build, query, write;
+} timings;
+
+typedef struct run_stats {
+    timings seconds;
+    const rf_index_info *index;
+    size_t queries;
+    int threads;
+} run_stats;
+
+bool write_stats(output *file, const run_stats *run, failure *why);
+
+#endif

@@ -1,0 +1,95 @@
+#include "io/table.h"
+
+#include <stdio.h>
+
+/* Text comes last, because it has no signature. */
+static const table_format *const formats[] = {&npy_format, &text_format};
+
+/* Files that people are likely to try, and that would otherwise only be called binary. */
+static const struct {
+    const char *signature;
+    const char *advice;
+} foreign[] = {
+    {"\x1f\x8b", "it is gzip-compressed; pipe it through zcat and give - as the file"},
+    {"PK\x03\x04", "it is a ZIP archive, such as .xlsx or .npz; save the table as CSV or .npy"},
+    {"PAR1\x15", "it is Parquet; convert it to CSV or .npy"},
+    {"LASF", "it is LAS or LAZ; convert it to CSV or .npy"},
+    {"ply\n", "it is PLY; convert it to CSV or .npy"},
+    {"ply\r", "it is PLY; convert it to CSV or .npy"},
+};
+
+bool table_open(table *input, const char *path, const table_options *options, pool *memory,
+                failure *why)
+{
+    *input = (table){.options = *options, .memory = memory};
+    if (!source_open(&input->file, path, memory, why))
+        return false;
+    for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
+        if (span_starts_with(input->file.bytes, foreign[i].signature))
+            return FAIL(why, "%s: cannot read this file: %s", input->file.name, foreign[i].advice);
+    for (size_t i = 0; i < sizeof formats / sizeof(const table_format *); i++) {
+        input->format = formats[i];
+        if (input->format->recognises(input->file.bytes))
+            break;
+    }
+    return input->format->open(input, why);
+}
+
+bool table_set_columns(table *input, size_t count, failure *why)
+{
+    if (count > TABLE_MAX_COLUMNS)
+        return FAIL(why, "%s: has %zu columns, and the limit is %d", input->file.name, count,
+                    TABLE_MAX_COLUMNS);
+    input->columns = pool_allocate(input->memory, count, sizeof *input->columns, why);
+    if (!input->columns)
+        return false;
+    input->column_count = count;
+    for (size_t i = 0; i < count; i++)
+        input->columns[i] = (column_info){.name = "", .numeric = true};
+    return true;
+}
+
+static column *named_columns(const table *input, column_list list, failure *why)
+{
+    column *columns = pool_allocate(input->memory, list.count, sizeof *columns, why);
+    for (size_t i = 0; columns && i < list.count; i++) {
+        const char *name = input->columns[list.positions[i]].name;
+        if (!*name) {
+            char label[32];
+            int length = snprintf(label, sizeof label, "column%zu", list.positions[i] + 1);
+            name = pool_string(input->memory, label, (size_t)length, why);
+        }
+        if (!name)
+            return NULL;
+        columns[i] = (column){.name = name, .stride = 1};
+    }
+    return columns;
+}
+
+bool table_read(table *input, const table_request *request, table_data *data, failure *why)
+{
+    *data = (table_data){0};
+    data->values = named_columns(input, request->values, why);
+    data->copies = named_columns(input, request->copies, why);
+    return data->values && data->copies && input->format->read(input, request, data, why);
+}
+
+void table_close(table *input)
+{
+    source_close(&input->file);
+}
+
+void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why)
+{
+    failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, row + 1);
+    if (input->format->line_of)
+        failure_append(why, " (line %zu)", input->format->line_of(input, row));
+    else
+        failure_append(why, " (index %zu)", row);
+    if (position != NO_COLUMN) {
+        failure_append(why, ", column %zu", position + 1);
+        if (*input->columns[position].name)
+            failure_append(why, " (%s)", input->columns[position].name);
+    }
+    failure_append(why, ": %s", cause);
+}

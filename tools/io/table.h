@@ -1,0 +1,93 @@
+/* The one interface to every input format. Opening a table learns its columns; reading it converts
+ * only those that are asked for. What it gives out lasts until the table is closed and its pool
+ * released. */
+#ifndef RANGEFOLD_TABLE_H
+#define RANGEFOLD_TABLE_H
+
+#include "io/column.h"
+
+#include <rangefold.h>
+
+#define NO_COLUMN SIZE_MAX
+enum { TABLE_MAX_COLUMNS = 16384 };
+
+typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } header_choice;
+
+typedef struct table_options {
+    int threads;    /* at least 1 */
+    char delimiter; /* ' ': runs of blanks; 0: detect */
+    char decimal;   /* '.' or ','; 0: detect */
+    header_choice header;
+} table_options;
+
+typedef struct column_info {
+    const char *name; /* "" if it has none */
+    bool numeric;     /* in a text table, judged by the first rows */
+} column_info;
+
+typedef struct column_list {
+    size_t count;
+    size_t *positions; /* from 0 */
+} column_list;
+
+static inline bool is_listed(column_list list, size_t position)
+{
+    for (size_t i = 0; i < list.count; i++)
+        if (list.positions[i] == position)
+            return true;
+    return false;
+}
+
+typedef struct table_request {
+    column_list coordinates; /* read as one array of floating-point numbers */
+    column_list values;      /* each read as integers if all its cells are, else as reals */
+    column_list copies;      /* each read as the file has it, which may be text */
+    bool lenient;            /* a cell that holds no number is NaN instead of an error */
+} table_request;
+
+typedef struct table_data {
+    size_t rows;
+    rf_array coordinates;
+    column *values; /* packed, one for each column requested */
+    column *copies;
+} table_data;
+
+typedef struct table {
+    const struct table_format *format;
+    source file;
+    table_options options;
+    pool *memory;
+    size_t column_count; /* 0 for a file with nothing in it */
+    column_info *columns;
+    bool has_names;
+    char description[160]; /* the format and its variant, in words */
+    void *state;           /* the format's own */
+} table;
+
+/* A format is one of these and a row in table.c. */
+typedef struct table_format {
+    bool (*recognises)(span bytes);
+    /* Sets the columns, the description and the state. */
+    bool (*open)(table *input, failure *why);
+    /* Sets the rows, the coordinates, and the type and data of each column. */
+    bool (*read)(table *input, const table_request *request, table_data *data, failure *why);
+    /* The line, from 1, on which a row starts; NULL if the format has no lines. */
+    size_t (*line_of)(const table *input, size_t row);
+} table_format;
+
+extern const table_format npy_format;
+extern const table_format text_format;
+
+/* The format is told from the content. Close the table even if this fails. */
+bool table_open(table *input, const char *path, const table_options *options, pool *memory,
+                failure *why);
+bool table_read(table *input, const table_request *request, table_data *data, failure *why);
+void table_close(table *input);
+
+/* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
+void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);
+
+/* For formats: makes `count` columns without names. */
+bool table_set_columns(table *input, size_t count, failure *why);
+
+#endif

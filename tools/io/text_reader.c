@@ -1,0 +1,365 @@
+/* Reads delimited text, in parallel.
+ *
+ * The text is cut into chunks at line starts. A chunk's line count bounds its rows, so each chunk
+ * parses straight into its own part of the final arrays. A cut may fall inside a quoted field; that
+ * shows when the chunk before runs past it, and the chunk is then parsed again from there. */
+#include "io/encoding.h"
+#include "io/numbers.h"
+#include "io/text_layout.h"
+
+#include <math.h>
+#include <stdio.h>
+
+enum { CHUNK_BYTES = 1 << 18 };
+
+/* Where the cells of a column go. A column that is requested twice has two. */
+typedef struct target {
+    struct target *next;
+    double *reals;
+    size_t stride;
+    int64_t *integers; /* beside the reals, for a value column */
+    size_t value;      /* which value column */
+    text_cell *cells;  /* instead of the numbers, for a copy */
+} target;
+
+typedef enum fault_kind { FAULT_NONE, FAULT_QUOTE, FAULT_FIELDS, FAULT_NUMBER } fault_kind;
+
+typedef struct chunk {
+    span text;        /* its rows are those that start in here */
+    const char *stop; /* the end of its last record */
+    size_t slot;      /* of its first row in the arrays */
+    size_t rows;
+    bool *fractional; /* for each value column: a cell is no integer */
+    fault_kind fault; /* in the row after its last */
+    size_t fault_column;
+    span fault_cell;
+} chunk;
+
+typedef struct column_plan {
+    target *targets;
+    bool plain; /* wanted once, as a coordinate, with a decimal point */
+} column_plan;
+
+typedef struct reading {
+    table *input;
+    const table_request *request;
+    scanner body;
+    decimal_mark mark;
+    column_plan *plans; /* for each column of the file */
+    double *coordinates;
+    target *values;
+    target *copies;
+    chunk *chunks;
+    size_t chunk_count;
+    size_t slots;
+} reading;
+
+static bool set_fault(chunk *part, fault_kind kind, size_t position, span cell)
+{
+    part->fault = kind;
+    part->fault_column = position;
+    part->fault_cell = cell;
+    return false;
+}
+
+static bool store_cell(const reading *job, chunk *part, const target *to, text_cell cell)
+{
+    size_t slot = part->slot + part->rows;
+    for (; to; to = to->next) {
+        if (to->cells) {
+            to->cells[slot] = cell;
+            continue;
+        }
+        number value;
+        if (!cell_number(cell.text, job->mark, &value)) {
+            if (!job->request->lenient)
+                return false;
+            value = (number){.real = NAN};
+        }
+        to->reals[slot * to->stride] = value.real;
+        if (to->integers && value.is_integer)
+            to->integers[slot] = value.integer;
+        else if (to->integers && !part->fractional[to->value])
+            part->fractional[to->value] = true;
+    }
+    return true;
+}
+
+/* Nearly every cell is a bare number, whose end the number parser finds by itself. Anything else
+ * leaves the scanner where it was. */
+static field_end parse_plain_field(scanner *text, double *value)
+{
+    scanner ahead = *text;
+    skip_blanks(&ahead);
+    ahead.at = parse_double(ahead.at, ahead.end, value);
+    field_end end = ahead.at ? finish_field(&ahead) : FIELD_BAD_QUOTE;
+    if (end != FIELD_BAD_QUOTE)
+        *text = ahead;
+    return end;
+}
+
+static bool parse_row(const reading *job, chunk *part, scanner *text)
+{
+    size_t columns = job->input->column_count;
+    size_t fields = 0;
+    bool surplus = false;
+    for (field_end end = FIELD_MORE; end == FIELD_MORE; fields++) {
+        column_plan plan = fields < columns ? job->plans[fields] : (column_plan){0};
+        if (plan.plain) {
+            const target *to = plan.targets;
+            end = parse_plain_field(text, &to->reals[(part->slot + part->rows) * to->stride]);
+            if (end != FIELD_BAD_QUOTE)
+                continue;
+        }
+        text_cell cell;
+        end = next_field(text, &cell);
+        if (end == FIELD_BAD_QUOTE)
+            return set_fault(part, FAULT_QUOTE, fields < columns ? fields : NO_COLUMN, cell.text);
+        if (!store_cell(job, part, plan.targets, cell))
+            return set_fault(part, FAULT_NUMBER, fields, cell.text);
+        surplus |= fields >= columns && span_length(cell.text) > 0;
+    }
+    if (fields < columns || surplus)
+        return set_fault(part, FAULT_FIELDS, fields, (span){0});
+    return true;
+}
+
+static void parse_chunk(const reading *job, chunk *shared)
+{
+    /* A copy, because neighbouring chunks share cache lines. */
+    chunk part = {.text = shared->text, .slot = shared->slot, .fractional = shared->fractional};
+    memset(part.fractional, 0, job->request->values.count * sizeof *part.fractional);
+    scanner text = {part.text.begin, job->body.end, job->body.delimiter};
+    while (text.at < part.text.end) {
+        bool starts_number = *text.at >= '-' && *text.at <= '9';
+        if (!starts_number && skip_non_row(job->input, &text))
+            continue;
+        if (!parse_row(job, &part, &text))
+            break;
+        part.rows++;
+    }
+    part.stop = text.at;
+    *shared = part;
+}
+
+static int team_size(const reading *job)
+{
+    int threads = job->input->options.threads;
+    return job->chunk_count < (size_t)threads ? (int)job->chunk_count : threads;
+}
+
+static bool cut_chunks(reading *job, failure *why)
+{
+    pool *memory = job->input->memory;
+    const char *at = job->body.at;
+    const char *end = job->body.end;
+    size_t most = (size_t)(end - at) / CHUNK_BYTES + 1;
+    size_t values = job->request->values.count;
+    job->chunks = pool_allocate(memory, most, sizeof *job->chunks, why);
+    bool *flags = pool_allocate(memory, most, values * sizeof *flags, why);
+    if (!job->chunks || !flags)
+        return false;
+    do {
+        const char *cut = end - at > CHUNK_BYTES ? next_line(at + CHUNK_BYTES, end) : end;
+        job->chunks[job->chunk_count] =
+            (chunk){.text = {at, cut}, .fractional = flags + job->chunk_count * values};
+        job->chunk_count++;
+        at = cut;
+    } while (at < end);
+
+#pragma omp parallel for num_threads(team_size(job))
+    for (size_t i = 0; i < job->chunk_count; i++)
+        job->chunks[i].rows = count_line_ends(job->chunks[i].text);
+    for (size_t i = 0; i < job->chunk_count; i++) {
+        job->chunks[i].slot = job->slots;
+        job->slots += job->chunks[i].rows;
+    }
+    job->slots++; /* the last line may have no end */
+    return true;
+}
+
+static void attach(reading *job, size_t position, target *to)
+{
+    column_plan *plan = &job->plans[position];
+    bool point = job->mark == MARK_POINT || job->mark == MARK_LIKELY_POINT;
+    plan->plain = point && !plan->targets && !to->integers && !to->cells;
+    to->next = plan->targets;
+    plan->targets = to;
+}
+
+static bool plan_columns(reading *job, failure *why)
+{
+    pool *memory = job->input->memory;
+    const table_request *request = job->request;
+    size_t width = request->coordinates.count;
+    target *to = pool_allocate(memory, width + request->values.count + request->copies.count,
+                               sizeof *to, why);
+    job->plans = pool_allocate(memory, job->input->column_count, sizeof *job->plans, why);
+    job->coordinates = pool_allocate(memory, job->slots, width * sizeof(double), why);
+    if (!to || !job->plans || !job->coordinates)
+        return false;
+    for (size_t i = 0; i < width; i++, to++) {
+        *to = (target){.reals = job->coordinates + i, .stride = width};
+        attach(job, request->coordinates.positions[i], to);
+    }
+    job->values = to;
+    for (size_t i = 0; i < request->values.count; i++, to++) {
+        *to = (target){.stride = 1, .value = i};
+        to->reals = pool_allocate(memory, job->slots, sizeof *to->reals, why);
+        to->integers = pool_allocate(memory, job->slots, sizeof *to->integers, why);
+        if (!to->reals || !to->integers)
+            return false;
+        attach(job, request->values.positions[i], to);
+    }
+    job->copies = to;
+    for (size_t i = 0; i < request->copies.count; i++, to++) {
+        to->cells = pool_allocate(memory, job->slots, sizeof *to->cells, why);
+        if (!to->cells)
+            return false;
+        attach(job, request->copies.positions[i], to);
+    }
+    return true;
+}
+
+static const char *delimiter_name(char delimiter)
+{
+    switch (delimiter) {
+    case ',':
+        return "commas";
+    case ';':
+        return "semicolons";
+    case '\t':
+        return "tabs";
+    case '|':
+        return "bars";
+    default:
+        return "spaces";
+    }
+}
+
+static void report_fault(const reading *job, const chunk *part, size_t row, failure *why)
+{
+    char cause[256] = "a quote is not closed, or text follows the closing quote";
+    size_t position = part->fault_column;
+    if (part->fault == FAULT_NUMBER)
+        explain_cell(part->fault_cell, job->mark, cause, sizeof cause);
+    if (part->fault == FAULT_FIELDS) {
+        snprintf(cause, sizeof cause, "has %zu field%s, but the table has %zu, separated by %s",
+                 position, position == 1 ? "" : "s", job->input->column_count,
+                 delimiter_name(job->body.delimiter));
+        position = NO_COLUMN;
+    }
+    table_blame(job->input, row, position, cause, why);
+    if (row == 0 && !job->input->has_names)
+        failure_append(why, "; if this line is no data, start it with #, or see --header and "
+                            "--delimiter");
+}
+
+static void move_rows(void *array, size_t row_bytes, const chunk *part, size_t row)
+{
+    char *bytes = array;
+    memmove(bytes + row * row_bytes, bytes + part->slot * row_bytes, part->rows * row_bytes);
+}
+
+/* Lines that were no rows leave slots unused. */
+static void close_gap(const reading *job, const chunk *part, size_t row)
+{
+    move_rows(job->coordinates, job->request->coordinates.count * sizeof(double), part, row);
+    for (size_t i = 0; i < job->request->values.count; i++) {
+        move_rows(job->values[i].reals, sizeof(double), part, row);
+        move_rows(job->values[i].integers, sizeof(int64_t), part, row);
+    }
+    for (size_t i = 0; i < job->request->copies.count; i++)
+        move_rows(job->copies[i].cells, sizeof(text_cell), part, row);
+}
+
+static bool join_chunks(const reading *job, size_t *rows, failure *why)
+{
+    const char *reached = job->body.at;
+    for (size_t i = 0; i < job->chunk_count; i++) {
+        chunk *part = &job->chunks[i];
+        if (part->text.begin != reached) {
+            part->text.begin = reached;
+            parse_chunk(job, part);
+        }
+        if (part->fault != FAULT_NONE) {
+            report_fault(job, part, *rows + part->rows, why);
+            return false;
+        }
+        if (part->slot != *rows)
+            close_gap(job, part, *rows);
+        *rows += part->rows;
+        reached = part->stop;
+    }
+    return true;
+}
+
+static void hand_over(const reading *job, table_data *data)
+{
+    data->coordinates = rf_doubles(job->coordinates, data->rows, job->request->coordinates.count);
+    for (size_t i = 0; i < job->request->values.count; i++) {
+        bool fractional = false;
+        for (size_t j = 0; j < job->chunk_count; j++)
+            fractional |= job->chunks[j].fractional[i];
+        data->values[i].type = fractional ? COLUMN_REAL : COLUMN_INTEGER;
+        data->values[i].data =
+            fractional ? (void *)job->values[i].reals : (void *)job->values[i].integers;
+    }
+    for (size_t i = 0; i < job->request->copies.count; i++) {
+        data->copies[i].type = COLUMN_TEXT;
+        data->copies[i].data = job->copies[i].cells;
+    }
+}
+
+static bool read_text(table *input, const table_request *request, table_data *data, failure *why)
+{
+    const text_layout *layout = input->state;
+    reading job = {.input = input, .request = request, .body = layout->body};
+    job.mark = detect_decimal_mark(input, layout, request);
+    if (!cut_chunks(&job, why) || !plan_columns(&job, why))
+        return false;
+#pragma omp parallel for schedule(dynamic) num_threads(team_size(&job))
+    for (size_t i = 0; i < job.chunk_count; i++)
+        parse_chunk(&job, &job.chunks[i]);
+    if (!join_chunks(&job, &data->rows, why))
+        return false;
+    hand_over(&job, data);
+    return true;
+}
+
+static bool open_text(table *input, failure *why)
+{
+    const char *encoding = NULL;
+    text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, why);
+    input->state = layout;
+    if (!layout ||
+        !decode_text(&input->file, input->options.threads, input->memory, &layout->text, &encoding,
+                     why) ||
+        !detect_layout(input, layout, why))
+        return false;
+    snprintf(input->description, sizeof input->description, "text, %s, separated by %s, %s header",
+             encoding, delimiter_name(layout->body.delimiter), input->has_names ? "with a" : "no");
+    return true;
+}
+
+static size_t line_of_row(const table *input, size_t row)
+{
+    const text_layout *layout = input->state;
+    scanner text = layout->body;
+    while (text.at < text.end) {
+        if (skip_non_row(input, &text))
+            continue;
+        if (row-- == 0)
+            break;
+        skip_record(&text);
+    }
+    return 1 + count_line_ends((span){layout->text.begin, text.at});
+}
+
+static bool may_be_text(span bytes)
+{
+    (void)bytes;
+    return true;
+}
+
+const table_format text_format = {may_be_text, open_text, read_text, line_of_row};

@@ -1,0 +1,39 @@
+/* The one interface to every output format. Results are columns, and may come in several pieces. */
+#ifndef RANGEFOLD_WRITER_H
+#define RANGEFOLD_WRITER_H
+
+#include "io/column.h"
+#include "io/output.h"
+
+typedef struct result_table {
+    size_t rows;
+    size_t column_count;
+    column *columns;
+} result_table;
+
+typedef struct writer {
+    const struct writer_format *format;
+    output file;
+    int threads;
+} writer;
+
+/* A format is one of these and a row in writer.c. */
+typedef struct writer_format {
+    bool holds_text;
+    bool (*begin)(writer *sink, const result_table *layout, failure *why);
+    bool (*append)(writer *sink, const result_table *piece, failure *why);
+} writer_format;
+
+extern const writer_format csv_writer;
+extern const writer_format npy_writer;
+
+/* The format that a path's extension names; CSV if it has none, or is NULL. */
+const writer_format *writer_format_for(const char *path, failure *why);
+
+/* `layout` gives the columns' names and types, and the rows of all pieces together.
+ * End with output_commit and output_close on sink->file. */
+bool writer_open(writer *sink, const char *path, const result_table *layout, int threads,
+                 failure *why);
+bool writer_append(writer *sink, const result_table *piece, failure *why);
+
+#endif
