@@ -27,6 +27,7 @@ add_library(
   io/text_fields.c
   io/text_layout.c
   io/text_reader.c
+  io/text_totals.c
   io/writer.c)
 target_include_directories(rangefold_driver PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(

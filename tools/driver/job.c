@@ -8,7 +8,8 @@
 static const input_file *culprit(const job *work, const rf_error *error, size_t *position)
 {
     *position = NO_COLUMN;
-    if (error->input == RF_INPUT_WEIGHTS && work->weight_source) {
+    bool overflow = error->status == RF_ERROR_LIMIT && error->input == RF_INPUT_NONE;
+    if ((error->input == RF_INPUT_WEIGHTS || overflow) && work->weight_source) {
         *position = work->weight_source->request.values.positions[0];
         return work->weight_source;
     }

@@ -56,6 +56,11 @@ static char *copy_integer_part(span *cell, decimal_mark mark, char *out)
 
 bool cell_number(span cell, decimal_mark mark, number *value)
 {
+    if (parse_int64(cell.begin, cell.end, &value->integer) == cell.end) {
+        value->real = (double)value->integer;
+        value->is_integer = true;
+        return true;
+    }
     char plain[LONGEST_NUMBER];
     cell = trimmed(cell);
     if (span_length(cell) == 0 || span_length(cell) > sizeof plain)

@@ -387,8 +387,9 @@ decimal_mark detect_decimal_mark(const table *input, const text_layout *layout,
 
     /* Semicolons are the delimiter of places where 1.234 is an integer. */
     bool doubtful_points = body.delimiter == ';';
-    bool commas = memchr(body.at, body.delimiter == ',' ? '"' : ',', size) != NULL;
-    if (commas || (doubtful_points && memchr(body.at, '.', size)))
-        mark = first_telling_mark(input, body, NULL, SIZE_MAX);
+    /* This search is serial, so it covers the whole file only where a doubt is likely. */
+    bool doubt = (body.delimiter != ',' && memchr(body.at, ',', size)) ||
+                 (doubtful_points && memchr(body.at, '.', size));
+    mark = first_telling_mark(input, body, NULL, doubt ? SIZE_MAX : MARK_SAMPLE_RECORDS);
     return mark == MARK_UNKNOWN && !doubtful_points ? MARK_LIKELY_POINT : mark;
 }

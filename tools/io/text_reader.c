@@ -6,6 +6,7 @@
 #include "io/encoding.h"
 #include "io/numbers.h"
 #include "io/text_layout.h"
+#include "io/text_totals.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -115,7 +116,7 @@ static bool parse_row(const reading *job, chunk *part, scanner *text)
         end = next_field(text, &cell);
         if (end == FIELD_BAD_QUOTE)
             return set_fault(part, FAULT_QUOTE, fields < columns ? fields : NO_COLUMN, cell.text);
-        if (!store_cell(job, part, plan.targets, cell))
+        if (plan.targets && !store_cell(job, part, plan.targets, cell))
             return set_fault(part, FAULT_NUMBER, fields, cell.text);
         surplus |= fields >= columns && span_length(cell.text) > 0;
     }
@@ -324,7 +325,11 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (!join_chunks(&job, &data->rows, why))
         return false;
     hand_over(&job, data);
-    return true;
+    if (!ends_in_totals(job.body, data->coordinates))
+        return true;
+    table_blame(input, data->rows - 1, NO_COLUMN,
+                "holds the totals of the rows above it; remove it, or start it with \"# \"", why);
+    return false;
 }
 
 static bool open_text(table *input, failure *why)
