@@ -44,6 +44,7 @@ find_package(Threads REQUIRED)
 add_subdirectory(alloc)
 add_subdirectory(kernels)
 add_subdirectory(engine)
+add_subdirectory(engine/package)
 
 if(RANGEFOLD_DRIVER OR RANGEFOLD_TESTS OR RANGEFOLD_BENCH)
   add_subdirectory(tools/random)

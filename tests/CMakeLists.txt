@@ -12,3 +12,8 @@ function(add_suite name)
 endfunction()
 
 add_subdirectory(support)
+add_subdirectory(library)
+# An outside program cannot link an instrumented library without the sanitizers' runtime.
+if(NOT RANGEFOLD_SANITIZE)
+  add_subdirectory(install)
+endif()
