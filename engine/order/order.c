@@ -26,6 +26,10 @@ typedef struct workspace {
     run *pending;
 } workspace;
 
+typedef struct workspace_layout {
+    size_t starts, tables, digits, targets, column, pending, end;
+} workspace_layout;
+
 typedef struct sorter {
     const rf_order_request *request;
     rf_points *sorted;
@@ -34,7 +38,7 @@ typedef struct sorter {
     uint32_t small_run;
     int most_bits;
     char *workspaces;
-    size_t workspace_bytes;
+    workspace_layout layout;
 } sorter;
 
 /* Divides the values of a digit into the largest midpoint boxes of at most `target` points. */
@@ -84,32 +88,34 @@ static rf_array view_of(const rf_points *points, run r, int dimensions)
                       (size_t)dimensions,     sizeof(double), (ptrdiff_t)(points->stride * 8)};
 }
 
-static void *carve(char *block, size_t *used, size_t count, size_t size)
+/* The offset of an array that is added to a block of `*used` bytes. */
+static size_t append(size_t *used, size_t count, size_t size)
 {
     size_t at = *used;
     *used += (count * size + RF_CACHE_LINE - 1) / RF_CACHE_LINE * RF_CACHE_LINE;
-    return block ? block + at : NULL;
+    return at;
 }
 
-/* Lays a workspace out in `block`, or only measures it if that is NULL. */
-static size_t lay_out(const sorter *s, char *block, workspace *w)
+static workspace_layout lay_out(const sorter *s)
 {
-    size_t used = 0;
+    workspace_layout at = {0};
     size_t points = rf_least(s->small_run, s->request->points.rows);
-    w->starts = carve(block, &used, ((size_t)1 << s->most_bits) + 2, sizeof *w->starts);
-    w->tables = carve(block, &used, rf_digit_table_size(s->most_bits), sizeof *w->tables);
-    w->digits = carve(block, &used, points, sizeof *w->digits);
-    w->targets = carve(block, &used, points, sizeof *w->targets);
-    w->column = carve(block, &used, points, sizeof *w->column);
-    w->pending = carve(block, &used, points / s->request->bucket_size + 1, sizeof *w->pending);
-    return used;
+    at.starts = append(&at.end, ((size_t)1 << s->most_bits) + 2, sizeof(uint32_t));
+    at.tables = append(&at.end, rf_digit_table_size(s->most_bits), sizeof(uint16_t));
+    at.digits = append(&at.end, points, sizeof(uint16_t));
+    at.targets = append(&at.end, points, sizeof(uint32_t));
+    at.column = append(&at.end, points, sizeof(double));
+    at.pending = append(&at.end, points / s->request->bucket_size + 1, sizeof(run));
+    return at;
 }
 
 static workspace workspace_of(const sorter *s, size_t worker)
 {
-    workspace w;
-    lay_out(s, s->workspaces + worker * s->workspace_bytes, &w);
-    return w;
+    const workspace_layout *at = &s->layout;
+    char *own = s->workspaces + worker * at->end;
+    return (workspace){(uint32_t *)(own + at->starts), (uint16_t *)(own + at->tables),
+                       (uint16_t *)(own + at->digits), (uint32_t *)(own + at->targets),
+                       (double *)(own + at->column),   (run *)(own + at->pending)};
 }
 
 /* ---- Small runs ---- */
@@ -357,25 +363,24 @@ static bool sort_waiting_runs(large_pass *p)
     return true;
 }
 
-static size_t lay_out_pass(large_pass *p, char *block)
-{
-    size_t used = 0;
-    size_t values = (size_t)1 << p->sorter->most_bits;
-    p->digits = carve(block, &used, p->source.rows, sizeof *p->digits);
-    p->starts = carve(block, &used, values + 1, sizeof *p->starts);
-    p->group_of = carve(block, &used, values, sizeof *p->group_of);
-    p->groups = carve(block, &used, values, sizeof *p->groups);
-    return used;
-}
-
 static bool sort_large(const sorter *s)
 {
     const rf_order_request *request = s->request;
-    large_pass p = {.sorter = s, .source = request->points};
-    char *block = rf_heap_allocate(request->heap, lay_out_pass(&p, NULL), 1, request->lifetime);
+    size_t values = (size_t)1 << s->most_bits;
+    size_t bytes = 0;
+    size_t digits = append(&bytes, request->points.rows, sizeof(uint16_t));
+    size_t starts = append(&bytes, values + 1, sizeof(uint32_t));
+    size_t group_of = append(&bytes, values, sizeof(uint16_t));
+    size_t groups = append(&bytes, values, sizeof(run));
+    char *block = rf_heap_allocate(request->heap, bytes, 1, request->lifetime);
     if (!block)
         return false;
-    lay_out_pass(&p, block);
+    large_pass p = {.sorter = s,
+                    .source = request->points,
+                    .digits = (uint16_t *)(block + digits),
+                    .starts = (uint32_t *)(block + starts),
+                    .group_of = (uint16_t *)(block + group_of),
+                    .groups = (run *)(block + groups)};
     choose_large_digit(&p, request->bounds, (uint32_t)request->points.rows);
     run_large_pass(&p, 0);
     bool done = p.waiting_count == 0 || sort_waiting_runs(&p);
@@ -406,10 +411,9 @@ bool rf_order_points(const rf_order_request *request, rf_points *sorted)
     s.most_bits = bits_for(&s, count);
     bool large = count > s.small_run;
     s.threads = large ? rf_threads_for(request->threads, count, POINTS_PER_THREAD) : 1;
-    workspace unplaced;
-    s.workspace_bytes = lay_out(&s, NULL, &unplaced);
+    s.layout = lay_out(&s);
     s.workspaces =
-        rf_heap_allocate(request->heap, (size_t)s.threads, s.workspace_bytes, request->lifetime);
+        rf_heap_allocate(request->heap, (size_t)s.threads, s.layout.end, request->lifetime);
     if (!s.workspaces)
         return false;
 

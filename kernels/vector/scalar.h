@@ -12,8 +12,6 @@
 #include <math.h>
 #include <string.h>
 
-#define EACH_LANE(i) for (int i = 0; (i) < RF_WIDTH; (i)++)
-
 typedef struct {
     float lane[RF_WIDTH];
 } vf;
@@ -36,14 +34,14 @@ static inline vf vf_load(const float *source)
 static inline vf vf_all(float x)
 {
     vf v;
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         v.lane[i] = x;
     return v;
 }
 
 static inline vf vf_sub(vf a, vf b)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         a.lane[i] -= b.lane[i];
     return a;
 }
@@ -51,28 +49,28 @@ static inline vf vf_sub(vf a, vf b)
 /* a * b + c */
 static inline vf vf_fma(vf a, vf b, vf c)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         c.lane[i] += a.lane[i] * b.lane[i];
     return c;
 }
 
 static inline vf vf_min(vf a, vf b)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         a.lane[i] = a.lane[i] < b.lane[i] ? a.lane[i] : b.lane[i];
     return a;
 }
 
 static inline vf vf_max(vf a, vf b)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         a.lane[i] = a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i];
     return a;
 }
 
 static inline vf vf_abs(vf a)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         a.lane[i] = fabsf(a.lane[i]);
     return a;
 }
@@ -80,7 +78,7 @@ static inline vf vf_abs(vf a)
 static inline unsigned vf_less(vf a, vf b)
 {
     unsigned mask = 0;
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         mask |= (unsigned)(a.lane[i] < b.lane[i]) << i;
     return mask;
 }
@@ -98,7 +96,7 @@ static inline vu vu_zero(void)
 
 static inline vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
 {
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         sum.lane[i] += mask >> i & 1 ? counts[i] : 0;
     return sum;
 }
@@ -106,7 +104,7 @@ static inline vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
 static inline uint32_t vu_total(vu v)
 {
     uint32_t total = 0;
-    EACH_LANE (i)
+    for (int i = 0; i < RF_WIDTH; i++)
         total += v.lane[i];
     return total;
 }
