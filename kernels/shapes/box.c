@@ -54,10 +54,11 @@ RF_INLINE double step_by(double x, int steps)
     return isinf(x) ? x : rf_at_rank(rf_rank_of(x) + steps);
 }
 
-/* As much of `slack` as stays legal after it is added to `bound` and rounded. */
-RF_INLINE double safe_slack(double slack, double bound)
+/* As much of `slack` as stays legal after rounding: of its sum with `bound`, and of the difference
+ * from the centre that defines a cube. */
+RF_INLINE double safe_slack(double slack, double bound, double half)
 {
-    return rf_max(slack * (1 - 0x1p-20) - fabs(bound) * 0x1p-51 - 0x1p-1070, 0);
+    return rf_max(slack * (1 - 0x1p-20) - (fabs(bound) + half) * 0x1p-51 - 0x1p-1070, 0);
 }
 
 /* The outer range has round corners under absolute slack, and holds the box grown by 1/sqrt(d) of
@@ -66,13 +67,14 @@ RF_INLINE void add_slack(shape *s, const rf_rule *rule, int axis, double middle,
 {
     interval side = s->exact[axis];
     double half = side.high / 2 - side.low / 2;
-    double relative = half < INFINITY ? rule->relative * half : 0;
+    half = half < INFINITY ? half : 0;
+    double relative = rule->relative * half;
     double inward = relative + rule->absolute;
     double outward = relative + rule->absolute / sqrt(dims);
-    s->outer[axis] = (interval){side.low - safe_slack(outward, side.low),
-                                side.high + safe_slack(outward, side.high)};
-    s->inner[axis] = (interval){rf_min(middle, side.low + safe_slack(inward, side.low)),
-                                rf_max(middle, side.high - safe_slack(inward, side.high))};
+    s->outer[axis] = (interval){side.low - safe_slack(outward, side.low, half),
+                                side.high + safe_slack(outward, side.high, half)};
+    s->inner[axis] = (interval){rf_min(middle, side.low + safe_slack(inward, side.low, half)),
+                                rf_max(middle, side.high - safe_slack(inward, side.high, half))};
 }
 
 RF_INLINE void shape_prepare(shape *s, const rf_rule *rule, const rf_range *range, int dims)
