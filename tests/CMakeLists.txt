@@ -13,6 +13,10 @@ endfunction()
 
 add_subdirectory(support)
 add_subdirectory(library)
+add_subdirectory(internal)
+if(RANGEFOLD_DRIVER)
+  add_subdirectory(driver)
+endif()
 # An outside program cannot link an instrumented library without the sanitizers' runtime.
 if(NOT RANGEFOLD_SANITIZE)
   add_subdirectory(install)

@@ -188,3 +188,15 @@ int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_optio
     must(rf_count(index, &ranges, options, counts));
     return counts;
 }
+
+bool was_refused(rf_status returned, rf_status status, const char *words)
+{
+    const rf_error *error = rf_last_error();
+    return returned == status && error->status == status && strstr(error->message, words);
+}
+
+bool blames(rf_input input, int64_t row, int column)
+{
+    const rf_error *error = rf_last_error();
+    return error->input == input && error->row == row && error->column == column;
+}

@@ -42,4 +42,14 @@ void must(rf_status status);
 rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size);
 int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_options *options);
 
+/* The call fails with this status, and its message holds `words`. */
+#define EXPECT_REFUSAL(call, status, words) \
+    EXPECT(was_refused(call, status, words), "%s: %s", #call, rf_last_error()->message)
+/* The call fails over one value of an input. */
+#define EXPECT_FLAW(call, input, row, column, words)                                               \
+    EXPECT(was_refused(call, RF_ERROR_DATA, words) && blames(input, row, column), "%s: %s", #call, \
+           rf_last_error()->message)
+bool was_refused(rf_status returned, rf_status status, const char *words);
+bool blames(rf_input input, int64_t row, int column);
+
 #endif

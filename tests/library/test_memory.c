@@ -1,0 +1,126 @@
+/* A caller's allocator and arrays, the memory cap, and allocations that fail. */
+#include "inputs.h"
+
+#include <stdlib.h>
+
+typedef struct ledger {
+    size_t calls, fail_at, held, peak;
+} ledger;
+
+static void *allocate(void *context, size_t bytes, size_t alignment)
+{
+    ledger *book = context;
+    void *block = NULL;
+    if (++book->calls == book->fail_at || posix_memalign(&block, alignment, bytes))
+        return NULL;
+    book->held += bytes;
+    book->peak = book->held > book->peak ? book->held : book->peak;
+    return memset(block, 0xA5, bytes);
+}
+
+static void release(void *context, void *block, size_t bytes)
+{
+    ((ledger *)context)->held -= bytes;
+    free(block);
+}
+
+static rf_build_options booked(ledger *book)
+{
+    rf_build_options options = rf_build_defaults();
+    options.allocator = (rf_allocator){allocate, release, book};
+    options.threads = 2;
+    return options;
+}
+
+static rf_status query_every_way(const rf_index *index, const cloud *points)
+{
+    enum { QUERIES = 600 };
+    static const double corners[] = {0.2, 0.2, 0.4, 0.4};
+    static double sums[QUERIES];
+    static int64_t counts[QUERIES];
+    rf_ranges discs = rf_balls(rf_doubles(points->coordinates, QUERIES, 2), 0.01);
+    rf_ranges boxes = rf_boxes((rf_array){corners, RF_FLOAT64, QUERIES, 4, 0, sizeof(double)});
+    rf_weights *weights = NULL;
+    rf_status status =
+        rf_weights_attach(index, rf_doubles(points->coordinates, points->count, 1), &weights);
+    status = status ? status : rf_sum(index, weights, &discs, NULL, sums);
+    status = status ? status : rf_count(index, &boxes, NULL, counts);
+    rf_weights_free(weights);
+    return status;
+}
+
+static void every_allocation_may_fail(void)
+{
+    cloud points = draw_cloud(&layouts[1], 40000, 2, 1);
+    for (size_t turn = 1;; turn++) {
+        ledger book = {.fail_at = turn};
+        rf_build_options options = booked(&book);
+        rf_index *index = NULL;
+        rf_status status = rf_index_build(array_of(&points), &options, &index);
+        status = status ? status : query_every_way(index, &points);
+        rf_index_free(index);
+        EXPECT(book.held == 0, "%zu bytes leak when allocation %zu fails", book.held, turn);
+        CU_ASSERT_EQUAL(status, book.calls < turn ? RF_OK : RF_ERROR_MEMORY);
+        if (book.calls < turn) {
+            CU_ASSERT(turn > 10);
+            return;
+        }
+    }
+}
+
+static void the_index_is_small_and_knows_its_size(void)
+{
+    for (int dims = 2; dims <= 3; dims++) {
+        cloud points = uniform_cloud(500000, dims);
+        ledger book = {0};
+        rf_build_options options = booked(&book);
+        rf_index *index = NULL;
+        must(rf_index_build(array_of(&points), &options, &index));
+        size_t allowed = points.count * (dims == 2 ? 32 : 46);
+        CU_ASSERT_EQUAL(rf_index_describe(index)->bytes, book.held);
+        CU_ASSERT(book.held <= allowed && book.peak <= 2 * allowed);
+        CU_ASSERT(book.peak <= rf_build_bytes(points.count, dims, &options));
+
+        size_t calls = book.calls;
+        counts_of(index, rf_balls(rf_doubles(points.coordinates, RF_SMALL_BATCH, dims), 0.1), NULL);
+        CU_ASSERT_EQUAL(book.calls, calls);
+        rf_index_free(index);
+
+        options.max_memory = book.peak / 2;
+        EXPECT_REFUSAL(rf_index_build(array_of(&points), &options, &index), RF_ERROR_MEMORY,
+                       "over the limit");
+        CU_ASSERT_EQUAL(book.calls, calls);
+    }
+}
+
+static void arrays_may_have_any_strides(void)
+{
+    enum { COUNT = 1000, RECORD = 9 };
+    cloud points = uniform_cloud(COUNT, 2);
+    char *records = test_memory(COUNT, RECORD);
+    for (size_t i = 0; i < 2 * (size_t)COUNT; i++) {
+        float x = (float)points.coordinates[i];
+        points.coordinates[i] = x;
+        memcpy(records + (COUNT - 1 - i / 2) * RECORD + 5 - i % 2 * 4, &x, sizeof x);
+    }
+    rf_array backwards = {records + (COUNT - 1) * RECORD + 5, RF_FLOAT32, COUNT, 2, -RECORD, -4};
+    rf_index *plain = index_of(&points, RF_ISA_AUTO, 0, 0), *odd = NULL;
+    must(rf_index_build(backwards, NULL, &odd));
+    const int64_t *expected = counts_of(plain, rf_balls_around_points(0.1), NULL);
+    int64_t *spaced = test_memory(COUNT, 2 * sizeof *spaced);
+    rf_ranges discs = rf_balls(backwards, 0.1);
+    rf_query_options options = rf_query_defaults();
+    options.result_stride = 2;
+    must(rf_count(odd, &discs, &options, spaced));
+    for (size_t i = 0; i < COUNT; i++)
+        CU_ASSERT(spaced[2 * i] == expected[i] && spaced[2 * i + 1] == 0);
+    rf_index_free(odd);
+    rf_index_free(plain);
+}
+
+const test_case test_cases[] = {
+    TEST(every_allocation_may_fail),
+    TEST(the_index_is_small_and_knows_its_size),
+    TEST(arrays_may_have_any_strides),
+    {0},
+};
