@@ -93,18 +93,6 @@ static rf_status gather(rf_weights *weights, rf_array values)
     return RF_OK;
 }
 
-rf_number rf_sum_of(const rf_number *values, uint32_t count, bool integers)
-{
-    rf_number sum = {0};
-    for (uint32_t i = 0; i < count; i++) {
-        if (integers)
-            sum.integer += values[i].integer;
-        else
-            sum.real += values[i].real;
-    }
-    return sum;
-}
-
 static void sum_children(void *context, uint32_t index)
 {
     const rf_weights *weights = context;

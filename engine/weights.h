@@ -12,6 +12,4 @@ struct rf_weights {
 
 rf_status rf_check_weights(const rf_index *index, const rf_weights *weights);
 
-rf_number rf_sum_of(const rf_number *values, uint32_t count, bool integers);
-
 #endif

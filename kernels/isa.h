@@ -14,4 +14,22 @@
 extern const rf_shape_kernels RF_SYMBOL(ball), RF_SYMBOL(cube), RF_SYMBOL(box);
 extern const rf_sink RF_SYMBOL(real_sum), RF_SYMBOL(integer_sum);
 
+/* Calls an inline function with the tree's dimensions last, as a literal if they are 2 or 3. */
+#define RF_BY_DIMENSION(tree, function, ...)              \
+    ((tree)->dimensions == 2   ? function(__VA_ARGS__, 2) \
+     : (tree)->dimensions == 3 ? function(__VA_ARGS__, 3) \
+                               : function(__VA_ARGS__, rf_dimensions_of(tree)))
+
+RF_INLINE int rf_dimensions_of(const rf_tree *tree)
+{
+    if (tree->dimensions < 1 || tree->dimensions > RF_AXES)
+        __builtin_unreachable();
+    return tree->dimensions;
+}
+
+RF_INLINE vn vn_add(vn a, vn b, bool integers)
+{
+    return integers ? vn_add_integers(a, b) : vn_add_reals(a, b);
+}
+
 #endif

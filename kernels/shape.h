@@ -1,6 +1,6 @@
 /* What the walk asks of a shape.
  *
- * A shape's file defines the two structs and the six functions below and then includes walk.h,
+ * A shape's file defines the two structs and the five functions below and then includes walk.h,
  * which compiles the walk around them. `dims` is a literal for 2 and 3 dimensions.
  *
  * Floats only filter. A float test must leave undecided whatever rounding could turn, and what
@@ -23,15 +23,20 @@ typedef struct verdict {
     unsigned clear;  /* lies clear of the inner range */
 } verdict;
 
+/* Masks over a leaf's points. Those in neither are outside. */
+typedef struct sifted {
+    uint64_t inside;
+    uint64_t doubtful;
+} sifted;
+
 RF_INLINE void shape_prepare(shape *s, const rf_rule *rule, const rf_range *range, int dims);
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims);
 RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims);
 
-/* For 16 points in the frame, whose axes lie `stride` apart: below zero inside the range and above
- * zero outside, wherever the magnitude is greater than the tolerance. A shape whose excess can be
- * NaN has an infinite or NaN tolerance then. */
-RF_INLINE vf shape_excess(const framed *f, const float *points, size_t stride, int dims);
-RF_INLINE float shape_tolerance(const framed *f);
+/* Tests a leaf's points, as floats in the frame with axes `stride` apart. The bits from `count` on
+ * may be anything. */
+RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride, uint32_t count,
+                            int dims);
 
 RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims);
 
@@ -40,6 +45,19 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
 RF_INLINE double float_error(int dims)
 {
     return (dims + 8) * 0x1p-24;
+}
+
+/* Those of the `doubtful` points of a leaf that are inside. */
+static __attribute__((noinline, unused)) uint64_t settle(const rf_tree *tree, const shape *s,
+                                                         size_t first, uint64_t doubtful)
+{
+    uint64_t inside = 0;
+    for (; doubtful; doubtful &= doubtful - 1) {
+        int i = rf_lowest(doubtful);
+        const double *point = tree->points.axes + first + i;
+        inside |= (uint64_t)shape_contains(s, point, tree->points.stride, tree->dimensions) << i;
+    }
+    return inside;
 }
 
 #endif

@@ -16,6 +16,9 @@ enum {
     RF_PADDING = 64      /* readable elements after the last one of every per-point array */
 };
 
+/* Entering a node replaces it by at most 16 others, once for each level. */
+enum { RF_STACK_DEPTH = RF_MAX_LEVELS * (RF_WIDTH - 1) + 1 };
+
 /* Points in tree order, so that every subtree is one run of positions. */
 typedef struct rf_points {
     double *axes; /* coordinate a of position p is axes[a * stride + p] */

@@ -20,8 +20,8 @@ typedef struct batch {
     rf_range_source source;
     rf_query_options options;
     rf_rule rule;
-    rf_answer *answer;
-    const void *fold;
+    const rf_fold_plan *plan;
+    bool in_packets;
 
     size_t chunk_size;
     size_t first_chunk;
@@ -48,13 +48,8 @@ static void report(batch *b, size_t done)
         b->cancelled = true;
 }
 
-static void run_chunk(void *context, size_t chunk, int worker)
+static void answer_singly(batch *b, size_t begin, size_t end)
 {
-    batch *b = context;
-    if (b->options.progress && b->cancelled)
-        return;
-    size_t begin = (b->first_chunk + chunk) * b->chunk_size;
-    size_t end = rf_least(begin + b->chunk_size, b->source.count);
     size_t stride = rf_most(b->options.result_stride, 1);
     rf_counters counters = {0};
     double numbers[RF_MAX_ROW];
@@ -64,14 +59,45 @@ static void run_chunk(void *context, size_t chunk, int worker)
                       .counters = b->options.counters ? &counters : NULL};
     for (size_t place = begin; place < end; place++) {
         query.result = stride * rf_source_read(&b->source, place, numbers, &query.range);
-        b->answer(b->fold, &query);
+        b->plan->answer(b->plan, &query);
     }
-
     if (query.counters) {
         pthread_mutex_lock(&b->lock);
         rf_add_counters(&b->counters, &counters);
         pthread_mutex_unlock(&b->lock);
     }
+}
+
+static void answer_in_packets(const batch *b, size_t begin, size_t end)
+{
+    const rf_fold_plan *plan = b->plan;
+    size_t stride = rf_most(b->options.result_stride, 1);
+    rf_number *results = plan->results;
+    for (size_t place = begin; place < end; place += RF_PACKET) {
+        rf_packet packet;
+        rf_source_read_packet(&b->source, place, (int)rf_least(end - place, RF_PACKET), &packet);
+        const uint32_t *rows = b->source.order.ids + place;
+        for (int lane = 0; lane < packet.size; lane++)
+            __builtin_prefetch(&results[rows[lane] * stride], 1);
+        rf_number totals[RF_PACKET];
+        b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, plan->tally,
+                                plan->weights, totals);
+        for (int lane = 0; lane < packet.size; lane++)
+            memcpy(&results[rows[lane] * stride], &totals[lane], sizeof *totals);
+    }
+}
+
+static void run_chunk(void *context, size_t chunk, int worker)
+{
+    batch *b = context;
+    if (b->options.progress && b->cancelled)
+        return;
+    size_t begin = (b->first_chunk + chunk) * b->chunk_size;
+    size_t end = rf_least(begin + b->chunk_size, b->source.count);
+    if (b->in_packets)
+        answer_in_packets(b, begin, end);
+    else
+        answer_singly(b, begin, end);
     if (b->options.progress) {
         size_t done = atomic_fetch_add(&b->done, end - begin) + end - begin;
         if (worker == 0 && done < b->source.count)
@@ -91,7 +117,10 @@ static int64_t nanoseconds(void)
 static void run_chunks(batch *b, int threads)
 {
     size_t count = b->source.count;
-    b->chunk_size = rf_least(count / LEAST_CHUNKS + 1, MOST_PER_CHUNK);
+    b->in_packets =
+        b->plan->is_total && b->source.shape->packet && b->source.order.ids && !b->options.counters;
+    size_t unit = b->in_packets ? RF_PACKET : 1;
+    b->chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
     size_t chunks = (count + b->chunk_size - 1) / b->chunk_size;
     int64_t deadline = chunks > 1 ? nanoseconds() + SOLO_NANOSECONDS : 0;
     while (b->first_chunk < chunks && (b->first_chunk == 0 || nanoseconds() < deadline)) {
@@ -128,21 +157,20 @@ static rf_status finish(batch *b)
 }
 
 rf_status rf_run_batch(const rf_index *index, const rf_ranges *ranges,
-                       const rf_query_options *options, rf_answer *answer, const void *fold,
-                       const void *results)
+                       const rf_query_options *options, const rf_fold_plan *plan)
 {
     if (!index)
         return rf_fail(RF_ERROR_ARGUMENT, "the index is NULL");
-    batch b = {.answer = answer, .fold = fold, .lock = PTHREAD_MUTEX_INITIALIZER};
+    batch b = {.plan = plan, .lock = PTHREAD_MUTEX_INITIALIZER};
     RF_TRY(rf_read_sized(&b.options, sizeof b.options, options, "rf_query_options"));
     RF_TRY(check_options(&b.options));
     b.rule = (rf_rule){b.options.eps, b.options.abs_eps, b.options.open};
     int threads = rf_threads_of(index, b.options.threads);
     RF_TRY(rf_source_open(&b.source, index, ranges, &b.rule, threads));
-    if (results)
+    if (plan->results)
         run_chunks(&b, threads);
     rf_source_close(&b.source);
-    if (!results && b.source.count)
+    if (!plan->results && b.source.count)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the results is NULL");
     return finish(&b);
 }

@@ -15,13 +15,20 @@ typedef struct rf_query {
     size_t result;         /* where its answer goes in the caller's array */
 } rf_query;
 
-/* Answers one query. Called from many threads. */
-typedef void rf_answer(const void *fold, const rf_query *query);
+/* What a call does with each range. A fold embeds one as its first member. */
+typedef struct rf_fold_plan rf_fold_plan;
+struct rf_fold_plan {
+    void (*answer)(const rf_fold_plan *plan, const rf_query *query); /* on many threads */
+    void *results;
 
-/* `results` is only checked for NULL. */
+    /* Set by a fold whose answer is a plain total, which a shared walk can give as well. */
+    bool is_total;
+    rf_tally tally;
+    rf_column weights;
+};
+
 rf_status rf_run_batch(const rf_index *index, const rf_ranges *ranges,
-                       const rf_query_options *options, rf_answer *answer, const void *fold,
-                       const void *results);
+                       const rf_query_options *options, const rf_fold_plan *plan);
 
 /* Walks the query's range into a fold's sink. */
 void rf_walk(const rf_query *query, rf_sink *sink);

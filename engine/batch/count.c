@@ -33,14 +33,14 @@ static int64_t count_of(const rf_query *query)
     return counted.count;
 }
 
-static void answer_count(const void *fold, const rf_query *query)
+static void answer_count(const rf_fold_plan *plan, const rf_query *query)
 {
-    int64_t *const *counts = fold;
-    (*counts)[query->result] = count_of(query);
+    ((int64_t *)plan->results)[query->result] = count_of(query);
 }
 
 rf_status rf_count(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
                    int64_t *counts)
 {
-    return rf_run_batch(index, ranges, options, answer_count, &counts, counts);
+    rf_fold_plan plan = {answer_count, counts, .is_total = true, .tally = RF_TALLY_POINTS};
+    return rf_run_batch(index, ranges, options, &plan);
 }

@@ -194,7 +194,7 @@ size_t rf_source_read(const rf_range_source *source, size_t place, double number
     const rf_points *order = &source->order;
     size_t row = order->ids ? order->ids[place] : place;
     size_t ahead = order->ids ? order->ids[place + PREFETCH_DISTANCE] : place;
-    *range = (rf_range){numbers, given->rows.columns, given->radius};
+    *range = (rf_range){numbers, given->rows.columns, given->radius, 0};
     if (source->centred && order->ids) {
         range->length = (size_t)source->index->tree.dimensions;
         for (size_t axis = 0; axis < range->length; axis++)
@@ -208,4 +208,19 @@ size_t rf_source_read(const rf_range_source *source, size_t place, double number
         range->radius = rf_array_at(&given->radii, row, 0);
     }
     return row;
+}
+
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size, rf_packet *packet)
+{
+    const rf_ranges *given = &source->given;
+    const uint32_t *rows = source->order.ids + place;
+    packet->size = size;
+    packet->centres = source->order.axes + place;
+    packet->stride = source->order.stride;
+    for (int lane = 0; lane < RF_PACKET; lane++)
+        packet->radii[lane] = given->radius;
+    for (int lane = 0; given->radii.columns && lane < size; lane++) {
+        __builtin_prefetch(rf_element(&given->radii, rows[lane + RF_PACKET], 0));
+        packet->radii[lane] = rf_array_at(&given->radii, rows[lane], 0);
+    }
 }

@@ -25,4 +25,8 @@ void rf_source_close(rf_range_source *source);
 size_t rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
                       rf_range *range);
 
+/* The `size` ranges from a place on. They are centred, and in spatial order. */
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size,
+                           rf_packet *packet);
+
 #endif

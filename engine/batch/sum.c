@@ -2,29 +2,15 @@
 #include "engine/error.h"
 #include "engine/weights.h"
 
-typedef struct sum_fold {
-    const rf_weights *weights;
-    double *reals;
-    int64_t *integers;
-} sum_fold;
-
-static rf_number sum_of(const rf_query *query, const rf_weights *weights)
+static void answer_sum(const rf_fold_plan *plan, const rf_query *query)
 {
     const rf_kernels *kernels = query->index->kernels;
-    rf_sum_sink sum = {.sink = weights->integers ? *kernels->integer_sum : *kernels->real_sum,
-                       .sums = weights->sums};
+    bool integers = plan->tally == RF_TALLY_INTEGERS;
+    rf_sum_sink sum = {.sink = integers ? *kernels->integer_sum : *kernels->real_sum,
+                       .sums = plan->weights};
     rf_walk(query, &sum.sink);
-    return rf_sum_of(sum.lanes, RF_SUM_LANES, weights->integers);
-}
-
-static void answer_sum(const void *context, const rf_query *query)
-{
-    const sum_fold *fold = context;
-    rf_number sum = sum_of(query, fold->weights);
-    if (fold->integers)
-        fold->integers[query->result] = sum.integer;
-    else
-        fold->reals[query->result] = sum.real;
+    rf_number total = rf_sum_of(sum.lanes, RF_SUM_LANES, integers);
+    memcpy((rf_number *)plan->results + query->result, &total, sizeof total);
 }
 
 static rf_status check_sums(const rf_index *index, const rf_weights *weights, bool integers)
@@ -43,14 +29,14 @@ rf_status rf_sum(const rf_index *index, const rf_weights *weights, const rf_rang
                  const rf_query_options *options, double *sums)
 {
     RF_TRY(check_sums(index, weights, false));
-    sum_fold fold = {.weights = weights, .reals = sums};
-    return rf_run_batch(index, ranges, options, answer_sum, &fold, sums);
+    rf_fold_plan plan = {answer_sum, sums, true, RF_TALLY_REALS, weights->sums};
+    return rf_run_batch(index, ranges, options, &plan);
 }
 
 rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                        const rf_query_options *options, int64_t *sums)
 {
     RF_TRY(check_sums(index, weights, true));
-    sum_fold fold = {.weights = weights, .integers = sums};
-    return rf_run_batch(index, ranges, options, answer_sum, &fold, sums);
+    rf_fold_plan plan = {answer_sum, sums, true, RF_TALLY_INTEGERS, weights->sums};
+    return rf_run_batch(index, ranges, options, &plan);
 }

@@ -1,14 +1,10 @@
 /* Sums of real and of integer weights. */
 #include "kernels/isa.h"
 
-RF_INLINE vn add(vn a, vn b, bool integers)
-{
-    return integers ? vn_add_integers(a, b) : vn_add_reals(a, b);
-}
-
 RF_INLINE vn add_sixteen(unsigned mask, const rf_number *values, bool integers)
 {
-    return add(vn_load_where(mask, values), vn_load_where(mask >> 8, values + 8), integers);
+    return vn_add(vn_where(mask, vn_load(values)), vn_where(mask >> 8, vn_load(values + 8)),
+                  integers);
 }
 
 RF_INLINE void take_cells(rf_sink *sink, uint32_t node, unsigned inside, bool integers)
@@ -17,7 +13,7 @@ RF_INLINE void take_cells(rf_sink *sink, uint32_t node, unsigned inside, bool in
     if (!inside)
         return;
     vn cells = add_sixteen(inside, sum->sums.cells + (size_t)node * RF_WIDTH, integers);
-    vn_store(sum->lanes, add(vn_load(sum->lanes), cells, integers));
+    vn_store(sum->lanes, vn_add(vn_load(sum->lanes), cells, integers));
 }
 
 RF_INLINE void take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside,
@@ -27,8 +23,8 @@ RF_INLINE void take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64
     const rf_number *values = sum->sums.points + first;
     vn leaf = add_sixteen((unsigned)inside, values, integers);
     for (uint32_t i = RF_WIDTH; i < count; i += RF_WIDTH)
-        leaf = add(leaf, add_sixteen((unsigned)(inside >> i), values + i, integers), integers);
-    vn_store(sum->lanes, add(vn_load(sum->lanes), leaf, integers));
+        leaf = vn_add(leaf, add_sixteen((unsigned)(inside >> i), values + i, integers), integers);
+    vn_store(sum->lanes, vn_add(vn_load(sum->lanes), leaf, integers));
 }
 
 static unsigned real_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)

@@ -1,7 +1,7 @@
 /* Axis-parallel boxes, given by their corners or, as cubes, by a centre and a radius. Open or not,
  * each becomes the closed box that holds the same doubles. */
 #include "kernels/doubles.h"
-#include "kernels/shape.h"
+#include "kernels/excess.h"
 
 typedef struct interval {
     double low, high;
@@ -141,10 +141,10 @@ RF_INLINE vf shape_excess(const framed *f, const float *points, size_t stride, i
         excess = vf_max(excess, vf_max(vf_sub(vf_all(f->exact[axis].low), x),
                                        vf_sub(x, vf_all(f->exact[axis].high))));
     }
-    return excess;
+    return vf_add(excess, vf_all(0)); /* turns -0 into 0 */
 }
 
-RF_INLINE float shape_tolerance(const framed *f)
+RF_INLINE float shape_band(const framed *f)
 {
     (void)f;
     return 0;
@@ -188,5 +188,6 @@ static void anchor_box(const rf_tree *tree, const rf_range *range, double *ancho
     }
 }
 
-const rf_shape_kernels RF_SYMBOL(box) = {check_box, anchor_box, count_range, walk_range};
+const rf_shape_kernels RF_SYMBOL(box) = {
+    .check = check_box, .anchor = anchor_box, .count = count_range, .walk = walk_range};
 const rf_shape_kernels RF_SYMBOL(cube) = {.count = count_range, .walk = walk_range};

@@ -28,6 +28,11 @@ RF_INLINE vf vf_all(float x)
     return (vf){_mm256_set1_ps(x), _mm256_set1_ps(x)};
 }
 
+RF_INLINE vf vf_add(vf a, vf b)
+{
+    return (vf){_mm256_add_ps(a.low, b.low), _mm256_add_ps(a.high, b.high)};
+}
+
 RF_INLINE vf vf_sub(vf a, vf b)
 {
     return (vf){_mm256_sub_ps(a.low, b.low), _mm256_sub_ps(a.high, b.high)};
@@ -48,42 +53,81 @@ RF_INLINE vf vf_max(vf a, vf b)
     return (vf){_mm256_max_ps(a.low, b.low), _mm256_max_ps(a.high, b.high)};
 }
 
-RF_INLINE vf vf_abs(vf a)
+RF_INLINE __m256 least_bits(__m256 a, __m256 b)
 {
-    __m256 sign = _mm256_set1_ps(-0.0F);
-    return (vf){_mm256_andnot_ps(sign, a.low), _mm256_andnot_ps(sign, a.high)};
+    return _mm256_castsi256_ps(_mm256_min_epu32(_mm256_castps_si256(a), _mm256_castps_si256(b)));
 }
 
-RF_INLINE unsigned vf_negative(vf a)
+RF_INLINE vf vf_least_positive(vf a, vf b)
 {
-    return (unsigned)_mm256_movemask_ps(a.low) | (unsigned)_mm256_movemask_ps(a.high) << 8;
+    return (vf){least_bits(a.low, b.low), least_bits(a.high, b.high)};
+}
+
+RF_INLINE vf less_lanes(vf a, vf b)
+{
+    return (vf){_mm256_cmp_ps(a.low, b.low, _CMP_LT_OQ), _mm256_cmp_ps(a.high, b.high, _CMP_LT_OQ)};
 }
 
 RF_INLINE unsigned vf_less(vf a, vf b)
 {
-    return vf_negative(
-        (vf){_mm256_cmp_ps(a.low, b.low, _CMP_LT_OQ), _mm256_cmp_ps(a.high, b.high, _CMP_LT_OQ)});
+    vf less = less_lanes(a, b);
+    return (unsigned)_mm256_movemask_ps(less.low) | (unsigned)_mm256_movemask_ps(less.high) << 8;
 }
 
-RF_INLINE vu vu_zero(void)
+RF_INLINE bool vf_all_less(vf a, vf b)
 {
-    return (vu){_mm256_setzero_si256(), _mm256_setzero_si256()};
+    vf less = less_lanes(a, b);
+    return _mm256_movemask_ps(_mm256_and_ps(less.low, less.high)) == 0xFF;
 }
 
-/* Adds the 8 counts whose bits the shifts bring to the top of their lanes. */
-RF_INLINE __m256i add_selected(__m256i sum, unsigned mask, __m256i shifts, const uint32_t *counts)
+RF_INLINE __m256i narrow(vf a)
 {
-    __m256i keep = _mm256_srai_epi32(_mm256_sllv_epi32(_mm256_set1_epi32((int)mask), shifts), 31);
-    __m256i loaded = _mm256_loadu_si256((const __m256i *)counts);
-    return _mm256_add_epi32(sum, _mm256_and_si256(keep, loaded));
+    return _mm256_packs_epi32(_mm256_castps_si256(a.low), _mm256_castps_si256(a.high));
 }
 
-RF_INLINE vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
+/* Saturating packs keep the signs, but interleave the registers' halves. */
+RF_INLINE uint32_t vf_signs(vf a, vf b)
 {
-    __m256i low = _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24);
-    __m256i high = _mm256_setr_epi32(23, 22, 21, 20, 19, 18, 17, 16);
-    return (vu){add_selected(sum.low, mask, low, counts),
-                add_selected(sum.high, mask, high, counts + 8)};
+    __m256i bytes = _mm256_packs_epi16(narrow(a), narrow(b));
+    __m256i in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+    return (uint32_t)_mm256_movemask_epi8(_mm256_permutevar8x32_epi32(bytes, in_order));
+}
+
+RF_INLINE uint32_t vf_count_signs(vf a, vf b)
+{
+    __m256i bytes = _mm256_packs_epi16(narrow(a), narrow(b));
+    return (uint32_t)__builtin_popcount((unsigned)_mm256_movemask_epi8(bytes));
+}
+
+RF_INLINE vu vu_load(const uint32_t *source)
+{
+    return (vu){_mm256_loadu_si256((const __m256i *)source),
+                _mm256_loadu_si256((const __m256i *)source + 1)};
+}
+
+RF_INLINE void vu_store(uint32_t *target, vu v)
+{
+    _mm256_storeu_si256((__m256i *)target, v.low);
+    _mm256_storeu_si256((__m256i *)target + 1, v.high);
+}
+
+RF_INLINE vu vu_all(uint32_t x)
+{
+    return (vu){_mm256_set1_epi32((int)x), _mm256_set1_epi32((int)x)};
+}
+
+/* Adds the 8 counts whose `bits` are in the mask. */
+RF_INLINE __m256i add_selected(__m256i sum, unsigned mask, __m256i bits, __m256i counts)
+{
+    __m256i keep = _mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32((int)mask), bits), bits);
+    return _mm256_add_epi32(sum, _mm256_and_si256(keep, counts));
+}
+
+RF_INLINE vu vu_add_where(vu sum, unsigned mask, vu counts)
+{
+    __m256i low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+    return (vu){add_selected(sum.low, mask, low, counts.low),
+                add_selected(sum.high, mask, _mm256_slli_epi32(low, 8), counts.high)};
 }
 
 RF_INLINE uint32_t vu_total(vu v)
@@ -116,9 +160,13 @@ RF_INLINE __m256d keep_four(unsigned mask, __m256d values)
     return _mm256_and_pd(_mm256_castsi256_pd(keep), values);
 }
 
-RF_INLINE vn vn_load_where(unsigned mask, const rf_number *source)
+RF_INLINE vn vn_all(rf_number x)
 {
-    vn v = vn_load(source);
+    return (vn){_mm256_set1_pd(x.real), _mm256_set1_pd(x.real)};
+}
+
+RF_INLINE vn vn_where(unsigned mask, vn v)
+{
     return (vn){keep_four(mask, v.low), keep_four(mask >> 4, v.high)};
 }
 
@@ -135,6 +183,33 @@ RF_INLINE __m256d add_as_integers(__m256d a, __m256d b)
 RF_INLINE vn vn_add_integers(vn a, vn b)
 {
     return (vn){add_as_integers(a.low, b.low), add_as_integers(a.high, b.high)};
+}
+
+/* Each 8 numbers become their even ones and then their odd ones, because an odd float's sign is
+ * already that of a 64-bit lane and an even one's is a shift away. */
+RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
+{
+    for (int i = 0; i < RF_WIDTH; i += 8) {
+        __m256d outer = _mm256_loadu2_m128d(&source[i + 4].real, &source[i].real);
+        __m256d inner = _mm256_loadu2_m128d(&source[i + 6].real, &source[i + 2].real);
+        vn_store(target + i,
+                 (vn){_mm256_unpacklo_pd(outer, inner), _mm256_unpackhi_pd(outer, inner)});
+    }
+}
+
+RF_INLINE vn keep_signed(__m256 signs, const rf_number *arranged)
+{
+    __m256i odd = _mm256_castps_si256(signs);
+    return (vn){_mm256_maskload_pd(&arranged[0].real, _mm256_slli_epi64(odd, 32)),
+                _mm256_maskload_pd(&arranged[4].real, odd)};
+}
+
+RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    vn low = keep_signed(signs.low, arranged);
+    vn high = keep_signed(signs.high, arranged + 8);
+    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
+                    : vn_add_reals(sum, vn_add_reals(low, high));
 }
 
 #endif

@@ -25,6 +25,11 @@ RF_INLINE vf vf_all(float x)
     return _mm512_set1_ps(x);
 }
 
+RF_INLINE vf vf_add(vf a, vf b)
+{
+    return _mm512_add_ps(a, b);
+}
+
 RF_INLINE vf vf_sub(vf a, vf b)
 {
     return _mm512_sub_ps(a, b);
@@ -45,9 +50,9 @@ RF_INLINE vf vf_max(vf a, vf b)
     return _mm512_max_ps(a, b);
 }
 
-RF_INLINE vf vf_abs(vf a)
+RF_INLINE vf vf_least_positive(vf a, vf b)
 {
-    return _mm512_abs_ps(a);
+    return _mm512_castsi512_ps(_mm512_min_epu32(_mm512_castps_si512(a), _mm512_castps_si512(b)));
 }
 
 RF_INLINE unsigned vf_less(vf a, vf b)
@@ -55,19 +60,40 @@ RF_INLINE unsigned vf_less(vf a, vf b)
     return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
 }
 
-RF_INLINE unsigned vf_negative(vf a)
+RF_INLINE bool vf_all_less(vf a, vf b)
 {
-    return _mm512_movepi32_mask(_mm512_castps_si512(a));
+    return vf_less(a, b) == 0xFFFF;
 }
 
-RF_INLINE vu vu_zero(void)
+RF_INLINE uint32_t vf_signs(vf a, vf b)
 {
-    return _mm512_setzero_si512();
+    return _mm512_movepi32_mask(_mm512_castps_si512(a)) |
+           (uint32_t)_mm512_movepi32_mask(_mm512_castps_si512(b)) << 16;
 }
 
-RF_INLINE vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
+RF_INLINE uint32_t vf_count_signs(vf a, vf b)
 {
-    return _mm512_mask_add_epi32(sum, (uint16_t)mask, sum, _mm512_loadu_si512(counts));
+    return (uint32_t)__builtin_popcount(vf_signs(a, b));
+}
+
+RF_INLINE vu vu_load(const uint32_t *source)
+{
+    return _mm512_loadu_si512(source);
+}
+
+RF_INLINE void vu_store(uint32_t *target, vu v)
+{
+    _mm512_storeu_si512(target, v);
+}
+
+RF_INLINE vu vu_all(uint32_t x)
+{
+    return _mm512_set1_epi32((int)x);
+}
+
+RF_INLINE vu vu_add_where(vu sum, unsigned mask, vu counts)
+{
+    return _mm512_mask_add_epi32(sum, (uint16_t)mask, sum, counts);
 }
 
 RF_INLINE uint32_t vu_total(vu v)
@@ -90,9 +116,14 @@ RF_INLINE void vn_store(rf_number *target, vn v)
     _mm512_storeu_pd(target, v);
 }
 
-RF_INLINE vn vn_load_where(unsigned mask, const rf_number *source)
+RF_INLINE vn vn_all(rf_number x)
 {
-    return _mm512_maskz_mov_pd((uint8_t)mask, vn_load(source));
+    return _mm512_castsi512_pd(_mm512_set1_epi64(x.integer));
+}
+
+RF_INLINE vn vn_where(unsigned mask, vn v)
+{
+    return _mm512_maskz_mov_pd((uint8_t)mask, v);
 }
 
 RF_INLINE vn vn_add_reals(vn a, vn b)
@@ -103,6 +134,21 @@ RF_INLINE vn vn_add_reals(vn a, vn b)
 RF_INLINE vn vn_add_integers(vn a, vn b)
 {
     return _mm512_castsi512_pd(_mm512_add_epi64(_mm512_castpd_si512(a), _mm512_castpd_si512(b)));
+}
+
+RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
+{
+    vn_store(target, vn_load(source));
+    vn_store(target + 8, vn_load(source + 8));
+}
+
+RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    unsigned mask = _mm512_movepi32_mask(_mm512_castps_si512(signs));
+    vn low = vn_where(mask, vn_load(arranged));
+    vn high = vn_where(mask >> 8, vn_load(arranged + 8));
+    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
+                    : vn_add_reals(sum, vn_add_reals(low, high));
 }
 
 #endif

@@ -39,6 +39,13 @@ static inline vf vf_all(float x)
     return v;
 }
 
+static inline vf vf_add(vf a, vf b)
+{
+    for (int i = 0; i < RF_WIDTH; i++)
+        a.lane[i] += b.lane[i];
+    return a;
+}
+
 static inline vf vf_sub(vf a, vf b)
 {
     for (int i = 0; i < RF_WIDTH; i++)
@@ -68,10 +75,21 @@ static inline vf vf_max(vf a, vf b)
     return a;
 }
 
-static inline vf vf_abs(vf a)
+static inline vu vf_bits(vf a)
 {
+    vu bits;
+    memcpy(&bits, &a, sizeof bits);
+    return bits;
+}
+
+/* The lesser of those whose sign bit is clear; either, if neither's is. */
+static inline vf vf_least_positive(vf a, vf b)
+{
+    vu least = vf_bits(a);
+    vu other = vf_bits(b);
     for (int i = 0; i < RF_WIDTH; i++)
-        a.lane[i] = fabsf(a.lane[i]);
+        least.lane[i] = other.lane[i] < least.lane[i] ? other.lane[i] : least.lane[i];
+    memcpy(&a, &least, sizeof a);
     return a;
 }
 
@@ -83,21 +101,53 @@ static inline unsigned vf_less(vf a, vf b)
     return mask;
 }
 
-/* The lanes below zero. For zeros and NaN the bit may be either. */
-static inline unsigned vf_negative(vf a)
+static inline bool vf_all_less(vf a, vf b)
 {
-    return vf_less(a, vf_all(0));
+    return vf_less(a, b) == 0xFFFF;
 }
 
-static inline vu vu_zero(void)
+/* The sign bits of `a`, and above them those of `b`. */
+static inline uint32_t vf_signs(vf a, vf b)
 {
-    return (vu){{0}};
+    uint32_t mask = 0;
+    for (int i = 0; i < RF_WIDTH; i++)
+        mask |= (signbit(a.lane[i]) ? 1U << i : 0) | (signbit(b.lane[i]) ? 0x10000U << i : 0);
+    return mask;
 }
 
-static inline vu vu_add_where(vu sum, unsigned mask, const uint32_t *counts)
+static inline uint32_t vf_count_signs(vf a, vf b)
+{
+    uint32_t count = 0;
+    for (int i = 0; i < RF_WIDTH; i++)
+        count += (vf_bits(a).lane[i] >> 31) + (vf_bits(b).lane[i] >> 31);
+    return count;
+}
+
+static inline vu vu_load(const uint32_t *source)
+{
+    vu v;
+    memcpy(&v, source, sizeof v);
+    return v;
+}
+
+static inline void vu_store(uint32_t *target, vu v)
+{
+    memcpy(target, &v, sizeof v);
+}
+
+static inline vu vu_all(uint32_t x)
+{
+    vu v;
+    for (int i = 0; i < RF_WIDTH; i++)
+        v.lane[i] = x;
+    return v;
+}
+
+/* Adds in the lanes that the low 16 bits of `mask` name. */
+static inline vu vu_add_where(vu sum, unsigned mask, vu counts)
 {
     for (int i = 0; i < RF_WIDTH; i++)
-        sum.lane[i] += mask >> i & 1 ? counts[i] : 0;
+        sum.lane[i] += mask >> i & 1 ? counts.lane[i] : 0;
     return sum;
 }
 
@@ -121,12 +171,19 @@ static inline void vn_store(rf_number *target, vn v)
     memcpy(target, &v, sizeof v);
 }
 
-/* Zero bits in the lanes that the low 8 bits of `mask` leave out. */
-static inline vn vn_load_where(unsigned mask, const rf_number *source)
+static inline vn vn_all(rf_number x)
 {
     vn v;
     for (int i = 0; i < RF_SUM_LANES; i++)
-        v.lane[i].integer = mask >> i & 1 ? source[i].integer : 0;
+        v.lane[i] = x;
+    return v;
+}
+
+/* Zero bits in the lanes that the low 8 bits of `mask` leave out. */
+static inline vn vn_where(unsigned mask, vn v)
+{
+    for (int i = 0; i < RF_SUM_LANES; i++)
+        v.lane[i].integer &= -(int64_t)(mask >> i & 1);
     return v;
 }
 
@@ -142,6 +199,23 @@ static inline vn vn_add_integers(vn a, vn b)
     for (int i = 0; i < RF_SUM_LANES; i++)
         a.lane[i].integer += b.lane[i].integer;
     return a;
+}
+
+/* Copies 16 numbers into the order in which this layer's vn_add_signed wants them. */
+static inline void vn_arrange(rf_number *target, const rf_number *source)
+{
+    memcpy(target, source, RF_WIDTH * sizeof *source);
+}
+
+/* Adds, to any lanes, those of 16 arranged numbers whose float has its sign bit set. */
+static inline vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    for (int i = 0; i < RF_WIDTH; i++) {
+        rf_number kept = {.integer =
+                              arranged[i].integer & -(int64_t)(vf_bits(signs).lane[i] >> 31)};
+        sum.lane[i % RF_SUM_LANES] = rf_add(sum.lane[i % RF_SUM_LANES], kept, integers);
+    }
+    return sum;
 }
 
 #endif
