@@ -26,7 +26,7 @@ SPELLINGS = {
     "padding": CLEAN.replace(",", " , ").replace("x", "X"),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n  \n"),
-    "comments": '# it\'s "odd\n' + CLEAN.replace("\nd", "\n# e,1,2,3\nd"),
+    "comments": "# it's \"odd\n" + CLEAN.replace("\nd", "\n# e,1,2,3\nd"),
     "commented header": "# " + CLEAN,
     "titles": "Sites, north\nExported,2024,,\n\n" + CLEAN,
     "signs": CLEAN.replace("-", "\u2212").replace(",9", ",+9"),
