@@ -4,8 +4,9 @@
 
 #include <rangefold.h>
 
-/* Rows are read in blocks of this many, a column at a time, into buffers that stay in cache. */
-enum { RF_BLOCK = 512 };
+/* Rows are read in blocks of this many, a column at a time. Short blocks let the fetching of one
+ * overlap the work on the one before. */
+enum { RF_BLOCK = 64 };
 
 typedef struct rf_bounds {
     double low[RF_MAX_DIMENSIONS];

@@ -45,11 +45,17 @@ static void list_buckets(void *context, size_t part, int worker)
 {
     (void)worker;
     const bucket_scan *scan = context;
-    size_t i = part * POSITIONS_PER_PART;
-    for (uint32_t next = scan->before[part]; next < scan->before[part + 1]; i++) {
-        scan->found->start[next] = (uint32_t)i;
-        scan->found->parting[next] = scan->partings[i];
-        next += scan->partings[i] != RF_SAME_BUCKET;
+    const uint16_t *at = scan->partings + part * POSITIONS_PER_PART;
+    const uint16_t *end = scan->partings + scan->points;
+    static const uint16_t inside[] = {RF_SAME_BUCKET, RF_SAME_BUCKET, RF_SAME_BUCKET,
+                                      RF_SAME_BUCKET};
+    for (uint32_t next = scan->before[part]; next < scan->before[part + 1]; next++, at++) {
+        while (end - at >= 4 && memcmp(at, inside, sizeof inside) == 0)
+            at += 4;
+        while (*at == RF_SAME_BUCKET)
+            at++;
+        scan->found->start[next] = (uint32_t)(at - scan->partings);
+        scan->found->parting[next] = *at;
     }
 }
 

@@ -256,28 +256,35 @@ static void plan_scatter(large_pass *p, uint32_t begin)
     }
 }
 
+/* The groups are too many for the processor's prefetcher, so each write asks for its next line. */
+RF_INLINE void scatter_rows(const large_pass *p, size_t part, rf_type type, size_t dimensions)
+{
+    const rf_points sorted = *p->sorter->sorted;
+    const rf_array source = p->source;
+    uint32_t *cursors = workspace_of(p->sorter, part).starts;
+    size_t end = rf_part_start(source.rows, p->parts, part + 1);
+    for (size_t row = rf_part_start(source.rows, p->parts, part); row < end; row++) {
+        size_t target = cursors[p->group_of[p->digits[row]]]++;
+        __builtin_prefetch((char *)&sorted.ids[target] + RF_CACHE_LINE, 1);
+        sorted.ids[target] = p->source_ids ? p->source_ids[row] : (uint32_t)row;
+        for (size_t axis = 0; axis < dimensions; axis++) {
+            double *place = &sorted.axes[axis * sorted.stride + target];
+            __builtin_prefetch((char *)place + RF_CACHE_LINE, 1);
+            *place = rf_decode(rf_element(&source, row, axis), type);
+        }
+    }
+}
+
 static void scatter_part(void *context, size_t part, int worker)
 {
     (void)worker;
     const large_pass *p = context;
-    const rf_points *sorted = p->sorter->sorted;
-    uint32_t *cursors = workspace_of(p->sorter, part).starts;
-    uint32_t targets[RF_BLOCK];
-    double buffer[RF_BLOCK];
-    size_t end = rf_part_start(p->source.rows, p->parts, part + 1);
-    for (size_t row = rf_part_start(p->source.rows, p->parts, part); row < end; row += RF_BLOCK) {
-        size_t count = rf_least(RF_BLOCK, end - row);
-        for (size_t i = 0; i < count; i++) {
-            targets[i] = cursors[p->group_of[p->digits[row + i]]]++;
-            sorted->ids[targets[i]] = p->source_ids ? p->source_ids[row + i] : (uint32_t)(row + i);
-        }
-        for (size_t axis = 0; axis < p->source.columns; axis++) {
-            const double *values = rf_array_block(&p->source, row, count, axis, buffer);
-            double *column = sorted->axes + axis * sorted->stride;
-            for (size_t i = 0; i < count; i++)
-                column[targets[i]] = values[i];
-        }
-    }
+    if (p->source.columns == 2)
+        scatter_rows(p, part, p->source.type, 2);
+    else if (p->source.columns == 3)
+        scatter_rows(p, part, p->source.type, 3);
+    else
+        scatter_rows(p, part, p->source.type, p->source.columns);
 }
 
 static void finish_group(void *context, size_t group, int worker)
