@@ -9,7 +9,7 @@ static inline void *allocate(size_t count, size_t size)
 {
     void *block = calloc(count > 0 ? count : 1, size);
     if (!block) {
-        fputs("out of memory; try fewer --points or --queries\n", stderr);
+        (void)fputs("out of memory; try fewer --points or --queries\n", stderr);
         exit(1);
     }
     return block;

@@ -26,11 +26,11 @@ static bool all_within(const field *all, bounds legal, const char *row)
         size_t rows = it->answer ? smaller(it->ranges.centres.rows, legal.rows) : 0;
         for (size_t i = 0; i < rows; i++) {
             if (it->results[i] < legal.low[i] || it->results[i] > legal.high[i]) {
-                fprintf(stderr,
-                        "%s, range %zu: %s with leaf size %d counts %" PRId64
-                        ", but %s allows %" PRId64 " to %" PRId64 "\n",
-                        row, i, it->engine->name, it->settings.leaf_size, it->results[i],
-                        legal.source, legal.low[i], legal.high[i]);
+                (void)fprintf(stderr,
+                              "%s, range %zu: %s with leaf size %d counts %" PRId64
+                              ", but %s allows %" PRId64 " to %" PRId64 "\n",
+                              row, i, it->engine->name, it->settings.leaf_size, it->results[i],
+                              legal.source, legal.low[i], legal.high[i]);
                 return false;
             }
         }

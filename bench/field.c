@@ -78,8 +78,8 @@ static bool take_turn(const field *all, const char *row, timed_task task, size_t
     double each = seconds / (double)units;
     it->seconds = fmin(it->seconds, each);
     if (all->chosen->verbose) {
-        fprintf(stderr, "%-14s %-10s leaf %4d: %8zu x %12.1f ns\n", row, it->engine->name,
-                it->settings.leaf_size, units, each * 1e9);
+        (void)fprintf(stderr, "%-14s %-10s leaf %4d: %8zu x %12.1f ns\n", row, it->engine->name,
+                      it->settings.leaf_size, units, each * 1e9);
     }
     return true;
 }

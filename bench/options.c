@@ -68,7 +68,7 @@ static const struct option known_options[] = {
 
 static _Noreturn void reject(const char *text, const char *cause)
 {
-    fprintf(stderr, "'%s' %s; see --help\n", text, cause);
+    (void)fprintf(stderr, "'%s' %s; see --help\n", text, cause);
     exit(2);
 }
 
@@ -78,7 +78,7 @@ static long long parse_integer(const char *text, long long low, long long high)
     long long value = strtoll(text, &end, 10);
     if (end == text || *end != '\0' || value < low || value > high) {
         char cause[96];
-        snprintf(cause, sizeof cause, "is not a whole number from %lld to %lld", low, high);
+        (void)snprintf(cause, sizeof cause, "is not a whole number from %lld to %lld", low, high);
         reject(text, cause);
     }
     return value;
@@ -209,7 +209,7 @@ static void apply(options *chosen, int option, char *value)
         chosen->verbose = true;
         break;
     case 'h':
-        fputs(help, stdout);
+        (void)fputs(help, stdout);
         exit(0);
     default:
         exit(2); /* getopt has said why */

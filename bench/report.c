@@ -18,9 +18,9 @@ static void print_processor(void)
                 break;
             }
         }
-        fclose(file);
+        (void)fclose(file);
     }
-    fputs(name, stdout);
+    (void)fputs(name, stdout);
 }
 
 static void print_allocator(void)
@@ -28,7 +28,7 @@ static void print_allocator(void)
 #ifdef HAVE_JEMALLOC
     /* This call is also the strong reference that keeps --as-needed from dropping jemalloc. */
     const char *version = "";
-    size_t size = sizeof version;
+    size_t size = sizeof(const char *);
     mallctl("version", (void *)&version, &size, NULL, 0);
     printf("jemalloc %.*s", (int)strcspn(version, "-"), version);
 #else
@@ -60,7 +60,7 @@ void report_heading(const options *chosen)
     }
     printf("   ratio |\n|:---------------|--------:|-----:|--------:|:---------|");
     for (int i = 0; i < columns; i++) {
-        fputs("-----------:|", stdout);
+        (void)fputs("-----------:|", stdout);
     }
     puts("--------:|");
 }
@@ -90,7 +90,7 @@ static void print_cells(const field *all, double (*value)(const entrant *), int 
     } else {
         printf(" %7s |\n", "");
     }
-    fflush(stdout);
+    (void)fflush(stdout);
 }
 
 static double seconds(const entrant *it)

@@ -35,7 +35,7 @@ const suite suites[] = {
 row_name name_row(const data_set *data, const char *row)
 {
     row_name name;
-    snprintf(name.text, sizeof name.text, "%s/%s", data->name, row);
+    (void)snprintf(name.text, sizeof name.text, "%s/%s", data->name, row);
     return name;
 }
 

@@ -12,7 +12,7 @@ function(add_kernels isa)
   target_include_directories(rangefold_${isa} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(rangefold_${isa} PRIVATE RF_ISA=${isa}
                              RF_VECTOR_HEADER="kernels/vector/${isa}.h")
-  target_compile_options(rangefold_${isa} PRIVATE -fopenmp-simd ${ARGN})
+  target_compile_options(rangefold_${isa} PRIVATE ${ARGN})
   string(TOUPPER ${isa} upper)
   target_compile_definitions(rangefold_dispatch PRIVATE RF_HAVE_${upper})
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)

@@ -30,7 +30,7 @@ struct Counter {
     {
         return *this;
     }
-    Counter &operator++(int)
+    Counter &operator++(int) // NOLINT(cert-dcl21-cpp): `*it++ = point` must reach this count
     {
         return *this;
     }

@@ -55,7 +55,7 @@ template <class... Trees> void *build(point_set points, const build_settings *se
     try {
         return new_index<Trees...>(points, *settings);
     } catch (const std::exception &error) {
-        std::fprintf(stderr, "cannot build a peer's index: %s\n", error.what());
+        (void)std::fprintf(stderr, "cannot build a peer's index: %s\n", error.what());
         return nullptr;
     }
 }

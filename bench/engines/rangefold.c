@@ -5,7 +5,7 @@
 static bool succeeded(rf_status status)
 {
     if (status != RF_OK) {
-        fprintf(stderr, "Rangefold: %s\n", rf_last_error()->message);
+        (void)fprintf(stderr, "Rangefold: %s\n", rf_last_error()->message);
     }
     return status == RF_OK;
 }

@@ -38,7 +38,6 @@ RF_INLINE void bounds_of(const double *values, int count, double *low, double *h
 {
     double least = values[0];
     double most = values[0];
-#pragma omp simd reduction(min : least) reduction(max : most)
     for (int lane = 0; lane < count; lane++) {
         least = rf_min(least, values[lane]);
         most = rf_max(most, values[lane]);

@@ -82,9 +82,9 @@ static matches match_any(const table *input, const char *const *names, const cha
     matches found = {0};
     for (; *names; names++) {
         char name[MAX_NAME];
-        snprintf(name, sizeof name, "%s%s", *names, affix);
+        (void)snprintf(name, sizeof name, "%s%s", *names, affix);
         match(input, whole(name), similar, &found);
-        snprintf(name, sizeof name, "%s%s", affix, *names);
+        (void)snprintf(name, sizeof name, "%s%s", affix, *names);
         if (*affix)
             match(input, whole(name), similar, &found);
     }

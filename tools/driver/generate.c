@@ -24,9 +24,9 @@ static void name_columns(drawing *plan)
     for (size_t axis = 0; axis < dimensions; axis++) {
         char *name = plan->names[axis];
         if (dimensions <= 3)
-            snprintf(name, NAME_BYTES, "%c", "xyz"[axis]);
+            (void)snprintf(name, NAME_BYTES, "%c", "xyz"[axis]);
         else
-            snprintf(name, NAME_BYTES, "x%zu", axis + 1);
+            (void)snprintf(name, NAME_BYTES, "x%zu", axis + 1);
         plan->columns[axis] = (column){name, COLUMN_REAL, plan->points + axis, dimensions};
     }
 }

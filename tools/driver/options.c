@@ -314,7 +314,8 @@ void print_options(FILE *stream, unsigned groups)
             continue;
         char letter[] = {'-', entry->letter, ',', '\0'};
         char usage[64];
-        snprintf(usage, sizeof usage, "--%s %s", entry->name, entry->value ? entry->value : "");
-        fprintf(stream, "  %3s %-22s %s\n", entry->letter ? letter : "", usage, entry->help);
+        (void)snprintf(usage, sizeof usage, "--%s %s", entry->name,
+                       entry->value ? entry->value : "");
+        (void)fprintf(stream, "  %3s %-22s %s\n", entry->letter ? letter : "", usage, entry->help);
     }
 }

@@ -90,9 +90,9 @@ int program_run(const program *self, int argc, char **argv)
     if (done && flush_standard_output(&why))
         return 0;
     if (*why.message)
-        fprintf(stderr, "%s: %s\n", self->name, why.message);
+        (void)fprintf(stderr, "%s: %s\n", self->name, why.message);
     if (why.exit_status == EXIT_BAD_USAGE)
-        fprintf(stderr, "Try `%s %s%s--help`.\n", self->name, action ? action->name : "",
-                action ? " " : "");
+        (void)fprintf(stderr, "Try `%s %s%s--help`.\n", self->name, action ? action->name : "",
+                      action ? " " : "");
     return why.exit_status;
 }

@@ -31,8 +31,9 @@ bool progress_update(void *context, size_t done, size_t total)
     if (now < bar->next_draw)
         return true;
     double share = (double)done / (double)total;
-    fprintf(stderr, "\r%s [%-*.*s] %3d%%, %.0f s left\033[K", bar->label, WIDTH,
-            (int)(share * WIDTH), full, (int)(share * 100), (now - bar->start) * (1 / share - 1));
+    (void)fprintf(stderr, "\r%s [%-*.*s] %3d%%, %.0f s left\033[K", bar->label, WIDTH,
+                  (int)(share * WIDTH), full, (int)(share * 100),
+                  (now - bar->start) * (1 / share - 1));
     bar->next_draw = now + redraw_delay;
     bar->drawn = true;
     return true;
@@ -41,6 +42,6 @@ bool progress_update(void *context, size_t done, size_t total)
 void progress_finish(progress_bar *bar)
 {
     if (bar->drawn)
-        fputs("\r\033[K", stderr);
+        (void)fputs("\r\033[K", stderr);
     bar->drawn = false;
 }

@@ -9,7 +9,7 @@ void failure_set(failure *why, int exit_status, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     why->exit_status = exit_status;
-    vsnprintf(why->message, sizeof why->message, format, arguments);
+    (void)vsnprintf(why->message, sizeof why->message, format, arguments);
     va_end(arguments);
 }
 
@@ -18,6 +18,6 @@ void failure_append(failure *why, const char *format, ...)
     size_t used = strlen(why->message);
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(why->message + used, sizeof why->message - used, format, arguments);
+    (void)vsnprintf(why->message + used, sizeof why->message - used, format, arguments);
     va_end(arguments);
 }

@@ -157,7 +157,7 @@ void npy_format_header(char header[NPY_WRITTEN_HEADER], char kind, size_t rows, 
     enum { PREFIX = MAGIC_BYTES + VERSION_BYTES + 2, LENGTH = NPY_WRITTEN_HEADER - PREFIX };
     char second[NUMBER_MAX_TEXT] = "";
     if (columns != 1)
-        snprintf(second, sizeof second, " %zu", columns);
+        (void)snprintf(second, sizeof second, " %zu", columns);
     int used = snprintf(header, NPY_WRITTEN_HEADER,
                         "%s%c%c%c%c{'descr': '%c%c8', 'fortran_order': False, 'shape': (%zu,%s), }",
                         NPY_MAGIC, 1, 0, LENGTH, 0, native_order, kind, rows, second);

@@ -136,9 +136,9 @@ static bool open_npy(table *input, failure *why)
     input->state = array;
     if (!array || !npy_parse(&input->file, array, why))
         return false;
-    snprintf(input->description, sizeof input->description, ".npy, dtype %c%zu, %s order%s",
-             array->kind, array->element, array->fortran_order ? "Fortran" : "C",
-             array->swapped ? ", bytes swapped" : "");
+    (void)snprintf(input->description, sizeof input->description, ".npy, dtype %c%zu, %s order%s",
+                   array->kind, array->element, array->fortran_order ? "Fortran" : "C",
+                   array->swapped ? ", bytes swapped" : "");
     return table_set_columns(input, array->columns, why);
 }
 

@@ -30,8 +30,8 @@ static void remove_pending_and_die(int number)
         if (path)
             unlink(path);
     }
-    signal(number, SIG_DFL);
-    raise(number);
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
 }
 
 void output_handle_signals(void)
@@ -45,8 +45,8 @@ void output_handle_signals(void)
         action.sa_handler = remove_pending_and_die;
         sigaction(fatal[i], &action, NULL);
     }
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
 }
 
 bool output_failed(const char *name, failure *why)
@@ -104,7 +104,7 @@ static bool create_temporary(output *file)
 {
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         char name[64];
-        snprintf(name, sizeof name, ".rangefold-%ld-%d.tmp", (long)getpid(), attempt);
+        (void)snprintf(name, sizeof name, ".rangefold-%ld-%d.tmp", (long)getpid(), attempt);
         if (!path_beside(file->temporary, file->target, name))
             return false;
         replace_pending(NULL, file->temporary);

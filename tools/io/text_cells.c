@@ -122,13 +122,13 @@ void explain_cell(span cell, decimal_mark mark, char *cause, size_t size)
 {
     cell_kind kind = classify_cell(cell);
     if (kind == CELL_EMPTY) {
-        snprintf(cause, size, "the cell is empty");
+        (void)snprintf(cause, size, "the cell is empty");
         return;
     }
     size_t length = 0;
     while (length < span_length(cell) && (unsigned char)cell.begin[length] >= ' ' &&
            (length < LONGEST_QUOTE || (cell.begin[length] & 0xc0) == 0x80))
         length++;
-    snprintf(cause, size, "\"%.*s%s\" %s", (int)length, cell.begin,
-             length < span_length(cell) ? "..." : "", objection(kind, mark));
+    (void)snprintf(cause, size, "\"%.*s%s\" %s", (int)length, cell.begin,
+                   length < span_length(cell) ? "..." : "", objection(kind, mark));
 }

@@ -245,9 +245,10 @@ static void report_fault(const reading *job, const chunk *part, size_t row, fail
     if (part->fault == FAULT_NUMBER)
         explain_cell(part->fault_cell, job->mark, cause, sizeof cause);
     if (part->fault == FAULT_FIELDS) {
-        snprintf(cause, sizeof cause, "has %zu field%s, but the table has %zu, separated by %s",
-                 position, position == 1 ? "" : "s", job->input->column_count,
-                 delimiter_name(job->body.delimiter));
+        (void)snprintf(cause, sizeof cause,
+                       "has %zu field%s, but the table has %zu, separated by %s", position,
+                       position == 1 ? "" : "s", job->input->column_count,
+                       delimiter_name(job->body.delimiter));
         position = NO_COLUMN;
     }
     table_blame(job->input, row, position, cause, why);
@@ -342,8 +343,9 @@ static bool open_text(table *input, failure *why)
                      why) ||
         !detect_layout(input, layout, why))
         return false;
-    snprintf(input->description, sizeof input->description, "text, %s, separated by %s, %s header",
-             encoding, delimiter_name(layout->body.delimiter), input->has_names ? "with a" : "no");
+    (void)snprintf(input->description, sizeof input->description,
+                   "text, %s, separated by %s, %s header", encoding,
+                   delimiter_name(layout->body.delimiter), input->has_names ? "with a" : "no");
     return true;
 }
 
