@@ -26,6 +26,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # Exact answers are defined without fused multiply-add, so the compiler must not introduce any.
 add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno)
+# Clang warns wherever it declines to vectorise an `omp simd` loop, as it does under sanitizers.
+add_compile_options($<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-pass-failed>)
 add_compile_definitions(_GNU_SOURCE)
 if(RANGEFOLD_WERROR)
   add_compile_options(-Werror)

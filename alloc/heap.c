@@ -49,3 +49,10 @@ void rf_heap_release(rf_heap *heap, void *block)
     else
         rf_arena_release(start);
 }
+
+rf_heap rf_heap_beside(const rf_heap *heap)
+{
+    size_t held = heap->held;
+    size_t left = heap->limit > held ? heap->limit - held : 1;
+    return (rf_heap){heap->allocate, heap->release, heap->context, heap->limit ? left : 0, 0, 0};
+}

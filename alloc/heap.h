@@ -24,4 +24,7 @@ void *rf_heap_allocate(rf_heap *heap, size_t count, size_t size, rf_lifetime lif
 /* NULL is allowed. The block may hold the heap itself. */
 void rf_heap_release(rf_heap *heap, void *block);
 
+/* An empty heap with the same source, limited to what `heap` has left. */
+rf_heap rf_heap_beside(const rf_heap *heap);
+
 #endif

@@ -1,7 +1,9 @@
 add_library(rangefold
-  array.c error.c index.c machine.c parallel.c weights.c
-  batch/batch.c batch/count.c batch/counters.c batch/ranges.c batch/sum.c
+  array.c error.c index.c machine.c parallel.c polygons.c weights.c
+  batch/batch.c batch/callbacks.c batch/query.c batch/ranges.c
   bbd/bbd.c
+  folds/count.c folds/custom.c folds/extreme.c folds/list.c folds/sort_ids.c folds/sum.c
+  neighbours/kth.c neighbours/nearest.c
   order/digit.c order/order.c
   tree/flatten.c tree/frames.c tree/group.c
   $<TARGET_OBJECTS:rangefold_alloc> ${RANGEFOLD_KERNEL_OBJECTS})

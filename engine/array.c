@@ -40,19 +40,9 @@ rf_status rf_check_array(const rf_array *array, const char *name)
     if (array->rows > RF_MAX_ROWS)
         return rf_fail(RF_ERROR_LIMIT, "%s: %zu rows are more than the limit of %u", name,
                        array->rows, RF_MAX_ROWS);
-    if (array->rows && !array->data)
+    if (array->rows && array->columns && !array->data)
         return rf_fail(RF_ERROR_ARGUMENT, "%s: the data is NULL", name);
     return RF_OK;
-}
-
-const char *rf_coordinate_flaw(double x)
-{
-    if (fabs(x) <= RF_MAX_COORDINATE)
-        return NULL;
-    if (isnan(x))
-        return "the coordinate is NaN";
-    return isinf(x) ? "the coordinate is infinite"
-                    : "the coordinate's magnitude is over the limit of 1e150";
 }
 
 void rf_empty_bounds(rf_bounds *bounds, size_t columns)
@@ -115,8 +105,8 @@ static void measure_part(void *context, size_t part, int worker)
     if (!valid)
         m->first_suspect = rf_least(m->first_suspect, begin);
     for (size_t axis = 0; axis < m->array->columns; axis++) {
-        m->bounds->low[axis] = rf_min(own.low[axis], m->bounds->low[axis]);
-        m->bounds->high[axis] = rf_max(own.high[axis], m->bounds->high[axis]);
+        m->bounds->low[axis] = rf_lesser(own.low[axis], m->bounds->low[axis]);
+        m->bounds->high[axis] = rf_greater(own.high[axis], m->bounds->high[axis]);
     }
     pthread_mutex_unlock(&m->lock);
 }

@@ -56,7 +56,4 @@ void rf_empty_bounds(rf_bounds *bounds, size_t columns);
 /* Checks that every value is a valid coordinate, and finds their bounding box. */
 rf_status rf_measure(const rf_array *array, rf_input input, int threads, rf_bounds *bounds);
 
-/* Why `x` is no coordinate; NULL if it is one. */
-const char *rf_coordinate_flaw(double x);
-
 #endif

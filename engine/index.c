@@ -55,6 +55,13 @@ static rf_status check_options(const rf_build_options *options)
     return rf_check_threads(options->threads);
 }
 
+rf_status rf_read_build_options(rf_build_options *own, const rf_build_options *given)
+{
+    *own = rf_build_defaults();
+    RF_TRY(rf_read_sized(own, sizeof *own, given, "rf_build_options"));
+    return check_options(own);
+}
+
 static rf_status check_points(const rf_array *points, const rf_build_options *options)
 {
     if (points->columns < 1 || points->columns > RF_MAX_DIMENSIONS)
@@ -123,17 +130,13 @@ rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_in
     if (!index)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the index is NULL");
     *index = NULL;
-    rf_build_options own = rf_build_defaults();
+    rf_build_options own;
     rf_bounds bounds;
-    RF_TRY(rf_read_sized(&own, sizeof own, options, "rf_build_options"));
-    RF_TRY(check_options(&own));
+    RF_TRY(rf_read_build_options(&own, options));
     RF_TRY(check_points(&points, &own));
     RF_TRY(rf_measure(&points, RF_INPUT_POINTS, own.threads, &bounds));
 
-    rf_heap heap = {.allocate = own.allocator.allocate,
-                    .release = own.allocator.release,
-                    .context = own.allocator.context,
-                    .limit = own.max_memory};
+    rf_heap heap = rf_heap_for(&own);
     rf_index *built = new_index(&own, &heap);
     if (!built)
         return rf_fail_memory(&heap);

@@ -21,4 +21,13 @@ static inline int rf_threads_of(const rf_index *index, int requested)
     return requested ? requested : index->threads;
 }
 
+/* Copies and checks a caller's options. */
+rf_status rf_read_build_options(rf_build_options *own, const rf_build_options *given);
+
+static inline rf_heap rf_heap_for(const rf_build_options *options)
+{
+    const rf_allocator *source = &options->allocator;
+    return (rf_heap){source->allocate, source->release, source->context, options->max_memory, 0, 0};
+}
+
 #endif

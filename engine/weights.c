@@ -11,9 +11,8 @@
 
 enum { ROWS_PER_PART = 1 << 15, PREFETCH_DISTANCE = 16 };
 
-/* The sums of the positive and of the negative values, which bound the sum of every subset. */
 typedef struct totals {
-    rf_number positive, negative;
+    rf_signed_sums sums;
     bool overflow;
 } totals;
 
@@ -24,32 +23,27 @@ typedef struct gathering {
     totals totals;
 } gathering;
 
-static void add_to(totals *t, rf_number positive, rf_number negative, bool integers)
+static void add_to(totals *t, rf_signed_sums more, bool integers)
 {
+    rf_signed_sums *own = &t->sums;
     if (integers) {
-        t->overflow |=
-            __builtin_add_overflow(t->positive.integer, positive.integer, &t->positive.integer);
-        t->overflow |=
-            __builtin_add_overflow(t->negative.integer, negative.integer, &t->negative.integer);
+        t->overflow |= __builtin_add_overflow(own->positive.integer, more.positive.integer,
+                                              &own->positive.integer);
+        t->overflow |= __builtin_add_overflow(own->negative.integer, more.negative.integer,
+                                              &own->negative.integer);
     } else {
-        t->positive.real += positive.real;
-        t->negative.real += negative.real;
+        *own = rf_add_by_sign(*own, more, false);
     }
 }
 
 static rf_number read_value(const rf_array *values, size_t row, totals *t)
 {
     rf_number value;
-    if (values->type == RF_INT64) {
+    if (values->type == RF_INT64)
         memcpy(&value, rf_element(values, row, 0), sizeof value);
-        int64_t positive = value.integer > 0 ? value.integer : 0;
-        add_to(t, (rf_number){.integer = positive},
-               (rf_number){.integer = value.integer - positive}, true);
-    } else {
+    else
         value.real = rf_array_at(values, row, 0);
-        double positive = value.real > 0 ? value.real : 0;
-        add_to(t, (rf_number){positive}, (rf_number){value.real - positive}, false);
-    }
+    add_to(t, rf_split_by_sign(value), values->type == RF_INT64);
     return value;
 }
 
@@ -65,7 +59,7 @@ static void gather_part(void *context, size_t part, int worker)
         g->weights->sums.points[position] = read_value(&g->values, ids[position], &own);
     }
     pthread_mutex_lock(&g->lock);
-    add_to(&g->totals, own.positive, own.negative, g->weights->integers);
+    add_to(&g->totals, own.sums, g->weights->integers);
     g->totals.overflow |= own.overflow;
     pthread_mutex_unlock(&g->lock);
 }
@@ -80,7 +74,8 @@ static rf_status gather(rf_weights *weights, rf_array values)
     weights->sums_overflow = g.totals.overflow;
     /* The margin covers the rounding of a sum in any other order. */
     double limit = DBL_MAX * (1 - 0x1p-19);
-    if (weights->integers || (g.totals.positive.real < limit && g.totals.negative.real > -limit))
+    if (weights->integers ||
+        (g.totals.sums.positive.real < limit && g.totals.sums.negative.real > -limit))
         return RF_OK;
 
     weights->sums_overflow = true;
@@ -93,73 +88,115 @@ static rf_status gather(rf_weights *weights, rf_array values)
     return RF_OK;
 }
 
-static void sum_children(void *context, uint32_t index)
+static void merge(const rf_weights *weights, rf_summary *whole, rf_summary part)
+{
+    for (rf_end end = RF_LEAST; end <= RF_MOST; end++)
+        if (rf_beats(part.ends[end], whole->ends[end]))
+            whole->ends[end] = part.ends[end];
+    if (!weights->sums_overflow)
+        whole->by_sign = rf_add_by_sign(whole->by_sign, part.by_sign, weights->integers);
+}
+
+static void summarise_children(void *context, uint32_t index)
 {
     const rf_weights *weights = context;
     const rf_tree *tree = &weights->index->tree;
     const rf_node *node = rf_node_at(tree, index, tree->dimensions);
-    rf_number *cells = weights->sums.cells;
     for (int slot = 0; slot < RF_WIDTH; slot++) {
         bool inner = (node->used & ~node->leaves) >> slot & 1;
-        cells[(size_t)index * RF_WIDTH + slot] =
-            inner ? rf_sum_of(cells + (size_t)node->child[slot] * RF_WIDTH, RF_WIDTH,
-                              weights->integers)
-                  : rf_sum_of(weights->sums.points + node->first[slot], node->count[slot],
-                              weights->integers);
+        size_t first = inner ? (size_t)node->child[slot] * RF_WIDTH : node->first[slot];
+        uint32_t count = inner ? RF_WIDTH : node->count[slot];
+        const rf_number *parts = (inner ? weights->sums.cells : weights->sums.points) + first;
+        rf_summary whole = {.ends = {RF_NO_EXTREME, RF_NO_EXTREME}};
+        for (uint32_t i = 0; inner && i < count; i++)
+            merge(weights, &whole, weights->summaries[first + i]);
+        for (uint32_t i = 0; !inner && i < count; i++)
+            merge(weights, &whole,
+                  (rf_summary){{rf_extreme_at(weights, (uint32_t)first + i, RF_LEAST),
+                                rf_extreme_at(weights, (uint32_t)first + i, RF_MOST)},
+                               rf_split_by_sign(parts[i])});
+        size_t own = (size_t)index * RF_WIDTH + (size_t)slot;
+        weights->summaries[own] = whole;
+        weights->sums.cells[own] =
+            rf_sum_of(parts, weights->sums_overflow ? 0 : count, weights->integers);
     }
 }
 
 static rf_status fill(rf_weights *weights, rf_array values)
 {
     const rf_index *index = weights->index;
-    size_t slots = (size_t)rf_node_count(&index->tree) * RF_WIDTH;
-    weights->sums.cells = rf_heap_allocate(index->heap, slots + values.rows + RF_PADDING,
-                                           sizeof(rf_number), RF_LASTING);
-    if (!weights->sums.cells)
-        return rf_fail_memory(index->heap);
-    weights->sums.points = weights->sums.cells + slots;
-    RF_TRY(gather(weights, values));
-    if (!weights->sums_overflow)
-        rf_visit_upward(&index->tree, index->threads, sum_children, weights);
-    return RF_OK;
-}
-
-rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights)
-{
-    if (weights)
-        *weights = NULL;
-    if (!index || !weights)
-        return rf_fail(RF_ERROR_ARGUMENT, "the index or the place for the weights is NULL");
     RF_TRY(rf_check_array(&values, "weights"));
     if (values.rows != index->tree.size || values.columns != 1)
         return rf_fail(RF_ERROR_ARGUMENT, "weights have %zu rows and %zu columns, not %u and 1",
                        values.rows, values.columns, index->tree.size);
-
-    rf_weights *made = rf_heap_allocate(index->heap, 1, sizeof *made, RF_LASTING);
-    if (!made)
+    weights->integers = values.type == RF_INT64;
+    size_t slots = (size_t)rf_node_count(&index->tree) * RF_WIDTH;
+    weights->sums.cells = rf_heap_allocate(index->heap, slots + values.rows + RF_PADDING,
+                                           sizeof(rf_number), RF_LASTING);
+    weights->summaries = rf_heap_allocate(index->heap, slots, sizeof(rf_summary), RF_LASTING);
+    if (!weights->sums.cells || !weights->summaries)
         return rf_fail_memory(index->heap);
-    *made = (rf_weights){.index = index, .integers = values.type == RF_INT64};
-    rf_status status = fill(made, values);
+    weights->sums.points = weights->sums.cells + slots;
+    RF_TRY(gather(weights, values));
+    rf_visit_upward(&index->tree, index->threads, summarise_children, weights);
+    return RF_OK;
+}
+
+rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights **made)
+{
+    if (place)
+        *place = NULL;
+    if (!index || !place)
+        return rf_fail(RF_ERROR_ARGUMENT, "the index or the place for the weights is NULL");
+    *made = rf_heap_allocate(index->heap, 1, sizeof **made, RF_LASTING);
+    if (!*made)
+        return rf_fail_memory(index->heap);
+    **made = (rf_weights){.index = index};
+    return RF_OK;
+}
+
+rf_status rf_deliver_weights(rf_status status, rf_weights *made, rf_weights **place)
+{
     if (status == RF_OK)
-        *weights = made;
+        *place = made;
     else
         rf_weights_free(made);
     return status;
+}
+
+rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights)
+{
+    rf_weights *made = NULL;
+    RF_TRY(rf_new_weights(index, weights, &made));
+    return rf_deliver_weights(fill(made, values), made, weights);
 }
 
 void rf_weights_free(rf_weights *weights)
 {
     if (!weights)
         return;
-    rf_heap_release(weights->index->heap, weights->sums.cells);
-    rf_heap_release(weights->index->heap, weights);
+    rf_heap *heap = weights->index->heap;
+    rf_heap_release(heap, weights->sums.cells);
+    rf_heap_release(heap, weights->summaries);
+    rf_heap_release(heap, weights->elements);
+    rf_heap_release(heap, weights);
 }
 
-rf_status rf_check_weights(const rf_index *index, const rf_weights *weights)
+rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, bool custom)
 {
     if (!index || !weights)
         return rf_fail(RF_ERROR_ARGUMENT, "the index or the weights are NULL");
     if (weights->index != index)
         return rf_fail(RF_ERROR_ARGUMENT, "the weights are attached to another index");
+    if (custom != (weights->elements != NULL))
+        return rf_fail(RF_ERROR_ARGUMENT, "rf_fold takes custom weights, and no other call does");
     return RF_OK;
+}
+
+rf_status rf_check_weight_type(const rf_weights *weights, bool integers, const char *call)
+{
+    if (weights->integers == integers)
+        return RF_OK;
+    return rf_fail(RF_ERROR_ARGUMENT, "%s weights go to %s%s",
+                   integers ? "floating-point" : "integer", call, integers ? "" : "_int64");
 }

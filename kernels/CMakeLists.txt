@@ -1,10 +1,13 @@
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-set(kernel_sources table.c shapes/ball.c shapes/ball_packet.c shapes/box.c folds/sum.c)
+set(kernel_sources table.c folds/list.c folds/sum.c shapes/ball.c shapes/ball_packet.c shapes/box.c
+                   shapes/custom.c shapes/polygon.c shapes/polytope.c shapes/simplex.c)
 
-add_library(rangefold_dispatch OBJECT dispatch.c)
-target_include_directories(rangefold_dispatch PRIVATE ${PROJECT_SOURCE_DIR})
-set(kernel_objects $<TARGET_OBJECTS:rangefold_dispatch>)
+# What is compiled only once, for the baseline processor.
+add_library(rangefold_baseline OBJECT dispatch.c geometry/orientation.c geometry/outline.c
+                                      geometry/polytope.c geometry/simplex.c)
+target_include_directories(rangefold_baseline PRIVATE ${PROJECT_SOURCE_DIR})
+set(kernel_objects $<TARGET_OBJECTS:rangefold_baseline>)
 
 # Compiles every kernel source once more, for one instruction set.
 function(add_kernels isa)
@@ -14,7 +17,7 @@ function(add_kernels isa)
                              RF_VECTOR_HEADER="kernels/vector/${isa}.h")
   target_compile_options(rangefold_${isa} PRIVATE ${ARGN})
   string(TOUPPER ${isa} upper)
-  target_compile_definitions(rangefold_dispatch PRIVATE RF_HAVE_${upper})
+  target_compile_definitions(rangefold_baseline PRIVATE RF_HAVE_${upper})
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)
 endfunction()
 
@@ -24,7 +27,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   add_kernels(avx2 ${avx2_flags})
   if(RANGEFOLD_EMULATE_AVX512)
     add_kernels(avx512 ${avx2_flags} -DRF_EMULATE_AVX512 -Wno-psabi)
-    target_compile_definitions(rangefold_dispatch PRIVATE RF_EMULATE_AVX512)
+    target_compile_definitions(rangefold_baseline PRIVATE RF_EMULATE_AVX512)
   else()
     add_kernels(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
   endif()

@@ -1,10 +1,24 @@
-/* The doubles as an ordered set of integers, for finding exactly where a rounded test turns. */
+/* Doubles: which are coordinates, their order as integers, and lengths at any scale. */
 #ifndef RF_KERNELS_DOUBLES_H
 #define RF_KERNELS_DOUBLES_H
 
 #include "kernels/tree.h"
 
+#include <math.h>
 #include <string.h>
+
+#define RF_LARGEST 1e150
+
+/* Why `x` is no coordinate; NULL if it is one. */
+RF_INLINE const char *rf_coordinate_flaw(double x)
+{
+    if (fabs(x) <= RF_LARGEST)
+        return NULL;
+    if (isnan(x))
+        return "the coordinate is NaN";
+    return isinf(x) ? "the coordinate is infinite"
+                    : "the coordinate's magnitude is over the limit of 1e150";
+}
 
 /* Neighbouring doubles have neighbouring ranks, and both zeros have rank 0. */
 RF_INLINE int64_t rf_rank_of(double x)
@@ -23,14 +37,28 @@ RF_INLINE double rf_at_rank(int64_t rank)
 }
 
 /* Unlike fmin and fmax these are one instruction. They return `b` if either is NaN. */
-RF_INLINE double rf_min(double a, double b)
+RF_INLINE double rf_lesser(double a, double b)
 {
     return a < b ? a : b;
 }
 
-RF_INLINE double rf_max(double a, double b)
+RF_INLINE double rf_greater(double a, double b)
 {
     return a > b ? a : b;
+}
+
+/* The Euclidean distance, rounded down, even where its square would underflow. */
+RF_INLINE double rf_distance_below(const double *a, const double *b, int dims)
+{
+    double longest = 0;
+    for (int axis = 0; axis < dims; axis++)
+        longest = rf_greater(longest, fabs(a[axis] - b[axis]));
+    if (longest < 0x1p-1000)
+        return longest;
+    double squared = 0;
+    for (int axis = 0; axis < dims; axis++)
+        squared += (a[axis] - b[axis]) / longest * ((a[axis] - b[axis]) / longest);
+    return longest * sqrt(squared) * (1 - 0x1p-40);
 }
 
 #endif

@@ -11,8 +11,10 @@
 #define RF_EXPAND(name, isa) RF_PASTE(name, isa)
 #define RF_SYMBOL(name) RF_EXPAND(name, RF_ISA)
 
-extern const rf_shape_kernels RF_SYMBOL(ball), RF_SYMBOL(cube), RF_SYMBOL(box);
+extern const rf_shape_kernels RF_SYMBOL(ball), RF_SYMBOL(cube), RF_SYMBOL(box), RF_SYMBOL(polytope),
+    RF_SYMBOL(simplex), RF_SYMBOL(polygon), RF_SYMBOL(custom);
 extern const rf_sink RF_SYMBOL(real_sum), RF_SYMBOL(integer_sum);
+rf_few_sorter RF_SYMBOL(sort_few);
 
 /* Calls an inline function with the tree's dimensions last, as a literal if they are 2 or 3. */
 #define RF_BY_DIMENSION(tree, function, ...)              \

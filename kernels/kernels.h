@@ -4,19 +4,38 @@
 
 #include "kernels/tree.h"
 
+typedef enum rf_rim { RF_RIM_CLOSED, RF_RIM_OPEN, RF_RIM_HALF_OPEN } rf_rim;
+
 /* How a batch treats boundaries. At most one kind of slack is set. */
 typedef struct rf_rule {
     double relative;
     double absolute;
-    bool open;
+    bool outward; /* the slack may let in points from outside */
+    bool inward;  /* the slack may leave out points that are inside */
+    rf_rim rim;
 } rf_rule;
+
+RF_INLINE bool rf_has_slack(const rf_rule *rule)
+{
+    return rule->relative + rule->absolute > 0;
+}
 
 typedef struct rf_range {
     const double *numbers; /* the row that describes it */
     size_t length;
     double radius;
+    const void *object; /* the rf_outlines or rf_callbacks that its batch shares */
+    uint32_t row;
     uint32_t root; /* the node under which it is walked */
 } rf_range;
+
+/* The tests of a custom shape. */
+typedef struct rf_callbacks {
+    bool (*contains)(const rf_range *range, const double *point);
+    bool (*within)(const rf_range *range, const double *low, const double *high, double slack);
+    bool (*clear)(const rf_range *range, const double *low, const double *high, double slack);
+    double (*half_extent)(const rf_range *range);
+} rf_callbacks;
 
 /* Why a range is invalid; `cause` is NULL if it is not. */
 typedef struct rf_flaw {
@@ -27,11 +46,15 @@ typedef struct rf_flaw {
 /* Takes what a walk finds. A fold embeds one as its first member. */
 typedef struct rf_sink rf_sink;
 struct rf_sink {
-    /* Takes the children `inside` whole, and returns the children that the walk is to enter. */
+    /* Takes the children `inside` whole, and returns the children that the walk is to enter, or
+     * RF_STOP to end it. */
     unsigned (*cells)(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing);
-    /* Takes the positions first + i for each bit i of `inside`, out of a leaf of `count`. */
-    void (*points)(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside);
+    /* Takes the positions first + i for each bit i of `inside`, out of a leaf of `count`. Returns
+     * whether the walk is to go on. */
+    bool (*points)(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside);
 };
+
+enum { RF_STOP = 1 << RF_WIDTH };
 
 typedef union rf_number {
     double real;
@@ -82,20 +105,65 @@ typedef enum rf_tally { RF_TALLY_POINTS, RF_TALLY_REALS, RF_TALLY_INTEGERS } rf_
 typedef void rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             rf_tally tally, rf_column weights, rf_number *totals);
 
+#define RF_NO_POSITION UINT32_MAX
+
+enum {
+    RF_FEW = 128,   /* keys that are sorted by counting the smaller ones */
+    RF_SMALL_K = 32 /* neighbours that are kept that way */
+};
+
+/* A search for the k nearest points within a ball. */
+typedef struct rf_search {
+    size_t k;
+    uint32_t self; /* a position to leave out */
+    bool tight;    /* the ball is expected to hold few more than k */
+    double *distances;
+    int64_t *ids;
+} rf_search;
+
+/* Takes the points of a ball that are farther than `inner`, which may be negative. */
+typedef struct rf_shell rf_shell;
+struct rf_shell {
+    double inner;
+    /* Takes a run of positions at one distance, whose ids ascend. Returns whether to go on. */
+    bool (*take)(rf_shell *shell, double distance, uint32_t first, uint32_t count);
+};
+
 typedef struct rf_shape_kernels {
-    /* Both are NULL for a shape whose row is just a centre. An anchor is a point near the range, by
-     * which a batch is put in order. */
+    /* NULL if any row will do, or if it is just a centre. */
     rf_flaw (*check)(const rf_tree *tree, const rf_rule *rule, const rf_range *range);
+    /* A point near the range, by which a batch is put in order; it may be infinite or NaN. NULL if
+     * the row is a centre. */
     void (*anchor)(const rf_tree *tree, const rf_range *range, double *anchor);
 
     int64_t (*count)(const rf_tree *tree, const rf_rule *rule, const rf_range *range);
     void (*walk)(const rf_tree *tree, const rf_rule *rule, const rf_range *range, rf_sink *sink);
     rf_packet_walk *packet; /* NULL if the shape has none */
+
+    /* Only for the closed balls of a metric. `nearest` returns how many it found. */
+    size_t (*nearest)(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
+                      const rf_search *search);
+    void (*shell)(const rf_tree *tree, const rf_range *range, rf_shell *shell);
 } rf_shape_kernels;
 
+typedef enum rf_figure {
+    RF_BALL,
+    RF_CUBE,
+    RF_BOX,
+    RF_POLYTOPE,
+    RF_SIMPLEX,
+    RF_POLYGON,
+    RF_CUSTOM,
+    RF_FIGURES
+} rf_figure;
+
+/* Sorts up to RF_FEW distinct ids, out of an array of that size. */
+typedef void rf_few_sorter(const uint32_t *ids, uint32_t count, int64_t *sorted);
+
 typedef struct rf_kernels {
-    const rf_shape_kernels *ball, *cube, *box;
+    const rf_shape_kernels *shapes[RF_FIGURES];
     const rf_sink *real_sum, *integer_sum; /* for an rf_sum_sink */
+    rf_few_sorter *sort_few;
 } rf_kernels;
 
 /* The table named "scalar", "avx2", ...; NULL if it is not built or the processor lacks it. */

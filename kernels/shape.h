@@ -29,7 +29,8 @@ typedef struct sifted {
     uint64_t doubtful;
 } sifted;
 
-RF_INLINE void shape_prepare(shape *s, const rf_rule *rule, const rf_range *range, int dims);
+RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
+                             const rf_range *range, int dims);
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims);
 RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims);
 
@@ -39,6 +40,17 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
                             int dims);
 
 RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims);
+
+/* The distances by which a range may be taken as larger, and as smaller. */
+typedef struct slack_pair {
+    double outward, inward;
+} slack_pair;
+
+RF_INLINE slack_pair slack_of(const rf_rule *rule, double half_extent)
+{
+    double slack = rule->relative * half_extent + rule->absolute;
+    return (slack_pair){rule->outward ? slack : 0, rule->inward ? slack : 0};
+}
 
 /* A bound on the float error of a distance or dot product over `dims` axes, as a fraction of the
  * frame's size plus the result's: each axis adds a rounding, and a few more go to the operands. */

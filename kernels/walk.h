@@ -35,7 +35,7 @@ RF_INLINE int64_t walk(const rf_tree *tree, const rf_rule *rule, const rf_range 
                        rf_sink *sink, int dims)
 {
     shape s;
-    shape_prepare(&s, rule, range, dims);
+    shape_prepare(&s, tree, rule, range, dims);
     tally found = {vu_all(0), 0};
     uint32_t stack[RF_STACK_DEPTH];
     size_t waiting = 0;
@@ -52,16 +52,18 @@ RF_INLINE int64_t walk(const rf_tree *tree, const rf_rule *rule, const rf_range 
             enter = sink->cells(sink, index, inside, enter);
         else
             found.in_cells = vu_add_where(found.in_cells, inside, vu_load(node->count));
+        if (sink && enter == RF_STOP)
+            return 0;
 
         for (unsigned rest = enter & ~node->leaves; rest; rest &= rest - 1)
             stack[waiting++] = node->child[rf_lowest(rest)];
         for (unsigned rest = enter & node->leaves; rest; rest &= rest - 1) {
             int slot = rf_lowest(rest);
             uint64_t hits = test_leaf(tree, &s, &f, node, slot, dims);
-            if (sink)
-                sink->points(sink, node->first[slot], node->count[slot], hits);
-            else
+            if (!sink)
                 found.in_leaves += (uint32_t)__builtin_popcountll(hits);
+            else if (!sink->points(sink, node->first[slot], node->count[slot], hits))
+                return 0;
         }
     }
     return (int64_t)vu_total(found.in_cells) + found.in_leaves;

@@ -1,13 +1,10 @@
 #include "engine/batch/batch.h"
 
-#include "engine/batch/counters.h"
-#include "engine/batch/ranges.h"
 #include "engine/error.h"
 #include "engine/machine.h"
 #include "engine/parallel.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <time.h>
 
 enum {
@@ -16,90 +13,123 @@ enum {
     SOLO_NANOSECONDS = 20000 /* about what it costs to wake a team */
 };
 
-typedef struct batch {
-    rf_range_source source;
-    rf_query_options options;
-    rf_rule rule;
+/* Chunks depend on the ranges alone, so answers do not depend on the threads. */
+typedef struct pass {
+    rf_batch *batch;
     const rf_fold_plan *plan;
+    const uint32_t *places;
+    size_t count;
+    size_t stride;
     bool in_packets;
-
     size_t chunk_size;
     size_t first_chunk;
-    _Alignas(RF_CACHE_LINE) atomic_size_t done;
-    atomic_bool cancelled;
-    pthread_mutex_t lock;
-    rf_counters counters;
-} batch;
+} pass;
 
-void rf_walk(const rf_query *query, rf_sink *sink)
+static bool wants_bounds(const rf_batch *b)
 {
-    const rf_tree *tree = &query->index->tree;
-    rf_counting_sink counting;
-    if (query->counters) {
-        counting = rf_count_work(tree, sink, query->counters);
-        sink = &counting.sink;
-    }
-    query->shape->walk(tree, query->rule, &query->range, sink);
+    return b->options.lower || b->options.upper;
 }
 
-static void report(batch *b, size_t done)
+static size_t results_per_range(const rf_batch *b, const rf_fold_plan *plan)
+{
+    return b->source.radii * rf_most(plan->width, 1);
+}
+
+static void write_bounds(const pass *p, const rf_query *query)
+{
+    size_t bytes = p->plan->result_bytes;
+    bool exact = !rf_has_slack(&query->rule);
+    rf_bound bounds[2];
+    if (!exact)
+        p->plan->bound(p->plan, query, bounds);
+    char *targets[] = {p->batch->options.lower, p->batch->options.upper};
+    const void *answer = (const char *)p->plan->results + query->result * bytes;
+    for (int i = 0; i < 2; i++)
+        if (targets[i])
+            memcpy(targets[i] + query->result * bytes, exact ? answer : &bounds[i], bytes);
+}
+
+static void add_counters(rf_batch *b, const rf_counters *part)
+{
+    pthread_mutex_lock(&b->lock);
+    b->counters.nodes_visited += part->nodes_visited;
+    b->counters.cells_visited += part->cells_visited;
+    b->counters.leaves_visited += part->leaves_visited;
+    b->counters.points_tested += part->points_tested;
+    pthread_mutex_unlock(&b->lock);
+}
+
+static void answer_singly(const pass *p, size_t begin, size_t end)
+{
+    rf_batch *b = p->batch;
+    rf_counters counters = {0};
+    double numbers[RF_MAX_ROW];
+    rf_query query = {.index = b->source.index,
+                      .shape = b->source.shape,
+                      .rule = b->rule,
+                      .counters = b->options.counters ? &counters : NULL};
+    for (size_t i = begin; i < end; i++) {
+        size_t place = p->places ? p->places[i] : i;
+        rf_source_read(&b->source, place, numbers, &query.range);
+        query.self = b->options.exclude_self ? (uint32_t)place : RF_NO_POSITION;
+        for (size_t column = 0; column < b->source.radii; column++) {
+            query.range.radius = rf_source_radius(&b->source, query.range.row, column);
+            query.result = query.range.row * p->stride + column;
+            p->plan->answer(p->plan, &query);
+            if (wants_bounds(b))
+                write_bounds(p, &query);
+        }
+    }
+    if (query.counters)
+        add_counters(b, &counters);
+}
+
+static void answer_packet(const pass *p, size_t place, int size, size_t column)
+{
+    const rf_batch *b = p->batch;
+    rf_packet packet;
+    rf_source_read_packet(&b->source, place, size, column, &packet);
+    const uint32_t *rows = b->source.order.ids + place;
+    rf_number *results = (rf_number *)p->plan->results + column;
+    for (int lane = 0; lane < size; lane++)
+        __builtin_prefetch(&results[rows[lane] * p->stride], 1);
+    rf_number totals[RF_PACKET];
+    b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, p->plan->tally,
+                            p->plan->weights, totals);
+    for (int lane = 0; b->options.exclude_self && lane < size; lane++)
+        totals[lane].integer -= rf_holds_centre(&b->rule, packet.radii[lane]);
+    for (int lane = 0; lane < size; lane++)
+        memcpy(&results[rows[lane] * p->stride], &totals[lane], sizeof *totals);
+}
+
+static bool suits_packets(const rf_batch *b, const rf_fold_plan *plan)
+{
+    return plan->is_total && b->source.shape->packet && b->source.order.ids &&
+           !b->options.counters && !wants_bounds(b) &&
+           (!b->options.exclude_self || plan->tally == RF_TALLY_POINTS);
+}
+
+static void report(rf_batch *b, size_t done)
 {
     if (!b->options.progress(b->options.progress_context, done, b->source.count))
         b->cancelled = true;
 }
 
-static void answer_singly(batch *b, size_t begin, size_t end)
-{
-    size_t stride = rf_most(b->options.result_stride, 1);
-    rf_counters counters = {0};
-    double numbers[RF_MAX_ROW];
-    rf_query query = {.index = b->source.index,
-                      .shape = b->source.shape,
-                      .rule = &b->rule,
-                      .counters = b->options.counters ? &counters : NULL};
-    for (size_t place = begin; place < end; place++) {
-        query.result = stride * rf_source_read(&b->source, place, numbers, &query.range);
-        b->plan->answer(b->plan, &query);
-    }
-    if (query.counters) {
-        pthread_mutex_lock(&b->lock);
-        rf_add_counters(&b->counters, &counters);
-        pthread_mutex_unlock(&b->lock);
-    }
-}
-
-static void answer_in_packets(const batch *b, size_t begin, size_t end)
-{
-    const rf_fold_plan *plan = b->plan;
-    size_t stride = rf_most(b->options.result_stride, 1);
-    rf_number *results = plan->results;
-    for (size_t place = begin; place < end; place += RF_PACKET) {
-        rf_packet packet;
-        rf_source_read_packet(&b->source, place, (int)rf_least(end - place, RF_PACKET), &packet);
-        const uint32_t *rows = b->source.order.ids + place;
-        for (int lane = 0; lane < packet.size; lane++)
-            __builtin_prefetch(&results[rows[lane] * stride], 1);
-        rf_number totals[RF_PACKET];
-        b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, plan->tally,
-                                plan->weights, totals);
-        for (int lane = 0; lane < packet.size; lane++)
-            memcpy(&results[rows[lane] * stride], &totals[lane], sizeof *totals);
-    }
-}
-
 static void run_chunk(void *context, size_t chunk, int worker)
 {
-    batch *b = context;
+    const pass *p = context;
+    rf_batch *b = p->batch;
     if (b->options.progress && b->cancelled)
         return;
-    size_t begin = (b->first_chunk + chunk) * b->chunk_size;
-    size_t end = rf_least(begin + b->chunk_size, b->source.count);
-    if (b->in_packets)
-        answer_in_packets(b, begin, end);
-    else
-        answer_singly(b, begin, end);
+    size_t begin = (p->first_chunk + chunk) * p->chunk_size;
+    size_t end = rf_least(begin + p->chunk_size, p->count);
+    if (!p->in_packets)
+        answer_singly(p, begin, end);
+    for (size_t place = begin; p->in_packets && place < end; place += RF_PACKET)
+        for (size_t column = 0; column < b->source.radii; column++)
+            answer_packet(p, place, (int)rf_least(end - place, RF_PACKET), column);
     if (b->options.progress) {
-        size_t done = atomic_fetch_add(&b->done, end - begin) + end - begin;
+        size_t done = (atomic_fetch_add(&b->done, end - begin) + end - begin) / b->passes;
         if (worker == 0 && done < b->source.count)
             report(b, done);
     }
@@ -114,21 +144,24 @@ static int64_t nanoseconds(void)
 
 /* The size of a batch says little about its cost, so the caller's thread starts alone and calls the
  * others only if the work lasts. */
-static void run_chunks(batch *b, int threads)
+void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *places, size_t count)
 {
-    size_t count = b->source.count;
-    b->in_packets =
-        b->plan->is_total && b->source.shape->packet && b->source.order.ids && !b->options.counters;
-    size_t unit = b->in_packets ? RF_PACKET : 1;
-    b->chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
-    size_t chunks = (count + b->chunk_size - 1) / b->chunk_size;
+    pass p = {.batch = batch,
+              .plan = plan,
+              .places = places,
+              .count = count,
+              .stride = rf_most(batch->options.result_stride, results_per_range(batch, plan)),
+              .in_packets = !places && suits_packets(batch, plan)};
+    size_t unit = p.in_packets ? RF_PACKET : 1;
+    p.chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
+    size_t chunks = (count + p.chunk_size - 1) / p.chunk_size;
     int64_t deadline = chunks > 1 ? nanoseconds() + SOLO_NANOSECONDS : 0;
-    while (b->first_chunk < chunks && (b->first_chunk == 0 || nanoseconds() < deadline)) {
-        run_chunk(b, 0, 0);
-        b->first_chunk++;
+    while (p.first_chunk < chunks && (p.first_chunk == 0 || nanoseconds() < deadline)) {
+        run_chunk(&p, 0, 0);
+        p.first_chunk++;
     }
-    size_t rest = chunks - b->first_chunk;
-    rf_parallel_for(rf_threads_for(threads, rest, 1), rest, run_chunk, b);
+    size_t rest = chunks - p.first_chunk;
+    rf_parallel_for(rf_threads_for(batch->threads, rest, 1), rest, run_chunk, &p);
 }
 
 static rf_status check_options(const rf_query_options *options)
@@ -139,38 +172,76 @@ static rf_status check_options(const rf_query_options *options)
         return rf_fail(RF_ERROR_ARGUMENT, "abs_eps must be finite and at least 0");
     if (options->eps > 0 && options->abs_eps > 0)
         return rf_fail(RF_ERROR_ARGUMENT, "eps and abs_eps are both set");
+    if ((unsigned)options->side > RF_SIDE_OUTER || (unsigned)options->boundary > RF_HALF_OPEN)
+        return rf_fail(RF_ERROR_ARGUMENT, "unknown side or boundary");
     if (options->counters && options->counters->size < sizeof(size_t))
         return rf_fail(RF_ERROR_ARGUMENT, "the counters' size is not set; use rf_no_counters");
     return rf_check_threads(options->threads);
 }
 
-static rf_status finish(batch *b)
+static rf_status check_plan(const rf_batch *b, const rf_fold_plan *plan)
 {
-    rf_counters *wanted = b->options.counters;
+    if (!plan->results && b->source.count)
+        return rf_fail(RF_ERROR_ARGUMENT, "the place for the results is NULL");
+    if (wants_bounds(b) && !plan->bound)
+        return rf_fail(RF_ERROR_ARGUMENT, "%s has no bounds", plan->name);
+    if (plan->one_radius && b->source.radii > 1)
+        return rf_fail(RF_ERROR_ARGUMENT, "%s takes one radius for each range", plan->name);
+    if (b->options.exclude_self && !b->source.given.around_points)
+        return rf_fail(RF_ERROR_ARGUMENT, "exclude_self needs ranges around the points");
+    if (b->options.result_stride && b->options.result_stride < results_per_range(b, plan))
+        return rf_fail(RF_ERROR_ARGUMENT, "result_stride is less than the %zu results of a range",
+                       results_per_range(b, plan));
+    return RF_OK;
+}
+
+static rf_rule rule_of(const rf_query_options *options)
+{
+    static const rf_rim rims[] = {
+        [RF_CLOSED] = RF_RIM_CLOSED, [RF_OPEN] = RF_RIM_OPEN, [RF_HALF_OPEN] = RF_RIM_HALF_OPEN};
+    return (rf_rule){.relative = options->eps,
+                     .absolute = options->abs_eps,
+                     .outward = options->side != RF_SIDE_INNER,
+                     .inward = options->side != RF_SIDE_OUTER,
+                     .rim = rims[options->boundary]};
+}
+
+rf_status rf_batch_open(rf_batch *batch, const rf_index *index, const rf_ranges *ranges,
+                        const rf_query_options *options, const rf_fold_plan *plan)
+{
+    *batch = (rf_batch){.passes = 1, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!index)
+        return rf_fail(RF_ERROR_ARGUMENT, "the index is NULL");
+    RF_TRY(rf_read_sized(&batch->options, sizeof batch->options, options, "rf_query_options"));
+    RF_TRY(check_options(&batch->options));
+    batch->rule = rule_of(&batch->options);
+    batch->threads = rf_threads_of(index, batch->options.threads);
+    rf_status status = rf_source_open(&batch->source, index, ranges, &batch->rule, batch->threads);
+    if (status == RF_OK)
+        status = check_plan(batch, plan);
+    return status == RF_OK ? RF_OK : rf_batch_close(batch, status);
+}
+
+rf_status rf_batch_close(rf_batch *batch, rf_status status)
+{
+    rf_source_close(&batch->source);
+    if (status != RF_OK)
+        return status;
+    rf_counters *wanted = batch->options.counters;
     if (wanted) {
-        b->counters.size = wanted->size;
-        memcpy(wanted, &b->counters, rf_least(wanted->size, sizeof b->counters));
+        batch->counters.size = wanted->size;
+        memcpy(wanted, &batch->counters, rf_least(wanted->size, sizeof batch->counters));
     }
-    if (b->options.progress && !b->cancelled)
-        report(b, b->source.count);
-    return b->cancelled ? rf_fail(RF_ERROR_CANCELLED, "cancelled by the progress callback") : RF_OK;
+    if (batch->options.progress && !batch->cancelled)
+        report(batch, batch->source.count);
+    return batch->cancelled ? rf_fail(RF_ERROR_CANCELLED, "cancelled by a callback") : RF_OK;
 }
 
 rf_status rf_run_batch(const rf_index *index, const rf_ranges *ranges,
                        const rf_query_options *options, const rf_fold_plan *plan)
 {
-    if (!index)
-        return rf_fail(RF_ERROR_ARGUMENT, "the index is NULL");
-    batch b = {.plan = plan, .lock = PTHREAD_MUTEX_INITIALIZER};
-    RF_TRY(rf_read_sized(&b.options, sizeof b.options, options, "rf_query_options"));
-    RF_TRY(check_options(&b.options));
-    b.rule = (rf_rule){b.options.eps, b.options.abs_eps, b.options.open};
-    int threads = rf_threads_of(index, b.options.threads);
-    RF_TRY(rf_source_open(&b.source, index, ranges, &b.rule, threads));
-    if (plan->results)
-        run_chunks(&b, threads);
-    rf_source_close(&b.source);
-    if (!plan->results && b.source.count)
-        return rf_fail(RF_ERROR_ARGUMENT, "the place for the results is NULL");
-    return finish(&b);
+    rf_batch batch;
+    RF_TRY(rf_batch_open(&batch, index, ranges, options, plan));
+    rf_batch_run(&batch, plan, NULL, batch.source.count);
+    return rf_batch_close(&batch, RF_OK);
 }

@@ -3,23 +3,29 @@
 #ifndef RF_ENGINE_BATCH_BATCH_H
 #define RF_ENGINE_BATCH_BATCH_H
 
-#include "engine/index.h"
+#include "engine/batch/query.h"
+#include "engine/batch/ranges.h"
 
-/* One range, ready to be walked. */
-typedef struct rf_query {
-    const rf_index *index;
-    const rf_shape_kernels *shape;
-    const rf_rule *rule;
-    rf_range range;
-    rf_counters *counters; /* NULL unless they are wanted */
-    size_t result;         /* where its answer goes in the caller's array */
-} rf_query;
+#include <pthread.h>
 
-/* What a call does with each range. A fold embeds one as its first member. */
+typedef union rf_bound {
+    rf_number number;
+    bool truth;
+} rf_bound;
+
+/* What a call does with each range. A fold embeds one as its first member. The functions run on
+ * many threads. */
 typedef struct rf_fold_plan rf_fold_plan;
 struct rf_fold_plan {
-    void (*answer)(const rf_fold_plan *plan, const rf_query *query); /* on many threads */
+    const char *name;
+    void (*answer)(const rf_fold_plan *plan, rf_query *query);
     void *results;
+    size_t result_bytes; /* of one element */
+    size_t width;        /* elements in an answer; 0 is 1 */
+    bool one_radius;
+
+    /* The lower and upper bound of a query with slack; NULL if the fold has none. */
+    void (*bound)(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2]);
 
     /* Set by a fold whose answer is a plain total, which a shared walk can give as well. */
     bool is_total;
@@ -27,10 +33,31 @@ struct rf_fold_plan {
     rf_column weights;
 };
 
+typedef struct rf_batch {
+    rf_range_source source;
+    rf_query_options options;
+    rf_rule rule;
+    int threads;
+    size_t passes; /* over every range, for the progress; 1 unless the fold changes it */
+
+    _Alignas(RF_CACHE_LINE) atomic_size_t done;
+    atomic_bool cancelled;
+    pthread_mutex_t lock;
+    rf_counters counters;
+} rf_batch;
+
+/* Opens a batch, runs it and closes it. */
 rf_status rf_run_batch(const rf_index *index, const rf_ranges *ranges,
                        const rf_query_options *options, const rf_fold_plan *plan);
 
-/* Walks the query's range into a fold's sink. */
-void rf_walk(const rf_query *query, rf_sink *sink);
+/* Checks that the call suits `plan`, and orders the ranges. On success the caller closes it. */
+rf_status rf_batch_open(rf_batch *batch, const rf_index *index, const rf_ranges *ranges,
+                        const rf_query_options *options, const rf_fold_plan *plan);
+
+/* Answers the ranges at `count` places in the order of work, or all of them if `places` is NULL. */
+void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *places, size_t count);
+
+/* Returns `status` if that is a failure. */
+rf_status rf_batch_close(rf_batch *batch, rf_status status);
 
 #endif

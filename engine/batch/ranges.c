@@ -3,11 +3,11 @@
 #include "engine/error.h"
 #include "engine/order/order.h"
 #include "engine/parallel.h"
-
-#include <math.h>
+#include "engine/polygons.h"
+#include "kernels/doubles.h"
 
 enum {
-    ROWS_PER_PART = 1 << 13,
+    ROWS_PER_PART = 1 << 11,
     LEAST_TO_ORDER = 512, /* fewer ranges share too little of a tree to repay a sort */
     RANGES_PER_BUCKET = 16,
     PREFETCH_DISTANCE = 8
@@ -17,36 +17,183 @@ _Static_assert(LEAST_TO_ORDER > RF_SMALL_BATCH, "small batches allocate nothing"
 
 static const struct {
     const char *name;
-    size_t kernels; /* the member of rf_kernels */
-    int per_axis;   /* numbers in a row */
+    rf_figure figure;
+    bool half_open; /* it has that rule */
 } shapes[] = {
-    [RF_SHAPE_BALL] = {"ball", offsetof(rf_kernels, ball), 1},
-    [RF_SHAPE_CUBE] = {"cube", offsetof(rf_kernels, cube), 1},
-    [RF_SHAPE_BOX] = {"box", offsetof(rf_kernels, box), 2},
+    [RF_SHAPE_BALL] = {"ball", RF_BALL, false},
+    [RF_SHAPE_CUBE] = {"cube", RF_CUBE, true},
+    [RF_SHAPE_BOX] = {"box", RF_BOX, true},
+    [RF_SHAPE_HALFSPACE] = {"halfspace", RF_POLYTOPE, false},
+    [RF_SHAPE_SIMPLEX] = {"simplex", RF_SIMPLEX, false},
+    [RF_SHAPE_POLYTOPE] = {"polytope", RF_POLYTOPE, false},
+    [RF_SHAPE_POLYGON] = {"polygon", RF_POLYGON, true},
+    [RF_SHAPE_CUSTOM] = {"custom shape", RF_CUSTOM, false},
 };
 
-static rf_status check_layout(rf_range_source *source)
+static bool is_centred(const rf_range_source *source)
+{
+    return !source->shape->anchor;
+}
+
+/* ---- Checking the layout ---- */
+
+/* The numbers that a row should have, given that it has `columns`. */
+static size_t columns_for(rf_shape shape, size_t dims, size_t columns)
+{
+    switch (shape) {
+    case RF_SHAPE_BOX:
+        return 2 * dims;
+    case RF_SHAPE_HALFSPACE:
+        return dims + 1;
+    case RF_SHAPE_SIMPLEX:
+        return (dims + 1) * dims;
+    case RF_SHAPE_POLYTOPE:
+        return rf_most((columns + dims) / (dims + 1), 1) * (dims + 1);
+    case RF_SHAPE_CUSTOM:
+        return columns;
+    default:
+        return dims;
+    }
+}
+
+static rf_status open_polygons(rf_range_source *source)
+{
+    const rf_polygons *polygons = source->given.polygons;
+    if (!polygons)
+        return rf_fail(RF_ERROR_ARGUMENT, "the polygons are NULL");
+    if (source->index->tree.dimensions < 2)
+        return rf_fail(RF_ERROR_ARGUMENT, "polygons need points of two dimensions or more");
+    source->object = &polygons->outlines;
+    source->count = polygons->count;
+    source->given.rows = rf_doubles(NULL, polygons->count, 0);
+    return RF_OK;
+}
+
+static rf_status open_rows(rf_range_source *source)
+{
+    const rf_ranges *given = &source->given;
+    int dims = source->index->tree.dimensions;
+    size_t columns = columns_for(given->shape, (size_t)dims, given->rows.columns);
+    if (given->rows.columns != columns)
+        return rf_fail(RF_ERROR_ARGUMENT, "a %s in %d dimensions takes %zu numbers, not %zu",
+                       shapes[given->shape].name, dims, columns, given->rows.columns);
+    if (given->shape == RF_SHAPE_CUSTOM) {
+        RF_TRY(rf_read_tests(&source->tests, given->tests));
+        source->object = &source->tests;
+    }
+    source->count = given->rows.rows;
+    return rf_check_array(&given->rows, "ranges");
+}
+
+static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
 {
     const rf_ranges *given = &source->given;
     if ((size_t)given->shape >= sizeof shapes / sizeof *shapes)
         return rf_fail(RF_ERROR_ARGUMENT, "unknown shape %d", (int)given->shape);
     const char *name = shapes[given->shape].name;
-    const char *kernels = (const char *)source->index->kernels;
-    source->shape = *(const rf_shape_kernels *const *)(kernels + shapes[given->shape].kernels);
-    source->centred = !source->shape->check;
-    if (!source->centred && (given->around_points || given->radii.columns))
+    source->shape = source->index->kernels->shapes[shapes[given->shape].figure];
+    if (!is_centred(source) && (given->around_points || given->radii.columns))
         return rf_fail(RF_ERROR_ARGUMENT, "a %s has no centre or radius", name);
-
-    int dims = source->index->tree.dimensions;
-    source->count = given->around_points ? source->index->tree.size : given->rows.rows;
-    if (given->around_points)
-        return RF_OK;
-    size_t columns = (size_t)shapes[given->shape].per_axis * (size_t)dims;
-    if (given->rows.columns != columns)
-        return rf_fail(RF_ERROR_ARGUMENT, "a %s in %d dimensions takes %zu numbers, not %zu", name,
-                       dims, columns, given->rows.columns);
-    return rf_check_array(&given->rows, "ranges");
+    if (rule->rim == RF_RIM_HALF_OPEN && !shapes[given->shape].half_open)
+        return rf_fail(RF_ERROR_ARGUMENT, "a %s cannot be half-open", name);
+    if (rule->rim == RF_RIM_OPEN && given->shape == RF_SHAPE_CUSTOM)
+        return rf_fail(RF_ERROR_ARGUMENT, "a custom shape's own tests say whether it is open");
+    if (!given->around_points)
+        return given->shape == RF_SHAPE_POLYGON ? open_polygons(source) : open_rows(source);
+    source->count = source->index->tree.size;
+    return RF_OK;
 }
+
+/* ---- Reading rows ---- */
+
+static void copy_row(const rf_array *rows, size_t row, double *numbers)
+{
+    for (size_t column = 0; column < rows->columns; column++)
+        numbers[column] = rf_array_at(rows, row, column);
+}
+
+static bool readable_in_place(const rf_array *rows)
+{
+    return rows->type == RF_FLOAT64 && rows->column_stride == sizeof(double) &&
+           ((uintptr_t)rows->data | (uintptr_t)rows->row_stride) % _Alignof(double) == 0;
+}
+
+static rf_status pack_long_rows(rf_range_source *source)
+{
+    rf_array *rows = &source->given.rows;
+    if (rows->columns <= RF_MAX_ROW || readable_in_place(rows))
+        return RF_OK;
+    rf_heap *heap = source->index->heap;
+    source->copy = rf_heap_allocate(heap, rows->columns, rows->rows * sizeof(double), RF_PASSING);
+    if (!source->copy)
+        return rf_fail_memory(heap);
+    for (size_t row = 0; row < rows->rows; row++)
+        copy_row(rows, row, source->copy + row * rows->columns);
+    *rows = rf_doubles(source->copy, rows->rows, rows->columns);
+    return RF_OK;
+}
+
+static rf_range range_in_row(const rf_range_source *source, size_t row, double *numbers)
+{
+    const rf_array *rows = &source->given.rows;
+    rf_range range = {numbers, rows->columns, 0, source->object, (uint32_t)row, 0};
+    if (rows->columns > RF_MAX_ROW)
+        range.numbers = (const double *)rf_element(rows, row, 0);
+    else
+        copy_row(rows, row, numbers);
+    return range;
+}
+
+void rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
+                    rf_range *range)
+{
+    const rf_ranges *given = &source->given;
+    const rf_points *order = &source->order;
+    if (!order->ids) {
+        *range = range_in_row(source, place, numbers);
+        return;
+    }
+    size_t ahead = order->ids[place + PREFETCH_DISTANCE];
+    if (!is_centred(source)) {
+        if (given->rows.columns)
+            __builtin_prefetch(rf_element(&given->rows, ahead, 0));
+        *range = range_in_row(source, order->ids[place], numbers);
+        return;
+    }
+    size_t dims = (size_t)source->index->tree.dimensions;
+    *range = (rf_range){.numbers = numbers, .length = dims, .row = order->ids[place]};
+    for (size_t axis = 0; axis < dims; axis++)
+        numbers[axis] = order->axes[axis * order->stride + place];
+    if (given->radii.columns)
+        __builtin_prefetch(rf_element(&given->radii, ahead, 0));
+}
+
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size, size_t column,
+                           rf_packet *packet)
+{
+    const rf_ranges *given = &source->given;
+    const uint32_t *rows = source->order.ids + place;
+    packet->size = size;
+    packet->centres = source->order.axes + place;
+    packet->stride = source->order.stride;
+    double first = rf_source_radius(source, rows[0], column);
+    for (int lane = 0; lane < RF_PACKET; lane++)
+        packet->radii[lane] = first;
+    for (int lane = 0; given->radii.columns && given->radii.row_stride && lane < size; lane++) {
+        __builtin_prefetch(rf_element(&given->radii, rows[lane + RF_PACKET], column));
+        packet->radii[lane] = rf_array_at(&given->radii, rows[lane], column);
+    }
+}
+
+/* ---- Checking rows ---- */
+
+typedef struct row_check {
+    const rf_range_source *source;
+    const rf_rule *rule;
+    size_t rows;
+    double *anchors; /* filled if not NULL */
+    atomic_size_t first_bad;
+} row_check;
 
 static const char *radius_flaw(double radius)
 {
@@ -55,34 +202,32 @@ static const char *radius_flaw(double radius)
     return isnan(radius) ? "the radius is NaN" : "the radius is negative";
 }
 
-static void read_row(const rf_array *rows, size_t row, double *numbers)
+/* Anchors beyond the data would only spread the sort over empty space. */
+static void place_anchor(const rf_range_source *source, const rf_range *range, double *anchor)
 {
-    for (size_t column = 0; column < rows->columns; column++)
-        numbers[column] = rf_array_at(rows, row, column);
+    const rf_index_info *data = &source->index->info;
+    source->shape->anchor(&source->index->tree, range, anchor);
+    for (int axis = 0; axis < data->dimensions; axis++)
+        anchor[axis] = rf_lesser(rf_greater(anchor[axis], data->low[axis]), data->high[axis]);
 }
-
-/* ---- Checking rows ---- */
-
-typedef struct row_check {
-    const rf_range_source *source;
-    const rf_rule *rule;
-    double *anchors; /* filled if not NULL */
-    atomic_size_t first_bad;
-} row_check;
 
 /* Centres are checked apart from this, while their bounds are measured. */
 static rf_flaw check_row(const row_check *c, size_t row)
 {
     const rf_range_source *source = c->source;
-    if (source->centred)
-        return (rf_flaw){radius_flaw(rf_array_at(&source->given.radii, row, 0)), 0};
+    rf_flaw flaw = {NULL, 0};
+    if (is_centred(source)) {
+        for (size_t column = 0; column < source->radii && !flaw.cause; column++)
+            flaw = (rf_flaw){radius_flaw(rf_source_radius(source, row, column)), (int)column};
+        return flaw;
+    }
     const rf_tree *tree = &source->index->tree;
     double numbers[RF_MAX_ROW];
-    read_row(&source->given.rows, row, numbers);
-    rf_range range = {.numbers = numbers, .length = source->given.rows.columns};
-    rf_flaw flaw = source->shape->check(tree, c->rule, &range);
+    rf_range range = range_in_row(source, row, numbers);
+    if (source->shape->check)
+        flaw = source->shape->check(tree, c->rule, &range);
     if (!flaw.cause && c->anchors)
-        source->shape->anchor(tree, &range, c->anchors + row * (size_t)tree->dimensions);
+        place_anchor(source, &range, c->anchors + row * (size_t)tree->dimensions);
     return flaw;
 }
 
@@ -90,7 +235,7 @@ static void check_part(void *context, size_t part, int worker)
 {
     (void)worker;
     row_check *c = context;
-    size_t end = rf_least((part + 1) * ROWS_PER_PART, c->source->count);
+    size_t end = rf_least((part + 1) * ROWS_PER_PART, c->rows);
     size_t row = part * ROWS_PER_PART;
     while (row < end && !check_row(c, row).cause)
         row++;
@@ -101,28 +246,31 @@ static void check_part(void *context, size_t part, int worker)
 
 static rf_status check_rows(row_check *c, rf_input input, int threads)
 {
-    size_t count = c->source->count;
-    atomic_init(&c->first_bad, count);
-    rf_parallel_for(rf_threads_for(threads, count, ROWS_PER_PART),
-                    (count + ROWS_PER_PART - 1) / ROWS_PER_PART, check_part, c);
-    if (c->first_bad == count)
+    atomic_init(&c->first_bad, c->rows);
+    rf_parallel_for(rf_threads_for(threads, c->rows, ROWS_PER_PART),
+                    (c->rows + ROWS_PER_PART - 1) / ROWS_PER_PART, check_part, c);
+    if (c->first_bad == c->rows)
         return RF_OK;
     rf_flaw flaw = check_row(c, c->first_bad);
-    return rf_fail_at(input, c->first_bad, flaw.column, flaw.cause);
+    return rf_fail_at(input, c->first_bad, flaw.column,
+                      flaw.cause ? flaw.cause : "it changed while it was read");
 }
 
-static rf_status check_radii(const rf_range_source *source, int threads)
+static rf_status check_radii(rf_range_source *source, int threads)
 {
-    const rf_array *radii = &source->given.radii;
+    rf_array *radii = &source->given.radii;
     if (!radii->columns) {
         const char *flaw = radius_flaw(source->given.radius);
         return flaw ? rf_fail(RF_ERROR_ARGUMENT, "%s", flaw) : RF_OK;
     }
     RF_TRY(rf_check_array(radii, "radii"));
-    if (radii->rows != source->count || radii->columns != 1)
-        return rf_fail(RF_ERROR_ARGUMENT, "radii have %zu rows and %zu columns, not %zu and 1",
-                       radii->rows, radii->columns, source->count);
-    return check_rows(&(row_check){.source = source}, RF_INPUT_RADII, threads);
+    if (radii->rows != source->count && radii->rows != 1)
+        return rf_fail(RF_ERROR_ARGUMENT, "radii have %zu rows, not %zu or 1", radii->rows,
+                       source->count);
+    if (radii->rows == 1)
+        radii->row_stride = 0;
+    source->radii = radii->columns;
+    return check_rows(&(row_check){.source = source, .rows = radii->rows}, RF_INPUT_RADII, threads);
 }
 
 /* ---- Ordering ---- */
@@ -143,13 +291,13 @@ static rf_status order_by(rf_range_source *source, rf_array anchors, int threads
     if (rf_points_allocate(&source->order, anchors.rows, (int)anchors.columns, heap, RF_PASSING) &&
         rf_order_points(&request, &source->order))
         return RF_OK;
-    rf_points_release(&source->order, heap);
     return rf_fail_memory(heap);
 }
 
 static rf_status open_by_anchors(rf_range_source *source, const rf_rule *rule, int threads)
 {
-    row_check c = {.source = source, .rule = rule};
+    RF_TRY(pack_long_rows(source));
+    row_check c = {.source = source, .rule = rule, .rows = source->count};
     if (source->count < LEAST_TO_ORDER)
         return check_rows(&c, RF_INPUT_RANGES, threads);
     rf_heap *heap = source->index->heap;
@@ -167,12 +315,12 @@ static rf_status open_by_anchors(rf_range_source *source, const rf_rule *rule, i
 rf_status rf_source_open(rf_range_source *source, const rf_index *index, const rf_ranges *ranges,
                          const rf_rule *rule, int threads)
 {
+    *source = (rf_range_source){.index = index, .radii = 1};
     if (!ranges)
         return rf_fail(RF_ERROR_ARGUMENT, "the ranges are NULL");
-    *source = (rf_range_source){.index = index};
     RF_TRY(rf_read_sized(&source->given, sizeof source->given, ranges, "rf_ranges"));
-    RF_TRY(check_layout(source));
-    if (!source->centred)
+    RF_TRY(check_layout(source, rule));
+    if (!is_centred(source))
         return open_by_anchors(source, rule, threads);
     RF_TRY(check_radii(source, threads));
     if (!source->given.around_points)
@@ -183,44 +331,7 @@ rf_status rf_source_open(rf_range_source *source, const rf_index *index, const r
 
 void rf_source_close(rf_range_source *source)
 {
+    rf_heap_release(source->index->heap, source->copy);
     if (!source->given.around_points)
         rf_points_release(&source->order, source->index->heap);
-}
-
-size_t rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
-                      rf_range *range)
-{
-    const rf_ranges *given = &source->given;
-    const rf_points *order = &source->order;
-    size_t row = order->ids ? order->ids[place] : place;
-    size_t ahead = order->ids ? order->ids[place + PREFETCH_DISTANCE] : place;
-    *range = (rf_range){numbers, given->rows.columns, given->radius, 0};
-    if (source->centred && order->ids) {
-        range->length = (size_t)source->index->tree.dimensions;
-        for (size_t axis = 0; axis < range->length; axis++)
-            numbers[axis] = order->axes[axis * order->stride + place];
-    } else {
-        __builtin_prefetch(rf_element(&given->rows, ahead, 0));
-        read_row(&given->rows, row, numbers);
-    }
-    if (given->radii.columns) {
-        __builtin_prefetch(rf_element(&given->radii, ahead, 0));
-        range->radius = rf_array_at(&given->radii, row, 0);
-    }
-    return row;
-}
-
-void rf_source_read_packet(const rf_range_source *source, size_t place, int size, rf_packet *packet)
-{
-    const rf_ranges *given = &source->given;
-    const uint32_t *rows = source->order.ids + place;
-    packet->size = size;
-    packet->centres = source->order.axes + place;
-    packet->stride = source->order.stride;
-    for (int lane = 0; lane < RF_PACKET; lane++)
-        packet->radii[lane] = given->radius;
-    for (int lane = 0; given->radii.columns && lane < size; lane++) {
-        __builtin_prefetch(rf_element(&given->radii, rows[lane + RF_PACKET], 0));
-        packet->radii[lane] = rf_array_at(&given->radii, rows[lane], 0);
-    }
 }

@@ -3,30 +3,46 @@
 #define RF_ENGINE_BATCH_RANGES_H
 
 #include "engine/array.h"
+#include "engine/batch/callbacks.h"
 #include "engine/index.h"
 
-enum { RF_MAX_ROW = 2 * RF_MAX_DIMENSIONS };
+/* A simplex's row. Longer ones are not copied one by one. */
+enum { RF_MAX_ROW = (RF_MAX_DIMENSIONS + 1) * RF_MAX_DIMENSIONS };
 
 typedef struct rf_range_source {
     const rf_index *index;
     rf_ranges given;
     const rf_shape_kernels *shape;
-    bool centred; /* a row is a centre, and there is a radius */
+    const void *object; /* of every rf_range */
     size_t count;
+    size_t radii;    /* for each range; 1 if it has none */
     rf_points order; /* anchors and rows in the order of work; no ids if that is the caller's */
+    double *copy;    /* of long rows that were not packed doubles */
+    rf_caller_tests tests;
 } rf_range_source;
 
-/* Checks the ranges and orders them. On success the caller closes the source. */
+/* Checks the ranges and orders them. The source must not move, and is closed even if this fails. */
 rf_status rf_source_open(rf_range_source *source, const rf_index *index, const rf_ranges *ranges,
                          const rf_rule *rule, int threads);
 void rf_source_close(rf_range_source *source);
 
-/* The range at a place in the order of work, with `numbers` as its storage. Returns its row. */
-size_t rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
-                      rf_range *range);
+static inline size_t rf_source_row(const rf_range_source *source, size_t place)
+{
+    return source->order.ids ? source->order.ids[place] : place;
+}
 
-/* The `size` ranges from a place on. They are centred, and in spatial order. */
-void rf_source_read_packet(const rf_range_source *source, size_t place, int size,
+static inline double rf_source_radius(const rf_range_source *source, size_t row, size_t column)
+{
+    const rf_ranges *given = &source->given;
+    return given->radii.columns ? rf_array_at(&given->radii, row, column) : given->radius;
+}
+
+/* The range at a place in the order of work, without its radius, and with `numbers` as storage. */
+void rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
+                    rf_range *range);
+
+/* The `size` ranges from a place on, with one column of radii. They are centred, and in order. */
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size, size_t column,
                            rf_packet *packet);
 
 #endif

@@ -36,8 +36,9 @@ extern "C" {
 #define RF_VERSION "0.1.0"
 
 #define RF_MAX_DIMENSIONS 32
-#define RF_MAX_ROWS 4000000000U /* points in an index, and ranges in a batch */
-#define RF_MAX_COORDINATE 1e150 /* in magnitude: squared distances must stay finite */
+#define RF_MAX_ROWS 4000000000U    /* points in an index, and ranges in a batch */
+#define RF_MAX_COORDINATE 1e150    /* in magnitude: squared distances must stay finite */
+#define RF_MAX_VERTICES 1000000000 /* in one set of polygons */
 #define RF_MAX_LEAF_SIZE 64
 #define RF_MAX_THREADS 1024
 
@@ -205,18 +206,95 @@ typedef struct rf_weights rf_weights;
  * On failure *weights is NULL. */
 RF_API rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights);
 
+/* A caller's own kind of weight. `combine` must be commutative and associative, and runs on many
+ * threads at once. */
+typedef struct rf_semigroup {
+    size_t size;
+    size_t element_size;  /* bytes; the library aligns elements as an array of them, up to 64 */
+    const void *identity; /* the result for an empty range; copied */
+    void (*combine)(void *context, void *total, const void *element);
+    void *context;
+} rf_semigroup;
+
+static inline rf_semigroup rf_semigroup_of(size_t element_size, const void *identity,
+                                           void (*combine)(void *, void *, const void *))
+{
+    rf_semigroup semigroup = {sizeof semigroup, element_size, identity, combine, NULL};
+    return semigroup;
+}
+
+/* Copies an array of one element for each point, for rf_fold. */
+RF_API rf_status rf_weights_attach_custom(const rf_index *index, const rf_semigroup *semigroup,
+                                          const void *elements, rf_weights **weights);
+
 /* NULL is allowed. */
 RF_API void rf_weights_free(rf_weights *weights);
 
+/* ---- Polygons -------------------------------------------------------------------------------- */
+
+/* Polygons made ready to be ranges, on any index. Immutable. */
+typedef struct rf_polygons rf_polygons;
+
+/* Copies polygons. `vertices` has two columns. The offsets are RF_INT64 columns that do not fall:
+ * ring i is the vertices from ring_offsets[i] up to ring_offsets[i + 1], and polygon j is the rings
+ * from polygon_offsets[j] up to polygon_offsets[j + 1], its parts and holes alike. A ring may run
+ * either way, and is closed whether or not it repeats its first vertex. Of the options, only the
+ * allocator and max_memory apply. On failure *polygons is NULL. */
+RF_API rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets,
+                                   rf_array polygon_offsets, const rf_build_options *options,
+                                   rf_polygons **polygons);
+
+/* NULL is allowed. */
+RF_API void rf_polygons_free(rf_polygons *polygons);
+
 /* ---- Ranges ---------------------------------------------------------------------------------- */
 
-/* What a row of a batch holds, in d dimensions, and when a point p is inside. All arithmetic is
- * in double, in axis order, without fused multiply-add. */
+/* What a row of a batch holds, in d dimensions, and when a point p is inside. The formulas are
+ * taken in double, in axis order, without fused multiply-add; simplices and polygons are decided
+ * without any rounding. */
 typedef enum rf_shape {
-    RF_SHAPE_BALL = 0, /* a centre c: sqrt(sum (p - c)^2) <= radius */
-    RF_SHAPE_CUBE,     /* a centre c: |p - c| <= radius on every axis */
-    RF_SHAPE_BOX       /* d lows, then d highs, which may be infinite: low <= p <= high */
+    RF_SHAPE_BALL = 0,  /* a centre c: sqrt(sum (p - c)^2) <= radius */
+    RF_SHAPE_CUBE,      /* a centre c: |p - c| <= radius on every axis */
+    RF_SHAPE_BOX,       /* d lows, then d highs, which may be infinite: low <= p <= high */
+    RF_SHAPE_HALFSPACE, /* a normal a, then b, which may be infinite: sum a p <= b */
+    RF_SHAPE_SIMPLEX,   /* d + 1 vertices that span a volume: p is in their hull */
+    RF_SHAPE_POLYTOPE,  /* halfspaces, one after the other: p is in all. An infinite b pads a row */
+    RF_SHAPE_POLYGON,   /* no row: p's first two axes are on a ring or within an odd number */
+    RF_SHAPE_CUSTOM     /* any numbers, or none: the caller's test says so */
 } rf_shape;
+
+/* A range of a caller's own shape, as its tests see it. */
+typedef struct rf_custom_range {
+    size_t row;
+    const double *numbers; /* of that row */
+    void *context;
+} rf_custom_range;
+
+/* A caller's own shape. The tests run on many threads at once, and must give the same answer when
+ * asked again. The two for boxes may say false whenever they are unsure, or be NULL, which costs
+ * only speed. `slack` is a distance, 0 for an exact query. If a row has d numbers or more, the
+ * first d should be a point near the range, by which the batch is put in order. */
+typedef struct rf_shape_tests {
+    size_t size;
+    bool (*contains)(const rf_custom_range *range, const double *point);
+    /* Whether every point of the box is in the range or within `slack` of it. */
+    bool (*within)(const rf_custom_range *range, const double *low, const double *high,
+                   double slack);
+    /* Whether every point of the box is out of the range or within `slack` of its boundary. */
+    bool (*clear)(const rf_custom_range *range, const double *low, const double *high,
+                  double slack);
+    /* At most half the range's diameter. Needed only for relative slack. */
+    double (*half_extent)(const rf_custom_range *range);
+    void *context;
+} rf_shape_tests;
+
+static inline rf_shape_tests rf_no_tests(void)
+{
+    rf_shape_tests tests;
+    memset(&tests, 0, sizeof tests);
+    tests.size = sizeof tests;
+    return tests;
+}
 
 /* A batch of ranges of one shape. */
 typedef struct rf_ranges {
@@ -227,7 +305,10 @@ typedef struct rf_ranges {
     /* Balls and cubes. A radius is at least 0 and may be infinite. */
     bool around_points; /* range i is centred on the index's point i, and `rows` is not read */
     double radius;      /* of every range, unless `radii` has columns */
-    rf_array radii;     /* one column, a row for each range */
+    rf_array radii;     /* a row for each range, or one for all; each column gives a result */
+
+    const rf_polygons *polygons; /* for RF_SHAPE_POLYGON */
+    const rf_shape_tests *tests; /* for RF_SHAPE_CUSTOM */
 } rf_ranges;
 
 static inline rf_ranges rf_ranges_of(rf_shape shape, rf_array rows)
@@ -259,6 +340,20 @@ static inline rf_ranges rf_boxes(rf_array corners)
     return rf_ranges_of(RF_SHAPE_BOX, corners);
 }
 
+static inline rf_ranges rf_polygon_ranges(const rf_polygons *polygons)
+{
+    rf_ranges ranges = rf_ranges_of(RF_SHAPE_POLYGON, rf_doubles(NULL, 0, 0));
+    ranges.polygons = polygons;
+    return ranges;
+}
+
+static inline rf_ranges rf_custom_ranges(const rf_shape_tests *tests, rf_array rows)
+{
+    rf_ranges ranges = rf_ranges_of(RF_SHAPE_CUSTOM, rows);
+    ranges.tests = tests;
+    return ranges;
+}
+
 /* ---- Queries --------------------------------------------------------------------------------- */
 
 /* Told how many of a batch's ranges are done, on the thread that made the call, the last time
@@ -282,15 +377,38 @@ static inline rf_counters rf_no_counters(void)
     return counters;
 }
 
+/* Which way slack may err. */
+typedef enum rf_side {
+    RF_SIDE_BOTH = 0,
+    RF_SIDE_INNER, /* no point outside the range is included */
+    RF_SIDE_OUTER  /* no point inside it is missed */
+} rf_side;
+
+/* Whether points on the boundary are inside. A custom shape decides that itself. */
+typedef enum rf_boundary {
+    RF_CLOSED = 0,
+    RF_OPEN,
+    /* For boxes, cubes and polygons: as if the point lay just above itself on every axis, and by
+     * far the most on the first. Ranges that tile a region then hold each point exactly once. */
+    RF_HALF_OPEN
+} rf_boundary;
+
 typedef struct rf_query_options {
     size_t size;
 
     /* Slack: points this near the boundary may go either way, and all others are right. Set at
      * most one; with neither, answers are exact. A radius of 0 is always exact. */
-    double eps;     /* 0 to 1, times a ball's radius or, axis by axis, a box's half side */
+    double eps;     /* 0 to 1, times a radius, a box's half side by axis, or else half a diameter */
     double abs_eps; /* a Euclidean distance; the only slack for an unbounded range */
+    rf_side side;
 
-    bool open;            /* leave out the boundary: every comparison is strict */
+    rf_boundary boundary;
+    bool exclude_self; /* for ranges around the points: leave each one's own point out, by id */
+
+    /* Each, if not NULL, is laid out like the results, and gets bounds that contain the exact
+     * answers. For counts, sums, means, minima, maxima and rf_any. */
+    void *lower, *upper;
+
     int threads;          /* 0: as the index was built */
     size_t result_stride; /* elements from one range's results to the next one's; 0: packed */
     rf_progress *progress;
@@ -306,11 +424,12 @@ static inline rf_query_options rf_query_defaults(void)
     return options;
 }
 
-/* Each query call writes one result for each range, in the order of the ranges.
+/* Each query call writes a result for each range, and for each column of radii, in their order.
  *
- * Exact counts and integer sums are the same on every instruction set and thread count.
- * Approximate answers and floating-point sums are the same on every run and thread count.
- * A batch of up to RF_SMALL_BATCH ranges allocates nothing, and a batch of one starts no thread. */
+ * Exact answers other than floating-point sums and means are the same on every instruction set and
+ * thread count. All answers are the same on every run and thread count. A batch of up to
+ * RF_SMALL_BATCH ranges allocates nothing, lists and rows of over 1,056 numbers aside, and a batch
+ * of one starts no thread. */
 #define RF_SMALL_BATCH 64
 
 RF_API rf_status rf_count(const rf_index *index, const rf_ranges *ranges,
@@ -325,6 +444,79 @@ RF_API rf_status rf_sum(const rf_index *index, const rf_weights *weights, const 
 RF_API rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights,
                               const rf_ranges *ranges, const rf_query_options *options,
                               int64_t *sums);
+
+/* Whether each range holds a point. It stops at the first. */
+RF_API rf_status rf_any(const rf_index *index, const rf_ranges *ranges,
+                        const rf_query_options *options, bool *found);
+
+/* The sum over the count, for either type of weights; NaN for an empty range. */
+RF_API rf_status rf_mean(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                         const rf_query_options *options, double *means);
+
+/* The least or greatest floating-point weight, and in `ids`, unless that is NULL, the lowest id
+ * that has it. An empty range gives NaN and -1. A bound is NaN if the range is surely empty, and
+ * infinite on one side if it may be. */
+RF_API rf_status rf_min(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                        const rf_query_options *options, double *values, int64_t *ids);
+RF_API rf_status rf_max(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                        const rf_query_options *options, double *values, int64_t *ids);
+
+/* The same for integer weights. Where there is no value or no bound, a minimum is INT64_MAX and a
+ * maximum INT64_MIN. */
+RF_API rf_status rf_min_int64(const rf_index *index, const rf_weights *weights,
+                              const rf_ranges *ranges, const rf_query_options *options,
+                              int64_t *values, int64_t *ids);
+RF_API rf_status rf_max_int64(const rf_index *index, const rf_weights *weights,
+                              const rf_ranges *ranges, const rf_query_options *options,
+                              int64_t *values, int64_t *ids);
+
+/* Combines custom weights. `results` is an array of the semigroup's elements. */
+RF_API rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                         const rf_query_options *options, void *results);
+
+/* ---- Lists ----------------------------------------------------------------------------------- */
+
+/* The points of consecutive ranges. Later versions may append fields. */
+typedef struct rf_members {
+    size_t first; /* the row of the first range */
+    size_t ranges;
+    const int64_t *offsets; /* range first + i holds ids[offsets[i]] up to ids[offsets[i + 1]] */
+    const int64_t *ids;     /* ascending within each range */
+    int64_t total;          /* ids in the whole batch */
+} rf_members;
+
+/* Lists a whole batch, with one radius a range. The list may outlive the index. On failure
+ * *members is NULL. */
+RF_API rf_status rf_list(const rf_index *index, const rf_ranges *ranges,
+                         const rf_query_options *options, rf_members **members);
+
+/* NULL is allowed. */
+RF_API void rf_members_free(rf_members *members);
+
+/* Takes a piece of a list, which lasts for the call. Return false to cancel. */
+typedef bool rf_consumer(void *context, const rf_members *piece);
+
+/* Lists a batch in one or more pieces, in order, on the calling thread. However many ids there are,
+ * it holds only about two million at a time, or those of one range. */
+RF_API rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
+                                const rf_query_options *options, rf_consumer *consume,
+                                void *context);
+
+/* ---- Neighbours ------------------------------------------------------------------------------ */
+
+/* Both calls search balls with one radius each, which is INFINITY for no limit. Points are ranked
+ * by the distance of RF_SHAPE_BALL, and equal ones by id. A missing neighbour has distance NaN and
+ * id -1. Neither takes a side, bounds or counters. */
+
+/* Writes k results for each ball, the nearest first. With slack, the i-th distance is at most
+ * (1 + eps) times the true i-th, or abs_eps more. */
+RF_API rf_status rf_nearest(const rf_index *index, const rf_ranges *balls, size_t k,
+                            const rf_query_options *options, double *distances, int64_t *ids);
+
+/* Writes only the k-th nearest, counting from 1; `ids` may be NULL. With slack it is some point
+ * whose distance is within eps times the true one, or within abs_eps, on either side. */
+RF_API rf_status rf_kth(const rf_index *index, const rf_ranges *balls, size_t k,
+                        const rf_query_options *options, double *distances, int64_t *ids);
 
 #ifdef __cplusplus
 }

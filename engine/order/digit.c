@@ -17,8 +17,8 @@ typedef struct parting {
 static parting find_parting(double low, double high)
 {
     bool signs = low < 0 && high >= 0;
-    uint64_t small = signs ? 0 : (uint64_t)rf_rank_of(rf_min(fabs(low), fabs(high)));
-    uint64_t large = (uint64_t)rf_rank_of(rf_max(fabs(low), fabs(high)));
+    uint64_t small = signs ? 0 : (uint64_t)rf_rank_of(rf_lesser(fabs(low), fabs(high)));
+    uint64_t large = (uint64_t)rf_rank_of(rf_greater(fabs(low), fabs(high)));
     if (small == large)
         return (parting){signs, NEVER, rf_at_rank((int64_t)small)};
 

@@ -17,11 +17,11 @@ static void measure_leaf(const double *values, uint32_t count, double *low, doub
     double most[2] = {values[count - 1], values[count - 1]};
     for (uint32_t i = 0; i + 1 < count; i += 2)
         for (uint32_t j = 0; j < 2; j++) {
-            least[j] = rf_min(least[j], values[i + j]);
-            most[j] = rf_max(most[j], values[i + j]);
+            least[j] = rf_lesser(least[j], values[i + j]);
+            most[j] = rf_greater(most[j], values[i + j]);
         }
-    *low = rf_min(least[0], least[1]);
-    *high = rf_max(most[0], most[1]);
+    *low = rf_lesser(least[0], least[1]);
+    *high = rf_greater(most[0], most[1]);
 }
 
 static void measure_children(const rf_tree *tree, const rf_node *node, int used, child_boxes *boxes)
@@ -47,15 +47,15 @@ static void set_frame(rf_node *node, const child_boxes *boxes, int used, int dim
         double low = INFINITY;
         double high = -INFINITY;
         for (int slot = 0; slot < used; slot++) {
-            low = rf_min(low, boxes->low[axis][slot]);
-            high = rf_max(high, boxes->high[axis][slot]);
+            low = rf_lesser(low, boxes->low[axis][slot]);
+            high = rf_greater(high, boxes->high[axis][slot]);
         }
         node->box[axis] = low;
         node->box[dims + axis] = high;
-        extent = rf_max(extent, high - low);
+        extent = rf_greater(extent, high - low);
     }
     node->coincident = extent == 0;
-    node->scale = extent > 0 ? 1 / rf_max(extent, 0x1p-1000) : 1;
+    node->scale = extent > 0 ? 1 / rf_greater(extent, 0x1p-1000) : 1;
 }
 
 static void frame_values(const rf_node *node, int axis, const double *restrict values, size_t count,

@@ -33,9 +33,10 @@ static unsigned real_cells(rf_sink *sink, uint32_t node, unsigned inside, unsign
     return crossing;
 }
 
-static void real_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
+static bool real_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
 {
     take_points(sink, first, count, inside, false);
+    return true;
 }
 
 static unsigned integer_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
@@ -44,9 +45,10 @@ static unsigned integer_cells(rf_sink *sink, uint32_t node, unsigned inside, uns
     return crossing;
 }
 
-static void integer_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
+static bool integer_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
 {
     take_points(sink, first, count, inside, true);
+    return true;
 }
 
 const rf_sink RF_SYMBOL(real_sum) = {real_cells, real_points};

@@ -2,6 +2,7 @@
 #ifndef RF_KERNELS_SHAPES_BALL_H
 #define RF_KERNELS_SHAPES_BALL_H
 
+#include "kernels/doubles.h"
 #include "kernels/excess.h"
 
 /* Squares of differences below this are subnormal or zero in the defining formula, which so may
@@ -24,15 +25,19 @@ struct framed {
     float sure2, band;   /* squared distances from sure2 to sure2 + band are doubtful */
 };
 
-RF_INLINE void shape_prepare(shape *s, const rf_rule *rule, const rf_range *range, int dims)
+RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
+                             const rf_range *range, int dims)
 {
+    (void)tree;
     double radius = range->radius;
-    double slack = radius > 0 && radius < INFINITY ? rule->relative * radius + rule->absolute : 0;
+    slack_pair slack =
+        radius > 0 && radius < INFINITY ? slack_of(rule, radius) : (slack_pair){0, 0};
     s->centre = range->numbers;
     s->radius = radius;
-    s->open = rule->open;
-    s->take = (radius + slack) * (1 - float_error(dims)) - UNDERFLOW_DISTANCE;
-    s->reach = (radius > slack ? radius - slack : 0) * (1 + float_error(dims)) + UNDERFLOW_DISTANCE;
+    s->open = rule->rim == RF_RIM_OPEN;
+    s->take = (radius + slack.outward) * (1 - float_error(dims)) - UNDERFLOW_DISTANCE;
+    s->reach = rf_greater(radius - slack.inward * (1 - 0x1p-40), 0) * (1 + float_error(dims)) +
+               UNDERFLOW_DISTANCE;
 }
 
 /* The float error of a squared distance near the square of `radius`, both in the frame. */
@@ -71,13 +76,20 @@ RF_INLINE void add_reach(vf centre, vf low, vf high, vf *nearest, vf *farthest)
     *farthest = vf_fma(span, span, *farthest);
 }
 
-RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
+RF_INLINE void reach_children(const framed *f, const rf_node *node, vf *nearest, vf *farthest,
+                              int dims)
 {
-    vf nearest = vf_all(0);
-    vf farthest = vf_all(0);
+    *nearest = *farthest = vf_all(0);
     for (int axis = 0; axis < dims; axis++)
         add_reach(vf_all(f->centre[axis]), vf_load(rf_child_lows(node, axis, dims)),
-                  vf_load(rf_child_highs(node, axis, dims)), &nearest, &farthest);
+                  vf_load(rf_child_highs(node, axis, dims)), nearest, farthest);
+}
+
+RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
+{
+    vf nearest;
+    vf farthest;
+    reach_children(f, node, &nearest, &farthest, dims);
     return (verdict){vf_less(farthest, vf_all(f->take2)), vf_less(vf_all(f->reach2), nearest)};
 }
 
@@ -96,14 +108,20 @@ RF_INLINE float shape_band(const framed *f)
     return f->band;
 }
 
-RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims)
+RF_INLINE double shape_distance(const shape *s, const double *point, size_t stride, int dims)
 {
     double squared = 0;
     for (int axis = 0; axis < dims; axis++) {
         double offset = point[axis * stride] - s->centre[axis];
         squared += offset * offset;
     }
-    return s->open ? sqrt(squared) < s->radius : sqrt(squared) <= s->radius;
+    return sqrt(squared);
+}
+
+RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims)
+{
+    double distance = shape_distance(s, point, stride, dims);
+    return s->open ? distance < s->radius : distance <= s->radius;
 }
 
 rf_packet_walk RF_SYMBOL(ball_packet);

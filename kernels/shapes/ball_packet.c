@@ -39,8 +39,8 @@ RF_INLINE void bounds_of(const double *values, int count, double *low, double *h
     double least = values[0];
     double most = values[0];
     for (int lane = 0; lane < count; lane++) {
-        least = rf_min(least, values[lane]);
-        most = rf_max(most, values[lane]);
+        least = rf_lesser(least, values[lane]);
+        most = rf_greater(most, values[lane]);
     }
     *low = least;
     *high = most;
@@ -53,11 +53,15 @@ RF_INLINE void prepare(packet_walk *w, int dims)
         bounds_of(p->centres + axis * p->stride, p->size, &w->low[axis], &w->high[axis]);
     bounds_of(p->radii, p->size, &w->least, &w->most);
     /* No more than the radius, which keeps a radius of 0 exact and the inner one from below 0. */
-    double absolute = rf_min(w->rule->absolute, w->least);
-    w->take_factor = (1 + w->rule->relative) * (1 - float_error(dims));
-    w->take_term = absolute * (1 - float_error(dims)) - UNDERFLOW_DISTANCE;
-    w->reach_factor = (1 - w->rule->relative) * (1 + float_error(dims));
-    w->reach_term = UNDERFLOW_DISTANCE - absolute * (1 - float_error(dims));
+    rf_rule rule = *w->rule;
+    rule.absolute = rf_lesser(rule.absolute, w->least);
+    slack_pair term = slack_of(&rule, 0);
+    rule.absolute = 0;
+    slack_pair factor = slack_of(&rule, 1);
+    w->take_factor = (1 + factor.outward) * (1 - float_error(dims));
+    w->take_term = term.outward * (1 - float_error(dims)) - UNDERFLOW_DISTANCE;
+    w->reach_factor = (1 - factor.inward) * (1 + float_error(dims));
+    w->reach_term = UNDERFLOW_DISTANCE - term.inward * (1 - float_error(dims));
 }
 
 static rf_range range_in_lane(const packet_walk *w, int lane, double *centre)
@@ -210,7 +214,7 @@ static __attribute__((noinline)) void settle_lanes(packet_walk *w, const framed_
         double centre[RF_AXES];
         rf_range range = range_in_lane(w, lane, centre);
         shape s;
-        shape_prepare(&s, w->rule, &range, dims);
+        shape_prepare(&s, tree, w->rule, &range, dims);
         uint64_t inside = settle(tree, &s, first, doubtful);
         if (tally == RF_TALLY_POINTS) {
             w->counts[lane] += (uint32_t)__builtin_popcountll(inside);

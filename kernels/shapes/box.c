@@ -1,5 +1,5 @@
-/* Axis-parallel boxes, given by their corners or, as cubes, by a centre and a radius. Open or not,
- * each becomes the closed box that holds the same doubles. */
+/* Axis-parallel boxes, given by their corners or, as cubes, by a centre and a radius. Whatever its
+ * rim, each becomes the closed box that holds the same doubles. */
 #include "kernels/doubles.h"
 #include "kernels/excess.h"
 
@@ -58,7 +58,7 @@ RF_INLINE double step_by(double x, int steps)
  * from the centre that defines a cube. */
 RF_INLINE double safe_slack(double slack, double bound, double half)
 {
-    return rf_max(slack * (1 - 0x1p-20) - (fabs(bound) + half) * 0x1p-51 - 0x1p-1070, 0);
+    return rf_greater(slack * (1 - 0x1p-20) - (fabs(bound) + half) * 0x1p-51 - 0x1p-1070, 0);
 }
 
 /* The outer range has round corners under absolute slack, and holds the box grown by 1/sqrt(d) of
@@ -68,28 +68,33 @@ RF_INLINE void add_slack(shape *s, const rf_rule *rule, int axis, double middle,
     interval side = s->exact[axis];
     double half = side.high / 2 - side.low / 2;
     half = half < INFINITY ? half : 0;
-    double relative = rule->relative * half;
-    double inward = relative + rule->absolute;
-    double outward = relative + rule->absolute / sqrt(dims);
+    slack_pair slack = slack_of(rule, half);
+    double inward = slack.inward;
+    double outward = rule->absolute > 0 ? slack.outward / sqrt(dims) : slack.outward;
     s->outer[axis] = (interval){side.low - safe_slack(outward, side.low, half),
                                 side.high + safe_slack(outward, side.high, half)};
-    s->inner[axis] = (interval){rf_min(middle, side.low + safe_slack(inward, side.low, half)),
-                                rf_max(middle, side.high - safe_slack(inward, side.high, half))};
+    s->inner[axis] =
+        (interval){rf_lesser(middle, side.low + safe_slack(inward, side.low, half)),
+                   rf_greater(middle, side.high - safe_slack(inward, side.high, half))};
 }
 
-RF_INLINE void shape_prepare(shape *s, const rf_rule *rule, const rf_range *range, int dims)
+RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
+                             const rf_range *range, int dims)
 {
+    (void)tree;
     const double *row = range->numbers;
     bool cube = range->length == (size_t)dims;
-    s->has_slack = rule->relative + rule->absolute > 0 && !(cube && range->radius == 0);
+    bool low_open = rule->rim == RF_RIM_OPEN;
+    bool high_open = rule->rim != RF_RIM_CLOSED;
+    s->has_slack = rf_has_slack(rule) && !(cube && range->radius == 0);
     for (int axis = 0; axis < dims; axis++) {
         double middle = row[axis];
         if (cube) {
-            double reach = step_by(range->radius, -rule->open);
-            s->exact[axis] = (interval){-last_within(-middle, reach), last_within(middle, reach)};
+            s->exact[axis] = (interval){-last_within(-middle, step_by(range->radius, -low_open)),
+                                        last_within(middle, step_by(range->radius, -high_open))};
         } else {
             s->exact[axis] =
-                (interval){step_by(row[axis], rule->open), step_by(row[dims + axis], -rule->open)};
+                (interval){step_by(row[axis], low_open), step_by(row[dims + axis], -high_open)};
             middle = row[axis] / 2 + row[dims + axis] / 2;
         }
         if (s->has_slack)
@@ -182,8 +187,9 @@ static void anchor_box(const rf_tree *tree, const rf_range *range, double *ancho
     int dims = tree->dimensions;
     const double *data = rf_node_at(tree, 0, dims)->box;
     for (int axis = 0; axis < dims; axis++) {
-        double low = rf_min(rf_max(range->numbers[axis], data[axis]), data[dims + axis]);
-        double high = rf_min(rf_max(range->numbers[dims + axis], data[axis]), data[dims + axis]);
+        double low = rf_lesser(rf_greater(range->numbers[axis], data[axis]), data[dims + axis]);
+        double high =
+            rf_lesser(rf_greater(range->numbers[dims + axis], data[axis]), data[dims + axis]);
         anchor[axis] = (low + high) / 2;
     }
 }

@@ -23,6 +23,12 @@ RF_INLINE vf vf_load(const float *source)
     return (vf){_mm256_loadu_ps(source), _mm256_loadu_ps(source + 8)};
 }
 
+RF_INLINE void vf_store(float *target, vf v)
+{
+    _mm256_storeu_ps(target, v.low);
+    _mm256_storeu_ps(target + 8, v.high);
+}
+
 RF_INLINE vf vf_all(float x)
 {
     return (vf){_mm256_set1_ps(x), _mm256_set1_ps(x)};
@@ -128,6 +134,19 @@ RF_INLINE vu vu_add_where(vu sum, unsigned mask, vu counts)
     __m256i low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
     return (vu){add_selected(sum.low, mask, low, counts.low),
                 add_selected(sum.high, mask, _mm256_slli_epi32(low, 8), counts.high)};
+}
+
+/* Only signed integers can be compared. */
+RF_INLINE __m256i count_less(__m256i sum, __m256i a, __m256i b)
+{
+    __m256i top = _mm256_set1_epi32(INT32_MIN);
+    return _mm256_sub_epi32(sum,
+                            _mm256_cmpgt_epi32(_mm256_xor_si256(b, top), _mm256_xor_si256(a, top)));
+}
+
+RF_INLINE vu vu_count_less(vu sum, vu a, vu b)
+{
+    return (vu){count_less(sum.low, a.low, b.low), count_less(sum.high, a.high, b.high)};
 }
 
 RF_INLINE uint32_t vu_total(vu v)

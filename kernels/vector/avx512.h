@@ -20,6 +20,11 @@ RF_INLINE vf vf_load(const float *source)
     return _mm512_loadu_ps(source);
 }
 
+RF_INLINE void vf_store(float *target, vf v)
+{
+    _mm512_storeu_ps(target, v);
+}
+
 RF_INLINE vf vf_all(float x)
 {
     return _mm512_set1_ps(x);
@@ -94,6 +99,11 @@ RF_INLINE vu vu_all(uint32_t x)
 RF_INLINE vu vu_add_where(vu sum, unsigned mask, vu counts)
 {
     return _mm512_mask_add_epi32(sum, (uint16_t)mask, sum, counts);
+}
+
+RF_INLINE vu vu_count_less(vu sum, vu a, vu b)
+{
+    return _mm512_mask_add_epi32(sum, (uint16_t)~_mm512_cmple_epu32_mask(b, a), sum, vu_all(1));
 }
 
 RF_INLINE uint32_t vu_total(vu v)

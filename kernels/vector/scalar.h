@@ -31,6 +31,11 @@ static inline vf vf_load(const float *source)
     return v;
 }
 
+static inline void vf_store(float *target, vf v)
+{
+    memcpy(target, &v, sizeof v);
+}
+
 static inline vf vf_all(float x)
 {
     vf v;
@@ -148,6 +153,14 @@ static inline vu vu_add_where(vu sum, unsigned mask, vu counts)
 {
     for (int i = 0; i < RF_WIDTH; i++)
         sum.lane[i] += mask >> i & 1 ? counts.lane[i] : 0;
+    return sum;
+}
+
+/* Adds 1 in the lanes where a is less than b. */
+static inline vu vu_count_less(vu sum, vu a, vu b)
+{
+    for (int i = 0; i < RF_WIDTH; i++)
+        sum.lane[i] += a.lane[i] < b.lane[i];
     return sum;
 }
 

@@ -108,19 +108,14 @@ rf_array array_of(const cloud *points)
     return rf_doubles(points->coordinates, points->count, (size_t)points->dimensions);
 }
 
-static const double *any_point(const cloud *points, generator *random)
-{
-    return point_of(points, generator_bits(random) % points->count);
-}
-
 /* On the line from the target through another point: at that point, much nearer or much farther. */
-static void place_centre(double *centre, const double *target, const cloud *points,
-                         generator *random)
+static void place_centre(double *centre, const aim *at)
 {
-    const double *other = any_point(points, random);
+    const double *other = any_point(at), *target = at->target;
+    generator *random = at->random;
     uint64_t way = generator_bits(random) % 8;
     double stretch = pow(way == 0 ? 1e18 : 1e-3, generator_uniform(random));
-    for (int i = 0; i < points->dimensions; i++) {
+    for (int i = 0; i < at->points->dimensions; i++) {
         double moved = target[i] + (other[i] - target[i]) * stretch;
         centre[i] = way < 4 ? fmax(-RF_MAX_COORDINATE, fmin(moved, RF_MAX_COORDINATE)) : other[i];
     }
@@ -132,17 +127,18 @@ batch aim_batch(const shape *kind, const cloud *points, size_t count, centring s
     static const double odd_radii[] = {0, 0x1p-1074, 1e-30, 1e39, 1e155, 1.7e308, INFINITY};
     bool around = kind->centred && style == AROUND_POINTS;
     count = around ? points->count : count;
-    cloud rows = around ? *points : blank_cloud(count, kind->per_axis * points->dimensions);
+    cloud rows = around ? *points : blank_cloud(count, (int)kind->length(points->dimensions));
     cloud radii = blank_cloud(count, 1);
     batch made = {kind, count, test_memory(count, sizeof(range)),
                   rf_ranges_of(kind->id, around ? rf_doubles(NULL, 0, 0) : array_of(&rows))};
     for (size_t i = 0; i < count; i++) {
         range *r = &made.ranges[i];
-        *r = (range){points->dimensions, point_of(&rows, i), 0};
-        const double *target = any_point(points, random);
+        *r = (range){points->dimensions, point_of(&rows, i), 0, (size_t)rows.dimensions, NULL};
+        aim at = {points, NULL, bounded, random};
+        at.target = any_point(&at);
         if (!around)
-            place_centre(r->row, target, points, random);
-        kind->aim(r, target, bounded, random);
+            place_centre(r->row, &at);
+        kind->aim(r, &at);
         if (i % 12 == 11)
             r->radius = odd_radii[generator_bits(random) % (LENGTH(odd_radii) - bounded)];
         if (style == ONE_RADIUS)
@@ -152,6 +148,8 @@ batch aim_batch(const shape *kind, const cloud *points, size_t count, centring s
     made.given.around_points = around;
     if (kind->centred && style != ONE_RADIUS)
         made.given.radii = array_of(&radii);
+    if (kind->finish)
+        kind->finish(&made.given);
     return made;
 }
 

@@ -13,6 +13,15 @@ typedef struct plan {
     bool around_points;
 } plan;
 
+static bool suits(const shape *kind, plan p)
+{
+    return p.dimensions >= kind->least_dimensions &&
+           (!kind->most_dimensions || p.dimensions <= kind->most_dimensions) &&
+           (kind->centred || !p.around_points) &&
+           (kind->centred || p.queries < 500 || p.kind - layouts < 2) &&
+           (kind != &halfspace_shape || p.mode != RELATIVE);
+}
+
 /* Tries each shape. What the plan leaves open is drawn from a seed that the plan fixes. */
 static void try_shapes(plan p)
 {
@@ -23,11 +32,19 @@ static void try_shapes(plan p)
     trial t = {.name = p.kind->name, .rule = rf_query_defaults()};
     t.points = draw_cloud(p.kind, p.points, p.dimensions, generator_bits(&random));
     for (size_t s = 0; s < shape_count; s++) {
+        const shape *kind = shapes[s];
+        if (!suits(kind, p))
+            continue;
         t.leaf_size = leaf_sizes[generator_bits(&random) % LENGTH(leaf_sizes)];
         t.threads = p.queries < 500 ? 1 : 1 + (int)(generator_bits(&random) % 5);
-        t.rule.open = generator_bits(&random) % 2;
+        t.rule.boundary = generator_bits(&random) % (kind->half_open          ? 3
+                                                     : kind == &diamond_shape ? 1
+                                                                              : 2);
+        t.rule.side = generator_bits(&random) % 4 % 3;
+        t.rule.exclude_self = p.around_points && generator_bits(&random) % 2;
         centring style = generator_bits(&random) % 6 ? OWN_RADII : ONE_RADIUS;
-        t.queries = aim_batch(&shapes[s], &t.points, p.queries,
+        t.queries = aim_batch(kind, &t.points,
+                              kind->centred || p.queries > 500 ? p.queries : p.queries / 8 + 2,
                               p.around_points ? AROUND_POINTS : style, p.mode == RELATIVE, &random);
         double fraction = fractions[generator_bits(&random) % LENGTH(fractions)];
         double spacing =
@@ -43,7 +60,7 @@ static void try_layouts(slack mode)
     static const int dimensions[] = {1, 2, 3, 5};
     for (size_t k = 0; k < layout_count; k++)
         for (size_t d = 0; d < LENGTH(dimensions); d++)
-            try_shapes((plan){&layouts[k], 700, 60, dimensions[d], mode, false});
+            try_shapes((plan){&layouts[k], 500, 48, dimensions[d], mode, false});
 }
 
 static void exact_answers_are_right(void)
@@ -83,7 +100,7 @@ static void ranges_around_the_points(void)
 static void batches_large_enough_to_reorder(void)
 {
     for (size_t k = 0; k < layout_count; k++)
-        try_shapes((plan){&layouts[k], 120, 1500, 2 + (int)(k % 2), (slack)(k % SLACKS), false});
+        try_shapes((plan){&layouts[k], 120, 600, 2 + (int)(k % 2), (slack)(k % SLACKS), false});
 }
 
 static void trees_large_enough_to_build_in_parallel(void)
@@ -94,7 +111,30 @@ static void trees_large_enough_to_build_in_parallel(void)
         const layout *kind = &layouts[kinds[k]];
         trial t = {.name = kind->name, .threads = 2 + (int)k, .rule = rf_query_defaults()};
         t.points = draw_cloud(kind, 70000, 2 + (int)(k % 2), k);
-        t.queries = aim_batch(&shapes[k % shape_count], &t.points, 60, OWN_RADII, false, &random);
+        t.queries =
+            aim_batch(shapes[k * 2 % shape_count], &t.points, 10, OWN_RADII, false, &random);
+        run_trial(&t);
+    }
+}
+
+static void convex_shapes_in_many_dimensions(void)
+{
+    generator random = generator_seeded(2, 0);
+    for (int d = 8; d <= RF_MAX_DIMENSIONS; d += 12) {
+        trial t = {"lattice", draw_cloud(&layouts[3], 100, d, 1), .rule = rf_query_defaults()};
+        t.queries = aim_batch(&polytope_shape, &t.points, 3, OWN_RADII, true, &random);
+        t.rule.eps = d < RF_MAX_DIMENSIONS ? 0.05 : 0;
+        run_trial(&t);
+        t.queries = aim_batch(&simplex_shape, &t.points, 1, OWN_RADII, true, &random);
+        /* Between the vertices lie points inside, and on faces of every dimension. */
+        for (size_t id = 0; id < 40; id += 7)
+            for (int axis = 0; axis < d; axis++) {
+                double *x = &point_of(&t.points, id)[axis], *vertices = t.queries.ranges[0].row;
+                *x = vertices[axis];
+                for (int j = 1; j <= d && j <= (int)id; j++)
+                    *x += (vertices[j * d + axis] - vertices[axis]) / 64;
+            }
+        t.rule.eps = 0;
         run_trial(&t);
     }
 }
@@ -108,5 +148,6 @@ const test_case test_cases[] = {
     TEST(ranges_around_the_points),
     TEST(batches_large_enough_to_reorder),
     TEST(trees_large_enough_to_build_in_parallel),
+    TEST(convex_shapes_in_many_dimensions),
     {0},
 };

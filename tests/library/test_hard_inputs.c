@@ -82,7 +82,7 @@ static void boundaries_are_decided_in_double(void)
     double places[] = {0, 5000000.0, 0, 5000000.2, 3, 4, 3, 4};
     const double origin[] = {0, 0};
     rf_query_options open = rf_query_defaults(), loose = open;
-    open.open = true;
+    open.boundary = RF_OPEN;
     loose.abs_eps = 1e7;
     for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
         rf_index *index = index_of(&(cloud){4, 2, places}, isa, 1, 0);
@@ -112,6 +112,84 @@ static void no_points_and_no_queries(void)
     rf_index_free(index);
 }
 
+/* More planes than a frame holds, as floats so that the rows must be copied. */
+static void a_polytope_may_have_any_number_of_planes(void)
+{
+    enum { PLANES = 2000 };
+    float *planes = test_memory(PLANES, 3 * sizeof *planes);
+    for (size_t i = 0; i < PLANES; i++) {
+        planes[3 * i] = cosf((float)i);
+        planes[3 * i + 1] = sinf((float)i);
+        planes[3 * i + 2] = 1;
+    }
+    cloud points = draw_cloud(&layouts[2], 5000, 2, 1);
+    int64_t expected = 0;
+    for (size_t id = 0; id < points.count; id++) {
+        const double *p = point_of(&points, id);
+        size_t i = 0;
+        while (i < PLANES && planes[3 * i] * p[0] + planes[3 * i + 1] * p[1] <= 1)
+            i++;
+        expected += i == PLANES;
+    }
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 0);
+    rf_ranges disc = rf_ranges_of(RF_SHAPE_POLYTOPE, rf_floats(planes, 1, 3 * (size_t)PLANES));
+    CU_ASSERT_EQUAL(counts_of(index, disc, NULL)[0], expected);
+    rf_index_free(index);
+}
+
+static void slack_and_pruning_save_work(void)
+{
+    static const double triangle[] = {0.1, 0.1, 0.9, 0.2, 0.3, 0.9};
+    static const double cuts[] = {-1, 0.1, -0.1, 0.1, -1, -0.1, 1, 1.1, 1.4};
+    const rf_ranges shapes_tried[] = {rf_ranges_of(RF_SHAPE_SIMPLEX, rf_doubles(triangle, 1, 6)),
+                                      rf_ranges_of(RF_SHAPE_POLYTOPE, rf_doubles(cuts, 1, 9))};
+    cloud points = uniform_cloud(200000, 2);
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 0, 8);
+    rf_weights *weights = NULL;
+    must(rf_weights_attach(index, rf_doubles(points.coordinates, points.count, 1), &weights));
+    for (size_t i = 0; i < LENGTH(shapes_tried); i++) {
+        uint64_t exact = work_of(index, shapes_tried[i]).points_tested;
+        rf_counters work = rf_no_counters();
+        rf_query_options options = rf_query_defaults();
+        options.counters = &work;
+        double least = 0;
+        bool found = false;
+        must(rf_min(index, weights, &shapes_tried[i], &options, &least, NULL));
+        CU_ASSERT(10 * work.points_tested < exact);
+        must(rf_any(index, &shapes_tried[i], &options, &found));
+        CU_ASSERT(found && work.nodes_visited < 10);
+        options.eps = 0.1;
+        counts_of(index, shapes_tried[i], &options);
+        CU_ASSERT(10 * work.points_tested < exact);
+    }
+    rf_weights_free(weights);
+    rf_index_free(index);
+}
+
+static void several_radii_give_a_column_each(void)
+{
+    static const double radii[] = {0.2, 0, 0.05};
+    cloud points = uniform_cloud(3000, 3);
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 2, 0);
+    int64_t *counts = test_memory(points.count, sizeof(int64_t[3]));
+    rf_query_options options = rf_query_defaults();
+    options.exclude_self = true;
+    for (rf_shape kind = RF_SHAPE_BALL; kind <= RF_SHAPE_CUBE; kind++) {
+        rf_ranges one = rf_balls_around_points(0);
+        one.shape = kind;
+        rf_ranges all = one;
+        all.radii = rf_doubles(radii, 1, 3);
+        must(rf_count(index, &all, &options, counts));
+        for (size_t column = 0; column < 3; column++) {
+            one.radius = radii[column];
+            const int64_t *expected = counts_of(index, one, NULL);
+            for (size_t i = 0; i < points.count; i++)
+                CU_ASSERT_EQUAL(counts[3 * i + column], expected[i] - 1);
+        }
+    }
+    rf_index_free(index);
+}
+
 /* Reads the numbers that follow `key`, up to the end of the next list. */
 static size_t numbers_after(const char *text, const char *key, double *numbers)
 {
@@ -126,15 +204,13 @@ static size_t numbers_after(const char *text, const char *key, double *numbers)
 
 static void expect_members(const rf_index *index, rf_ranges query, const double *ids, size_t count)
 {
-    CU_ASSERT_EQUAL(counts_of(index, query, NULL)[0], (int64_t)count);
-    int64_t marks[100] = {0}, marked = 0;
-    for (size_t i = 0; i < count; i++)
-        marks[(size_t)ids[i]] = 1;
-    rf_weights *weights = NULL;
-    must(rf_weights_attach(index, rf_integers(marks, LENGTH(marks), 1), &weights));
-    must(rf_sum_int64(index, weights, &query, NULL, &marked));
-    CU_ASSERT(count > 0 && marked == (int64_t)count);
-    rf_weights_free(weights);
+    rf_members *members = NULL;
+    must(rf_list(index, &query, NULL, &members));
+    size_t matches = 0;
+    for (size_t i = 0; i < count * (size_t)members->total; i++)
+        matches += ids[i % count] == (double)members->ids[i / count];
+    CU_ASSERT(count > 0 && matches == count && members->total == (int64_t)count);
+    rf_members_free(members);
 }
 
 static void answers_agree_with_kdbush(void)
@@ -154,11 +230,9 @@ static void answers_agree_with_kdbush(void)
 }
 
 const test_case test_cases[] = {
-    TEST(copies_of_two_points_count_at_once),
-    TEST(exponential_spacing_fits_a_small_stack),
-    TEST(a_far_outlier_adds_little_work),
-    TEST(boundaries_are_decided_in_double),
-    TEST(no_points_and_no_queries),
-    TEST(answers_agree_with_kdbush),
-    {0},
+    TEST(copies_of_two_points_count_at_once), TEST(exponential_spacing_fits_a_small_stack),
+    TEST(a_far_outlier_adds_little_work),     TEST(boundaries_are_decided_in_double),
+    TEST(no_points_and_no_queries),           TEST(a_polytope_may_have_any_number_of_planes),
+    TEST(slack_and_pruning_save_work),        TEST(several_radii_give_a_column_each),
+    TEST(answers_agree_with_kdbush),          {0},
 };

@@ -32,7 +32,20 @@ static rf_build_options booked(ledger *book)
     return options;
 }
 
-static rf_status query_every_way(const rf_index *index, const cloud *points)
+static bool take_nothing(void *context, const rf_members *piece)
+{
+    (void)context;
+    return piece->ranges > 0;
+}
+
+static void add_bytes(void *context, void *total, const void *element)
+{
+    (void)context;
+    *(unsigned char *)total += *(const unsigned char *)element;
+}
+
+static rf_status query_every_way(const rf_index *index, const cloud *points,
+                                 const rf_build_options *options)
 {
     enum { QUERIES = 600 };
     static const double corners[] = {0.2, 0.2, 0.4, 0.4};
@@ -46,6 +59,24 @@ static rf_status query_every_way(const rf_index *index, const cloud *points)
     status = status ? status : rf_sum(index, weights, &discs, NULL, sums);
     status = status ? status : rf_count(index, &boxes, NULL, counts);
     rf_weights_free(weights);
+
+    weights = NULL;
+    rf_semigroup bytes = rf_semigroup_of(1, "", add_bytes);
+    status =
+        status ? status : rf_weights_attach_custom(index, &bytes, points->coordinates, &weights);
+    rf_weights_free(weights);
+
+    rf_members *members = NULL;
+    status = status ? status : rf_list(index, &discs, NULL, &members);
+    status = status ? status : rf_list_stream(index, &discs, NULL, take_nothing, NULL);
+    rf_members_free(members);
+
+    static const int64_t ring[] = {0, 9}, polygon[] = {0, 1};
+    rf_polygons *polygons = NULL;
+    status = status ? status
+                    : rf_polygons_build(discs.rows, rf_integers(ring, 2, 1),
+                                        rf_integers(polygon, 2, 1), options, &polygons);
+    rf_polygons_free(polygons);
     return status;
 }
 
@@ -57,7 +88,7 @@ static void every_allocation_may_fail(void)
         rf_build_options options = booked(&book);
         rf_index *index = NULL;
         rf_status status = rf_index_build(array_of(&points), &options, &index);
-        status = status ? status : query_every_way(index, &points);
+        status = status ? status : query_every_way(index, &points, &options);
         rf_index_free(index);
         EXPECT(book.held == 0, "%zu bytes leak when allocation %zu fails", book.held, turn);
         CU_ASSERT_EQUAL(status, book.calls < turn ? RF_OK : RF_ERROR_MEMORY);

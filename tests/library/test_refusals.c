@@ -52,6 +52,44 @@ static void bad_ranges_name_their_row(void)
     rf_index_free(index);
 }
 
+static void degenerate_ranges_are_answered_or_named(void)
+{
+    cloud points = uniform_cloud(300, 2);
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 0);
+    int64_t counts[3];
+    rf_query_options relative = rf_query_defaults();
+    relative.eps = 0.1;
+
+    double planes[] = {0, 0, 0, 0, 0, -1, 1, 1, INFINITY};
+    rf_ranges ranges = rf_ranges_of(RF_SHAPE_HALFSPACE, rf_doubles(planes, 3, 3));
+    CU_ASSERT(!memcmp(counts_of(index, ranges, NULL), (int64_t[]){300, 0, 300}, sizeof counts));
+    EXPECT_FLAW(rf_count(index, &ranges, &relative, counts), RF_INPUT_RANGES, 0, -1, "unbounded");
+    planes[4] = NAN;
+    EXPECT_FLAW(rf_count(index, &ranges, NULL, counts), RF_INPUT_RANGES, 1, 1, "NaN");
+
+    /* A triangle, and a strip that is closed at one end. */
+    const double cuts[] = {-1, 0, 0, 0, -1, 0, 1, 1, 1, 1, 3, 1, -1, -3, 0, -1, 0, 0};
+    ranges = rf_ranges_of(RF_SHAPE_POLYTOPE, rf_doubles(cuts, 2, 9));
+    EXPECT_FLAW(rf_count(index, &ranges, &relative, counts), RF_INPUT_RANGES, 1, -1, "unbounded");
+    ranges.rows.columns = 8;
+    EXPECT_REFUSAL(rf_count(index, &ranges, NULL, counts), RF_ERROR_ARGUMENT, "9 numbers, not 8");
+
+    /* The first misses being flat by one bit. */
+    const double corners[] = {0, 0, 0.1, 0.1, 3, 3 + 0x1p-51, 0, 0, 0.1, 0.1, 3, 3};
+    ranges = rf_ranges_of(RF_SHAPE_SIMPLEX, rf_doubles(corners, 2, 6));
+    EXPECT_FLAW(rf_count(index, &ranges, NULL, counts), RF_INPUT_RANGES, 1, -1, "flat");
+
+    rf_query_options other = rf_query_defaults();
+    other.boundary = RF_HALF_OPEN;
+    EXPECT_REFUSAL(rf_count(index, &ranges, &other, counts), RF_ERROR_ARGUMENT, "half-open");
+    other = rf_query_defaults();
+    other.exclude_self = true;
+    ranges.rows.rows = 1;
+    EXPECT_REFUSAL(rf_count(index, &ranges, &other, counts), RF_ERROR_ARGUMENT,
+                   "around the points");
+    rf_index_free(index);
+}
+
 static void bad_weights_are_refused(void)
 {
     double places[] = {1, 2, 3}, reals[] = {1, NAN, 3}, sums[3];
@@ -121,6 +159,7 @@ static void structs_of_other_versions_are_read(void)
 const test_case test_cases[] = {
     TEST(bad_coordinates_name_their_row),
     TEST(bad_ranges_name_their_row),
+    TEST(degenerate_ranges_are_answered_or_named),
     TEST(bad_weights_are_refused),
     TEST(bad_arguments_are_refused),
     TEST(structs_of_other_versions_are_read),

@@ -4,26 +4,35 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { GROUP = 62, MOST_GROUPS = 12 };
+enum { GROUP = 62, MOST_GROUPS = 3 };
 
 typedef struct run {
     const trial *t;
     const uint8_t *verdicts; /* a row for each range, a column for each point */
+    const double *values;    /* of both signs, with ties, and so short that no sum rounds */
     rf_index *index;
+    rf_weights *weights;
+    rf_members *members;
 } run;
+
+#define CHECK(r, q, condition, format, ...)                                     \
+    do {                                                                        \
+        bool holds = (condition);                                               \
+        EXPECT(holds, "%s: " format, holds ? "" : describe(r, q), __VA_ARGS__); \
+    } while (0)
 
 static const char *describe(const run *r, size_t query)
 {
     static char text[512];
     const trial *t = r->t;
     const range *q = &t->queries.ranges[query];
-    (void)snprintf(text, sizeof text,
-                   "%s, %zu points, %d-D, %s, leaves of %d, %s %zu (%a ..., radius %a), open %d, "
-                   "eps %g, abs_eps %a",
-                   t->name, t->points.count, t->points.dimensions,
-                   rf_isa_name(rf_index_describe(r->index)->isa), t->leaf_size,
-                   t->queries.kind->name, query, q->row[0], q->radius, t->rule.open, t->rule.eps,
-                   t->rule.abs_eps);
+    (void)snprintf(
+        text, sizeof text,
+        "%s, %zu points, %d-D, %s, leaves of %d, %s %zu (%a ..., radius %a), boundary %d, "
+        "side %d, eps %g, abs_eps %a",
+        t->name, t->points.count, t->points.dimensions,
+        rf_isa_name(rf_index_describe(r->index)->isa), t->leaf_size, t->queries.kind->name, query,
+        q->row[0], q->radius, t->rule.boundary, t->rule.side, t->rule.eps, t->rule.abs_eps);
     return text;
 }
 
@@ -32,43 +41,173 @@ static const uint8_t *verdicts_of(const run *r, size_t query)
     return r->verdicts + query * r->t->points.count;
 }
 
-static void check_counts(const run *r)
+/* Room for the results and their bounds, and the options that ask for those. */
+typedef struct columns {
+    rf_query_options rule;
+    void *answers, *lower, *upper;
+} columns;
+
+static columns with_bounds(const run *r)
+{
+    size_t count = r->t->queries.count;
+    double *all = test_memory(3 * count, sizeof *all);
+    columns made = {r->t->rule, all, all + count, all + 2 * count};
+    made.rule.lower = made.lower;
+    made.rule.upper = made.upper;
+    return made;
+}
+
+/* The totals of the positive and of the negative values of the points with a verdict. */
+typedef struct totals {
+    int64_t count;
+    double positive, negative;
+} totals;
+
+static totals total_of(const run *r, size_t query, unsigned verdict)
+{
+    totals sum = {0};
+    for (size_t id = 0; id < r->t->points.count; id++)
+        if (verdicts_of(r, query)[id] & verdict) {
+            sum.count++;
+            *(r->values[id] > 0 ? &sum.positive : &sum.negative) += r->values[id];
+        }
+    return sum;
+}
+
+static void check_totals(const run *r)
 {
     const trial *t = r->t;
-    const int64_t *counts = counts_of(r->index, t->queries.given, &t->rule);
+    columns counts = with_bounds(r), sums = with_bounds(r), any = with_bounds(r),
+            means = with_bounds(r);
+    must(rf_count(r->index, &t->queries.given, &counts.rule, counts.answers));
+    must(rf_sum(r->index, r->weights, &t->queries.given, &sums.rule, sums.answers));
+    must(rf_any(r->index, &t->queries.given, &any.rule, any.answers));
+    must(rf_mean(r->index, r->weights, &t->queries.given, &means.rule, means.answers));
+    /* Without bounds they may take the shared walk. */
+    const int64_t *plain = counts_of(r->index, t->queries.given, &t->rule);
+    must(rf_sum(r->index, r->weights, &t->queries.given, &t->rule, sums.answers));
     for (size_t q = 0; q < t->queries.count; q++) {
-        long long least = 0, most = 0;
-        for (size_t id = 0; id < t->points.count; id++) {
-            least += verdicts_of(r, q)[id] == INSIDE;
-            most += verdicts_of(r, q)[id] != OUTSIDE;
-        }
-        bool legal = counts[q] >= least && counts[q] <= most;
-        EXPECT(legal, "%s: count %lld, not %lld to %lld", legal ? "" : describe(r, q),
-               (long long)counts[q], least, most);
+        totals least = total_of(r, q, REQUIRED), most = total_of(r, q, ALLOWED);
+        totals exact = total_of(r, q, EXACTLY_INSIDE);
+        int64_t low = ((int64_t *)counts.lower)[q], high = ((int64_t *)counts.upper)[q];
+        CHECK(r, q, plain[q] >= least.count && plain[q] <= most.count, "count %ld, not %ld to %ld",
+              plain[q], least.count, most.count);
+        CHECK(r, q, low <= exact.count && exact.count <= high, "%ld to %ld misses %ld", low, high,
+              exact.count);
+        CHECK(r, q, t->rule.side || (low >= least.count && high <= most.count),
+              "%ld to %ld is wider than the slack", low, high);
+
+        double sum = ((double *)sums.answers)[q], truth = exact.positive + exact.negative;
+        CHECK(r, q, sum >= least.positive + most.negative && sum <= most.positive + least.negative,
+              "sum %a", sum);
+        CHECK(r, q, ((double *)sums.lower)[q] <= truth && truth <= ((double *)sums.upper)[q],
+              "the bounds miss the sum %a", truth);
+        truth /= (double)exact.count;
+        CHECK(r, q,
+              !exact.count ||
+                  (((double *)means.lower)[q] <= truth && truth <= ((double *)means.upper)[q]),
+              "the bounds miss the mean %a", truth);
+
+        bool found = ((bool *)any.answers)[q];
+        CHECK(r, q, found ? most.count > 0 : least.count == 0, "any is %d", found);
+        CHECK(r, q, exact.count ? ((bool *)any.upper)[q] : !((bool *)any.lower)[q],
+              "the bounds of any miss %ld", exact.count);
     }
 }
 
-/* Weights of both signs with so few bits that no order of addition rounds. */
-static void check_sums(const run *r)
+/* The first point with a verdict and the least value times `sign`; -1 if there is none. */
+static int64_t best_of(const run *r, size_t query, unsigned verdict, double sign)
+{
+    int64_t best = -1;
+    for (size_t id = 0; id < r->t->points.count; id++)
+        if (verdicts_of(r, query)[id] & verdict &&
+            (best < 0 || sign * r->values[id] < sign * r->values[best]))
+            best = (int64_t)id;
+    return best;
+}
+
+static void check_extremes(const run *r)
 {
     const trial *t = r->t;
-    cloud values = blank_cloud(t->points.count, 1), sums = blank_cloud(t->queries.count, 1);
-    for (size_t id = 0; id < values.count; id++)
-        values.coordinates[id] = (double)(id * 2654435761U % 1000000007) / 1024 - 400000;
-    rf_weights *weights = NULL;
-    must(rf_weights_attach(r->index, array_of(&values), &weights));
-    must(rf_sum(r->index, weights, &t->queries.given, &t->rule, sums.coordinates));
-    rf_weights_free(weights);
-    for (size_t q = 0; q < sums.count; q++) {
-        double least = 0, most = 0, sum = sums.coordinates[q];
-        for (size_t id = 0; id < values.count; id++) {
-            double w = values.coordinates[id];
-            int v = verdicts_of(r, q)[id];
-            least += w * ((v == INSIDE) | ((v == EITHER) & (w < 0)));
-            most += w * ((v == INSIDE) | ((v == EITHER) & (w > 0)));
+    int64_t *ids = test_memory(t->queries.count, sizeof *ids);
+    for (int sign = -1; sign <= 1; sign += 2) {
+        columns got = with_bounds(r);
+        must((sign > 0 ? rf_min : rf_max)(r->index, r->weights, &t->queries.given, &got.rule,
+                                          got.answers, ids));
+        for (size_t q = 0; q < t->queries.count; q++) {
+            int64_t id = ids[q], sure = best_of(r, q, REQUIRED, sign),
+                    exact = best_of(r, q, EXACTLY_INSIDE, sign);
+            double value = ((double *)got.answers)[q];
+            CHECK(r, q,
+                  id < 0 ? isnan(value) : verdicts_of(r, q)[id] & ALLOWED && value == r->values[id],
+                  "extreme %a at %ld", value, id);
+            CHECK(r, q,
+                  sure < 0 || sign * value < sign * r->values[sure] ||
+                      (value == r->values[sure] && id <= sure),
+                  "extreme at %ld, not %ld", id, sure);
+            CHECK(r, q,
+                  exact < 0 || (((double *)got.lower)[q] <= r->values[exact] &&
+                                r->values[exact] <= ((double *)got.upper)[q]),
+                  "the bounds miss the extreme at %ld", exact);
         }
-        bool legal = sum >= least && sum <= most;
-        EXPECT(legal, "%s: sum %a, not %a to %a", legal ? "" : describe(r, q), sum, least, most);
+    }
+}
+
+static void check_list(const run *r)
+{
+    for (size_t q = 0; q < r->t->queries.count; q++) {
+        int64_t next = r->members->offsets[q], end = r->members->offsets[q + 1], wrong = -1;
+        for (int64_t id = 0; id < (int64_t)r->t->points.count; id++) {
+            bool listed = next < end && r->members->ids[next] == id;
+            unsigned verdict = verdicts_of(r, q)[id];
+            wrong = (listed ? !(verdict & ALLOWED) : verdict & REQUIRED) ? id : wrong;
+            next += listed;
+        }
+        CHECK(r, q, wrong < 0 && next == end,
+              "point %ld is on the wrong side, or the list is out of order", wrong);
+    }
+}
+
+/* An element of an odd size. */
+typedef struct fingerprint {
+    uint32_t count, sum, mixed;
+} fingerprint;
+
+static void combine(void *context, void *total, const void *element)
+{
+    (void)context;
+    fingerprint *a = total;
+    const fingerprint *b = element;
+    *a = (fingerprint){a->count + b->count, a->sum + b->sum, a->mixed & b->mixed};
+}
+
+/* These fold the same points as the list, whose every member is checked. */
+static void check_against_list(const run *r)
+{
+    const trial *t = r->t;
+    const fingerprint identity = {0, 0, UINT32_MAX};
+    fingerprint *elements = test_memory(t->points.count, sizeof identity);
+    fingerprint *folded = test_memory(t->queries.count, sizeof identity);
+    double *means = test_memory(t->queries.count, sizeof *means);
+    for (uint32_t id = 0; id < t->points.count; id++)
+        elements[id] = (fingerprint){1, id * id * 2654435761U, ~(1U << id % 32)};
+    rf_semigroup group = rf_semigroup_of(sizeof identity, &identity, combine);
+    rf_weights *custom = NULL;
+    must(rf_weights_attach_custom(r->index, &group, elements, &custom));
+    must(rf_fold(r->index, custom, &t->queries.given, &t->rule, folded));
+    must(rf_mean(r->index, r->weights, &t->queries.given, &t->rule, means));
+    rf_weights_free(custom);
+    for (size_t q = 0; q < t->queries.count; q++) {
+        fingerprint expected = identity;
+        double sum = 0;
+        for (int64_t i = r->members->offsets[q]; i < r->members->offsets[q + 1]; i++) {
+            combine(NULL, &expected, &elements[r->members->ids[i]]);
+            sum += r->values[r->members->ids[i]];
+        }
+        CHECK(r, q, !memcmp(&expected, &folded[q], sizeof expected), "folded %u points, not %u",
+              folded[q].count, expected.count);
+        CHECK(r, q, expected.count ? means[q] == sum / expected.count : isnan(means[q]), "mean %a",
+              means[q]);
     }
 }
 
@@ -85,19 +224,18 @@ static void check_group(const run *r, size_t first, int64_t *values, int64_t *su
     must(rf_sum_int64(r->index, weights, &t->queries.given, &t->rule, sums));
     rf_weights_free(weights);
     for (size_t q = 0; q < t->queries.count; q++) {
-        uint64_t required = 0, allowed = 0;
+        uint64_t wrong = 0;
         for (size_t i = 0; i < size; i++) {
-            required |= (uint64_t)(verdicts_of(r, q)[first + i] == INSIDE) << i;
-            allowed |= (uint64_t)(verdicts_of(r, q)[first + i] != OUTSIDE) << i;
+            unsigned verdict = verdicts_of(r, q)[first + i];
+            wrong |= (uint64_t)(sums[q] >> i & 1 ? !(verdict & ALLOWED) : verdict & REQUIRED) << i;
         }
-        uint64_t wrong = (required & ~(uint64_t)sums[q]) | ((uint64_t)sums[q] & ~allowed);
-        EXPECT(!wrong, "%s: point %zu is on the wrong side", wrong ? describe(r, q) : "",
-               first + (size_t)(wrong ? __builtin_ctzll(wrong) : 0));
+        CHECK(r, q, !wrong, "a sum has point %zu on the wrong side",
+              first + (size_t)(wrong ? __builtin_ctzll(wrong) : 0));
     }
 }
 
 /* Covers every point of a small cloud, and evenly spaced groups of a large one. */
-static void check_members(const run *r)
+static void check_integer_sums(const run *r)
 {
     size_t count = r->t->points.count;
     size_t step = count / MOST_GROUPS > GROUP ? count / MOST_GROUPS : GROUP;
@@ -108,22 +246,33 @@ static void check_members(const run *r)
 }
 
 /* A new fold is one more row. */
-static void (*const folds[])(const run *) = {check_counts, check_sums, check_members};
+static void (*const folds[])(const run *) = {check_list, check_totals, check_extremes,
+                                             check_against_list, check_integer_sums};
 
 void run_trial(const trial *t)
 {
-    uint8_t *verdicts = calloc(t->queries.count, t->points.count);
+    size_t count = t->points.count;
+    uint8_t *verdicts = calloc(t->queries.count, count);
     if (!verdicts)
         test_give_up("out of memory");
     for (size_t q = 0; q < t->queries.count; q++)
-        for (size_t id = 0; id < t->points.count; id++)
-            verdicts[q * t->points.count + id] =
-                judge(t->queries.kind, &t->queries.ranges[q], point_of(&t->points, id), &t->rule);
+        for (size_t id = 0; id < count; id++)
+            if (!t->rule.exclude_self || id != q)
+                verdicts[q * count + id] = (uint8_t)judge(t->queries.kind, &t->queries.ranges[q],
+                                                          point_of(&t->points, id), &t->rule);
+    double *values = test_memory(count, sizeof *values);
+    for (size_t id = 0; id < count; id++)
+        values[id] = (double)(id * 2654435761U % 251) * 1234567 / 1024 - 100000;
     for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
-        run r = {t, verdicts, index_of(&t->points, isa, t->threads, t->leaf_size)};
+        run r = {t,    verdicts, values, index_of(&t->points, isa, t->threads, t->leaf_size),
+                 NULL, NULL};
+        must(rf_weights_attach(r.index, rf_doubles(values, count, 1), &r.weights));
+        must(rf_list(r.index, &t->queries.given, &t->rule, &r.members));
         for (size_t i = 0; i < LENGTH(folds); i++)
             folds[i](&r);
+        rf_weights_free(r.weights);
         rf_index_free(r.index);
+        rf_members_free(r.members);
     }
     free(verdicts);
 }

@@ -74,7 +74,7 @@ rf_query_options job_query_options(const job *work, progress_bar *bar)
     rf_query_options options = rf_query_defaults();
     options.eps = isnan(work->given->eps) ? 0 : work->given->eps;
     options.abs_eps = isnan(work->given->abs_eps) ? 0 : work->given->abs_eps;
-    options.open = work->given->open;
+    options.boundary = work->given->open ? RF_OPEN : RF_CLOSED;
     options.progress = bar->enabled ? progress_update : NULL;
     options.progress_context = bar;
     return options;

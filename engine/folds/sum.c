@@ -1,0 +1,169 @@
+/* Sums and means, and their bounds. */
+#include "engine/batch/batch.h"
+#include "engine/error.h"
+#include "engine/folds/extreme.h"
+
+typedef struct sum_plan {
+    rf_fold_plan plan;
+    const rf_weights *weights;
+} sum_plan;
+
+static const rf_weights *weights_of(const rf_fold_plan *plan)
+{
+    return ((const sum_plan *)plan)->weights;
+}
+
+static double as_real(rf_number number, const rf_weights *weights)
+{
+    return weights->integers ? (double)number.integer : number.real;
+}
+
+/* Sets *count too, unless it is NULL. */
+static rf_number sum_of(const rf_query *query, const rf_weights *weights, int64_t *count)
+{
+    const rf_kernels *kernels = query->index->kernels;
+    rf_sum_sink sum = {.sink = weights->integers ? *kernels->integer_sum : *kernels->real_sum,
+                       .sums = weights->sums};
+    if (count)
+        *count = rf_walk_and_count(query, &sum.sink);
+    else
+        rf_walk(query, &sum.sink);
+    return rf_sum_of(sum.lanes, RF_SUM_LANES, weights->integers);
+}
+
+static void answer_sum(const rf_fold_plan *plan, rf_query *query)
+{
+    rf_number total = sum_of(query, weights_of(plan), NULL);
+    memcpy((rf_number *)plan->results + query->result, &total, sizeof total);
+}
+
+static void answer_mean(const rf_fold_plan *plan, rf_query *query)
+{
+    int64_t count = 0;
+    double total = as_real(sum_of(query, weights_of(plan), &count), weights_of(plan));
+    ((double *)plan->results)[query->result] = count ? total / (double)count : NAN;
+}
+
+/* ---- Bounds ---- */
+
+typedef struct signed_sink {
+    rf_sink sink;
+    const rf_weights *weights;
+    rf_signed_sums sums;
+    int64_t count;
+} signed_sink;
+
+static unsigned take_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
+{
+    signed_sink *own = (signed_sink *)sink;
+    const rf_summary *slots = own->weights->summaries + (size_t)node * RF_WIDTH;
+    for (; inside; inside &= inside - 1)
+        own->sums =
+            rf_add_by_sign(own->sums, slots[rf_lowest(inside)].by_sign, own->weights->integers);
+    return crossing;
+}
+
+static bool take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
+{
+    (void)count;
+    signed_sink *own = (signed_sink *)sink;
+    for (; inside; inside &= inside - 1) {
+        rf_number value = own->weights->sums.points[first + (uint32_t)rf_lowest(inside)];
+        own->sums = rf_add_by_sign(own->sums, rf_split_by_sign(value), own->weights->integers);
+    }
+    return true;
+}
+
+static signed_sink sum_by_sign(const rf_query *query, const rf_weights *weights, rf_side side)
+{
+    signed_sink sum = {.sink = {take_cells, take_points}, .weights = weights};
+    rf_query own = rf_one_sided(query, side);
+    sum.count = rf_walk_and_count(&own, &sum.sink);
+    return sum;
+}
+
+/* The least sum has only the sure positive weights, and all the possible negative ones. */
+static void bound_sum(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2])
+{
+    const rf_weights *weights = weights_of(plan);
+    signed_sink inner = sum_by_sign(query, weights, RF_SIDE_INNER);
+    signed_sink outer = sum_by_sign(query, weights, RF_SIDE_OUTER);
+    bounds[0].number = rf_add(inner.sums.positive, outer.sums.negative, weights->integers);
+    bounds[1].number = rf_add(outer.sums.positive, inner.sums.negative, weights->integers);
+    if (weights->integers || outer.count < 2)
+        return;
+    /* The rounding of these sums and of the exact query's, in whatever order they are added. */
+    double rounding = (double)outer.count * 0x1p-52;
+    bounds[0].number.real -=
+        inner.sums.positive.real * rounding - outer.sums.negative.real * rounding;
+    bounds[1].number.real +=
+        outer.sums.positive.real * rounding - inner.sums.negative.real * rounding;
+}
+
+/* The mean is at its least if every doubtful point is in and has the least weight of all. */
+static void bound_mean(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2])
+{
+    const rf_weights *weights = weights_of(plan);
+    rf_query inner = rf_one_sided(query, RF_SIDE_INNER);
+    rf_query outer = rf_one_sided(query, RF_SIDE_OUTER);
+    int64_t sure = 0;
+    double total = as_real(sum_of(&inner, weights, &sure), weights);
+    double possible = (double)rf_count_of(&outer);
+    double ends[2] = {NAN, NAN};
+    for (rf_end end = RF_LEAST; possible > 0 && end <= RF_MOST; end++)
+        ends[end] =
+            as_real(weights->sums.points[rf_extreme_of(&outer, weights, end).position], weights);
+    double rounding =
+        (possible + 4) * 0x1p-52 * rf_greater(fabs(ends[0]), fabs(ends[1])) + 0x1p-1073;
+    for (int i = 0; i < 2; i++)
+        bounds[i].number.real = total / possible + (possible - (double)sure) / possible * ends[i] +
+                                (possible < 2 ? 0
+                                 : i          ? rounding
+                                              : -rounding);
+}
+
+/* ---- The calls ---- */
+
+static rf_status run(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                     const rf_query_options *options, rf_fold_plan plan)
+{
+    RF_TRY(rf_check_weights(index, weights, false));
+    if (plan.is_total)
+        RF_TRY(rf_check_weight_type(weights, plan.tally == RF_TALLY_INTEGERS, "rf_sum"));
+    if (weights->sums_overflow)
+        return rf_fail(RF_ERROR_LIMIT, "a sum of these weights could pass the limit of %s",
+                       weights->integers ? "a 64-bit integer, 9.2e18" : "a double, 1.8e308");
+    plan.result_bytes = sizeof(rf_number);
+    plan.weights = weights->sums;
+    return rf_run_batch(index, ranges, options, &(sum_plan){plan, weights}.plan);
+}
+
+static rf_fold_plan plan_sums(void *sums, rf_tally tally)
+{
+    return (rf_fold_plan){.name = "a sum",
+                          .answer = answer_sum,
+                          .results = sums,
+                          .bound = bound_sum,
+                          .is_total = true,
+                          .tally = tally};
+}
+
+rf_status rf_sum(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                 const rf_query_options *options, double *sums)
+{
+    return run(index, weights, ranges, options, plan_sums(sums, RF_TALLY_REALS));
+}
+
+rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                       const rf_query_options *options, int64_t *sums)
+{
+    return run(index, weights, ranges, options, plan_sums(sums, RF_TALLY_INTEGERS));
+}
+
+rf_status rf_mean(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
+                  const rf_query_options *options, double *means)
+{
+    rf_fold_plan plan = {
+        .name = "a mean", .answer = answer_mean, .results = means, .bound = bound_mean};
+    return run(index, weights, ranges, options, plan);
+}
