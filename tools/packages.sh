@@ -1,6 +1,11 @@
 # shellcheck shell=bash
 # Source this file, then call need_packages with the names of Debian packages.
 
+driver_packages=(build-essential cmake pkg-config libhwloc-dev libjemalloc-dev libgeos-dev
+    libjansson-dev)
+# shellcheck disable=SC2034 # for the scripts that source this one
+test_packages=("${driver_packages[@]}" libcunit1-dev libgmp-dev python3-numpy python3-pytest)
+
 # Runs apt-get with root's rights, without questions.
 apt_as_root() {
     local command=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@")

@@ -6,13 +6,28 @@ import numpy as np
 import pytest
 from running import ROOT, refusal, run, write
 
+VERBS = [
+    "",
+    "count",
+    "sum",
+    "mean",
+    "min",
+    "max",
+    "any",
+    "list",
+    "nearest",
+    "kth",
+    "generate",
+    "info",
+]
+
 
 @pytest.fixture(autouse=True)
 def _points(_in_scratch_folder):
     write("p.csv", "x,y,w\n1,2,3\n4,5,nan\n")
 
 
-@pytest.mark.parametrize("verb", ["", "count", "sum", "generate", "info"])
+@pytest.mark.parametrize("verb", VERBS)
 def test_help_has_examples_and_documented_options(verb):
     text = run(f"{verb} --help").stdout.decode()
     assert f"Examples:\n  rangefold {verb}" in text
@@ -33,7 +48,15 @@ def test_help_has_examples_and_documented_options(verb):
         ("count p.csv -r 1 -r 2", "twice"),
         ("count p.csv -r -1", "0 or more"),
         ("count p.csv -r nan", "0 or more"),
-        ("count p.csv -r 1,5", "one number"),
+        ("count p.csv -r 1,,5", "between commas"),
+        ("list p.csv -r 1,5", "one --radius"),
+        ("list p.csv -r 1 --bounds", "does not apply"),
+        ("nearest p.csv", "needs -k"),
+        ("kth p.csv -k 0", "from 1 to"),
+        ("count p.csv p.csv --exclude-self", "without QUERIES"),
+        ("count p.csv p.csv --shape halfspace -r 1", "takes no --radius"),
+        ("count p.csv --shape simplex", "needs a QUERIES"),
+        ("count p.csv -r 1 --half-open", "boxes and polygons"),
         ("count p.csv -r 1 --eps 2", "from 0 to 1"),
         ("count p.csv -r 1 --eps 0.1 --abs-eps 1", "not both"),
         ("count p.csv -r 1 --open=no", "takes no value"),

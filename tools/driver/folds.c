@@ -2,97 +2,219 @@
 #include "driver/job.h"
 #include "driver/verbs.h"
 
-/* Writes an 8-byte value for each query, and says of which type. */
-typedef rf_status fold_query(const job *work, const rf_query_options *options, void *values,
-                             column_type *type);
+/* The results of a run: for each query, a value for each radius. */
+typedef struct folded {
+    size_t count;
+    column_type type;
+    int64_t *values, *lower, *upper; /* or doubles */
+    int64_t *ids;
+} folded;
 
-static bool answer(job *work, const char *name, fold_query *query, failure *why)
+typedef struct fold {
+    const char *name;
+    rf_status (*query)(const job *work, const rf_query_options *options, folded *out);
+    bool has_ids;
+} fold;
+
+static bool has_integer_weights(const job *work)
 {
-    void *values = pool_allocate(work->memory, work->query_count, sizeof(int64_t), why);
-    if (!values || !job_build(work, why))
+    return work->weight_source->data.values[0].type == COLUMN_INTEGER;
+}
+
+static rf_status query_counts(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = COLUMN_INTEGER;
+    return rf_count(work->index, &work->ranges, options, out->values);
+}
+
+static rf_status query_sums(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
+    if (has_integer_weights(work))
+        return rf_sum_int64(work->index, work->weights, &work->ranges, options, out->values);
+    return rf_sum(work->index, work->weights, &work->ranges, options, (double *)out->values);
+}
+
+static rf_status query_means(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = COLUMN_REAL;
+    return rf_mean(work->index, work->weights, &work->ranges, options, (double *)out->values);
+}
+
+static rf_status query_minima(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
+    if (has_integer_weights(work))
+        return rf_min_int64(work->index, work->weights, &work->ranges, options, out->values,
+                            out->ids);
+    return rf_min(work->index, work->weights, &work->ranges, options, (double *)out->values,
+                  out->ids);
+}
+
+static rf_status query_maxima(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
+    if (has_integer_weights(work))
+        return rf_max_int64(work->index, work->weights, &work->ranges, options, out->values,
+                            out->ids);
+    return rf_max(work->index, work->weights, &work->ranges, options, (double *)out->values,
+                  out->ids);
+}
+
+static rf_status query_any(const job *work, const rf_query_options *options, folded *out)
+{
+    out->type = COLUMN_TRUTH;
+    return rf_any(work->index, &work->ranges, options, (bool *)out->values);
+}
+
+/* ---- The columns ---- */
+
+/* `name` gets the radius appended if there are several. */
+static bool add_column(const job *work, result_table *results, column values, size_t radius,
+                       failure *why)
+{
+    const radius_list *radii = &work->given->radii;
+    if (radii->count > 1) {
+        size_t size = strlen(values.name) + span_length(radii->labels[radius]) + 2;
+        char *name = pool_allocate(work->memory, size, 1, why);
+        if (!name)
+            return false;
+        (void)snprintf(name, size, "%s_%.*s", values.name, (int)span_length(radii->labels[radius]),
+                       radii->labels[radius].begin);
+        values.name = name;
+    }
+    values.stride = work->radius_count;
+    values.data = (const char *)values.data +
+                  radius * (values.type == COLUMN_TRUTH ? sizeof(bool) : sizeof(int64_t));
+    values.witnesses = values.witnesses ? values.witnesses + radius : NULL;
+    results->columns[results->column_count++] = values;
+    return true;
+}
+
+/* Integer extremes mark the lack of a bound by an end of their range. */
+static bool find_witnesses(const job *work, const fold *kind, const folded *out, column *bound,
+                           failure *why)
+{
+    if (!kind->has_ids || out->type != COLUMN_INTEGER)
+        return true;
+    int64_t none = kind->query == query_minima ? INT64_MAX : INT64_MIN;
+    int64_t *witnesses = pool_allocate(work->memory, out->count, sizeof *witnesses, why);
+    for (size_t i = 0; witnesses && i < out->count; i++)
+        witnesses[i] = ((const int64_t *)bound->data)[i] != none ||
+                               (out->ids[i] >= 0 && out->values[i] == none)
+                           ? 0
+                           : -1;
+    bound->witnesses = witnesses;
+    return witnesses != NULL;
+}
+
+static bool write_columns(job *work, const fold *kind, const folded *out, failure *why)
+{
+    column all[4] = {
+        {.name = kind->name, .type = out->type, .data = out->values, .witnesses = out->ids}};
+    size_t count = 1;
+    for (int i = 0; work->given->bounds && i < 2; i++, count++) {
+        all[count] = (column){
+            .name = i ? "upper" : "lower", .type = out->type, .data = i ? out->upper : out->lower};
+        if (!find_witnesses(work, kind, out, &all[count], why))
+            return false;
+    }
+    if (work->given->ids)
+        all[count++] = (column){
+            .name = "point", .type = COLUMN_INTEGER, .data = out->ids, .witnesses = out->ids};
+
+    result_table results = {.rows = work->query_count};
+    results.columns = pool_allocate(work->memory, count * work->radius_count, sizeof(column), why);
+    bool done = results.columns != NULL;
+    for (size_t i = 0; done && i < count * work->radius_count; i++)
+        done = add_column(work, &results, all[i % count], i / count, why);
+    return done && job_write(work, &results, why);
+}
+
+static bool answer(job *work, const void *context, failure *why)
+{
+    const fold *kind = context;
+    folded out = {.count = work->query_count * work->radius_count};
+    int64_t **arrays[] = {&out.values, &out.lower, &out.upper, &out.ids};
+    bool wanted[] = {true, work->given->bounds, work->given->bounds, kind->has_ids};
+    for (size_t i = 0; i < sizeof wanted / sizeof *wanted; i++) {
+        *arrays[i] =
+            wanted[i] ? pool_allocate(work->memory, out.count, sizeof(int64_t), why) : NULL;
+        if (wanted[i] && !*arrays[i])
+            return false;
+    }
+    if (!job_build(work, why))
         return false;
-    column result = {.name = name, .data = values, .stride = 1};
-    progress_bar bar = progress_start(name);
-    rf_query_options options = job_query_options(work, &bar);
-    rf_status status = query(work, &options, values, &result.type);
-    work->seconds.query = seconds_now() - bar.start;
-    progress_finish(&bar);
-    return job_check(work, status, why) && job_write(work, &result, 1, why);
+    rf_query_options options = job_start_query(work, kind->name);
+    options.lower = out.lower;
+    options.upper = out.upper;
+    return job_end_query(work, kind->query(work, &options, &out), why) &&
+           write_columns(work, kind, &out, why);
 }
 
-static bool run_fold(const settings *given, const char *name, fold_query *query, pool *memory,
-                     failure *why)
+static bool run_fold(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    job work;
-    bool done = job_read(&work, given, memory, why) && answer(&work, name, query, why);
-    job_close(&work);
-    return done;
+    if (self->option_groups & OPTIONS_WEIGHTS && !given->weight && !given->weights)
+        return FAIL_USAGE(why, "%s needs --weight COLUMN or --weights FILE", self->name);
+    return job_run(given, (job_plan){.answer = answer, .context = self->context}, memory, why);
 }
 
-static rf_status query_counts(const job *work, const rf_query_options *options, void *values,
-                              column_type *type)
-{
-    *type = COLUMN_INTEGER;
-    return rf_count(work->index, &work->ranges, options, values);
-}
-
-static rf_status query_sums(const job *work, const rf_query_options *options, void *values,
-                            column_type *type)
-{
-    *type = work->weight_source->data.values[0].type;
-    if (*type == COLUMN_INTEGER)
-        return rf_sum_int64(work->index, work->weights, &work->ranges, options, values);
-    return rf_sum(work->index, work->weights, &work->ranges, options, values);
-}
-
-static bool run_count(const settings *given, pool *memory, failure *why)
-{
-    return run_fold(given, "count", query_counts, memory, why);
-}
-
-static bool run_sum(const settings *given, pool *memory, failure *why)
-{
-    if (!given->weight && !given->weights)
-        return FAIL_USAGE(why, "sum needs --weight COLUMN or --weights FILE");
-    return run_fold(given, "sum", query_sums, memory, why);
-}
-
-enum {
-    FOLD_OPTIONS = OPTIONS_RANGES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
-                   OPTIONS_THREADS | OPTIONS_OUTPUT
-};
-
-#define ABOUT_INPUT                                                                             \
-    "POINTS and QUERIES are text tables or .npy arrays; - is standard input. Without QUERIES\n" \
-    "every point is a centre, and is in its own range. A row of QUERIES holds\n"                \
-    "  for a ball: its centre, then its radius unless --radius is given;\n"                     \
-    "  for a box:  all lows, then all highs; or with --radius, its centre.\n"                   \
-    "Answers are exact unless --eps or --abs-eps is given, and in the order of the queries.\n"
+#define FOLD_VERB(word, function, ids, groups)                                               \
+    .name = (word), .operands = "POINTS [QUERIES]", .least_operands = 1, .most_operands = 2, \
+    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_BOUNDS | (groups),           \
+    .run = run_fold, .context = &(const fold)                                                \
+    {                                                                                        \
+        (word), (function), (ids)                                                            \
+    }
 
 const verb count_verb = {
-    .name = "count",
-    .operands = "POINTS [QUERIES]",
-    .least_operands = 1,
-    .most_operands = 2,
-    .option_groups = FOLD_OPTIONS,
+    FOLD_VERB("count", query_counts, false, 0),
     .summary = "count the points in each range",
-    .details = "Counts the points in each range.\n\n" ABOUT_INPUT "\nExamples:\n"
+    .details = "Counts the points in each range.\n\n" ABOUT_RANGES "\nExamples:\n"
                "  rangefold count points.npy --radius 0.5 -o neighbours.npy\n"
+               "  rangefold count galaxies.npy --radius 1,2,4,8 --exclude-self -o pairs.npy\n"
                "  rangefold count trees.csv plots.csv --shape box --keep plot\n"
-               "  zcat scan.csv.gz | rangefold count - --columns 1,2,3 --radius 2 --eps 0.1\n",
-    .run = run_count,
+               "  rangefold count cities.csv countries.geojson --keep NAME\n",
 };
 
 const verb sum_verb = {
-    .name = "sum",
-    .operands = "POINTS [QUERIES]",
-    .least_operands = 1,
-    .most_operands = 2,
-    .option_groups = FOLD_OPTIONS | OPTIONS_WEIGHTS,
+    FOLD_VERB("sum", query_sums, false, OPTIONS_WEIGHTS),
     .summary = "add up the weights in each range",
     .details = "Adds up the weights of the points in each range. Integer weights give exact\n"
-               "64-bit sums.\n\n" ABOUT_INPUT "\nExamples:\n"
+               "64-bit sums.\n\n" ABOUT_RANGES "\nExamples:\n"
                "  rangefold sum homes.csv sites.csv --radius 200 --weight value --keep name\n"
-               "  rangefold sum stars.npy --weights mass.npy --radius 1.5 -o mass_nearby.npy\n",
-    .run = run_sum,
+               "  rangefold sum stars.npy --weights mass.npy --radius 1.5 --eps 0.1 --bounds\n",
+};
+
+const verb mean_verb = {
+    FOLD_VERB("mean", query_means, false, OPTIONS_WEIGHTS),
+    .summary = "average the weights in each range",
+    .details = "Averages the weights of the points in each range. An empty range has no "
+               "mean.\n\n" ABOUT_RANGES "\nExamples:\n"
+               "  rangefold mean sales.csv --radius 500 --weight price --exclude-self\n",
+};
+
+const verb min_verb = {
+    FOLD_VERB("min", query_minima, true, OPTIONS_WEIGHTS | OPTIONS_IDS),
+    .summary = "find the least weight in each range",
+    .details = "Finds the least weight in each range. An empty range has none.\n\n" ABOUT_RANGES
+               "\nExamples:\n"
+               "  rangefold min scan.csv --columns x,y --weight z --radius 2 -o ground.npy\n",
+};
+
+const verb max_verb = {
+    FOLD_VERB("max", query_maxima, true, OPTIONS_WEIGHTS | OPTIONS_IDS),
+    .summary = "find the greatest weight in each range",
+    .details =
+        "Finds the greatest weight in each range. An empty range has none.\n\n" ABOUT_RANGES
+        "\nExamples:\n"
+        "  rangefold max cities.csv countries.geojson --weight population --ids --keep NAME\n",
+};
+
+const verb any_verb = {
+    FOLD_VERB("any", query_any, false, 0),
+    .summary = "tell whether each range holds a point",
+    .details = "Writes 1 for each range that holds a point, and 0 for the others.\n\n" ABOUT_RANGES
+               "\nExamples:\n"
+               "  rangefold any wells.csv homes.csv --radius 300 --keep address\n",
 };

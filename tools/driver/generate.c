@@ -27,7 +27,8 @@ static void name_columns(drawing *plan)
             (void)snprintf(name, NAME_BYTES, "%c", "xyz"[axis]);
         else
             (void)snprintf(name, NAME_BYTES, "x%zu", axis + 1);
-        plan->columns[axis] = (column){name, COLUMN_REAL, plan->points + axis, dimensions};
+        plan->columns[axis] = (column){
+            .name = name, .type = COLUMN_REAL, .data = plan->points + axis, .stride = dimensions};
     }
 }
 
@@ -52,8 +53,9 @@ static bool write_points(drawing *plan, writer *sink, failure *why)
     return written;
 }
 
-static bool run_generate(const settings *given, pool *memory, failure *why)
+static bool run_generate(const verb *self, const settings *given, pool *memory, failure *why)
 {
+    (void)self;
     drawing plan = {.source = {.dimensions = (int)given->dimensions, .seed = (uint64_t)given->seed},
                     .set = (uint64_t)given->set,
                     .total = (size_t)given->points,

@@ -80,7 +80,7 @@ static void describe_coordinates(const table *input)
 
 static bool describe_table(table *input, failure *why)
 {
-    table_request request = {.lenient = true};
+    table_request request = {.lenient = true, .polygons = input->has_polygons};
     table_data data;
     if (!new_column_list(input, &request.values, why))
         return false;
@@ -100,12 +100,17 @@ static bool describe_table(table *input, failure *why)
             describe_numbers(values++, data.rows);
         printf("\n");
     }
-    describe_coordinates(input);
+    if (input->has_polygons)
+        printf("polygons: %zu rings, %zu vertices\n", data.polygons.ring_ends.count,
+               data.polygons.vertices.count);
+    else
+        describe_coordinates(input);
     return true;
 }
 
-static bool run_info(const settings *given, pool *memory, failure *why)
+static bool run_info(const verb *self, const settings *given, pool *memory, failure *why)
 {
+    (void)self;
     if (given->operand_count == 0) {
         describe_machine();
         return true;

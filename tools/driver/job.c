@@ -1,7 +1,5 @@
 #include "driver/job.h"
 
-#include "io/writer.h"
-
 #include <math.h>
 
 /* The file that a library error is about, and in it the column, if it names one. */
@@ -69,55 +67,38 @@ bool job_build(job *work, failure *why)
     return built;
 }
 
-rf_query_options job_query_options(const job *work, progress_bar *bar)
+rf_query_options job_start_query(job *work, const char *label)
 {
+    const settings *given = work->given;
+    work->bar = progress_start(label);
     rf_query_options options = rf_query_defaults();
-    options.eps = isnan(work->given->eps) ? 0 : work->given->eps;
-    options.abs_eps = isnan(work->given->abs_eps) ? 0 : work->given->abs_eps;
-    options.boundary = work->given->open ? RF_OPEN : RF_CLOSED;
-    options.progress = bar->enabled ? progress_update : NULL;
-    options.progress_context = bar;
+    options.eps = isnan(given->eps) ? 0 : given->eps;
+    options.abs_eps = isnan(given->abs_eps) ? 0 : given->abs_eps;
+    options.side = given->side;
+    options.boundary = given->open ? RF_OPEN : given->half_open ? RF_HALF_OPEN : RF_CLOSED;
+    options.exclude_self = given->exclude_self;
+    options.progress = work->bar.enabled ? progress_update : NULL;
+    options.progress_context = &work->bar;
     return options;
 }
 
-/* Neither file is put in place until both are written. */
-static bool write_files(job *work, const result_table *results, failure *why)
+bool job_end_query(job *work, rf_status status, failure *why)
 {
-    const settings *given = work->given;
-    double start = seconds_now();
-    writer sink;
-    output stats = {0};
-    bool done = writer_open(&sink, given->output, results, given->tables.threads, why) &&
-                writer_append(&sink, results, why);
-    work->seconds.write = seconds_now() - start;
-    if (done && given->stats) {
-        run_stats figures = {work->seconds, rf_index_describe(work->index), work->query_count,
-                             given->tables.threads};
-        done = output_open(&stats, given->stats, why) && write_stats(&stats, &figures, why) &&
-               output_commit(&stats, why);
-    }
-    done = done && output_commit(&sink.file, why);
-    output_close(&stats);
-    output_close(&sink.file);
+    work->seconds.query = seconds_now() - work->bar.start - work->seconds.write;
+    progress_finish(&work->bar);
+    return job_check(work, status, why);
+}
+
+bool job_run(const settings *given, job_plan plan, pool *memory, failure *why)
+{
+    job work = {.given = given, .plan = plan, .memory = memory};
+    bool done = job_read(&work, why) && plan.answer(&work, plan.context, why);
+    output_close(&work.sink.file);
+    rf_polygons_free(work.polygons);
+    rf_weights_free(work.weights);
+    rf_index_free(work.index);
+    table_close(&work.points.contents);
+    table_close(&work.queries.contents);
+    table_close(&work.weight_file.contents);
     return done;
-}
-
-bool job_write(job *work, const column *results, size_t result_count, failure *why)
-{
-    result_table all = {work->query_count, work->kept_count + result_count, NULL};
-    all.columns = pool_allocate(work->memory, all.column_count, sizeof *all.columns, why);
-    if (!all.columns)
-        return false;
-    for (size_t i = 0; i < all.column_count; i++)
-        all.columns[i] = i < work->kept_count ? work->kept[i] : results[i - work->kept_count];
-    return write_files(work, &all, why);
-}
-
-void job_close(job *work)
-{
-    rf_weights_free(work->weights);
-    rf_index_free(work->index);
-    table_close(&work->points.contents);
-    table_close(&work->queries.contents);
-    table_close(&work->weight_file.contents);
 }

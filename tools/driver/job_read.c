@@ -1,7 +1,6 @@
 #include "driver/columns.h"
 #include "driver/job.h"
 #include "driver/shapes.h"
-#include "io/writer.h"
 
 #include <math.h>
 #include <sys/stat.h>
@@ -39,13 +38,19 @@ static bool check_paths(const settings *given, failure *why)
     return output_check(given->output, why) && output_check(given->stats, why);
 }
 
-static bool check_settings(const settings *given, failure *why)
+static bool check_settings(const settings *given, bool is_search, failure *why)
 {
     if (!isnan(given->eps) && !isnan(given->abs_eps))
         return FAIL_USAGE(why, "give --eps or --abs-eps, not both");
     if (given->weight && given->weights)
         return FAIL_USAGE(why, "give --weight or --weights, not both");
-    if (!queries_path(given) && isnan(given->radius))
+    if (given->open && given->half_open)
+        return FAIL_USAGE(why, "give --open or --half-open, not both");
+    if (queries_path(given) && given->exclude_self)
+        return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES");
+    if (!queries_path(given) && given->shape && !given->shape->with_radius.contents)
+        return FAIL_USAGE(why, "--shape %s needs a QUERIES file", given->shape->name);
+    if (!queries_path(given) && !given->radii.count && !is_search)
         return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
     if (!queries_path(given) && given->query_columns)
         return FAIL_USAGE(why, "--query-columns needs a QUERIES file");
@@ -94,6 +99,9 @@ static bool read_points(job *work, failure *why)
     table_request *request = &points->request;
     if (!open_input(work, points, given->operands[0], why))
         return false;
+    if (points->contents.has_polygons && points->contents.format != &text_format)
+        return FAIL(why, "%s: is %s, which is read only as polygons, in the place of QUERIES",
+                    points->contents.file.name, points->contents.description);
     if (points->contents.column_count == 0)
         return FAIL(why, "%s: is empty: it has neither rows nor a header",
                     points->contents.file.name);
@@ -128,43 +136,98 @@ static bool read_weight_file(job *work, failure *why)
     return true;
 }
 
-static bool read_queries(job *work, const row_form *form, failure *why)
+static bool read_polygons(job *work, failure *why)
+{
+    input_file *queries = &work->queries;
+    if (!queries->contents.has_polygons)
+        return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
+                    queries->contents.file.name);
+    if (work->given->query_columns)
+        return FAIL_USAGE(why, "--query-columns does not apply to polygons");
+    queries->request.polygons = true;
+    if (!read_input(queries, why) ||
+        !job_check(work, polygons_prepare(&queries->data.polygons, &work->polygons), why))
+        return false;
+    work->ranges = rf_polygon_ranges(work->polygons);
+    return true;
+}
+
+static bool read_rows(job *work, const row_form *form, column_list kept, failure *why)
 {
     column_list coordinates = work->points.request.coordinates;
     axes space = {.count = coordinates.count};
     for (size_t i = 0; i < space.count; i++)
         space.names[i] = work->points.contents.columns[coordinates.positions[i]].name;
-
     input_file *queries = &work->queries;
-    if (!open_input(work, queries, queries_path(work->given), why))
-        return false;
-    if (queries->contents.column_count == 0) {
-        work->ranges = rf_balls(rf_doubles(NULL, 0, space.count), 0);
+    return choose_range_columns(&queries->contents, form, &space, work->given->query_columns, kept,
+                                &queries->request.coordinates, why) &&
+           read_input(queries, why) &&
+           ranges_from_rows(form, space.count, queries->data.coordinates, &work->ranges,
+                            work->memory, why);
+}
+
+/* NULL if the options do not suit the shape. */
+static const row_form *choose_form(const job *work, failure *why)
+{
+    const settings *given = work->given;
+    if (work->plan.is_search)
+        return given->radii.count ? &shapes[0].with_radius : &search_form;
+    bool polygons = work->queries.contents.has_polygons &&
+                    !(given->radii.count && work->queries.contents.format == &text_format);
+    const shape *chosen = given->shape ? given->shape : shape_named(polygons ? "polygon" : "ball");
+    const row_form *form = given->radii.count ? &chosen->with_radius : &chosen->alone;
+    if (!form->contents)
+        failure_set(why, EXIT_BAD_USAGE, "a %s takes no --radius", chosen->name);
+    else if (given->half_open && !chosen->has_half_open)
+        failure_set(why, EXIT_BAD_USAGE, "--half-open is for boxes and polygons, not for a %s",
+                    chosen->name);
+    else
+        return form;
+    return NULL;
+}
+
+static bool read_queries(job *work, const row_form *form, failure *why)
+{
+    const table *contents = &work->queries.contents;
+    if (contents->column_count == 0 && !contents->has_polygons) {
+        work->ranges = rf_ranges_of(work->given->half_open ? RF_SHAPE_CUBE : RF_SHAPE_BALL,
+                                    rf_doubles(NULL, 0, work->points.request.coordinates.count));
         return true;
     }
     column_list kept;
-    if (!request_kept(work, queries, &kept, why) ||
-        !choose_range_columns(&queries->contents, form, &space, work->given->query_columns, kept,
-                              &queries->request.coordinates, why) ||
-        !read_input(queries, why))
+    if (!request_kept(work, &work->queries, &kept, why))
         return false;
-    work->ranges = ranges_from_rows(form, queries->data.coordinates);
-    return true;
+    if (form->shape == RF_SHAPE_POLYGON)
+        return read_polygons(work, why);
+    if (contents->format != &text_format && contents->has_polygons)
+        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
+                    form->contents);
+    return read_rows(work, form, kept, why);
 }
 
 static bool read_ranges(job *work, failure *why)
 {
     const settings *given = work->given;
-    const row_form *form = isnan(given->radius) ? &given->shape->alone : &given->shape->with_radius;
-    work->ranges = rf_ranges_of(form->shape, rf_doubles(NULL, 0, 0));
-    work->ranges.around_points = !queries_path(given);
-    work->range_source = work->ranges.around_points ? &work->points : &work->queries;
-    if (!work->ranges.around_points && !read_queries(work, form, why))
+    const char *path = queries_path(given);
+    work->range_source = path ? &work->queries : &work->points;
+    table_options options = given->tables;
+    options.ragged = given->shape && given->shape->alone.shape == RF_SHAPE_POLYTOPE;
+    if (path && !table_open(&work->queries.contents, path, &options, work->memory, why))
         return false;
-    if (!isnan(given->radius))
-        work->ranges.radius = given->radius;
+    const row_form *form = choose_form(work, why);
+    if (!form)
+        return false;
+    work->ranges = rf_ranges_of(form->shape, rf_doubles(NULL, 0, 0));
+    work->ranges.around_points = !path;
+    if (path && !read_queries(work, form, why))
+        return false;
+    work->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
+    work->radius_count = given->radii.count > 1 ? given->radii.count : 1;
+    if (work->radius_count > 1)
+        work->ranges.radii = rf_doubles(given->radii.values, 1, work->radius_count);
 
     const input_file *input = work->range_source;
+    work->point_count = work->points.data.rows;
     work->query_count = input->data.rows;
     work->kept = input->data.copies;
     if (!work->keeps_text && work->kept_count > 0)
@@ -172,12 +235,12 @@ static bool read_ranges(job *work, failure *why)
     return true;
 }
 
-bool job_read(job *work, const settings *given, pool *memory, failure *why)
+bool job_read(job *work, failure *why)
 {
     double start = seconds_now();
-    *work = (job){.given = given, .memory = memory};
+    const settings *given = work->given;
     const writer_format *format = writer_format_for(given->output, why);
-    if (!format || !check_settings(given, why) || !check_paths(given, why))
+    if (!format || !check_settings(given, work->plan.is_search, why) || !check_paths(given, why))
         return false;
     work->keeps_text = format->holds_text;
     bool done = read_points(work, why) && (!given->weights || read_weight_file(work, why)) &&

@@ -7,11 +7,13 @@
 __attribute__((used)) static void *(*const needs_jemalloc)(size_t, int) = mallocx;
 #endif
 
-static const verb *const verbs[] = {&count_verb, &sum_verb, &generate_verb, &info_verb, NULL};
+static const verb *const verbs[] = {&count_verb, &sum_verb,      &mean_verb, &min_verb,
+                                    &max_verb,   &any_verb,      &list_verb, &nearest_verb,
+                                    &kth_verb,   &generate_verb, &info_verb, NULL};
 
 static const program rangefold = {
     .name = "rangefold",
-    .purpose = "Counts and sums the points in many ranges at once, exactly or with a chosen slack.",
+    .purpose = "Answers many range and neighbour queries at once, exactly or with a chosen slack.",
     .examples = "  rangefold generate clustered -n 1000000 -o points.npy\n"
                 "  rangefold count points.npy --radius 0.01 -o neighbours.npy\n"
                 "  rangefold sum homes.csv sites.csv --radius 200 --weight value --keep name\n",

@@ -2,6 +2,7 @@
 
 #include "driver/shapes.h"
 #include "io/numbers.h"
+#include "io/text_fields.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -41,6 +42,24 @@ static bool parse_real(const option *self, const char *text, void *field, failur
         failure_append(why, "one number, %g or more", self->least);
     else
         failure_append(why, "a number from %g to %g", self->least, self->most);
+    return false;
+}
+
+static bool parse_radii(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    radius_list *list = field;
+    for (const char *at = text; list->count < MAX_RADII; at++) {
+        span item = trimmed((span){at, strchrnul(at, ',')});
+        double *value = &list->values[list->count];
+        if (parse_double(item.begin, item.end, value) != item.end || !(*value >= 0))
+            break;
+        list->labels[list->count++] = item;
+        at = strchrnul(at, ',');
+        if (!*at)
+            return true;
+    }
+    failure_append(why, "a number, 0 or more, or up to %d of them between commas", MAX_RADII);
     return false;
 }
 
@@ -119,6 +138,17 @@ static bool parse_index(const option *self, const char *text, void *field, failu
     return chosen >= 0;
 }
 
+static bool parse_side(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {
+        [RF_SIDE_BOTH] = "both", [RF_SIDE_INNER] = "inner", [RF_SIDE_OUTER] = "outer", NULL};
+    int chosen = choose(text, names, why);
+    if (chosen >= 0)
+        *(rf_side *)field = (rf_side)chosen;
+    return chosen >= 0;
+}
+
 static bool parse_isa(const option *self, const char *text, void *field, failure *why)
 {
     (void)self;
@@ -180,15 +210,27 @@ static bool parse_header(const option *self, const char *text, void *field, fail
 #define FIELD(name) .field = offsetof(settings, name)
 
 static const option options[] = {
-    {"shape", "ball|box", "what a row of QUERIES describes (default: ball)", parse_shape,
-     FIELD(shape), .group = OPTIONS_RANGES},
-    {"radius", "R", "the radius of every ball, or half the side of every box", parse_real,
-     FIELD(radius), .group = OPTIONS_RANGES, .letter = 'r', .most = INFINITY},
+    {"neighbours", "K", "how many neighbours, or which one, counting from 1", parse_whole, FIELD(k),
+     .group = OPTIONS_SEARCH, .letter = 'k', .least = 1, .most = RF_MAX_ROWS},
+    {"shape", "NAME", "ball, box, halfspace, simplex, polytope or polygon", parse_shape,
+     FIELD(shape), .group = OPTIONS_SHAPES},
+    {"radius", "R[,R2...]", "the radius of every ball, or half the side of every box", parse_radii,
+     FIELD(radii), .group = OPTIONS_RANGES, .letter = 'r'},
     {"eps", "E", "points within E x the radius of the boundary may go either way", parse_real,
      FIELD(eps), .group = OPTIONS_RANGES, .most = 1},
     {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_real,
      FIELD(abs_eps), .group = OPTIONS_RANGES, .most = RF_MAX_COORDINATE},
+    {"side", "inner|outer|both", "slack may only leave points out, only let them in, or both",
+     parse_side, FIELD(side), .group = OPTIONS_SHAPES},
+    {"bounds", NULL, "add a lower and an upper bound on the exact answer", NULL, FIELD(bounds),
+     .group = OPTIONS_BOUNDS},
     {"open", NULL, "leave out points on the boundary", NULL, FIELD(open), .group = OPTIONS_RANGES},
+    {"half-open", NULL, "give a shared edge to one box or polygon only", NULL, FIELD(half_open),
+     .group = OPTIONS_SHAPES},
+    {"exclude-self", NULL, "without QUERIES: leave out each query's own point", NULL,
+     FIELD(exclude_self), .group = OPTIONS_RANGES},
+    {"ids", NULL, "add the row, from 0, of the point that has the value", NULL, FIELD(ids),
+     .group = OPTIONS_IDS},
     {"weight", "COLUMN", "the column of POINTS that holds the weights", parse_text, FIELD(weight),
      .group = OPTIONS_WEIGHTS},
     {"weights", "FILE", "a file with one weight for each point", parse_text, FIELD(weights),
@@ -262,9 +304,7 @@ static bool apply_option(settings *given, const option *entry, const char *value
 
 static settings default_settings(void)
 {
-    return (settings){.shape = shapes,
-                      .radius = NAN,
-                      .eps = NAN,
+    return (settings){.eps = NAN,
                       .abs_eps = NAN,
                       .tables.threads = rf_default_threads(),
                       .points = 1000,
@@ -316,6 +356,6 @@ void print_options(FILE *stream, unsigned groups)
         char usage[64];
         (void)snprintf(usage, sizeof usage, "--%s %s", entry->name,
                        entry->value ? entry->value : "");
-        (void)fprintf(stream, "  %3s %-22s %s\n", entry->letter ? letter : "", usage, entry->help);
+        (void)fprintf(stream, "  %3s %-23s %s\n", entry->letter ? letter : "", usage, entry->help);
     }
 }

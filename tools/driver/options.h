@@ -15,8 +15,22 @@ enum {
     OPTIONS_INDEX = 1 << 4,
     OPTIONS_GENERATE = 1 << 5,
     OPTIONS_OUTPUT = 1 << 6,
-    OPTIONS_THREADS = 1 << 7
+    OPTIONS_THREADS = 1 << 7,
+    OPTIONS_SHAPES = 1 << 8,
+    OPTIONS_BOUNDS = 1 << 9,
+    OPTIONS_IDS = 1 << 10,
+    OPTIONS_SEARCH = 1 << 11,
+    OPTIONS_OF_JOBS = OPTIONS_RANGES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
+                      OPTIONS_THREADS | OPTIONS_OUTPUT
 };
+
+enum { MAX_RADII = 256 };
+
+typedef struct radius_list {
+    size_t count;
+    double values[MAX_RADII];
+    span labels[MAX_RADII]; /* as they were written */
+} radius_list;
 
 /* A string that is not given is NULL, and a real number NaN. */
 typedef struct settings {
@@ -25,8 +39,11 @@ typedef struct settings {
     bool help;
 
     const struct shape *shape;
-    double radius, eps, abs_eps;
-    bool open;
+    radius_list radii;
+    double eps, abs_eps;
+    rf_side side;
+    bool open, half_open, exclude_self, bounds, ids;
+    int64_t k;
     const char *weight, *weights;
     const char *columns, *query_columns, *keep;
     table_options tables; /* its threads serve the whole run */

@@ -46,7 +46,7 @@ static bool run_verb(const program *self, const verb *action, int count, char **
                           action->operands, given.operands[action->most_operands]);
     if (given.max_memory)
         memory->limit = given.max_memory > memory->used ? given.max_memory : memory->used;
-    return action->run(&given, memory, why);
+    return action->run(action, &given, memory, why);
 }
 
 static bool run_without_verb(const program *self, int argc, char **argv, failure *why)

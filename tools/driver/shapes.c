@@ -2,6 +2,8 @@
 
 #include "driver/columns.h"
 
+#include <math.h>
+
 /* Appends a column for every axis, or none. */
 static bool find_axes(const table *queries, const axes *space, const char *affix, column_list *list)
 {
@@ -30,19 +32,27 @@ static bool find_centre(const table *queries, const axes *space, column_list *li
     return find_axes(queries, space, "", list);
 }
 
-static bool find_centre_and_radius(const table *queries, const axes *space, column_list *list)
+static bool find_centre_and_named_radius(const table *queries, const axes *space, column_list *list)
 {
     static const char *const names[] = {"radius", "r", NULL};
     if (!find_centre(queries, space, list))
         return false;
     size_t radius = find_any_column(queries, names);
-    /* Whatever its name, one last column after the centre is the radius; but z is an axis. */
-    size_t last = space->count;
-    if (radius == NO_COLUMN && queries->column_count == last + 1 &&
-        queries->columns[last].numeric && find_axis_column(queries, "z", "") != last)
-        radius = last;
     if (radius != NO_COLUMN && !is_listed(*list, radius))
         list->positions[list->count++] = radius;
+    return true;
+}
+
+/* Whatever its name, one last column after the centre is the radius; but z is an axis. */
+static bool find_centre_and_radius(const table *queries, const axes *space, column_list *list)
+{
+    if (!find_centre_and_named_radius(queries, space, list))
+        return false;
+    size_t last = space->count;
+    if (list->count == last && queries->column_count == last + 1 &&
+        queries->columns[last].numeric && find_axis_column(queries, "z", "") != last &&
+        !is_listed(*list, last))
+        list->positions[list->count++] = last;
     return true;
 }
 
@@ -61,41 +71,85 @@ static bool find_corners(const table *queries, const axes *space, column_list *l
     return false;
 }
 
+#define CENTRE_ALONE ROW_CENTRE, "a centre, since --radius is given", find_centre
+
 const shape shapes[] = {
     {"ball",
-     {RF_SHAPE_BALL, 1, true, "a centre, then a radius unless --radius is given",
+     {RF_SHAPE_BALL, ROW_CENTRE_AND_RADIUS, "a centre, then a radius unless --radius is given",
       find_centre_and_radius},
-     {RF_SHAPE_BALL, 1, false, "a centre, since --radius is given", find_centre}},
+     {RF_SHAPE_BALL, CENTRE_ALONE},
+     false},
     {"box",
-     {RF_SHAPE_BOX, 2, false, "all lows, then all highs; or a centre if --radius is given",
+     {RF_SHAPE_BOX, ROW_CORNERS, "all lows, then all highs; or a centre if --radius is given",
       find_corners},
-     {RF_SHAPE_CUBE, 1, false, "a centre, since --radius is given", find_centre}},
+     {RF_SHAPE_CUBE, CENTRE_ALONE},
+     true},
+    {.name = "halfspace",
+     .alone = {RF_SHAPE_HALFSPACE, ROW_PLANE, "a normal, then an offset", NULL}},
+    {.name = "simplex",
+     .alone = {RF_SHAPE_SIMPLEX, ROW_VERTICES, "its vertices, one after the other", NULL}},
+    {.name = "polytope",
+     .alone = {RF_SHAPE_POLYTOPE, ROW_PLANES, "a normal and an offset for each halfspace", NULL}},
+    {.name = "polygon",
+     .alone = {.shape = RF_SHAPE_POLYGON, .contents = "a polygon"},
+     .has_half_open = true},
     {0},
 };
 
-static bool guess_range_columns(const table *queries, const row_form *form, const axes *space,
-                                size_t width, column_list kept, column_list *list)
+const row_form search_form = {RF_SHAPE_BALL, ROW_CENTRE_OR_MORE, "a centre",
+                              find_centre_and_named_radius};
+
+const shape *shape_named(const char *name)
 {
-    if (form->find_by_name(queries, space, list))
+    const shape *found = shapes;
+    while (found->name && strcmp(found->name, name) != 0)
+        found++;
+    return found->name ? found : NULL;
+}
+
+/* The columns that a row should have, given that it seems to have `found`. */
+static size_t width_of(const row_form *form, size_t d, size_t found)
+{
+    const size_t widths[] = {[ROW_CENTRE] = d,
+                             [ROW_CENTRE_AND_RADIUS] = d + 1,
+                             [ROW_CENTRE_OR_MORE] = found == d + 1 ? found : d,
+                             [ROW_CORNERS] = 2 * d,
+                             [ROW_PLANE] = d + 1,
+                             [ROW_PLANES] = (found > d ? found / (d + 1) : 1) * (d + 1),
+                             [ROW_VERTICES] = (d + 1) * d};
+    return widths[form->length];
+}
+
+static bool guess_range_columns(const table *queries, const row_form *form, const axes *space,
+                                column_list kept, column_list *list)
+{
+    if (form->find_by_name && form->find_by_name(queries, space, list))
         return true;
-    return find_numeric_columns(queries, queries->column_count > width ? kept : (column_list){0},
-                                list);
+    /* Kept columns are taken for labels, unless the range cannot do without them. */
+    size_t rest = 0;
+    for (size_t i = 0; i < queries->column_count; i++)
+        rest += !is_listed(kept, i);
+    bool needs_all = rest != width_of(form, space->count, rest) &&
+                     queries->column_count == width_of(form, space->count, queries->column_count);
+    return find_numeric_columns(queries, needs_all ? (column_list){0} : kept, list);
 }
 
 bool choose_range_columns(const table *queries, const row_form *form, const axes *space,
                           const char *text, column_list kept, column_list *list, failure *why)
 {
-    size_t width = form->per_axis * space->count + form->ends_in_radius;
     if (text ? !parse_columns(queries, "--query-columns", text, list, why)
              : !new_column_list(queries, list, why))
         return false;
-    bool found = text || guess_range_columns(queries, form, space, width, kept, list);
+    bool found = text || guess_range_columns(queries, form, space, kept, list);
+    size_t width = width_of(form, space->count, list->count);
     if (found && list->count == width)
         return true;
     failure_set(why, EXIT_BAD_RUN,
-                "%s: the points have %zu dimension%s, so a query needs %zu column%s (%s), but ",
-                queries->file.name, space->count, space->count == 1 ? "" : "s", width,
-                width == 1 ? "" : "s", form->contents);
+                "%s: the points have %zu dimension%s, so a query needs %s%zu column%s (%s), but ",
+                queries->file.name, space->count, space->count == 1 ? "" : "s",
+                form->length == ROW_PLANES ? "a multiple of " : "",
+                form->length == ROW_PLANES ? space->count + 1 : width, width == 1 ? "" : "s",
+                form->contents);
     if (text)
         failure_append(why, "--query-columns lists %zu", list->count);
     else if (found)
@@ -107,15 +161,45 @@ bool choose_range_columns(const table *queries, const row_form *form, const axes
     return false;
 }
 
-rf_ranges ranges_from_rows(const row_form *form, rf_array rows)
+static double number_at(rf_array rows, size_t row, size_t position)
 {
-    rf_ranges ranges = rf_ranges_of(form->shape, rows);
-    if (form->ends_in_radius) {
-        ranges.rows.columns--;
-        ranges.radii = rows;
-        ranges.radii.columns = 1;
-        ranges.radii.data =
-            (const char *)rows.data + (ptrdiff_t)ranges.rows.columns * rows.column_stride;
+    const char *at = (const char *)rows.data + (ptrdiff_t)row * rows.row_stride +
+                     (ptrdiff_t)position * rows.column_stride;
+    float narrow = 0;
+    double wide = 0;
+    memcpy(rows.type == RF_FLOAT32 ? (void *)&narrow : &wide, at,
+           rows.type == RF_FLOAT32 ? sizeof narrow : sizeof wide);
+    return rows.type == RF_FLOAT32 ? narrow : wide;
+}
+
+/* A short row ends in NaN. Its unused halfspaces become ones that hold everything. */
+static bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why)
+{
+    double *all = pool_allocate(memory, rows->rows, rows->columns * sizeof *all, why);
+    for (size_t row = 0; all && row < rows->rows; row++) {
+        double *numbers = all + row * rows->columns;
+        size_t used = 1;
+        for (size_t i = 0; i < rows->columns; i++) {
+            numbers[i] = number_at(*rows, row, i);
+            used = isnan(numbers[i]) ? used : i + 1;
+        }
+        for (size_t i = (used + dimensions) / (dimensions + 1) * (dimensions + 1);
+             i < rows->columns; i++)
+            numbers[i] = i % (dimensions + 1) == dimensions ? INFINITY : 0;
     }
-    return ranges;
+    *rows = rf_doubles(all, rows->rows, rows->columns);
+    return all != NULL;
+}
+
+bool ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows, rf_ranges *ranges,
+                      pool *memory, failure *why)
+{
+    *ranges = rf_ranges_of(form->shape, rows);
+    if (form->shape == RF_SHAPE_BALL && rows.columns > dimensions) {
+        ranges->rows.columns = dimensions;
+        ranges->radii = rows;
+        ranges->radii.columns = 1;
+        ranges->radii.data = (const char *)rows.data + (ptrdiff_t)dimensions * rows.column_stride;
+    }
+    return form->length != ROW_PLANES || pad_polytopes(dimensions, &ranges->rows, memory, why);
 }

@@ -10,13 +10,22 @@ typedef struct axes {
     const char *names[RF_MAX_DIMENSIONS]; /* "" if unnamed */
 } axes;
 
+typedef enum row_length {
+    ROW_CENTRE,
+    ROW_CENTRE_AND_RADIUS,
+    ROW_CENTRE_OR_MORE, /* the radius is optional */
+    ROW_CORNERS,
+    ROW_PLANE,
+    ROW_PLANES,
+    ROW_VERTICES
+} row_length;
+
 /* What a row of queries holds. */
 typedef struct row_form {
     rf_shape shape;
-    size_t per_axis;      /* numbers for each dimension */
-    bool ends_in_radius;  /* one more number, which goes to rf_ranges.radii */
-    const char *contents; /* in words */
-    /* Appends the row's columns if their names give them away. */
+    row_length length;
+    const char *contents; /* in words; NULL if the shape has no such form */
+    /* Appends the row's columns if their names give them away. May be NULL. */
     bool (*find_by_name)(const table *queries, const axes *space, column_list *list);
 } row_form;
 
@@ -24,10 +33,15 @@ typedef struct shape {
     const char *name;
     row_form alone;
     row_form with_radius; /* when --radius is given */
+    bool has_half_open;
 } shape;
 
-/* The default comes first, and a NULL name last. */
+/* The ball comes first, and a NULL name last. */
 extern const shape shapes[];
+const shape *shape_named(const char *name);
+
+/* For nearest and kth without --radius. */
+extern const row_form search_form;
 
 /* The columns of the ranges: as `text` lists them, else by name, else all of them, else all but
  * the `kept` ones. */
@@ -35,6 +49,7 @@ bool choose_range_columns(const table *queries, const row_form *form, const axes
                           const char *text, column_list kept, column_list *list, failure *why);
 
 /* A batch over `rows`, which has those columns. */
-rf_ranges ranges_from_rows(const row_form *form, rf_array rows);
+bool ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows, rf_ranges *ranges,
+                      pool *memory, failure *why);
 
 #endif

@@ -41,7 +41,7 @@ static char *format_cell(char *out, const column *values, size_t row)
 {
     if (values->type == COLUMN_TEXT)
         return format_text(out, column_text(values, row));
-    if (values->type == COLUMN_INTEGER)
+    if (column_is_whole(values) && !column_is_empty(values, row))
         return format_int64(out, column_integer(values, row));
     double value = column_real(values, row);
     return isnan(value) ? out : format_double(out, value);

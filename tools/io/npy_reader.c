@@ -147,4 +147,4 @@ static bool is_npy(span bytes)
     return span_starts_with(bytes, NPY_MAGIC);
 }
 
-const table_format npy_format = {is_npy, open_npy, read_npy, NULL};
+const table_format npy_format = {.recognises = is_npy, .open = open_npy, .read = read_npy};

@@ -1,4 +1,4 @@
-/* Writes .npy: int64 if every column holds integers, else float64. */
+/* Writes .npy: int64 if every column holds integers and cannot lack one, else float64. */
 #include "io/npy.h"
 #include "io/writer.h"
 
@@ -7,7 +7,7 @@ enum { BUFFER_CELLS = 8192 };
 static bool all_integers(const result_table *results)
 {
     for (size_t j = 0; j < results->column_count; j++)
-        if (results->columns[j].type != COLUMN_INTEGER)
+        if (!column_is_whole(&results->columns[j]) || results->columns[j].witnesses)
             return false;
     return true;
 }
@@ -15,7 +15,7 @@ static bool all_integers(const result_table *results)
 static bool survives_as_real(const column *values, size_t row)
 {
     double real = column_real(values, row);
-    return values->type != COLUMN_INTEGER ||
+    return values->type != COLUMN_INTEGER || isnan(real) ||
            (real < 0x1p63 && (int64_t)real == column_integer(values, row));
 }
 

@@ -68,6 +68,19 @@ void *pool_resize_latest(pool *memory, size_t bytes, failure *why)
     return block->data;
 }
 
+void pool_free(pool *memory, void *data)
+{
+    for (pool_block **link = &memory->blocks; data && *link; link = &(*link)->next) {
+        pool_block *block = *link;
+        if ((void *)block->data == data) {
+            *link = block->next;
+            memory->used -= block->bytes;
+            free(block);
+            return;
+        }
+    }
+}
+
 char *pool_string(pool *memory, const char *text, size_t length, failure *why)
 {
     char *copy = pool_allocate(memory, length + 1, 1, why);

@@ -15,6 +15,8 @@ typedef struct pool {
 void *pool_allocate(pool *memory, size_t count, size_t size, failure *why);
 /* Resizes the latest allocation, which may move. New bytes are not zeroed. */
 void *pool_resize_latest(pool *memory, size_t bytes, failure *why);
+/* Frees a block early; recent ones are found fastest. NULL is allowed. */
+void pool_free(pool *memory, void *data);
 /* A terminated copy of `length` bytes. */
 char *pool_string(pool *memory, const char *text, size_t length, failure *why);
 /* Fails if `bytes` more would pass the limit. */

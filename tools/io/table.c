@@ -1,9 +1,12 @@
 #include "io/table.h"
 
+#include "io/encoding.h"
+
 #include <stdio.h>
 
-/* Text comes last, because it has no signature. */
-static const table_format *const formats[] = {&npy_format, &text_format};
+static const table_format *const binary_formats[] = {&npy_format, NULL};
+static const table_format *const text_formats[] = {&geojson_format, &wkt_format, &text_format,
+                                                   NULL};
 
 /* Files that people are likely to try, and that would otherwise only be called binary. */
 static const struct {
@@ -18,6 +21,13 @@ static const struct {
     {"ply\r", "it is PLY; convert it to CSV or .npy"},
 };
 
+static const table_format *recognise(const table_format *const *formats, span content)
+{
+    while (*formats && !(*formats)->recognises(content))
+        formats++;
+    return *formats;
+}
+
 bool table_open(table *input, const char *path, const table_options *options, pool *memory,
                 failure *why)
 {
@@ -27,10 +37,12 @@ bool table_open(table *input, const char *path, const table_options *options, po
     for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
         if (span_starts_with(input->file.bytes, foreign[i].signature))
             return FAIL(why, "%s: cannot read this file: %s", input->file.name, foreign[i].advice);
-    for (size_t i = 0; i < sizeof formats / sizeof(const table_format *); i++) {
-        input->format = formats[i];
-        if (input->format->recognises(input->file.bytes))
-            break;
+    input->format = recognise(binary_formats, input->file.bytes);
+    if (!input->format) {
+        if (!decode_text(&input->file, options->threads, memory, &input->text, &input->encoding,
+                         why))
+            return false;
+        input->format = recognise(text_formats, input->text);
     }
     return input->format->open(input, why);
 }
@@ -76,6 +88,8 @@ bool table_read(table *input, const table_request *request, table_data *data, fa
 
 void table_close(table *input)
 {
+    if (input->format && input->format->close)
+        input->format->close(input);
     source_close(&input->file);
 }
 

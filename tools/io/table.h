@@ -5,6 +5,7 @@
 #define RANGEFOLD_TABLE_H
 
 #include "io/column.h"
+#include "io/polygons.h"
 
 #include <rangefold.h>
 
@@ -18,6 +19,7 @@ typedef struct table_options {
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */
     header_choice header;
+    bool ragged; /* rows of text may stop short, and what they lack is NaN */
 } table_options;
 
 typedef struct column_info {
@@ -43,6 +45,7 @@ typedef struct table_request {
     column_list values;      /* each read as integers if all its cells are, else as reals */
     column_list copies;      /* each read as the file has it, which may be text */
     bool lenient;            /* a cell that holds no number is NaN instead of an error */
+    bool polygons;
 } table_request;
 
 typedef struct table_data {
@@ -50,6 +53,7 @@ typedef struct table_data {
     rf_array coordinates;
     column *values; /* packed, one for each column requested */
     column *copies;
+    polygon_set polygons;
 } table_data;
 
 typedef struct table {
@@ -60,23 +64,27 @@ typedef struct table {
     size_t column_count; /* 0 for a file with nothing in it */
     column_info *columns;
     bool has_names;
+    bool has_polygons;
+    span text; /* of a text format: the whole file, as UTF-8 */
+    const char *encoding;
     char description[160]; /* the format and its variant, in words */
     void *state;           /* the format's own */
 } table;
 
 /* A format is one of these and a row in table.c. */
 typedef struct table_format {
-    bool (*recognises)(span bytes);
+    bool (*recognises)(span content); /* the bytes; for a text format, the text */
     /* Sets the columns, the description and the state. */
     bool (*open)(table *input, failure *why);
     /* Sets the rows, the coordinates, and the type and data of each column. */
     bool (*read)(table *input, const table_request *request, table_data *data, failure *why);
     /* The line, from 1, on which a row starts; NULL if the format has no lines. */
     size_t (*line_of)(const table *input, size_t row);
+    void (*close)(table *input); /* may be NULL */
 } table_format;
 
 extern const table_format npy_format;
-extern const table_format text_format;
+extern const table_format geojson_format, wkt_format, text_format;
 
 /* The format is told from the content. Close the table even if this fails. */
 bool table_open(table *input, const char *path, const table_options *options, pool *memory,

@@ -1,5 +1,7 @@
 #include "io/text_layout.h"
 
+#include "io/wkt.h"
+
 enum { SAMPLE_RECORDS = 200, MARK_SAMPLE_RECORDS = 1000 };
 
 typedef struct record {
@@ -162,6 +164,22 @@ static size_t delimiter_score(const sample *head)
     return score;
 }
 
+/* The first column in which a sampled record has a whole WKT geometry, or NO_COLUMN. */
+static size_t find_geometry(const sample *head)
+{
+    for (size_t i = 0; i < head->count; i++) {
+        scanner text = {head->records[i].begin, head->text.end, head->text.delimiter};
+        for (size_t j = 0; j < head->records[i].filled; j++) {
+            text_cell cell;
+            next_field(&text, &cell);
+            bool whole = starts_with_wkt(cell.text) && cell.text.end[-1] == ')';
+            if (whole && fits(head->records[i], head->columns))
+                return j;
+        }
+    }
+    return NO_COLUMN;
+}
+
 static char detect_delimiter(span text)
 {
     char best = ',';
@@ -172,6 +190,9 @@ static char detect_delimiter(span text)
             break;
         sample head;
         sample_rows(&head, text, *candidate);
+        /* A geometry is full of numbers between blanks and commas, and must stay in one piece. */
+        if (*candidate != ' ' && find_geometry(&head) != NO_COLUMN)
+            return *candidate;
         size_t score = delimiter_score(&head);
         if (score > best_score) {
             best = *candidate;
@@ -264,6 +285,28 @@ static const char *find_header(const table *input, const sample *head)
     return NULL;
 }
 
+/* A table of polygons need have no numbers, but its header has a name in place of a geometry. */
+static const char *header_above_geometry(table *input, const text_layout *layout,
+                                         const sample *head)
+{
+    input->columns[layout->geometry].numeric = false;
+    for (size_t j = 0; numeric_bytes(head) == 0 && j < head->columns; j++)
+        input->columns[j].numeric = false;
+    size_t i = 0;
+    while (!fits(head->records[i], head->columns))
+        i++;
+    scanner text = scanner_at(head, head->records[i].begin);
+    text_cell cell;
+    for (size_t j = 0; j <= layout->geometry; j++)
+        next_field(&text, &cell);
+    bool named = span_length(cell.text) > 0 &&
+                 !memchr(cell.text.begin, '(', span_length(cell.text)) &&
+                 !starts_with_wkt(cell.text);
+    header_choice choice = input->options.header;
+    return choice == HEADER_PRESENT || (choice == HEADER_DETECT && named) ? head->records[i].begin
+                                                                          : NULL;
+}
+
 /* numpy.savetxt and its like write the names as the last comment above the rows. */
 static const char *find_commented_header(const table *input, const sample *head)
 {
@@ -300,10 +343,10 @@ static bool may_be_numbered_header(const table *input, const sample *head)
     return tally_record(input, scanner_at(head, head->records[1].begin)).integers == 0;
 }
 
-static bool read_names(table *input, scanner text, failure *why)
+static bool read_names(table *input, scanner text, size_t count, failure *why)
 {
     input->has_names = true;
-    for (size_t j = 0; j < input->column_count; j++) {
+    for (size_t j = 0; j < count; j++) {
         text_cell cell;
         next_field(&text, &cell);
         if (j == 0 && span_starts_with(cell.text, "//"))
@@ -319,20 +362,63 @@ static bool read_names(table *input, scanner text, failure *why)
     return true;
 }
 
+/* The most fields in any row, if the rows differ in that; else 0. */
+static size_t ragged_width(const table *input, scanner text)
+{
+    size_t widest = 0;
+    size_t narrowest = SIZE_MAX;
+    while (text.at < text.end) {
+        if (skip_non_row(input, &text))
+            continue;
+        record next = measure_record(&text);
+        widest = next.filled > widest ? next.filled : widest;
+        narrowest = next.numeric_bytes > 0 && next.fields < narrowest ? next.fields : narrowest;
+    }
+    return narrowest < widest ? widest : 0;
+}
+
+/* Ragged rows cannot vote by column. A header is a first record without a number. */
+static bool lay_out_ragged(table *input, text_layout *layout, const sample *head, size_t width,
+                           failure *why)
+{
+    header_choice choice = input->options.header;
+    bool named =
+        choice == HEADER_DETECT ? head->records[0].numeric_bytes == 0 : choice == HEADER_PRESENT;
+    if (!table_set_columns(input, width, why))
+        return false;
+    layout->body = scanner_at(head, head->records[0].begin);
+    if (named && !read_names(input, layout->body, head->records[0].filled, why))
+        return false;
+    for (size_t j = head->records[0].filled; named && j < width; j++)
+        input->columns[j].name = "...";
+    if (named)
+        skip_record(&layout->body);
+    scanner first = scanner_at(head, head->records[named && head->count > 1].begin);
+    for (size_t j = 0; j < head->records[named && head->count > 1].filled; j++)
+        input->columns[j].numeric = next_kind(&first) != CELL_WORD;
+    return true;
+}
+
 bool detect_layout(table *input, text_layout *layout, failure *why)
 {
     char delimiter = input->options.delimiter;
     if (!delimiter)
-        delimiter = detect_delimiter(layout->text);
+        delimiter = detect_delimiter(input->text);
     sample head;
-    sample_rows(&head, layout->text, delimiter);
+    sample_rows(&head, input->text, delimiter);
+    size_t width = input->options.ragged && head.count ? ragged_width(input, head.text) : 0;
+    if (width)
+        return lay_out_ragged(input, layout, &head, width, why);
+    layout->geometry = find_geometry(&head);
+    input->has_polygons = layout->geometry != NO_COLUMN;
     if (!table_set_columns(input, head.columns, why) || !mark_numeric_columns(input, &head, why))
         return false;
 
     /* Titles are passed over only above a header. Without one they are read as rows, and refused.
      */
     layout->body = head.text;
-    const char *names = find_header(input, &head);
+    const char *names = input->has_polygons ? header_above_geometry(input, layout, &head)
+                                            : find_header(input, &head);
     if (names) {
         layout->body.at = names;
         skip_record(&layout->body);
@@ -344,7 +430,7 @@ bool detect_layout(table *input, text_layout *layout, failure *why)
                         "give --header yes or --header no",
                         input->file.name);
     }
-    return !names || read_names(input, scanner_at(&head, names), why);
+    return !names || read_names(input, scanner_at(&head, names), head.columns, why);
 }
 
 /* ---- The decimal mark ---- */

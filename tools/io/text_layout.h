@@ -7,11 +7,11 @@
 #include "io/text_fields.h"
 
 typedef struct text_layout {
-    span text;    /* the whole file, as UTF-8 */
-    scanner body; /* what follows the header */
+    scanner body;    /* what follows the header */
+    size_t geometry; /* the first column that holds WKT, if the table has polygons */
 } text_layout;
 
-/* Sets the body, and the table's columns, from the first records of layout->text. */
+/* Sets the body, and the table's columns, from the first records of input->text. */
 bool detect_layout(table *input, text_layout *layout, failure *why);
 
 /* The decimal mark of the requested numbers. Where their cells do not tell, the others may. */

@@ -3,10 +3,10 @@
  * The text is cut into chunks at line starts. A chunk's line count bounds its rows, so each chunk
  * parses straight into its own part of the final arrays. A cut may fall inside a quoted field; that
  * shows when the chunk before runs past it, and the chunk is then parsed again from there. */
-#include "io/encoding.h"
 #include "io/numbers.h"
 #include "io/text_layout.h"
 #include "io/text_totals.h"
+#include "io/wkt.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -49,7 +49,8 @@ typedef struct reading {
     column_plan *plans; /* for each column of the file */
     double *coordinates;
     target *values;
-    target *copies;
+    target *copies; /* and after them any geometry */
+    size_t copy_count;
     chunk *chunks;
     size_t chunk_count;
     size_t slots;
@@ -73,7 +74,8 @@ static bool store_cell(const reading *job, chunk *part, const target *to, text_c
         }
         number value;
         if (!cell_number(cell.text, job->mark, &value)) {
-            if (!job->request->lenient)
+            if (!job->request->lenient &&
+                !(job->input->options.ragged && cell.text.begin == cell.text.end))
                 return false;
             value = (number){.real = NAN};
         }
@@ -120,6 +122,8 @@ static bool parse_row(const reading *job, chunk *part, scanner *text)
             return set_fault(part, FAULT_NUMBER, fields, cell.text);
         surplus |= fields >= columns && span_length(cell.text) > 0;
     }
+    for (; job->input->options.ragged && fields < columns; fields++)
+        store_cell(job, part, job->plans[fields].targets, (text_cell){{text->at, text->at}, false});
     if (fields < columns || surplus)
         return set_fault(part, FAULT_FIELDS, fields, (span){0});
     return true;
@@ -193,8 +197,8 @@ static bool plan_columns(reading *job, failure *why)
     pool *memory = job->input->memory;
     const table_request *request = job->request;
     size_t width = request->coordinates.count;
-    target *to = pool_allocate(memory, width + request->values.count + request->copies.count,
-                               sizeof *to, why);
+    target *to =
+        pool_allocate(memory, width + request->values.count + job->copy_count, sizeof *to, why);
     job->plans = pool_allocate(memory, job->input->column_count, sizeof *job->plans, why);
     job->coordinates = pool_allocate(memory, job->slots, width * sizeof(double), why);
     if (!to || !job->plans || !job->coordinates)
@@ -213,11 +217,13 @@ static bool plan_columns(reading *job, failure *why)
         attach(job, request->values.positions[i], to);
     }
     job->copies = to;
-    for (size_t i = 0; i < request->copies.count; i++, to++) {
+    for (size_t i = 0; i < job->copy_count; i++, to++) {
         to->cells = pool_allocate(memory, job->slots, sizeof *to->cells, why);
         if (!to->cells)
             return false;
-        attach(job, request->copies.positions[i], to);
+        const text_layout *layout = job->input->state;
+        attach(job, i < request->copies.count ? request->copies.positions[i] : layout->geometry,
+               to);
     }
     return true;
 }
@@ -271,7 +277,7 @@ static void close_gap(const reading *job, const chunk *part, size_t row)
         move_rows(job->values[i].reals, sizeof(double), part, row);
         move_rows(job->values[i].integers, sizeof(int64_t), part, row);
     }
-    for (size_t i = 0; i < job->request->copies.count; i++)
+    for (size_t i = 0; i < job->copy_count; i++)
         move_rows(job->copies[i].cells, sizeof(text_cell), part, row);
 }
 
@@ -317,6 +323,7 @@ static bool read_text(table *input, const table_request *request, table_data *da
 {
     const text_layout *layout = input->state;
     reading job = {.input = input, .request = request, .body = layout->body};
+    job.copy_count = request->copies.count + request->polygons;
     job.mark = detect_decimal_mark(input, layout, request);
     if (!cut_chunks(&job, why) || !plan_columns(&job, why))
         return false;
@@ -326,6 +333,9 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (!join_chunks(&job, &data->rows, why))
         return false;
     hand_over(&job, data);
+    if (request->polygons)
+        return parse_wkt_cells(input, job.copies[request->copies.count].cells, layout->geometry,
+                               data, why);
     if (!ends_in_totals(job.body, data->coordinates))
         return true;
     table_blame(input, data->rows - 1, NO_COLUMN,
@@ -335,16 +345,12 @@ static bool read_text(table *input, const table_request *request, table_data *da
 
 static bool open_text(table *input, failure *why)
 {
-    const char *encoding = NULL;
     text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, why);
     input->state = layout;
-    if (!layout ||
-        !decode_text(&input->file, input->options.threads, input->memory, &layout->text, &encoding,
-                     why) ||
-        !detect_layout(input, layout, why))
+    if (!layout || !detect_layout(input, layout, why))
         return false;
     (void)snprintf(input->description, sizeof input->description,
-                   "text, %s, separated by %s, %s header", encoding,
+                   "text, %s, separated by %s, %s header", input->encoding,
                    delimiter_name(layout->body.delimiter), input->has_names ? "with a" : "no");
     return true;
 }
@@ -360,7 +366,7 @@ static size_t line_of_row(const table *input, size_t row)
             break;
         skip_record(&text);
     }
-    return 1 + count_line_ends((span){layout->text.begin, text.at});
+    return 1 + count_line_ends((span){input->text.begin, text.at});
 }
 
 static bool may_be_text(span bytes)
@@ -369,4 +375,5 @@ static bool may_be_text(span bytes)
     return true;
 }
 
-const table_format text_format = {may_be_text, open_text, read_text, line_of_row};
+const table_format text_format = {
+    .recognises = may_be_text, .open = open_text, .read = read_text, .line_of = line_of_row};

@@ -1,0 +1,137 @@
+/* The nearest and kth verbs. */
+#include "driver/job.h"
+#include "driver/verbs.h"
+
+#include <math.h>
+
+enum { ROWS_PER_PIECE = 1 << 16 };
+
+/* `width` for each query. */
+typedef struct neighbours {
+    size_t width;
+    double *distances;
+    int64_t *ids;
+} neighbours;
+
+static bool make_room(job *work, neighbours *found, size_t queries, failure *why)
+{
+    found->distances = pool_allocate(work->memory, queries, found->width * sizeof(double), why);
+    found->ids = pool_allocate(work->memory, queries, found->width * sizeof(int64_t), why);
+    return found->distances && found->ids;
+}
+
+/* Ranks beyond the number of points are not stored, and are written as missing. */
+static bool write_ranks(job *work, const neighbours *found, const neighbours *piece,
+                        int64_t *labels, failure *why)
+{
+    size_t k = (size_t)work->given->k;
+    int64_t *ranks = labels + ROWS_PER_PIECE;
+    column columns[] = {
+        {.name = "query", .type = COLUMN_INTEGER, .data = labels, .stride = 1},
+        {.name = "rank", .type = COLUMN_INTEGER, .data = ranks, .stride = 1},
+        {.name = "point",
+         .type = COLUMN_INTEGER,
+         .data = piece->ids,
+         .stride = 1,
+         .witnesses = piece->ids},
+        {.name = "distance", .type = COLUMN_REAL, .data = piece->distances, .stride = 1}};
+    result_table rows = {work->query_count * k, 4, columns};
+    bool done = job_begin_output(work, &rows, why);
+    for (size_t query = 0, rank = 0; done && query < work->query_count;) {
+        for (rows.rows = 0; rows.rows < ROWS_PER_PIECE && query < work->query_count; rows.rows++) {
+            bool stored = rank < found->width;
+            labels[rows.rows] = (int64_t)query;
+            ranks[rows.rows] = (int64_t)rank + 1;
+            piece->ids[rows.rows] = stored ? found->ids[query * found->width + rank] : -1;
+            piece->distances[rows.rows] =
+                stored ? found->distances[query * found->width + rank] : NAN;
+            rank = rank + 1 < k ? rank + 1 : 0;
+            query += rank == 0;
+        }
+        done = job_append(work, &rows, labels, why);
+    }
+    return done && job_end_output(work, why);
+}
+
+static bool answer_nearest(job *work, const void *context, failure *why)
+{
+    (void)context;
+    size_t k = (size_t)work->given->k;
+    neighbours found = {.width = k <= work->point_count ? k : work->point_count + 1};
+    neighbours piece = {.width = 1};
+    int64_t *labels = pool_allocate(work->memory, ROWS_PER_PIECE, 2 * sizeof *labels, why);
+    if (!labels || !make_room(work, &piece, ROWS_PER_PIECE, why) ||
+        !make_room(work, &found, work->query_count, why) || !job_build(work, why))
+        return false;
+    rf_query_options options = job_start_query(work, "nearest");
+    rf_status status =
+        rf_nearest(work->index, &work->ranges, found.width, &options, found.distances, found.ids);
+    return job_end_query(work, status, why) && write_ranks(work, &found, &piece, labels, why);
+}
+
+static bool answer_kth(job *work, const void *context, failure *why)
+{
+    (void)context;
+    neighbours found = {.width = 1};
+    if (!make_room(work, &found, work->query_count, why) || !job_build(work, why))
+        return false;
+    rf_query_options options = job_start_query(work, "kth");
+    rf_status status = rf_kth(work->index, &work->ranges, (size_t)work->given->k, &options,
+                              found.distances, found.ids);
+    column columns[] = {
+        {.name = "distance", .type = COLUMN_REAL, .data = found.distances, .stride = 1},
+        {.name = "point",
+         .type = COLUMN_INTEGER,
+         .data = found.ids,
+         .stride = 1,
+         .witnesses = found.ids}};
+    return job_end_query(work, status, why) &&
+           job_write(work, &(result_table){work->query_count, 2, columns}, why);
+}
+
+static bool run_search(const verb *self, const settings *given, pool *memory, failure *why)
+{
+    if (given->k == 0)
+        return FAIL_USAGE(why, "%s needs -k K", self->name);
+    if (given->radii.count > 1)
+        return FAIL_USAGE(why, "%s takes one --radius", self->name);
+    job_plan plan = {.answer = self == &kth_verb ? answer_kth : answer_nearest, .is_search = true};
+    return job_run(given, plan, memory, why);
+}
+
+#define ABOUT_CENTRES                                                                         \
+    "POINTS and QUERIES are data files; - is standard input. A row of QUERIES is a centre.\n" \
+    "Without QUERIES every point is a centre, and its own nearest unless --exclude-self is\n" \
+    "given. --radius, or a column of QUERIES named radius, limits the search. Rows count\n"   \
+    "from 0, and equal distances go by row. A neighbour that does not exist is left empty.\n"
+
+const verb nearest_verb = {
+    .name = "nearest",
+    .operands = "POINTS [QUERIES]",
+    .least_operands = 1,
+    .most_operands = 2,
+    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SEARCH,
+    .summary = "find the K nearest points",
+    .details =
+        "Writes query, rank, point and distance for each query's K nearest points. With\n"
+        "--eps E, each distance is at most 1 + E times the true one of its rank.\n\n" ABOUT_CENTRES
+        "\nExamples:\n"
+        "  rangefold nearest clinics.csv villages.csv -k 3 --keep name\n"
+        "  rangefold nearest points.npy -k 10 --exclude-self -o graph.npy\n",
+    .run = run_search,
+};
+
+const verb kth_verb = {
+    .name = "kth",
+    .operands = "POINTS [QUERIES]",
+    .least_operands = 1,
+    .most_operands = 2,
+    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SEARCH,
+    .summary = "find the K-th nearest point, for any K",
+    .details =
+        "Writes the distance to each query's K-th nearest point, and that point. With --eps E\n"
+        "it is some point within 1 - E to 1 + E times that distance, which is much faster for\n"
+        "a large K.\n\n" ABOUT_CENTRES "\nExamples:\n"
+        "  rangefold kth stars.npy -k 1000 --eps 0.05 -o density.npy\n",
+    .run = run_search,
+};
