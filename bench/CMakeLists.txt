@@ -1,12 +1,16 @@
 enable_language(CXX)
 find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(benchmark REQUIRED)
+pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos)
 
-add_executable(rangefold-bench check.c field.c main.c options.c report.c timer.cpp workloads.c
-                               engines/rangefold.c engines/table.c)
+add_executable(rangefold-bench check.c duel.c field.c main.c options.c report.c timer.cpp workloads.c
+                               duels/folds.c duels/polygons.c engines/rangefold.c engines/table.c)
 target_include_directories(rangefold-bench PRIVATE .)
-target_link_libraries(rangefold-bench PRIVATE rangefold::rangefold rangefold_random
+target_link_libraries(rangefold-bench PRIVATE rangefold_driver rangefold_random OpenMP::OpenMP_C PkgConfig::GEOS
                                               benchmark::benchmark m)
+
+target_compile_definitions(rangefold-bench PRIVATE
+                           DATA_DIRECTORY="${PROJECT_SOURCE_DIR}/../shared/data")
 
 # The sanitizers bring their own malloc.
 if(NOT RANGEFOLD_SANITIZE)
@@ -51,4 +55,7 @@ if(TARGET bench_boost)
   target_compile_definitions(bench_boost PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 endif()
 
-add_test(NAME bench_agreement COMMAND rangefold-bench --check --points 50000 --queries 500)
+foreach(suite standard folds polygons)
+  add_test(NAME bench.${suite}
+           COMMAND rangefold-bench --suite ${suite} --check --points 50000 --queries 600)
+endforeach()

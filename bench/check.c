@@ -116,3 +116,28 @@ bool check_counts(const field *all, const char *row)
                     reference->ranges.centres.rows};
     return all_within(all, exact, row);
 }
+
+static double total_distance(const entrant *it, size_t range)
+{
+    double total = 0;
+    for (size_t i = 0; i < NEIGHBOURS; i++) {
+        total += it->ranges.distances[range * NEIGHBOURS + i];
+    }
+    return total;
+}
+
+bool check_neighbours(const field *all, const char *row)
+{
+    const entrant *reference = field_longest_prefix(all);
+    for (const entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+        for (size_t i = 0; it->answer && i < it->ranges.centres.rows; i++) {
+            double expected = total_distance(reference, i);
+            if (!(fabs(total_distance(it, i) - expected) <= 1e-12 * expected)) {
+                (void)fprintf(stderr, "%s, range %zu: %s and %s find other neighbours\n", row, i,
+                              it->engine->name, reference->engine->name);
+                return false;
+            }
+        }
+    }
+    return true;
+}

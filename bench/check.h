@@ -8,4 +8,6 @@
  * entrant with the longest prefix and against a scan. Names the first wrong one on stderr. */
 bool check_counts(const field *all, const char *row);
 
+bool check_neighbours(const field *all, const char *row);
+
 #endif

@@ -29,7 +29,16 @@ typedef struct build_settings {
     rf_isa isa; /* peers ignore it */
 } build_settings;
 
-typedef enum operation { OPERATION_COUNT, OPERATION_KINDS } operation;
+/* A count or a list, which is stored whole, gives a count for each range. OPERATION_NEAREST gives
+ * only the batch's distances, in any order, and where the engine has them its ids. */
+typedef enum operation {
+    OPERATION_COUNT,
+    OPERATION_LIST,
+    OPERATION_NEAREST,
+    OPERATION_KINDS
+} operation;
+
+enum { NEIGHBOURS = 10 };
 
 /* Balls of one radius. Points within eps * radius of the boundary may go either way. */
 typedef struct batch {
@@ -37,6 +46,8 @@ typedef struct batch {
     double radius;
     double eps;
     int threads;
+    double *distances; /* room for the neighbours of every range */
+    int64_t *ids;
 } batch;
 
 /* Writes one result for each range, in the order of the ranges. */

@@ -50,6 +50,7 @@ void field_free(field *all)
     for (size_t i = 0; i < all->count; i++) {
         drop_index(&all->entrants[i]);
         free(all->entrants[i].results);
+        free(all->entrants[i].ranges.distances);
     }
     free(all->entrants);
 }
@@ -121,7 +122,11 @@ static bool cut_to_prefix(entrant *it, double slice)
 static bool set_batch(entrant *it, const options *chosen, const workload *work, point_set centres)
 {
     it->answer = it->engine->answer[work->operation];
-    it->ranges = (batch){centres, work->radius, work->eps, chosen->threads};
+    free(it->ranges.distances);
+    size_t room = work->operation == OPERATION_COUNT ? 1 : centres.rows * NEIGHBOURS;
+    double *distances = allocate(room, sizeof(double) + sizeof(int64_t));
+    it->ranges = (batch){centres,         work->radius, work->eps,
+                         chosen->threads, distances,    (int64_t *)(distances + room)};
     it->seconds = INFINITY;
     /* No count is negative, so the checks catch a result that is never written. */
     memset(it->results, 0xff, centres.rows * sizeof *it->results);

@@ -21,7 +21,9 @@ static bool run_workload(field *all, const data_set *data, const workload *work,
 {
     row_name row = name_row(data, work->name);
     bool timed = !all->chosen->check_only;
-    if (!field_answer(all, row.text, work, centres, timed) || !check_counts(all, row.text)) {
+    bool (*check)(const field *, const char *) =
+        work->operation == OPERATION_NEAREST ? check_neighbours : check_counts;
+    if (!field_answer(all, row.text, work, centres, timed) || !check(all, row.text)) {
         return false;
     }
     if (timed) {
@@ -55,6 +57,9 @@ int main(int argc, char **argv)
     options chosen = options_parse(argc, argv);
     if (!chosen.check_only) {
         report_heading(&chosen);
+    }
+    if (chosen.suite->duels) {
+        return chosen.suite->duels(&chosen) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     for (const data_set *data = chosen.suite->data_sets; data->name; data++) {
         if (options_select_data(&chosen, data) && !run_data_set(&chosen, data)) {

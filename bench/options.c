@@ -9,7 +9,8 @@ static const char help[] =
     "Usage: bench/run [OPTION]...\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
     "\n"
-    "  --suite NAME           the workloads to choose from (standard)\n"
+    "  --suite NAME           standard (the default), folds or polygons\n"
+    "  --data FOLDER          where the real data lies (../shared/data)\n"
     "  --workloads REGEX      only the rows that match, such as 2d/small or 3d/build\n"
     "  --engines REGEX        only those that match: Rangefold, nanoflann, CGAL, CGAL-med, Boost\n"
     "  --points N             points in each data set (4000000); the radii stay the same\n"
@@ -31,8 +32,9 @@ static const char help[] =
     "  under a dynamic OpenMP loop, and counts without storing results. Peers are compiled with\n"
     "  -O3 -march=native, and all engines allocate from jemalloc. Each peer builds an index for\n"
     "  each of its leaf sizes, and every row shows the fastest:\n"
-    "    nanoflann  leaves of 32 and 128; serial build; with slack, counts in the inner ball\n"
-    "    CGAL       Kd_tree, sliding midpoint, buckets of 64 and 512; parallel build with TBB;\n"
+    "    nanoflann  leaves of 12, 32 and 128; serial build; with slack, counts in the inner ball;\n"
+    "               lists unsorted 32-bit ids into vectors that keep their room\n"
+    "    CGAL       Kd_tree, sliding midpoint, buckets of 16, 64 and 512; built with TBB;\n"
     "               Fuzzy_sphere, with the slack as its epsilon\n"
     "    CGAL-med   the same with median splits; buckets of 64, 128 and 512\n"
     "    Boost      packed R-tree, nodes of 16 and 128; serial build; filters the ball's bounding\n"
@@ -42,6 +44,7 @@ static const char help[] =
     "  Exact answers must be equal wherever two engines both answered. Approximate ones must lie\n"
     "  between the exact counts for the inner and the outer radius, over the longest prefix of a\n"
     "  peer and at least 10000 ranges. A scan of all points confirms the first 16 ranges.\n"
+    "  Neighbours must lie at the same distances, to within rounding.\n"
     "  The exit status is 1 if a check or an engine fails, and 2 for a bad command line.\n"
     "\n"
     "Examples\n"
@@ -50,6 +53,7 @@ static const char help[] =
 
 static const struct option known_options[] = {
     {"suite", required_argument, NULL, 's'},
+    {"data", required_argument, NULL, 'D'},
     {"workloads", required_argument, NULL, 'w'},
     {"engines", required_argument, NULL, 'e'},
     {"points", required_argument, NULL, 'n'},
@@ -172,6 +176,9 @@ static void apply(options *chosen, int option, char *value)
     case 's':
         chosen->suite = parse_suite(value);
         break;
+    case 'D':
+        chosen->data = value;
+        break;
     case 'w':
         chosen->workloads = value;
         break;
@@ -222,6 +229,7 @@ options options_parse(int argc, char **argv)
         .suite = suites,
         .workloads = ".",
         .engines = ".",
+        .data = DATA_DIRECTORY,
         .points = 4000000,
         .queries = 1000000,
         .threads = rf_default_threads(),
@@ -234,6 +242,8 @@ options options_parse(int argc, char **argv)
     if (optind < argc) {
         reject(argv[optind], "is not an option");
     }
-    require_selection(&chosen);
+    if (chosen.suite->data_sets) {
+        require_selection(&chosen);
+    }
     return chosen;
 }

@@ -9,6 +9,7 @@ typedef struct options {
     const suite *suite;
     const char *workloads; /* regular expressions */
     const char *engines;
+    const char *data; /* the folder of real data */
     size_t points;
     size_t queries;
     int threads;

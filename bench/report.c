@@ -41,6 +41,13 @@ void report_heading(const options *chosen)
     print_processor();
     printf("; instruction set: %s; threads: %d.\n",
            rf_isa_name(chosen->isa == RF_ISA_AUTO ? rf_isa_best() : chosen->isa), chosen->threads);
+    if (chosen->suite->duels) {
+        printf(
+            "%zu points, %zu queries, best of %d. Times are nanoseconds for a query or a point.\n\n"
+            "| job | first | time | second | time | second / first |\n|:--|:--|--:|:--|--:|--:|\n",
+            chosen->points, chosen->queries, chosen->repeats);
+        return;
+    }
     int columns = 0;
     for (const engine *const *it = engines; *it; it++) {
         if (options_select_engine(chosen, *it)) {
@@ -147,7 +154,8 @@ void report_batch(const field *all, const char *row, const workload *work)
     const entrant *longest = field_longest_prefix(all);
     if (longest) {
         printf("| %-14s | %7g | %4g | %7.0f | %-8s |", row, work->radius, work->eps,
-               mean_result(longest), "ns/query");
+               work->operation == OPERATION_NEAREST ? NEIGHBOURS : mean_result(longest),
+               "ns/query");
         print_cells(all, nanoseconds, 1, true);
     }
 }

@@ -1,6 +1,7 @@
 #include "workloads.h"
 
 #include "allocate.h"
+#include "duel.h"
 
 enum { SEED = 1 };
 
@@ -10,6 +11,8 @@ static const workload unit_square[] = {
     {"medium", OPERATION_COUNT, 0.00892, 0},
     {"large", OPERATION_COUNT, 0.08921, 0},
     {"slack", OPERATION_COUNT, 0.08921, 0.1},
+    {"list", OPERATION_LIST, 0.00155, 0},
+    {"nearest", OPERATION_NEAREST, 0, 0},
     {0},
 };
 
@@ -18,6 +21,8 @@ static const workload unit_cube[] = {
     {"medium", OPERATION_COUNT, 0.03908, 0},
     {"large", OPERATION_COUNT, 0.18139, 0},
     {"slack", OPERATION_COUNT, 0.18139, 0.1},
+    {"list", OPERATION_LIST, 0.01214, 0},
+    {"nearest", OPERATION_NEAREST, 0, 0},
     {0},
 };
 
@@ -28,7 +33,9 @@ static const data_set standard[] = {
 };
 
 const suite suites[] = {
-    {"standard", standard},
+    {"standard", standard, NULL},
+    {"folds", NULL, duel_folds},
+    {"polygons", NULL, duel_polygons},
     {0},
 };
 

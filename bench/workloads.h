@@ -22,9 +22,13 @@ typedef struct data_set {
     const workload *workloads;
 } data_set;
 
+struct options;
+
+/* Either data sets for all the engines, or duels. */
 typedef struct suite {
     const char *name;
     const data_set *data_sets;
+    bool (*duels)(const struct options *chosen);
 } suite;
 
 /* The first is the default. */

@@ -1,6 +1,7 @@
 #include "peer.hpp"
 
 #include <boost/geometry/algorithms/disjoint.hpp>
+#include <boost/geometry/algorithms/distance.hpp>
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
@@ -44,6 +45,23 @@ template <int D> class Tree final : public peer::Index
         peer::answer_each(ranges, results, [this, radius](const double *centre) {
             return std::visit(
                 [=](const auto &packed) { return count_in_ball(packed, centre, radius); }, tree);
+        });
+    }
+
+    void nearest(const batch &ranges) const override
+    {
+        peer::for_each(ranges, [this, &ranges](const double *row, size_t place) {
+            double *distance = ranges.distances + place * NEIGHBOURS;
+            const Point centre = point_at(row, 0);
+            const auto store = [&](const Point &point) {
+                *distance++ = geometry::distance(point, centre);
+            };
+            std::visit(
+                [&](const auto &packed) {
+                    packed.query(geometry::index::nearest(centre, NEIGHBOURS),
+                                 boost::make_function_output_iterator(store));
+                },
+                tree);
         });
     }
 

@@ -2,6 +2,7 @@
 
 #include <CGAL/Fuzzy_sphere.h>
 #include <CGAL/Kd_tree.h>
+#include <CGAL/Orthogonal_k_neighbor_search.h>
 #include <CGAL/Search_traits_2.h>
 #include <CGAL/Search_traits_3.h>
 #include <CGAL/Simple_cartesian.h>
@@ -72,6 +73,18 @@ template <int D, Split Rule> class Tree final : public peer::Index
         });
     }
 
+    void nearest(const batch &ranges) const override
+    {
+        using Search = CGAL::Orthogonal_k_neighbor_search<Traits, CGAL::Euclidean_distance<Traits>,
+                                                          Splitter, decltype(tree)>;
+        peer::for_each(ranges, [this, &ranges](const double *centre, size_t row) {
+            double *distance = ranges.distances + row * NEIGHBOURS;
+            for (const auto &found : Search(tree, point_at(centre), NEIGHBOURS)) {
+                *distance++ = std::sqrt(found.second);
+            }
+        });
+    }
+
   private:
     using Traits =
         std::conditional_t<D == 2, CGAL::Search_traits_2<Kernel>, CGAL::Search_traits_3<Kernel>>;
@@ -104,6 +117,6 @@ const char *version()
 // The sliding midpoint builds faster, and the median answers faster on uniform points.
 const engine cgal_engine =
     peer::describe<Tree<2, Split::sliding_midpoint>, Tree<3, Split::sliding_midpoint>>(
-        "CGAL", version, {2, {64, 512}});
+        "CGAL", version, {3, {16, 64, 512}});
 const engine cgal_median_engine = peer::describe<Tree<2, Split::median>, Tree<3, Split::median>>(
     "CGAL-med", version, {3, {64, 128, 512}});

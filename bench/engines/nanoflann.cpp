@@ -1,6 +1,7 @@
 #include "peer.hpp"
 
 #include <nanoflann.hpp>
+#include <omp.h>
 #include <string>
 
 namespace
@@ -45,6 +46,19 @@ struct Counter {
     }
 };
 
+struct Lister : Counter {
+    Lister(double squared, std::vector<uint32_t> *all) : Counter{squared, 0}, ids(all)
+    {
+    }
+    bool addPoint(double /*distance*/, uint32_t row) const
+    {
+        ids->push_back(row);
+        return true;
+    }
+
+    std::vector<uint32_t> *ids;
+};
+
 template <int D> class Tree final : public peer::Index
 {
   public:
@@ -66,7 +80,38 @@ template <int D> class Tree final : public peer::Index
         });
     }
 
+    // Each thread appends to one vector, unsorted, and each range notes where its ids start.
+    void list(const batch &ranges, int64_t *results) const override
+    {
+        peer::for_each(ranges, [this, &ranges, results](const double *centre, size_t row) {
+            Lister lister(ranges.radius * ranges.radius, &lists[omp_get_thread_num()].ids);
+            ranges.ids[row] = static_cast<int64_t>(lister.ids->size());
+            tree.findNeighbors(lister, centre, {});
+            results[row] = static_cast<int64_t>(lister.ids->size()) - ranges.ids[row];
+        });
+        for (auto &own : lists) {
+            own.ids.clear();
+        }
+    }
+
+    void nearest(const batch &ranges) const override
+    {
+        peer::for_each(ranges, [this, &ranges](const double *centre, size_t row) {
+            double *distances = ranges.distances + row * NEIGHBOURS;
+            nanoflann::KNNResultSet<double, int64_t> found(NEIGHBOURS);
+            found.init(ranges.ids + row * NEIGHBOURS, distances);
+            tree.findNeighbors(found, centre, {});
+            std::transform(distances, distances + NEIGHBOURS, distances,
+                           [](double squared) { return std::sqrt(squared); });
+        });
+    }
+
   private:
+    struct alignas(64) List {
+        std::vector<uint32_t> ids;
+    };
+    mutable std::vector<List> lists{RF_MAX_THREADS};
+
     using Metric = nanoflann::L2_Simple_Adaptor<double, Cloud<D>>;
 
     Cloud<D> cloud;
@@ -84,4 +129,4 @@ const char *version()
 } // namespace
 
 const engine nanoflann_engine =
-    peer::describe<Tree<2>, Tree<3>>("nanoflann", version, {2, {32, 128}});
+    peer::describe<Tree<2>, Tree<3>>("nanoflann", version, {3, {12, 32, 128}}, true);

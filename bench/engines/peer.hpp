@@ -17,18 +17,28 @@ class Index
   public:
     virtual ~Index() = default;
     virtual void count(const batch &ranges, int64_t *results) const = 0;
+    virtual void nearest(const batch &ranges) const = 0;
+    virtual void list(const batch & /*ranges*/, int64_t * /*results*/) const
+    {
+    }
 };
 
-// Stores answer(centre) for each range.
-template <class Answer> void answer_each(const batch &ranges, int64_t *results, Answer answer)
+// Calls answer(centre, row) for each range.
+template <class Answer> void for_each(const batch &ranges, Answer answer)
 {
     const point_set centres = ranges.centres;
     // Short prefixes of slow queries need small chunks to keep every thread busy to the end.
     const size_t chunk = std::clamp<size_t>(centres.rows / 128 / ranges.threads, 1, 256);
-#pragma omp parallel for schedule(dynamic, chunk) num_threads(ranges.threads)
+#pragma omp parallel for schedule(dynamic, chunk) num_threads(ranges.threads) if (centres.rows > 1)
     for (size_t row = 0; row < centres.rows; row++) {
-        results[row] = answer(centres.coordinates + row * centres.dimensions);
+        answer(centres.coordinates + row * centres.dimensions, row);
     }
+}
+
+// Stores answer(centre) for each range.
+template <class Answer> void answer_each(const batch &ranges, int64_t *results, Answer answer)
+{
+    for_each(ranges, [=](const double *centre, size_t row) { results[row] = answer(centre); });
 }
 
 // The smallest ball whose count is legal: how a library without slack profits from it.
@@ -71,13 +81,33 @@ inline bool count(const void *index, const batch *ranges, int64_t *results)
     return true;
 }
 
+inline bool list(const void *index, const batch *ranges, int64_t *results)
+{
+    static_cast<const Index *>(index)->list(*ranges, results);
+    return true;
+}
+
+inline bool nearest(const void *index, const batch *ranges, int64_t * /*results*/)
+{
+    static_cast<const Index *>(index)->nearest(*ranges);
+    return true;
+}
+
 // Trees are the peer's Index classes, one for each number of dimensions. They are passed as types
 // because gcc 12 gives external linkage to instances over a template from an unnamed namespace:
 // the linker would then merge the peers into one.
 template <class... Trees>
-constexpr engine describe(const char *name, const char *(*version)(), leaf_sizes leaves) noexcept
+constexpr engine describe(const char *name, const char *(*version)(), leaf_sizes leaves,
+                          bool lists = false) noexcept
 {
-    return {name, version, true, leaves, build<Trees...>, release, {count}, nullptr};
+    return {name,
+            version,
+            true,
+            leaves,
+            build<Trees...>,
+            release,
+            {count, lists ? list : nullptr, nearest},
+            nullptr};
 }
 
 } // namespace peer

@@ -1,14 +1,6 @@
-#include "engine.h"
+#include "duel.h"
 
-#include <stdio.h>
-
-static bool succeeded(rf_status status)
-{
-    if (status != RF_OK) {
-        (void)fprintf(stderr, "Rangefold: %s\n", rf_last_error()->message);
-    }
-    return status == RF_OK;
-}
+#include <math.h>
 
 static rf_array view(point_set points)
 {
@@ -17,12 +9,12 @@ static rf_array view(point_set points)
 
 static void *build(point_set points, const build_settings *settings)
 {
-    rf_build_options options = rf_build_defaults();
-    options.threads = settings->threads;
-    options.leaf_size = settings->leaf_size;
-    options.isa = settings->isa;
+    rf_build_options own = rf_build_defaults();
+    own.threads = settings->threads;
+    own.leaf_size = settings->leaf_size;
+    own.isa = settings->isa;
     rf_index *index = NULL;
-    return succeeded(rf_index_build(view(points), &options, &index)) ? index : NULL;
+    return succeeded(rf_index_build(view(points), &own, &index)) ? index : NULL;
 }
 
 static void release(void *index)
@@ -33,10 +25,29 @@ static void release(void *index)
 static bool count(const void *index, const batch *ranges, int64_t *results)
 {
     rf_ranges balls = rf_balls(view(ranges->centres), ranges->radius);
-    rf_query_options options = rf_query_defaults();
-    options.eps = ranges->eps;
-    options.threads = ranges->threads;
-    return succeeded(rf_count(index, &balls, &options, results));
+    rf_query_options own = rf_query_defaults();
+    own.eps = ranges->eps;
+    own.threads = ranges->threads;
+    return succeeded(rf_count(index, &balls, &own, results));
+}
+
+static bool list(const void *index, const batch *ranges, int64_t *results)
+{
+    rf_ranges balls = rf_balls(view(ranges->centres), ranges->radius);
+    rf_members *members = NULL;
+    bool done = succeeded(rf_list(index, &balls, NULL, &members));
+    for (size_t i = 0; done && i < members->ranges; i++) {
+        results[i] = members->offsets[i + 1] - members->offsets[i];
+    }
+    rf_members_free(members);
+    return done;
+}
+
+static bool nearest(const void *index, const batch *ranges, int64_t *results)
+{
+    (void)results;
+    rf_ranges balls = rf_balls(view(ranges->centres), INFINITY);
+    return succeeded(rf_nearest(index, &balls, NEIGHBOURS, NULL, ranges->distances, ranges->ids));
 }
 
 static footprint measure(const void *index)
@@ -51,6 +62,6 @@ const engine rangefold_engine = {
     .leaves = {1, {0}},
     .build = build,
     .release = release,
-    .answer = {[OPERATION_COUNT] = count},
+    .answer = {[OPERATION_COUNT] = count, [OPERATION_LIST] = list, [OPERATION_NEAREST] = nearest},
     .measure = measure,
 };

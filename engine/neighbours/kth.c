@@ -201,23 +201,24 @@ static bool find_witness(const bracket *b, neighbour *witness)
     return low < high && high >= 0 && walk_between(g, low, high) > 0;
 }
 
-/* Moves the end that is farther from the estimate to where the bracket is a little under twice the
- * allowance wide. The probe stands as far from the estimate as that may be wrong by chance, and the
- * rest of the way is its slack. False if it would not narrow the bracket. */
+/* Two probes on either side of the k-th distance end the search if the gap between them and their
+ * slacks add up to under twice the allowance. The gap is what the estimate may be wrong by, and the
+ * rest is slack. So a probe stands a gap from one that came near, and otherwise near the estimate.
+ * False if it would not narrow the bracket. */
 static bool aim_probe(bracket *b)
 {
     double room = allowance(b, b->estimate);
-    double above = b->high - b->estimate;
-    double under = b->estimate - b->low;
-    double other = rf_lesser(above, under);
-    double reach = other < 1.4 * room ? 1.8 * room - other : 0.9 * room;
-    double chance = 2.5 * b->estimate / (b->query.index->tree.dimensions * sqrt((double)b->k));
-    double offset = rf_lesser(rf_greater(chance, 0.1 * room), reach);
-    double radius = b->estimate + (above > under ? offset : -offset);
-    if (!(reach < 0.9 * rf_greater(above, under) && radius > rf_greater(b->low, 0) &&
-          radius < b->high))
+    double chance = 5 * b->estimate / (b->query.index->tree.dimensions * sqrt((double)b->k));
+    double gap = rf_lesser(rf_greater(chance, 0.08 * room), 1.8 * room);
+    double slack = (1.96 * room - gap) / 2;
+    double under = b->low > 0 ? b->estimate - (b->low + slack) : INFINITY;
+    double above = b->high - slack - b->estimate;
+    double nearest = rf_lesser(under, above);
+    double onward = nearest < 0.9 * gap ? gap - nearest : 0;
+    double radius = b->estimate + (under < above ? onward : -onward);
+    if (!(radius > rf_greater(b->low, 0) && radius < b->high && b->high - b->low > 1.98 * room))
         return false;
-    probe(b, radius, rf_lesser(reach - offset, radius));
+    probe(b, radius, rf_lesser(slack, radius));
     return true;
 }
 

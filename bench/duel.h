@@ -1,0 +1,35 @@
+/* Rows that set two ways of doing one job against each other. */
+#ifndef BENCH_DUEL_H
+#define BENCH_DUEL_H
+
+#include "options.h"
+#include "timer.h"
+
+typedef struct duellist {
+    const char *name;
+    timed_task task;
+    size_t units; /* queries, points or the like in one run */
+} duellist;
+
+/* Times both in alternate rounds, and prints a row with the second's time for a unit over the
+ * first's. With --check each runs once, untimed. False if one fails. */
+bool duel(const options *chosen, const char *row, duellist first, duellist second);
+
+/* True for RF_OK; else prints the library's message. */
+bool succeeded(rf_status status);
+
+/* Prints the row's name if `agree` is false, and returns it. */
+bool agreed(const char *row, bool agree);
+
+/* An index over the points, as the command line asks; NULL after a message. */
+rf_index *index_for(const options *chosen, rf_array points, rf_kind kind);
+
+/* A file in the folder of --data; NULL, after saying that the row is skipped, if it is absent. The
+ * path lasts until the next call. */
+const char *data_file(const options *chosen, const char *name);
+
+/* The suites of duels. */
+bool duel_folds(const options *chosen);
+bool duel_polygons(const options *chosen);
+
+#endif
