@@ -14,17 +14,16 @@ const rf_error *rf_last_error(void)
     return &latest.error;
 }
 
-rf_status rf_fail(rf_status status, const char *format, ...)
+void rf_record(rf_status status, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(latest.cause, sizeof latest.cause, format, arguments);
     va_end(arguments);
     latest.error = (rf_error){status, RF_INPUT_NONE, -1, -1, latest.cause, latest.cause};
-    return status;
 }
 
-rf_status rf_fail_at(rf_input input, size_t row, int column, const char *cause)
+void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
 {
     static const char *const names[] = {"input", "points", "weights", "ranges", "radii"};
     char place[32] = "";
@@ -35,14 +34,6 @@ rf_status rf_fail_at(rf_input input, size_t row, int column, const char *cause)
                    place, cause);
     latest.error =
         (rf_error){RF_ERROR_DATA, input, (int64_t)row, column, latest.cause, latest.message};
-    return RF_ERROR_DATA;
-}
-
-rf_status rf_fail_memory(const rf_heap *heap)
-{
-    if (heap->limit)
-        return rf_fail(RF_ERROR_MEMORY, "out of memory under the limit of %zu bytes", heap->limit);
-    return rf_fail(RF_ERROR_MEMORY, "out of memory");
 }
 
 rf_status rf_read_sized(void *target, size_t target_size, const void *source, const char *name)

@@ -14,12 +14,25 @@
             return tried;         \
     } while (0)
 
-__attribute__((format(printf, 2, 3))) rf_status rf_fail(rf_status status, const char *format, ...);
+__attribute__((format(printf, 2, 3))) void rf_record(rf_status status, const char *format, ...);
+void rf_record_flaw(rf_input input, size_t row, int column, const char *cause);
+
+/* A macro, and inline functions, so that static analysis sees the status. */
+#define rf_fail(status, ...) (rf_record(status, __VA_ARGS__), (status))
 
 /* RF_ERROR_DATA at a row, and at a column unless that is -1. */
-rf_status rf_fail_at(rf_input input, size_t row, int column, const char *cause);
+static inline rf_status rf_fail_at(rf_input input, size_t row, int column, const char *cause)
+{
+    rf_record_flaw(input, row, column, cause);
+    return RF_ERROR_DATA;
+}
 
-rf_status rf_fail_memory(const rf_heap *heap);
+static inline rf_status rf_fail_memory(const rf_heap *heap)
+{
+    if (heap->limit)
+        return rf_fail(RF_ERROR_MEMORY, "out of memory under the limit of %zu bytes", heap->limit);
+    return rf_fail(RF_ERROR_MEMORY, "out of memory");
+}
 
 /* Copies a caller's struct that starts with its size, from this or any other version of the header,
  * over the zeroed `target`. A NULL source leaves the defaults. */

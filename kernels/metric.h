@@ -1,18 +1,15 @@
-/* The two searches by distance, for a shape that is the ball of a metric. Its file also defines the
- * three functions below and then includes this header, which defines find_nearest and walk_shell.
- */
+/* The two searches by distance, for a shape that is the ball of a metric. Defines find_nearest and
+ * walk_shell. Before it includes this header, the shape's file also defines:
+ *
+ *   shape_distance(s, point, stride, dims)  the distance that shape_contains compares with the radius
+ *   shape_gaps(f, node, dims)               for each child, a number of at least 0 that grows with
+ *                                           its distance, whatever the radius
+ *   shape_reach(f)                          the children with larger gaps than this are clear */
 #ifndef RF_KERNELS_METRIC_H
 #define RF_KERNELS_METRIC_H
 
 #include "kernels/candidates.h"
 #include "kernels/excess.h"
-
-/* The distance that shape_contains compares with the radius. */
-RF_INLINE double shape_distance(const shape *s, const double *point, size_t stride, int dims);
-/* For each child, a number of at least 0 that grows with its distance, whatever the radius. */
-RF_INLINE vf shape_gaps(const framed *f, const rf_node *node, int dims);
-/* The children with larger gaps than this are clear. */
-RF_INLINE float shape_reach(const framed *f);
 
 /* The positions of a node whose points coincide. Their ids ascend. */
 RF_INLINE void run_of(const rf_node *node, uint32_t *first, uint32_t *count)

@@ -28,8 +28,8 @@ template <int D> struct Cloud {
 struct Counter {
     using DistanceType = double;
 
-    double squared_radius;
-    int64_t hits;
+    double squared_radius = 0;
+    int64_t hits = 0;
 
     bool addPoint(double /*distance*/, uint32_t /*row*/)
     {

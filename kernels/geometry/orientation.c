@@ -61,7 +61,8 @@ static uint32_t next_prime(const uint32_t *primes, int found)
     odd = found ? primes[found - 1] - 2 : 0x7FFFFFFF;
     while (!is_prime(odd))
         odd -= 2;
-    return known[found] = odd;
+    known[found] = odd;
+    return odd;
 }
 
 /* |x| is the odd integer returned times 2^place; x is not 0. */

@@ -123,7 +123,7 @@ bool rf_polytope_is_unbounded(const rf_polytope *p)
             steepest = rf_greater(steepest, fabs(p->rows[i * (size_t)(p->dims + 1) + axis]));
         lp.half[axis] = 1 / steepest;
     }
-    corner c;
+    corner c = {0};
     for (int i = 0; i < 2 * p->dims; i++)
         if (find_extreme(&lp, i / 2, i % 2 ? 1 : -1, &c) && fabs(c.at[i / 2]) > 0.5)
             return true;
@@ -148,15 +148,16 @@ double rf_polytope_chord(const rf_polytope *p, const double *box)
 {
     int d = p->dims;
     program lp = {.polytope = p};
+    corner c = {0};
     double reach = rf_distance_below(box, box + d, d);
     for (int axis = 0; axis < d; axis++) {
         lp.centre[axis] = (box[axis] + box[d + axis]) / 2;
         lp.half[axis] = reach;
     }
     double ends[2 * RF_AXES][RF_AXES];
+    memset(ends, 0, 2 * (size_t)d * sizeof *ends);
     double middle[RF_AXES] = {0};
     for (int i = 0; i < 2 * d; i++) {
-        corner c;
         if (!find_extreme(&lp, i / 2, i % 2 ? 1 : -1, &c))
             return 0;
         for (int axis = 0; axis < d; axis++) {

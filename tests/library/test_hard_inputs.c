@@ -208,7 +208,7 @@ static void expect_members(const rf_index *index, rf_ranges query, const double 
     must(rf_list(index, &query, NULL, &members));
     size_t matches = 0;
     for (size_t i = 0; i < count * (size_t)members->total; i++)
-        matches += ids[i % count] == (double)members->ids[i / count];
+        matches += (int64_t)ids[i % count] == members->ids[i / count];
     CU_ASSERT(count > 0 && matches == count && members->total == (int64_t)count);
     rf_members_free(members);
 }

@@ -130,7 +130,7 @@ static void a_long_coast_with_lakes_and_islands_agrees_with_geos(void)
     for (size_t i = 0; i <= ISLANDS; i++)
         parts[i] = GEOSGeom_createPolygon_r(geos, ring_for_geos(geos, d, i ? LAKES + i : 0), lakes,
                                             i ? 0 : LAKES);
-    GEOSGeometry *land = GEOSGeom_createCollection_r(geos, GEOS_MULTIPOLYGON, parts, LENGTH(parts));
+    GEOSGeometry *land = GEOSGeom_createCollection_r(geos, GEOS_MULTIPOLYGON, parts, 1 + ISLANDS);
     compare_with_geos(d, &points, geos, land);
     GEOSGeom_destroy_r(geos, land);
     GEOS_finish_r(geos);

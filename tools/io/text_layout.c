@@ -292,19 +292,19 @@ static const char *header_above_geometry(table *input, const text_layout *layout
     input->columns[layout->geometry].numeric = false;
     for (size_t j = 0; numeric_bytes(head) == 0 && j < head->columns; j++)
         input->columns[j].numeric = false;
-    size_t i = 0;
-    while (!fits(head->records[i], head->columns))
-        i++;
-    scanner text = scanner_at(head, head->records[i].begin);
-    text_cell cell;
-    for (size_t j = 0; j <= layout->geometry; j++)
-        next_field(&text, &cell);
-    bool named = span_length(cell.text) > 0 &&
-                 !memchr(cell.text.begin, '(', span_length(cell.text)) &&
-                 !starts_with_wkt(cell.text);
-    header_choice choice = input->options.header;
-    return choice == HEADER_PRESENT || (choice == HEADER_DETECT && named) ? head->records[i].begin
-                                                                          : NULL;
+    const char *names = NULL;
+    for (size_t i = 0; i < head->count && input->options.header != HEADER_ABSENT; i++) {
+        if (!fits(head->records[i], head->columns))
+            continue;
+        scanner text = scanner_at(head, head->records[i].begin);
+        text_cell cell;
+        for (size_t j = 0; j <= layout->geometry; j++)
+            next_field(&text, &cell);
+        if (starts_with_wkt(cell.text) || memchr(cell.text.begin, '(', span_length(cell.text)))
+            return names || input->options.header == HEADER_DETECT ? names : head->records[i].begin;
+        names = span_length(cell.text) > 0 ? head->records[i].begin : names;
+    }
+    return names;
 }
 
 /* numpy.savetxt and its like write the names as the last comment above the rows. */
