@@ -41,6 +41,13 @@ static inline double rf_array_at(const rf_array *array, size_t row, size_t colum
     return rf_decode(rf_element(array, row, column), array->type);
 }
 
+/* A view of columns that start `stride` doubles apart. */
+static inline rf_array rf_by_columns(const double *data, size_t rows, size_t columns, size_t stride)
+{
+    return (rf_array){data,    RF_FLOAT64,   rows,
+                      columns, sizeof *data, (ptrdiff_t)(stride * sizeof *data)};
+}
+
 /* Up to RF_BLOCK values of a column: in place if they are packed doubles, else in `buffer`. */
 const double *rf_array_block(const rf_array *array, size_t row, size_t count, size_t column,
                              double *buffer);

@@ -36,6 +36,12 @@ void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
         (rf_error){RF_ERROR_DATA, input, (int64_t)row, column, latest.cause, latest.message};
 }
 
+void rf_record_system_error(const char *path, const char *action, int number)
+{
+    char text[128];
+    rf_record(RF_ERROR_FILE, "%.150s: %s: %s", path, action, strerror_r(number, text, sizeof text));
+}
+
 rf_status rf_read_sized(void *target, size_t target_size, const void *source, const char *name)
 {
     if (!source)

@@ -34,6 +34,15 @@ static inline rf_status rf_fail_memory(const rf_heap *heap)
     return rf_fail(RF_ERROR_MEMORY, "out of memory");
 }
 
+void rf_record_system_error(const char *path, const char *action, int number);
+
+/* `number` is an errno. */
+static inline rf_status rf_fail_file(const char *path, const char *action, int number)
+{
+    rf_record_system_error(path, action, number);
+    return RF_ERROR_FILE;
+}
+
 /* Copies a caller's struct that starts with its size, from this or any other version of the header,
  * over the zeroed `target`. A NULL source leaves the defaults. */
 rf_status rf_read_sized(void *target, size_t target_size, const void *source, const char *name);

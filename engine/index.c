@@ -4,7 +4,10 @@
 #include "engine/error.h"
 #include "engine/machine.h"
 #include "engine/parallel.h"
+#include "engine/space.h"
 #include "engine/tree/flatten.h"
+
+#include <sys/mman.h>
 
 _Static_assert(RF_MAX_DIMENSIONS == RF_AXES && RF_MAX_LEAF_SIZE == RF_LEAF_POINTS,
                "the public limits are the kernels' own");
@@ -78,26 +81,34 @@ static rf_status check_points(const rf_array *points, const rf_build_options *op
     return RF_OK;
 }
 
-static rf_index *new_index(const rf_build_options *options, rf_heap *heap)
+rf_status rf_new_index(const rf_build_options *options, rf_index **made)
 {
-    rf_index *index = rf_heap_allocate(heap, 1, sizeof *index, RF_LASTING);
+    rf_heap heap = rf_heap_for(options);
+    rf_index *index = *made = rf_heap_allocate(&heap, 1, sizeof *index, RF_LASTING);
     if (!index)
-        return NULL;
+        return rf_fail_memory(&heap);
     memset(index, 0, sizeof *index);
-    memcpy(&index->own_heap, heap, sizeof *heap);
+    memcpy(&index->own_heap, &heap, sizeof heap);
     index->heap = &index->own_heap;
     index->threads = options->threads;
     index->info.kind = options->kind;
     index->info.isa = options->isa == RF_ISA_AUTO ? rf_isa_best() : options->isa;
     index->kernels = rf_kernels_for(index->info.isa);
-    return index;
+    return RF_OK;
+}
+
+rf_status rf_deliver_index(rf_status status, rf_index *made, rf_index **place)
+{
+    if (status == RF_OK)
+        *place = made;
+    else
+        rf_index_free(made);
+    return status;
 }
 
 static bool build_tree(rf_index *index, rf_order_request request)
 {
     rf_tree *tree = &index->tree;
-    tree->dimensions = (int)request.points.columns;
-    tree->size = (uint32_t)request.points.rows;
     rf_binary_tree binary = {0};
     bool flat =
         rf_points_allocate(&tree->points, tree->size, tree->dimensions, index->heap, RF_LASTING) &&
@@ -109,12 +120,14 @@ static bool build_tree(rf_index *index, rf_order_request request)
     return flat && rf_frame_tree(tree, index->heap, index->threads);
 }
 
-static void describe(rf_index *index)
+void rf_describe_tree(rf_index *index)
 {
     const rf_tree *tree = &index->tree;
     rf_index_info *info = &index->info;
     info->dimensions = tree->dimensions;
     info->points = tree->size;
+    info->sphere_radius = tree->sphere;
+    memcpy(info->periods, tree->periods, sizeof info->periods);
     info->nodes = rf_node_count(tree);
     for (uint32_t i = 0; i < info->nodes; i++)
         info->leaves += (size_t)__builtin_popcount(rf_node_at(tree, i, tree->dimensions)->leaves);
@@ -125,41 +138,62 @@ static void describe(rf_index *index)
     memcpy(info->high, box + tree->dimensions, (size_t)tree->dimensions * sizeof *box);
 }
 
+static rf_status fill(rf_index *index, rf_array points, const rf_build_options *options)
+{
+    rf_tree *tree = &index->tree;
+    tree->dimensions = (int)points.columns;
+    tree->size = (uint32_t)points.rows;
+    rf_bounds bounds;
+    bool stray = false;
+    RF_TRY(rf_set_space(tree, options));
+    RF_TRY(rf_measure(&points, RF_INPUT_POINTS, index->threads, &bounds));
+    RF_TRY(rf_check_places(tree, &points, &bounds, RF_INPUT_POINTS, &stray));
+    double *wrapped = NULL;
+    if (stray) {
+        wrapped = rf_heap_allocate(index->heap, points.rows, points.columns * sizeof *wrapped,
+                                   RF_LASTING);
+        if (!wrapped)
+            return rf_fail_memory(index->heap);
+        rf_bring_home(tree, &points, wrapped, points.rows, index->threads);
+        points = rf_by_columns(wrapped, points.rows, points.columns, points.rows);
+        rf_measure(&points, RF_INPUT_POINTS, index->threads, &bounds);
+    }
+    rf_order_request request = {.points = points,
+                                .bounds = &bounds,
+                                .bucket_size = (uint32_t)leaf_size_of(options),
+                                .threads = index->threads,
+                                .heap = index->heap,
+                                .lifetime = RF_LASTING};
+    bool built = build_tree(index, request);
+    rf_heap_release(index->heap, wrapped);
+    if (!built)
+        return rf_fail_memory(index->heap);
+    rf_describe_tree(index);
+    return RF_OK;
+}
+
 rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_index **index)
 {
     if (!index)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the index is NULL");
     *index = NULL;
     rf_build_options own;
-    rf_bounds bounds;
+    rf_index *made = NULL;
     RF_TRY(rf_read_build_options(&own, options));
     RF_TRY(check_points(&points, &own));
-    RF_TRY(rf_measure(&points, RF_INPUT_POINTS, own.threads, &bounds));
-
-    rf_heap heap = rf_heap_for(&own);
-    rf_index *built = new_index(&own, &heap);
-    if (!built)
-        return rf_fail_memory(&heap);
-    rf_order_request request = {.points = points,
-                                .bounds = &bounds,
-                                .bucket_size = (uint32_t)leaf_size_of(&own),
-                                .threads = own.threads,
-                                .heap = built->heap,
-                                .lifetime = RF_LASTING};
-    if (!build_tree(built, request)) {
-        rf_index_free(built);
-        return rf_fail_memory(&heap);
-    }
-    describe(built);
-    *index = built;
-    return RF_OK;
+    RF_TRY(rf_new_index(&own, &made));
+    return rf_deliver_index(fill(made, points, &own), made, index);
 }
 
 void rf_index_free(rf_index *index)
 {
     if (!index)
         return;
-    rf_tree_release(&index->tree, index->heap);
+    if (!index->sections)
+        rf_tree_release(&index->tree, index->heap);
+    if (index->mapping)
+        munmap(index->mapping, index->mapped_bytes);
+    rf_heap_release(index->heap, index->sections);
     rf_heap_release(index->heap, index);
 }
 

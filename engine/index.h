@@ -11,6 +11,9 @@ struct rf_index {
     const rf_kernels *kernels;
     int threads; /* 0: the default */
     rf_index_info info;
+    rf_attachment *sections; /* if it was opened; the tree's arrays are then not its own */
+    void *mapping;
+    size_t mapped_bytes;
     rf_heap *heap; /* the one part that changes after the build */
     _Alignas(RF_CACHE_LINE) rf_heap own_heap;
 };
@@ -29,5 +32,12 @@ static inline rf_heap rf_heap_for(const rf_build_options *options)
     const rf_allocator *source = &options->allocator;
     return (rf_heap){source->allocate, source->release, source->context, options->max_memory, 0, 0};
 }
+
+/* An index without a tree, to be filled and then returned through rf_deliver_index. */
+rf_status rf_new_index(const rf_build_options *options, rf_index **made);
+rf_status rf_deliver_index(rf_status status, rf_index *made, rf_index **place);
+
+/* Fills in what the info says of a finished tree. */
+void rf_describe_tree(rf_index *index);
 
 #endif

@@ -159,7 +159,11 @@ static rf_status add_polygons(builder *b, size_t count)
                 return rf_fail_at(RF_INPUT_RANGES, row, -1, flaw);
         }
         b->out.roots[row] = add_rings(b, b->rings, rings);
+        const rf_chain *whole = &b->out.chains[b->out.roots[row]];
+        b->out.sides[row] = rf_greater(
+            rf_greater(whole->high[0] - whole->low[0], whole->high[1] - whole->low[1]), 0);
     }
+    b->out.roots[count] = b->chain_count;
     return RF_OK;
 }
 
@@ -171,12 +175,14 @@ static rf_status fill(builder *b, rf_polygons *made)
     out->vertices =
         rf_heap_allocate(&made->heap, b->vertices.rows + rings, sizeof *out->vertices, RF_LASTING);
     out->chains = rf_heap_allocate(&made->heap, chains, sizeof *out->chains, RF_LASTING);
-    out->roots = rf_heap_allocate(&made->heap, made->count, sizeof *out->roots, RF_LASTING);
+    out->roots = rf_heap_allocate(&made->heap, made->count + 1, sizeof *out->roots, RF_LASTING);
+    out->sides = rf_heap_allocate(&made->heap, made->count, sizeof *out->sides, RF_LASTING);
     b->rings = rf_heap_allocate(&made->heap, rings, sizeof *b->rings, RF_PASSING);
     b->out = *out;
-    rf_status status = out->vertices && out->chains && out->roots && b->rings
+    rf_status status = out->vertices && out->chains && out->roots && out->sides && b->rings
                            ? add_polygons(b, made->count)
                            : rf_fail_memory(&made->heap);
+    made->vertex_count = b->vertex_count;
     rf_heap_release(&made->heap, b->rings);
     return status;
 }
@@ -206,12 +212,18 @@ rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets, rf_array p
     return status;
 }
 
+void rf_outlines_release(const rf_outlines *outlines, rf_heap *heap)
+{
+    rf_heap_release(heap, outlines->vertices);
+    rf_heap_release(heap, outlines->chains);
+    rf_heap_release(heap, outlines->roots);
+}
+
 void rf_polygons_free(rf_polygons *polygons)
 {
     if (!polygons)
         return;
-    rf_heap_release(&polygons->heap, polygons->outlines.vertices);
-    rf_heap_release(&polygons->heap, polygons->outlines.chains);
-    rf_heap_release(&polygons->heap, polygons->outlines.roots);
+    rf_outlines_release(&polygons->outlines, &polygons->heap);
+    rf_heap_release(&polygons->heap, polygons->outlines.sides);
     rf_heap_release(&polygons->heap, polygons);
 }

@@ -61,4 +61,22 @@ RF_INLINE double rf_distance_below(const double *a, const double *b, int dims)
     return longest * sqrt(squared) * (1 - 0x1p-40);
 }
 
+/* Into the range from 0 up to the period. */
+RF_INLINE double rf_wrap(double x, double period)
+{
+    if (x >= 0 && x < period)
+        return x;
+    double rest = fmod(x, period);
+    rest += rest < 0 ? period : 0;
+    return rest < period ? rest : 0;
+}
+
+#define RF_BAD_LONGITUDE "the longitude is not from -360 to 360"
+
+/* Into the range from -180 to 180, without rounding. */
+RF_INLINE double rf_wrap_longitude(double x)
+{
+    return fabs(x) > 180 ? x - copysign(360, x) : x;
+}
+
 #endif

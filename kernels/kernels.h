@@ -102,7 +102,8 @@ typedef struct rf_packet {
 /* What a shared walk adds up. */
 typedef enum rf_tally { RF_TALLY_POINTS, RF_TALLY_REALS, RF_TALLY_INTEGERS } rf_tally;
 
-typedef void rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+/* False if these ranges must be walked singly. */
+typedef bool rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             rf_tally tally, rf_column weights, rf_number *totals);
 
 #define RF_NO_POSITION UINT32_MAX
@@ -154,6 +155,10 @@ typedef enum rf_figure {
     RF_SIMPLEX,
     RF_POLYGON,
     RF_CUSTOM,
+    RF_CAP,
+    RF_PERIODIC_BALL,
+    RF_WRAPPED_BOX,
+    RF_WRAPPED_CUBE,
     RF_FIGURES
 } rf_figure;
 

@@ -52,6 +52,15 @@ RF_INLINE slack_pair slack_of(const rf_rule *rule, double half_extent)
     return (slack_pair){rule->outward ? slack : 0, rule->inward ? slack : 0};
 }
 
+/* For a shape that is drawn in degrees. No degree is longer than one of latitude. */
+RF_INLINE rf_rule rule_in_coordinates(const rf_tree *tree, const rf_rule *rule)
+{
+    rf_rule own = *rule;
+    if (tree->sphere > 0)
+        own.absolute = rule->absolute / tree->sphere * (180 / M_PI) * (1 - 0x1p-40);
+    return own;
+}
+
 /* A bound on the float error of a distance or dot product over `dims` axes, as a fraction of the
  * frame's size plus the result's: each axis adds a rounding, and a few more go to the operands. */
 RF_INLINE double float_error(int dims)

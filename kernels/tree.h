@@ -47,6 +47,8 @@ typedef struct rf_tree {
     char *nodes;
     rf_points points;
     float *filter; /* like points.axes, each point in the frame of its leaf's parent */
+    double sphere; /* its radius, if the axes are longitude, from -180 to 180, and latitude; or 0 */
+    double periods[RF_AXES]; /* or 0; coordinates lie from 0 up to their period */
 } rf_tree;
 
 RF_INLINE size_t rf_node_header_bytes(int dimensions)

@@ -6,10 +6,10 @@
 #include "kernels/shape.h"
 
 /* The count is fused into the walk. Every other fold is a sink. */
-typedef struct tally {
+typedef struct running_count {
     vu in_cells;
     uint32_t in_leaves;
-} tally;
+} running_count;
 
 /* The mask of a leaf's points that are in the range. */
 RF_INLINE uint64_t test_leaf(const rf_tree *tree, const shape *s, const framed *f,
@@ -36,7 +36,7 @@ RF_INLINE int64_t walk(const rf_tree *tree, const rf_rule *rule, const rf_range 
 {
     shape s;
     shape_prepare(&s, tree, rule, range, dims);
-    tally found = {vu_all(0), 0};
+    running_count found = {vu_all(0), 0};
     uint32_t stack[RF_STACK_DEPTH];
     size_t waiting = 0;
     stack[waiting++] = range->root;

@@ -2,7 +2,7 @@
 # Source this file, then call need_packages with the names of Debian packages.
 
 driver_packages=(build-essential cmake pkg-config libhwloc-dev libjemalloc-dev libgeos-dev
-    libjansson-dev)
+    libjansson-dev libxxhash-dev libpng-dev zlib1g-dev)
 # shellcheck disable=SC2034 # for the scripts that source this one
 test_packages=("${driver_packages[@]}" libcunit1-dev libgmp-dev python3-numpy python3-pytest)
 

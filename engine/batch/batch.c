@@ -84,7 +84,7 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
         add_counters(b, &counters);
 }
 
-static void answer_packet(const pass *p, size_t place, int size, size_t column)
+static bool answer_packet(const pass *p, size_t place, int size, size_t column)
 {
     const rf_batch *b = p->batch;
     rf_packet packet;
@@ -94,12 +94,26 @@ static void answer_packet(const pass *p, size_t place, int size, size_t column)
     for (int lane = 0; lane < size; lane++)
         __builtin_prefetch(&results[rows[lane] * p->stride], 1);
     rf_number totals[RF_PACKET];
-    b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, p->plan->tally,
-                            p->plan->weights, totals);
+    if (!b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, p->plan->tally,
+                                 p->plan->weights, totals))
+        return false;
     for (int lane = 0; b->options.exclude_self && lane < size; lane++)
         totals[lane].integer -= rf_holds_centre(&b->rule, packet.radii[lane]);
     for (int lane = 0; lane < size; lane++)
         memcpy(&results[rows[lane] * p->stride], &totals[lane], sizeof *totals);
+    return true;
+}
+
+static void answer_in_packets(const pass *p, size_t begin, size_t end)
+{
+    for (size_t place = begin; place < end; place += RF_PACKET) {
+        size_t size = rf_least(end - place, RF_PACKET);
+        bool shared = true;
+        for (size_t column = 0; shared && column < p->batch->source.radii; column++)
+            shared = answer_packet(p, place, (int)size, column);
+        if (!shared)
+            answer_singly(p, place, place + size);
+    }
 }
 
 static bool suits_packets(const rf_batch *b, const rf_fold_plan *plan)
@@ -123,11 +137,7 @@ static void run_chunk(void *context, size_t chunk, int worker)
         return;
     size_t begin = (p->first_chunk + chunk) * p->chunk_size;
     size_t end = rf_least(begin + p->chunk_size, p->count);
-    if (!p->in_packets)
-        answer_singly(p, begin, end);
-    for (size_t place = begin; p->in_packets && place < end; place += RF_PACKET)
-        for (size_t column = 0; column < b->source.radii; column++)
-            answer_packet(p, place, (int)rf_least(end - place, RF_PACKET), column);
+    (p->in_packets ? answer_in_packets : answer_singly)(p, begin, end);
     if (b->options.progress) {
         size_t done = (atomic_fetch_add(&b->done, end - begin) + end - begin) / b->passes;
         if (worker == 0 && done < b->source.count)

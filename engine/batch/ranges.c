@@ -4,6 +4,7 @@
 #include "engine/order/order.h"
 #include "engine/parallel.h"
 #include "engine/polygons.h"
+#include "engine/space.h"
 #include "kernels/doubles.h"
 
 enum {
@@ -63,7 +64,9 @@ static rf_status open_polygons(rf_range_source *source)
         return rf_fail(RF_ERROR_ARGUMENT, "the polygons are NULL");
     if (source->index->tree.dimensions < 2)
         return rf_fail(RF_ERROR_ARGUMENT, "polygons need points of two dimensions or more");
-    source->object = &polygons->outlines;
+    if (source->index->tree.sphere > 0)
+        RF_TRY(rf_wrap_polygons(polygons, source->index->heap, &source->wrapped));
+    source->object = source->wrapped.roots ? &source->wrapped : &polygons->outlines;
     source->count = polygons->count;
     source->given.rows = rf_doubles(NULL, polygons->count, 0);
     return RF_OK;
@@ -91,7 +94,12 @@ static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
     if ((size_t)given->shape >= sizeof shapes / sizeof *shapes)
         return rf_fail(RF_ERROR_ARGUMENT, "unknown shape %d", (int)given->shape);
     const char *name = shapes[given->shape].name;
-    source->shape = source->index->kernels->shapes[shapes[given->shape].figure];
+    const rf_tree *tree = &source->index->tree;
+    rf_figure figure = rf_figure_in(tree, shapes[given->shape].figure);
+    if (figure == RF_FIGURES)
+        return rf_fail(RF_ERROR_UNSUPPORTED, "a %s has no meaning %s", name,
+                       tree->sphere > 0 ? "on the globe" : "in a periodic box");
+    source->shape = source->index->kernels->shapes[figure];
     if (!is_centred(source) && (given->around_points || given->radii.columns))
         return rf_fail(RF_ERROR_ARGUMENT, "a %s has no centre or radius", name);
     if (rule->rim == RF_RIM_HALF_OPEN && !shapes[given->shape].half_open)
@@ -151,6 +159,8 @@ void rf_source_read(const rf_range_source *source, size_t place, double numbers[
     const rf_points *order = &source->order;
     if (!order->ids) {
         *range = range_in_row(source, place, numbers);
+        for (size_t axis = 0; source->stray && axis < range->length; axis++)
+            numbers[axis] = rf_home_of(&source->index->tree, (int)axis, numbers[axis]);
         return;
     }
     size_t ahead = order->ids[place + PREFETCH_DISTANCE];
@@ -279,6 +289,9 @@ static rf_status order_by(rf_range_source *source, rf_array anchors, int threads
 {
     rf_bounds bounds;
     RF_TRY(rf_measure(&anchors, RF_INPUT_RANGES, threads, &bounds));
+    if (is_centred(source))
+        RF_TRY(rf_check_places(&source->index->tree, &anchors, &bounds, RF_INPUT_RANGES,
+                               &source->stray));
     if (source->count < LEAST_TO_ORDER)
         return RF_OK;
     rf_heap *heap = source->index->heap;
@@ -288,10 +301,14 @@ static rf_status order_by(rf_range_source *source, rf_array anchors, int threads
                                 .threads = threads,
                                 .heap = heap,
                                 .lifetime = RF_PASSING};
-    if (rf_points_allocate(&source->order, anchors.rows, (int)anchors.columns, heap, RF_PASSING) &&
-        rf_order_points(&request, &source->order))
-        return RF_OK;
-    return rf_fail_memory(heap);
+    rf_points *order = &source->order;
+    if (!rf_points_allocate(order, anchors.rows, (int)anchors.columns, heap, RF_PASSING) ||
+        !rf_order_points(&request, order))
+        return rf_fail_memory(heap);
+    rf_array sorted = rf_by_columns(order->axes, anchors.rows, anchors.columns, order->stride);
+    if (source->stray)
+        rf_bring_home(&source->index->tree, &sorted, order->axes, order->stride, threads);
+    return RF_OK;
 }
 
 static rf_status open_by_anchors(rf_range_source *source, const rf_rule *rule, int threads)
@@ -332,6 +349,7 @@ rf_status rf_source_open(rf_range_source *source, const rf_index *index, const r
 void rf_source_close(rf_range_source *source)
 {
     rf_heap_release(source->index->heap, source->copy);
+    rf_outlines_release(&source->wrapped, source->index->heap);
     if (!source->given.around_points)
         rf_points_release(&source->order, source->index->heap);
 }

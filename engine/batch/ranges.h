@@ -5,6 +5,7 @@
 #include "engine/array.h"
 #include "engine/batch/callbacks.h"
 #include "engine/index.h"
+#include "kernels/geometry/outline.h"
 
 /* A simplex's row. Longer ones are not copied one by one. */
 enum { RF_MAX_ROW = (RF_MAX_DIMENSIONS + 1) * RF_MAX_DIMENSIONS };
@@ -18,6 +19,8 @@ typedef struct rf_range_source {
     size_t radii;    /* for each range; 1 if it has none */
     rf_points order; /* anchors and rows in the order of work; no ids if that is the caller's */
     double *copy;    /* of long rows that were not packed doubles */
+    bool stray;      /* centres that are read from the caller's rows must be wrapped */
+    rf_outlines wrapped;
     rf_caller_tests tests;
 } rf_range_source;
 

@@ -116,6 +116,10 @@ static rf_status find_offsets(listing *own, rf_heap *heap, rf_lifetime lifetime)
         return cancelled();
     own->offsets[0] = 0;
     for (size_t row = 0; row < count; row++)
+        if (own->offsets[row + 1] < 0)
+            return rf_fail(RF_ERROR_FORMAT,
+                           "the index is damaged: a point is not where its cell is");
+    for (size_t row = 0; row < count; row++)
         if (__builtin_add_overflow(own->offsets[row], own->offsets[row + 1],
                                    &own->offsets[row + 1]))
             return rf_fail(RF_ERROR_LIMIT, "the list has more ids than the limit of 9.2e18");

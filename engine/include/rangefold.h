@@ -54,7 +54,9 @@ typedef enum rf_status {
     RF_ERROR_MEMORY,      /* an allocation failed, or max_memory would be exceeded */
     RF_ERROR_LIMIT,       /* more rows or dimensions than an index holds; a sum could overflow */
     RF_ERROR_UNSUPPORTED, /* this processor, or this kind of index, cannot do it */
-    RF_ERROR_CANCELLED    /* a callback asked to stop */
+    RF_ERROR_CANCELLED,   /* a callback asked to stop */
+    RF_ERROR_FILE,        /* the system refused to read or write a file */
+    RF_ERROR_FORMAT       /* a saved index is truncated, damaged, or from a newer version */
 } rf_status;
 
 /* The array that an error is about. */
@@ -157,7 +159,19 @@ typedef struct rf_build_options {
     int leaf_size;          /* most distinct points in a leaf, 1 to RF_MAX_LEAF_SIZE */
     size_t max_memory;      /* cap in bytes on the index, its weights and all scratch; 0: none */
     rf_allocator allocator; /* serves the index, its weights and its batches */
+
+    /* If not 0, the points are longitude, from -360 to 360, and latitude, in degrees. Balls,
+     * neighbours and abs_eps then go by great-circle distance in the unit of this radius. A box
+     * whose low longitude is above its high one crosses the antimeridian. Boxes and polygons have
+     * straight edges in degrees. Of the other shapes only custom ones are taken. */
+    double sphere_radius;
+
+    /* An axis whose period is not 0 wraps around. Coordinates on it are wrapped to from 0 up to the
+     * period, and distances go the shorter way. Takes balls, cubes, boxes and custom shapes. */
+    double periods[RF_MAX_DIMENSIONS];
 } rf_build_options;
+
+#define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */
 
 static inline rf_build_options rf_build_defaults(void)
 {
@@ -178,6 +192,16 @@ RF_API void rf_index_free(rf_index *index);
 /* About the most memory that building an index of this size holds at once. */
 RF_API size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *options);
 
+/* A caller's own bytes, such as weights, that are saved with an index. */
+typedef struct rf_attachment {
+    const char *name; /* of up to RF_MAX_NAME bytes */
+    const void *data; /* in an opened index, aligned as the index's own bytes are, up to 64 */
+    size_t bytes;
+} rf_attachment;
+
+#define RF_MAX_NAME 119
+#define RF_MAX_ATTACHMENTS 65536
+
 /* Owned by the index; later versions may append fields. */
 typedef struct rf_index_info {
     rf_kind kind;
@@ -192,9 +216,34 @@ typedef struct rf_index_info {
     size_t build_bytes;            /* the most held at once while building */
     double low[RF_MAX_DIMENSIONS]; /* the bounding box; zeros without points */
     double high[RF_MAX_DIMENSIONS];
+    double sphere_radius;
+    double periods[RF_MAX_DIMENSIONS];
+    const rf_attachment *attachments; /* of an index that was opened */
+    size_t attachment_count;
 } rf_index_info;
 
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
+
+/* ---- Saved indexes --------------------------------------------------------------------------- */
+
+/* Writes a file under another name beside `path`, and renames it when it is whole and on the disk.
+ * The bytes do not depend on the instruction set or the threads. */
+RF_API rf_status rf_index_save(const rf_index *index, const rf_attachment *attachments,
+                               size_t count, const char *path);
+
+/* Maps a saved index into memory and checks all of it. The file may be replaced or removed while it
+ * is open, but not changed. The options give the instruction set, the threads and the memory; the
+ * rest is as it was saved. On failure *index is NULL. */
+RF_API rf_status rf_index_open(const char *path, const rf_build_options *options, rf_index **index);
+
+/* Takes the next bytes. Return false to cancel. */
+typedef bool rf_writer(void *context, const void *bytes, size_t count);
+
+/* The same two without a file. The `bytes` are aligned to 8, and must outlive the index. */
+RF_API rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments,
+                                size_t count, rf_writer *write, void *context);
+RF_API rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *options,
+                               rf_index **index);
 
 /* ---- Weights --------------------------------------------------------------------------------- */
 

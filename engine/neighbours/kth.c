@@ -175,9 +175,10 @@ static neighbour find_exactly(bracket *b)
     if (b->up_to - b->below > MOST_SELECTED)
         return break_tie(b);
     neighbour all[MOST_SELECTED];
-    all[0] = (neighbour){NAN, -1};
     gatherer g = {.shell.take = gather, .bracket = b, .found = all, .room = MOST_SELECTED};
-    return select_rank(all, walk_between(g, b->low, b->high), (size_t)(b->k - b->below - 1));
+    size_t count = walk_between(g, b->low, b->high);
+    size_t rank = (size_t)(b->k - b->below - 1);
+    return rank < count ? select_rank(all, count, rank) : (neighbour){NAN, -1};
 }
 
 /* ---- With slack ---- */
@@ -242,9 +243,11 @@ static neighbour find_by_counts(rf_query *query, int64_t k, int64_t points)
     bracket b = {*query, query->rule, k, -1, BEYOND_ALL, 0, points, query->carried};
     b.query.rule = (rf_rule){.outward = true, .inward = true};
     const rf_index_info *data = &query->index->info;
-    if (b.estimate <= 0)
-        b.estimate = scale_to(&b, rf_distance_below(data->low, data->high, data->dimensions) / 2,
-                              points, (double)k);
+    double unit = data->sphere_radius > 0 ? data->sphere_radius * M_PI / 180 : 1;
+    if (!(b.estimate > 0))
+        b.estimate =
+            scale_to(&b, unit * rf_distance_below(data->low, data->high, data->dimensions) / 2,
+                     points, (double)k);
     neighbour found = rf_has_slack(&b.slack) ? find_roughly(&b) : find_exactly(&b);
     query->carried = rf_has_slack(&b.slack) ? b.estimate : found.distance;
     return found.distance <= rf_farthest_allowed(query) ? found : (neighbour){NAN, -1};

@@ -84,8 +84,7 @@ static int bits_for(const sorter *s, uint32_t count)
 
 static rf_array view_of(const rf_points *points, run r, int dimensions)
 {
-    return (rf_array){points->axes + r.begin, RF_FLOAT64,     r.count,
-                      (size_t)dimensions,     sizeof(double), (ptrdiff_t)(points->stride * 8)};
+    return rf_by_columns(points->axes + r.begin, r.count, (size_t)dimensions, points->stride);
 }
 
 /* The offset of an array that is added to a block of `*used` bytes. */

@@ -21,6 +21,7 @@ typedef struct rf_outlines {
     double (*vertices)[2]; /* each ring ends with its first */
     rf_chain *chains;
     uint32_t *roots; /* a chain for each polygon */
+    double *sides;   /* the longer one of each polygon's box */
 } rf_outlines;
 
 /* Exact. */

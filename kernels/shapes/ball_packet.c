@@ -133,6 +133,7 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const packet_walk *w, const
 
     /* Taking the lines in float adds roundings of the radius's own size. */
     float error = (float)float_error(dims);
+    float_doubt doubt = doubt_in(node, UNDERFLOW_DISTANCE, dims);
     float take_factor = (float)(w->take_factor - 0x1p-21);
     float take_term = (float)(w->take_term * node->scale) - error;
     float reach_factor = (float)(w->reach_factor + 0x1p-21);
@@ -141,7 +142,7 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const packet_walk *w, const
         float radius = (float)(p->radii[lane] * node->scale);
         float take = radius * take_factor + take_term;
         float reach = radius * reach_factor + reach_term;
-        float tolerance = ball_tolerance(radius, node, dims);
+        float tolerance = tolerance_at(radius, doubt);
         f->band[lane] = 2 * tolerance;
         f->take2[lane] = -take * fabsf(take);
         f->reach2[lane] = -reach * reach;
@@ -152,18 +153,18 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const packet_walk *w, const
 /* Masks over the lanes, for one child. */
 RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int slot, int dims)
 {
-    vf nearest[2];
-    vf farthest[2];
-    for (int half = 0; half < 2; half++) {
-        nearest[half] = vf_load(f->reach2 + half * RF_WIDTH);
-        farthest[half] = vf_load(f->take2 + half * RF_WIDTH);
+    extent sums[2];
+    for (size_t half = 0; half < 2; half++) {
+        sums[half] =
+            (extent){vf_load(f->reach2 + half * RF_WIDTH), vf_load(f->take2 + half * RF_WIDTH)};
         for (int axis = 0; axis < dims; axis++)
-            add_reach(vf_load(f->centre[axis] + half * RF_WIDTH),
-                      vf_all(rf_child_lows(node, axis, dims)[slot]),
-                      vf_all(rf_child_highs(node, axis, dims)[slot]), &nearest[half],
-                      &farthest[half]);
+            sums[half] =
+                add_spread(sums[half], spread_of(vf_load(f->centre[axis] + half * RF_WIDTH),
+                                                 vf_all(rf_child_lows(node, axis, dims)[slot]),
+                                                 vf_all(rf_child_highs(node, axis, dims)[slot])));
     }
-    return (verdict){vf_signs(farthest[0], farthest[1]), ~vf_signs(nearest[0], nearest[1])};
+    return (verdict){vf_signs(sums[0].farthest, sums[1].farthest),
+                     ~vf_signs(sums[0].nearest, sums[1].nearest)};
 }
 
 /* Adds the children `slots`, whole, to each of the lanes. */
@@ -202,8 +203,8 @@ static __attribute__((noinline)) void settle_lanes(packet_walk *w, const framed_
     for (; lanes; lanes &= lanes - 1) {
         int lane = rf_lowest(lanes);
         framed f;
-        f.sure2 = -all->sure2[lane];
-        f.band = all->band[lane];
+        f.radii.sure2 = -all->sure2[lane];
+        f.radii.band = all->band[lane];
         for (int axis = 0; axis < dims; axis++)
             f.centre[axis] = all->centre[axis][lane];
         uint64_t doubtful =
@@ -304,7 +305,7 @@ RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, rf_tally tally, int
 {
     const rf_node *node = rf_node_at(w->tree, at.node, dims);
     if (__builtin_popcount(at.lanes) < FEWEST_LANES || node->coincident ||
-        w->most * node->scale > MOST_FRAMED_RADIUS) {
+        (w->most + UNDERFLOW_DISTANCE) * node->scale > MOST_FRAMED_RADIUS) {
         walk_alone(w, at.node, at.lanes, tally);
         return top;
     }
@@ -363,7 +364,7 @@ RF_INLINE void walk_any_dimension(packet_walk *w, rf_tally tally)
     RF_BY_DIMENSION(w->tree, walk_packet, w, tally);
 }
 
-void RF_SYMBOL(ball_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+bool RF_SYMBOL(ball_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             rf_tally tally, rf_column weights, rf_number *totals)
 {
     packet_walk w;
@@ -378,4 +379,5 @@ void RF_SYMBOL(ball_packet)(const rf_tree *tree, const rf_rule *rule, const rf_p
         walk_any_dimension(&w, RF_TALLY_REALS);
     else
         walk_any_dimension(&w, RF_TALLY_INTEGERS);
+    return true;
 }

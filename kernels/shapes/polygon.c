@@ -30,14 +30,12 @@ typedef struct probe {
 RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
                              const rf_range *range, int dims)
 {
-    (void)tree;
     (void)dims;
     s->outlines = range->object;
     s->root = s->outlines->roots[range->row];
     s->rim = rule->rim;
-    const rf_chain *all = &s->outlines->chains[s->root];
-    double side = rf_greater(all->high[0] - all->low[0], all->high[1] - all->low[1]);
-    s->slack = slack_of(rule, rf_greater(side, 0) / 2);
+    rf_rule own = rule_in_coordinates(tree, rule);
+    s->slack = slack_of(&own, s->outlines->sides[range->row] / 2);
 }
 
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)

@@ -40,6 +40,11 @@ RF_INLINE vf vf_sub(vf a, vf b)
     return _mm512_sub_ps(a, b);
 }
 
+RF_INLINE vf vf_mul(vf a, vf b)
+{
+    return _mm512_mul_ps(a, b);
+}
+
 RF_INLINE vf vf_fma(vf a, vf b, vf c)
 {
     return _mm512_fmadd_ps(a, b, c);

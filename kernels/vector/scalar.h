@@ -58,6 +58,13 @@ static inline vf vf_sub(vf a, vf b)
     return a;
 }
 
+static inline vf vf_mul(vf a, vf b)
+{
+    for (int i = 0; i < RF_WIDTH; i++)
+        a.lane[i] *= b.lane[i];
+    return a;
+}
+
 /* a * b + c */
 static inline vf vf_fma(vf a, vf b, vf c)
 {

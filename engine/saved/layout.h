@@ -1,0 +1,58 @@
+/* The saved form of an index, as docs/saved-index.md specifies it. */
+#ifndef RF_ENGINE_SAVED_LAYOUT_H
+#define RF_ENGINE_SAVED_LAYOUT_H
+
+#include "engine/index.h"
+
+#define RF_MAGIC "\x89RFOLD\r\n"
+
+enum { RF_FORMAT_VERSION = 1, RF_SECTION_ALIGNMENT = 64 };
+
+typedef struct rf_file_header {
+    char magic[8];
+    uint32_t version;
+    uint32_t sections;
+    uint64_t checksum;
+    uint64_t bytes;
+    uint32_t kind;
+    uint32_t own_sections; /* the rest are attachments */
+    char reserved[24];
+} rf_file_header;
+
+typedef struct rf_section_entry {
+    uint64_t bytes;
+    char name[RF_MAX_NAME + 1];
+} rf_section_entry;
+
+typedef struct rf_saved_tree {
+    uint32_t dimensions, points, levels, depth;
+    uint64_t stride, shrinks;
+    double sphere;
+    double periods[RF_AXES];
+    uint32_t level_start[RF_MAX_LEVELS + 2];
+} rf_saved_tree;
+
+_Static_assert(sizeof(rf_file_header) == 64 && sizeof(rf_section_entry) == 128 &&
+                   sizeof(rf_saved_tree) == 688 && sizeof(rf_node) == 208,
+               "these are the file format");
+
+enum { RF_TREE, RF_NODES, RF_COORDINATES, RF_IDS, RF_FILTER, RF_TREE_SECTIONS };
+
+/* The sections of a tree that has its sizes; `saved` is the first one's content. */
+void rf_tree_sections(const rf_tree *tree, const rf_saved_tree *saved,
+                      rf_attachment sections[RF_TREE_SECTIONS]);
+
+static inline size_t rf_padded(size_t bytes)
+{
+    return (bytes + RF_SECTION_ALIGNMENT - 1) / RF_SECTION_ALIGNMENT * RF_SECTION_ALIGNMENT;
+}
+
+/* `head` is the header with the table of sections after it. */
+uint64_t rf_checksum(const rf_file_header *head, const rf_attachment *sections, int threads);
+
+rf_status rf_check_byte_order(void);
+
+/* Whether no walk of the tree can leave its arrays or fail to end. */
+bool rf_tree_is_sound(const rf_tree *tree, int threads);
+
+#endif

@@ -1,0 +1,169 @@
+#include "engine/saved/layout.h"
+
+#include "engine/error.h"
+#include "engine/space.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static rf_status damaged(const char *how)
+{
+    return rf_fail(RF_ERROR_FORMAT, "the saved index is damaged: %s", how);
+}
+
+static rf_status check_header(const rf_file_header *head, size_t size)
+{
+    if (size < sizeof head->magic || memcmp(head->magic, RF_MAGIC, sizeof head->magic) != 0)
+        return rf_fail(RF_ERROR_FORMAT, "this is not a saved index");
+    if (size < sizeof *head)
+        return rf_fail(RF_ERROR_FORMAT, "the saved index is truncated");
+    if (head->version > RF_FORMAT_VERSION)
+        return rf_fail(RF_ERROR_FORMAT,
+                       "the saved index has format %u, which is newer than Rangefold %s",
+                       head->version, RF_VERSION);
+    if (head->bytes > size)
+        return rf_fail(RF_ERROR_FORMAT, "the saved index is truncated: it has %zu of %llu bytes",
+                       size, (unsigned long long)head->bytes);
+    if (head->version < 1 || head->bytes < size || size % RF_SECTION_ALIGNMENT ||
+        head->own_sections > head->sections ||
+        head->sections > (size - sizeof *head) / sizeof(rf_section_entry))
+        return damaged("its header does not fit the file");
+    return RF_OK;
+}
+
+static rf_status find_sections(const rf_file_header *head, rf_attachment *sections)
+{
+    const rf_section_entry *entries = (const rf_section_entry *)(head + 1);
+    const char *at = (const char *)(entries + head->sections);
+    const char *end = (const char *)head + head->bytes;
+    for (size_t i = 0; i < head->sections; i++) {
+        static const char zeros[RF_SECTION_ALIGNMENT];
+        size_t bytes = entries[i].bytes;
+        if (bytes > (size_t)(end - at) || entries[i].name[RF_MAX_NAME] ||
+            memcmp(at + bytes, zeros, rf_padded(bytes) - bytes) != 0)
+            return damaged("a section does not fit the file");
+        sections[i] = (rf_attachment){entries[i].name, at, bytes};
+        at += rf_padded(bytes);
+    }
+    return at == end ? RF_OK : damaged("its sections do not fill the file");
+}
+
+static bool read_sizes(rf_tree *tree, const rf_saved_tree *saved)
+{
+    if (saved->dimensions < 1 || saved->dimensions > RF_AXES || saved->points > RF_MAX_ROWS ||
+        saved->levels < 1 || saved->levels > RF_MAX_LEVELS ||
+        saved->stride - saved->points - RF_PADDING > RF_PADDING || saved->level_start[0] != 0 ||
+        saved->level_start[1] != 1)
+        return false;
+    *tree = (rf_tree){.dimensions = (int)saved->dimensions,
+                      .levels = (int)saved->levels,
+                      .size = saved->points,
+                      .points.stride = saved->stride};
+    for (int level = 1; level <= tree->levels; level++) {
+        tree->level_start[level] = saved->level_start[level];
+        if (tree->level_start[level] <= tree->level_start[level - 1])
+            return false;
+    }
+    rf_build_options space = {.sphere_radius = saved->sphere};
+    memcpy(space.periods, saved->periods, sizeof space.periods);
+    return rf_set_space(tree, &space) == RF_OK;
+}
+
+static rf_status read_tree(rf_index *index, const rf_attachment *sections)
+{
+    rf_tree *tree = &index->tree;
+    const rf_saved_tree *saved = sections[RF_TREE].data;
+    if (sections[RF_TREE].bytes != sizeof *saved || !read_sizes(tree, saved))
+        return damaged("its sizes are impossible");
+    rf_attachment expected[RF_TREE_SECTIONS];
+    rf_tree_sections(tree, saved, expected);
+    for (int i = 0; i < RF_TREE_SECTIONS; i++)
+        if (sections[i].bytes != expected[i].bytes)
+            return damaged("a section has the wrong size");
+    tree->nodes = (char *)sections[RF_NODES].data;
+    tree->points.axes = (double *)sections[RF_COORDINATES].data;
+    tree->points.ids = (uint32_t *)sections[RF_IDS].data;
+    tree->filter = (float *)sections[RF_FILTER].data;
+    index->info.depth = (int)(saved->depth & INT32_MAX);
+    index->info.shrinks = saved->shrinks;
+    return rf_tree_is_sound(tree, index->threads) ? RF_OK : damaged("its tree is not sound");
+}
+
+static rf_status read_index(rf_index *index, const rf_file_header *head)
+{
+    rf_attachment *sections = index->sections =
+        rf_heap_allocate(index->heap, head->sections, sizeof *sections, RF_LASTING);
+    if (!sections)
+        return rf_fail_memory(index->heap);
+    RF_TRY(find_sections(head, sections));
+    if (rf_checksum(head, sections, index->threads) != head->checksum)
+        return damaged("its checksum is wrong");
+    if (head->kind != RF_KIND_BBD)
+        return rf_fail(RF_ERROR_FORMAT,
+                       "the saved index is of a kind that is newer than Rangefold %s", RF_VERSION);
+    if (head->own_sections != RF_TREE_SECTIONS)
+        return damaged("it lacks a section");
+    RF_TRY(read_tree(index, sections));
+    index->info.kind = (rf_kind)head->kind;
+    rf_describe_tree(index);
+    index->info.bytes += head->bytes;
+    index->info.attachments = sections + head->own_sections;
+    index->info.attachment_count = head->sections - head->own_sections;
+    return RF_OK;
+}
+
+rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *options,
+                        rf_index **index)
+{
+    if (index)
+        *index = NULL;
+    if (!index || (size && !bytes) || (uintptr_t)bytes % sizeof(double))
+        return rf_fail(
+            RF_ERROR_ARGUMENT,
+            "the place for the index is NULL, or its bytes are NULL or not aligned to 8");
+    rf_build_options own;
+    rf_index *made = NULL;
+    RF_TRY(rf_read_build_options(&own, options));
+    RF_TRY(rf_check_byte_order());
+    RF_TRY(check_header(bytes, size));
+    RF_TRY(rf_new_index(&own, &made));
+    return rf_deliver_index(read_index(made, bytes), made, index);
+}
+
+static rf_status map_file(int descriptor, const char *path, void **bytes, size_t *size)
+{
+    struct stat status;
+    if (descriptor < 0 || fstat(descriptor, &status) != 0)
+        return rf_fail_file(path, "cannot open", errno);
+    if (!S_ISREG(status.st_mode))
+        return rf_fail(RF_ERROR_FILE, "%s: is not a regular file", path);
+    *size = (size_t)status.st_size;
+    *bytes = *size ? mmap(NULL, *size, PROT_READ, MAP_PRIVATE, descriptor, 0) : NULL;
+    return *bytes == MAP_FAILED ? rf_fail_file(path, "cannot map", errno) : RF_OK;
+}
+
+rf_status rf_index_open(const char *path, const rf_build_options *options, rf_index **index)
+{
+    if (index)
+        *index = NULL;
+    if (!path || !index)
+        return rf_fail(RF_ERROR_ARGUMENT, "the path or the place for the index is NULL");
+    void *bytes = NULL;
+    size_t size = 0;
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    rf_status status = map_file(descriptor, path, &bytes, &size);
+    if (descriptor >= 0)
+        close(descriptor);
+    RF_TRY(status);
+    status = rf_index_view(bytes, size, options, index);
+    if (status == RF_OK) {
+        (*index)->mapping = bytes;
+        (*index)->mapped_bytes = size;
+    } else if (bytes) {
+        munmap(bytes, size);
+    }
+    return status;
+}

@@ -1,0 +1,126 @@
+/* Balls in a periodic box. In a node, two images of the centre can matter on each axis. A ball that
+ * stays clear of the box's faces is a plain one, and goes to those kernels. */
+#include "kernels/shapes/radii.h"
+
+struct shape {
+    const double *centre;
+    const double *periods;
+    double error;
+    radii radii;
+    bool open;
+};
+
+struct framed {
+    framed_radii radii;
+    float centre[RF_AXES], image[RF_AXES];
+};
+
+RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
+                             const rf_range *range, int dims)
+{
+    *s = (shape){range->numbers, tree->periods, UNDERFLOW_DISTANCE, radii_of(rule, range->radius),
+                 rule->rim == RF_RIM_OPEN};
+    for (int axis = 0; axis < dims; axis++)
+        s->error += tree->periods[axis] * 0x1p-50;
+}
+
+RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)
+{
+    for (int axis = 0; axis < dims; axis++) {
+        double centre = s->centre[axis];
+        double towards = node->box[axis] + node->box[dims + axis] - 2 * centre;
+        f->centre[axis] = rf_to_frame(node, axis, centre);
+        f->image[axis] = rf_to_frame(node, axis, centre + copysign(s->periods[axis], towards));
+    }
+    f->radii = frame_radii(s->radii, node->scale, doubt_in(node, s->error, dims));
+}
+
+RF_INLINE extent extent_of_children(const framed *f, const rf_node *node, int dims)
+{
+    extent sum = {vf_all(0), vf_all(0)};
+    for (int axis = 0; axis < dims; axis++) {
+        vf lows = vf_load(rf_child_lows(node, axis, dims));
+        vf highs = vf_load(rf_child_highs(node, axis, dims));
+        sum = add_spread(sum, nearer_spread(spread_of(vf_all(f->centre[axis]), lows, highs),
+                                            spread_of(vf_all(f->image[axis]), lows, highs)));
+    }
+    return sum;
+}
+
+RF_INLINE vf shape_excess(const framed *f, const float *points, size_t stride, int dims)
+{
+    vf excess = vf_all(-f->radii.sure2);
+    for (int axis = 0; axis < dims; axis++) {
+        vf direct = vf_sub(vf_all(f->centre[axis]), vf_load(points + axis * stride));
+        vf around = vf_sub(vf_all(f->image[axis]), vf_load(points + axis * stride));
+        excess = vf_add(excess, vf_min(vf_mul(direct, direct), vf_mul(around, around)));
+    }
+    return excess;
+}
+
+RF_INLINE double shape_distance(const shape *s, const double *point, size_t stride, int dims)
+{
+    double squared = 0;
+    for (int axis = 0; axis < dims; axis++) {
+        double offset = fabs(point[axis * stride] - s->centre[axis]);
+        if (s->periods[axis] > 0)
+            offset = rf_lesser(offset, s->periods[axis] - offset);
+        squared += offset * offset;
+    }
+    return sqrt(squared);
+}
+
+#include "kernels/shapes/round.h"
+
+#include "kernels/metric.h"
+#include "kernels/walk.h"
+
+static bool stays_inside(const rf_tree *tree, const double *centre, size_t stride, double radius)
+{
+    for (int axis = 0; axis < tree->dimensions; axis++) {
+        double period = tree->periods[axis];
+        double reach = radius + period * 0x1p-40 + UNDERFLOW_DISTANCE;
+        if (period > 0 && (centre[axis * stride] < reach || centre[axis * stride] > period - reach))
+            return false;
+    }
+    return true;
+}
+
+static bool is_plain(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
+{
+    return stays_inside(tree, range->numbers, 1, radii_of(rule, range->radius).take);
+}
+
+static int64_t count_either(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
+{
+    return (is_plain(tree, rule, range) ? RF_SYMBOL(ball).count : count_range)(tree, rule, range);
+}
+
+static void walk_either(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
+                        rf_sink *sink)
+{
+    (is_plain(tree, rule, range) ? RF_SYMBOL(ball).walk : walk_range)(tree, rule, range, sink);
+}
+
+static size_t nearest_either(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
+                             const rf_search *search)
+{
+    return (is_plain(tree, rule, range) ? RF_SYMBOL(ball).nearest : find_nearest)(tree, rule, range,
+                                                                                  search);
+}
+
+static bool packet_if_plain(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                            rf_tally tally, rf_column weights, rf_number *totals)
+{
+    for (int lane = 0; lane < packet->size; lane++)
+        if (!stays_inside(tree, packet->centres + lane, packet->stride,
+                          radii_of(rule, packet->radii[lane]).take))
+            return false;
+    return RF_SYMBOL(ball).packet(tree, rule, packet, tally, weights, totals);
+}
+
+const rf_shape_kernels RF_SYMBOL(periodic_ball) = {.count = count_either,
+                                                   .walk = walk_either,
+                                                   .packet = packet_if_plain,
+                                                   .nearest = nearest_either,
+                                                   .shell = walk_shell};

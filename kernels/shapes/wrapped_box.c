@@ -1,0 +1,80 @@
+/* Boxes and cubes on axes that wrap around: periodic ones, and longitude. */
+enum { PIECES = 3 };
+
+#include "kernels/shapes/sides.h"
+
+static const interval nothing = {INFINITY, -INFINITY};
+static const interval everything = {-INFINITY, INFINITY};
+
+/* A point is also within reach, the other way round, from the least difference d on for which the
+ * rounded period - d is. */
+RF_INLINE void wrap_cube(interval *pieces, double centre, double radius, double period, rf_rim rim)
+{
+    if (radius > period / 2) {
+        pieces[0] = everything;
+        return;
+    }
+    interval reach = closed_form((interval){-radius, radius}, rim);
+    double above = -last_within(-period, -reach.low);
+    double below = -last_within(-period, reach.high);
+    pieces[1] = (interval){step_by(last_within(centre, step_by(above, -1)), 1), INFINITY};
+    pieces[2] = (interval){-INFINITY, -step_by(last_within(-centre, step_by(below, -1)), 1)};
+}
+
+RF_INLINE void wrap_box(interval *pieces, interval given, double period, rf_rim rim)
+{
+    if (!(given.high - given.low < 2 * period)) {
+        pieces[0] = given.low < given.high ? everything : nothing;
+        return;
+    }
+    interval wrapped = {rf_wrap(given.low, period), rf_wrap(given.high, period)};
+    double turns = round((given.high - given.low - (wrapped.high - wrapped.low)) / period);
+    wrapped = closed_form(wrapped, rim);
+    pieces[0] = turns < 1 ? wrapped : turns < 2 ? (interval){wrapped.low, INFINITY} : everything;
+    pieces[1] = turns < 1 ? nothing : (interval){-INFINITY, wrapped.high};
+}
+
+/* Points lie from -180 to 180, and both of those are one meridian. Returns the span. */
+RF_INLINE double wrap_longitudes(interval *pieces, interval given, rf_rim rim)
+{
+    if (given.low > given.high)
+        given = (interval){rf_wrap_longitude(given.low), rf_wrap_longitude(given.high)};
+    double onward = given.low > given.high ? 360 : 0;
+    for (int i = 0; i < PIECES; i++) {
+        double shift = 360 * (i - 1);
+        pieces[i] = closed_form((interval){given.low + shift, given.high + (shift + onward)}, rim);
+    }
+    return given.high + onward - given.low;
+}
+
+RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
+                             const rf_range *range, int dims)
+{
+    const double *row = range->numbers;
+    bool cube = range->length == (size_t)dims;
+    rf_rule own = rule_in_coordinates(tree, rule);
+    s->has_slack = rf_has_slack(rule) && !(cube && range->radius == 0);
+    for (int axis = 0; axis < dims; axis++) {
+        interval *pieces = s->sides[axis].exact;
+        interval given = {row[axis], row[cube ? axis : dims + axis]};
+        double half = cube ? range->radius : given.high / 2 - given.low / 2;
+        double period = tree->sphere > 0 && axis == 0 ? 360 : tree->periods[axis];
+        pieces[0] =
+            cube ? around(row[axis], range->radius, rule->rim) : closed_form(given, rule->rim);
+        pieces[1] = pieces[2] = nothing;
+        if (tree->sphere > 0 && axis == 0)
+            half = wrap_longitudes(pieces, given, rule->rim) / 2;
+        else if (period > 0 && cube)
+            wrap_cube(pieces, row[axis], range->radius, period, rule->rim);
+        else if (period > 0)
+            wrap_box(pieces, given, period, rule->rim);
+        if (s->has_slack)
+            add_slack(&s->sides[axis], &own, half, cube ? row[axis] : NAN, period, dims);
+    }
+}
+
+#include "kernels/walk.h"
+
+const rf_shape_kernels RF_SYMBOL(wrapped_box) = {
+    .check = check_box, .anchor = anchor_box, .count = count_range, .walk = walk_range};
+const rf_shape_kernels RF_SYMBOL(wrapped_cube) = {.count = count_range, .walk = walk_range};

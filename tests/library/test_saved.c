@@ -1,0 +1,187 @@
+/* Saved indexes: the same bytes everywhere, and no harm from any others. */
+#include "inputs.h"
+
+#define XXH_INLINE_ALL
+#include <math.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+typedef struct buffer {
+    unsigned char *bytes;
+    size_t size;
+} buffer;
+
+static bool append(void *context, const void *bytes, size_t count)
+{
+    buffer *b = context;
+    if (b->bytes)
+        memcpy(b->bytes + b->size, bytes, count);
+    b->size += count;
+    return true;
+}
+
+static const rf_attachment extras[] = {{"note", "hello", 5}, {"", NULL, 0}};
+
+static buffer bytes_of(const rf_index *index)
+{
+    buffer b = {0};
+    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
+    b = (buffer){test_memory(b.size, 1), 0};
+    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
+    return b;
+}
+
+static void every_build_saves_the_same_bytes_and_opens(void)
+{
+    for (size_t kind = 0; kind < layout_count; kind++) {
+        cloud points = draw_cloud(&layouts[kind],
+                                  kind == 3  ? 0
+                                  : kind % 4 ? 3000
+                                             : 70000,
+                                  1 + (int)(kind % 5), 1);
+        rf_index *first = index_of(&points, RF_ISA_SCALAR, 1, 0),
+                 *second = index_of(&points, RF_ISA_AUTO, 3, 0);
+        buffer a = bytes_of(first), b = bytes_of(second);
+        EXPECT(a.size == b.size && !memcmp(a.bytes, b.bytes, a.size), "%s", layouts[kind].name);
+        rf_index_free(second);
+        must(rf_index_view(a.bytes, a.size, NULL, &second));
+        const rf_index_info *info = rf_index_describe(second);
+        CU_ASSERT(info->attachment_count == 2 && !strcmp(info->attachments->name, "note") &&
+                  !memcmp(info->attachments->data, "hello", 5));
+        rf_ranges balls = rf_balls(
+            rf_doubles(points.coordinates, points.count / 100, (size_t)points.dimensions), 0.1);
+        CU_ASSERT(!memcmp(counts_of(first, balls, NULL), counts_of(second, balls, NULL),
+                          balls.rows.rows * 8));
+        rf_index_free(first);
+        rf_index_free(second);
+    }
+}
+
+static buffer small_file(void)
+{
+    cloud points = draw_cloud(&layouts[1], 90, 2, 1);
+    memset(points.coordinates, 0, 140 * sizeof(double));
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 2);
+    buffer b = bytes_of(index);
+    rf_index_free(index);
+    return b;
+}
+
+static void any_damage_is_refused(void)
+{
+    buffer b = small_file();
+    rf_index *index = NULL;
+    for (size_t i = 0; i < b.size; i++) {
+        CU_ASSERT_EQUAL(rf_index_view(b.bytes, i, NULL, &index), RF_ERROR_FORMAT);
+        b.bytes[i] ^= 1U << i % 8;
+        CU_ASSERT_EQUAL(rf_index_view(b.bytes, b.size, NULL, &index), RF_ERROR_FORMAT);
+        b.bytes[i] ^= 1U << i % 8;
+    }
+    EXPECT_REFUSAL(rf_index_view(b.bytes, b.size - 64, NULL, &index), RF_ERROR_FORMAT, "truncated");
+    b.bytes[8]++;
+    EXPECT_REFUSAL(rf_index_view(b.bytes, b.size, NULL, &index), RF_ERROR_FORMAT, "newer");
+}
+
+/* As docs/saved-index.md gives it, for sections of under a mebibyte. */
+static void set_checksum(buffer b)
+{
+    size_t sections = b.bytes[12], at = 64 + 128 * sections;
+    uint64_t sum = XXH3_64bits(b.bytes + 24, at - 24), seed = 1;
+    for (size_t i = 0; i < sections; i++) {
+        uint64_t bytes = 0;
+        memcpy(&bytes, b.bytes + 64 + 128 * i, sizeof bytes);
+        sum += bytes ? XXH3_64bits_withSeed(b.bytes + at, bytes, seed++) : 0;
+        at += (bytes + 63) / 64 * 64;
+    }
+    memcpy(b.bytes + 16, &sum, sizeof sum);
+}
+
+static bool take_any(void *context, const rf_members *piece)
+{
+    (void)context;
+    for (int64_t i = 0; i < piece->offsets[piece->ranges]; i++)
+        CU_ASSERT(piece->ids[i] >= 0 && piece->ids[i] < 90);
+    return true;
+}
+
+/* The sanitizers watch these queries. Their answers may be anything. */
+static void query_blindly(const rf_index *index)
+{
+    size_t count = rf_index_describe(index)->points;
+    double *results = malloc(count * 2 * sizeof *results + 1);
+    rf_query_options options = rf_query_defaults();
+    options.exclude_self = true;
+    rf_ranges balls = rf_balls_around_points(0.3);
+    rf_weights *weights = NULL;
+    must(rf_weights_attach(index, (rf_array){&balls.radius, RF_FLOAT64, count, 1, 0, 0}, &weights));
+    must(rf_sum(index, weights, &balls, NULL, results));
+    must(rf_min(index, weights, &balls, &options, results, NULL));
+    must(rf_kth(index, &balls, 3, &options, results, (int64_t *)results + count));
+    must(rf_kth(index, &balls, 80, &options, results, (int64_t *)results + count));
+    rf_list_stream(index, &balls, &options, take_any, NULL);
+    rf_weights_free(weights);
+    free(results);
+}
+
+static void a_forged_checksum_does_no_harm(void)
+{
+    buffer b = small_file();
+    size_t body = 64 + 128 * (size_t)b.bytes[12], opened = 0, refused = 0;
+    generator random = generator_seeded(1, 0);
+    for (size_t at = body; at < b.size; at += 4) {
+        uint32_t kept = 0, forged = (uint32_t)generator_bits(&random);
+        memcpy(&kept, b.bytes + at, sizeof kept);
+        forged = forged % 4 ? kept ^ 1U << forged / 4 % 8 : forged % 8 ? forged : UINT32_MAX;
+        memcpy(b.bytes + at, &forged, sizeof forged);
+        set_checksum(b);
+        rf_index *index = NULL;
+        if (rf_index_view(b.bytes, b.size, NULL, &index) == RF_OK && opened++ % 4 == 0)
+            query_blindly(index);
+        refused += !index;
+        rf_index_free(index);
+        memcpy(b.bytes + at, &kept, sizeof kept);
+    }
+    CU_ASSERT(opened > 100 && refused > 100);
+}
+
+static void a_failed_save_leaves_the_old_file(void)
+{
+    char folder[] = "/tmp/rangefold-XXXXXX", path[64];
+    if (!mkdtemp(folder))
+        test_give_up("no temporary folder");
+    (void)snprintf(path, sizeof path, "%s/index", folder);
+    cloud points = uniform_cloud(5000, 2);
+    rf_index *large = index_of(&points, RF_ISA_AUTO, 1, 0), *opened = NULL;
+    points.count = 7;
+    rf_index *small = index_of(&points, RF_ISA_AUTO, 1, 0);
+    EXPECT_REFUSAL(rf_index_open(path, NULL, &opened), RF_ERROR_FILE, "cannot open");
+    must(rf_index_save(small, NULL, 0, path));
+
+    struct rlimit usual;
+    getrlimit(RLIMIT_FSIZE, &usual);
+    (void)signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){50000, usual.rlim_max});
+    rf_status status = rf_index_save(large, NULL, 0, path);
+    setrlimit(RLIMIT_FSIZE, &usual);
+    EXPECT_REFUSAL(status, RF_ERROR_FILE, "cannot write");
+
+    must(rf_index_open(path, NULL, &opened));
+    must(rf_index_save(large, NULL, 0, path));
+    CU_ASSERT_EQUAL(counts_of(opened, rf_balls_around_points(9), NULL)[6], 7);
+    CU_ASSERT(unlink(path) == 0 && rmdir(folder) == 0);
+    rf_index_free(opened);
+    rf_index_free(small);
+    rf_index_free(large);
+}
+
+const test_case test_cases[] = {
+    TEST(every_build_saves_the_same_bytes_and_opens),
+    TEST(any_damage_is_refused),
+    TEST(a_forged_checksum_does_no_harm),
+    TEST(a_failed_save_leaves_the_old_file),
+    {0},
+};
