@@ -74,6 +74,11 @@ static void check_balls(const world *w, generator *random)
         rule.eps = way == 2 ? 0.3 : 0;
         rule.abs_eps = way == 3 ? radii.coordinates[0] / 3 : 0;
         const int64_t *counts = counts_of(w->index, balls, &rule);
+        /* Counters keep a batch to single walks. */
+        rf_counters work = rf_no_counters();
+        rule.counters = &work;
+        CU_ASSERT(way > 1 ||
+                  !memcmp(counts, counts_of(w->index, balls, &rule), QUERIES * sizeof *counts));
         for (size_t q = 0; q < few.rows.rows; q++) {
             double radius = radii.coordinates[q], slack = rule.eps * radius + rule.abs_eps;
             int64_t least = 0, most = 0;
