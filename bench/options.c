@@ -7,6 +7,7 @@
 
 static const char help[] =
     "Usage: bench/run [OPTION]...\n"
+    "       bench/run files [--points N] [--repeats N]   the program, against Python's libraries\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
     "\n"
     "  --suite NAME           standard (the default), folds or polygons\n"

@@ -17,6 +17,7 @@ VERBS = [
     "list",
     "nearest",
     "kth",
+    "build",
     "generate",
     "info",
 ]

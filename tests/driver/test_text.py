@@ -115,7 +115,7 @@ def test_quoted_line_ends_across_chunks(rng, line_end):
         table.writerow(["name", "x", "w"])
         table.writerows([name, i, i] for i, name in enumerate(names))
     csv.field_size_limit(1 << 20)
-    found = rows("sum p.csv -r 0 --weight w --keep name --threads 3")
+    found = rows("sum p.csv -r 0 --weight w --keep name --threads 3 --no-formula-guard")
     assert found[1:] == [[name, str(i)] for i, name in enumerate(names)]
 
 

@@ -1,5 +1,6 @@
 #include "driver/columns.h"
 
+#include "driver/lengths.h"
 #include "io/numbers.h"
 #include "io/text_fields.h"
 
@@ -17,17 +18,12 @@ static const char *const spellings[AXES][MAX_SPELLINGS] = {
     [AXIS_LAT] = {"lat", "latitude", "decimallatitude", "latitudedeg"},
 };
 
-static span whole(const char *text)
-{
-    return (span){text, text + strlen(text)};
-}
-
 /* The next character that counts in a name, in lower case; 0 at the end. */
 static int next_letter(span *name)
 {
     while (name->begin < name->end) {
         unsigned char letter = (unsigned char)*name->begin++;
-        if (!strchr(" \t\r\n_-", letter))
+        if (!strchr(" \t\r\n_-()[]", letter))
             return tolower(letter);
     }
     return 0;
@@ -58,7 +54,7 @@ static void match(const table *input, span name, bool (*same)(span, span), match
 {
     for (size_t i = 0; i < input->column_count; i++) {
         bool counted = found->count > 0 && found->position == i;
-        if (!counted && *input->columns[i].name && same(whole(input->columns[i].name), name))
+        if (!counted && *input->columns[i].name && same(span_of(input->columns[i].name), name))
             *found = (matches){found->count + 1, i};
     }
 }
@@ -83,10 +79,10 @@ static matches match_any(const table *input, const char *const *names, const cha
     for (; *names; names++) {
         char name[MAX_NAME];
         (void)snprintf(name, sizeof name, "%s%s", *names, affix);
-        match(input, whole(name), similar, &found);
+        match(input, span_of(name), similar, &found);
         (void)snprintf(name, sizeof name, "%s%s", affix, *names);
         if (*affix)
-            match(input, whole(name), similar, &found);
+            match(input, span_of(name), similar, &found);
     }
     return found;
 }
@@ -102,7 +98,7 @@ size_t find_axis_column(const table *input, const char *axis, const char *affix)
     size_t position = only(match_any(input, own, affix));
     for (int i = 0; i < AXES && position == NO_COLUMN; i++)
         for (const char *const *name = spellings[i]; *name; name++)
-            if (similar(whole(axis), whole(*name)))
+            if (similar(span_of(axis), span_of(*name)))
                 position = only(match_any(input, spellings[i], affix));
     return position;
 }
@@ -186,6 +182,52 @@ bool find_named_coordinates(const table *input, column_list *list)
     for (int axis = first; axis <= last; axis++)
         list->positions[list->count++] = found[axis].position;
     return true;
+}
+
+static bool is_named_for(const table *input, size_t position, int axis)
+{
+    for (const char *const *name = spellings[axis]; *name; name++)
+        if (similar(span_of(input->columns[position].name), span_of(*name)))
+            return true;
+    return false;
+}
+
+bool find_lonlat(const table *input, column_list *list)
+{
+    size_t lon = only(match_any(input, spellings[AXIS_LON], ""));
+    size_t lat = only(match_any(input, spellings[AXIS_LAT], ""));
+    if (lon == NO_COLUMN || lat == NO_COLUMN)
+        return false;
+    list->positions[list->count++] = lon;
+    list->positions[list->count++] = lat;
+    return true;
+}
+
+bool are_lonlat(const table *input, column_list list)
+{
+    return list.count == 2 && is_named_for(input, list.positions[0], AXIS_LON) &&
+           is_named_for(input, list.positions[1], AXIS_LAT);
+}
+
+void put_longitude_first(const table *input, column_list list)
+{
+    if (list.count < 2 || !is_named_for(input, list.positions[0], AXIS_LAT) ||
+        !is_named_for(input, list.positions[1], AXIS_LON))
+        return;
+    size_t lat = list.positions[0];
+    list.positions[0] = list.positions[1];
+    list.positions[1] = lat;
+}
+
+const char *radius_unit(const table *input, size_t position)
+{
+    for (const char *const *unit = unit_names; *unit; unit++) {
+        char name[MAX_NAME];
+        (void)snprintf(name, sizeof name, "radius%s", *unit);
+        if (similar(span_of(input->columns[position].name), span_of(name)))
+            return *unit;
+    }
+    return NULL;
 }
 
 bool find_numeric_columns(const table *input, column_list aside, column_list *list)

@@ -1,5 +1,5 @@
 /* Finds columns: those the user lists, and those that are plainly coordinates.
- * Names match in any letter case, and with or without spaces, underscores and hyphens. */
+ * Names match in any letter case, and with or without spaces, underscores, hyphens and brackets. */
 #ifndef RANGEFOLD_COLUMNS_H
 #define RANGEFOLD_COLUMNS_H
 
@@ -22,6 +22,15 @@ size_t find_axis_column(const table *input, const char *axis, const char *affix)
 
 /* Appends the columns named x, y, z, or else lon, lat. False if there are none such. */
 bool find_named_coordinates(const table *input, column_list *list);
+
+/* Appends the columns named lon and lat, or a usual spelling of those. False if there are none. */
+bool find_lonlat(const table *input, column_list *list);
+bool are_lonlat(const table *input, column_list list);
+/* Swaps the first two if they are named lat, lon. */
+void put_longitude_first(const table *input, column_list list);
+
+/* The unit in a name such as radius_km; NULL if there is none. */
+const char *radius_unit(const table *input, size_t position);
 
 /* Appends all columns but those `aside`. False unless they are all numeric. */
 bool find_numeric_columns(const table *input, column_list aside, column_list *list);

@@ -73,7 +73,7 @@ static rf_status query_any(const job *work, const rf_query_options *options, fol
 static bool add_column(const job *work, result_table *results, column values, size_t radius,
                        failure *why)
 {
-    const radius_list *radii = &work->given->radii;
+    const length_list *radii = &work->given->radii;
     if (radii->count > 1) {
         size_t size = strlen(values.name) + span_length(radii->labels[radius]) + 2;
         char *name = pool_allocate(work->memory, size, 1, why);
@@ -119,6 +119,7 @@ static bool write_columns(job *work, const fold *kind, const folded *out, failur
         if (!find_witnesses(work, kind, out, &all[count], why))
             return false;
     }
+    job_name_points(work, out->ids, out->ids ? out->count : 0);
     if (work->given->ids)
         all[count++] = (column){
             .name = "point", .type = COLUMN_INTEGER, .data = out->ids, .witnesses = out->ids};
@@ -145,7 +146,7 @@ static bool answer(job *work, const void *context, failure *why)
     }
     if (!job_build(work, why))
         return false;
-    rf_query_options options = job_start_query(work, kind->name);
+    rf_query_options options = job_start_query(work);
     options.lower = out.lower;
     options.upper = out.upper;
     return job_end_query(work, kind->query(work, &options, &out), why) &&
@@ -154,9 +155,9 @@ static bool answer(job *work, const void *context, failure *why)
 
 static bool run_fold(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    if (self->option_groups & OPTIONS_WEIGHTS && !given->weight && !given->weights)
-        return FAIL_USAGE(why, "%s needs --weight COLUMN or --weights FILE", self->name);
-    return job_run(given, (job_plan){.answer = answer, .context = self->context}, memory, why);
+    job_plan plan = {self->name, answer, self->context,
+                     .needs_weights = self->option_groups & OPTIONS_WEIGHTS};
+    return job_run(given, plan, memory, why);
 }
 
 #define FOLD_VERB(word, function, ids, groups)                                               \
@@ -180,10 +181,12 @@ const verb count_verb = {
 const verb sum_verb = {
     FOLD_VERB("sum", query_sums, false, OPTIONS_WEIGHTS),
     .summary = "add up the weights in each range",
-    .details = "Adds up the weights of the points in each range. Integer weights give exact\n"
-               "64-bit sums.\n\n" ABOUT_RANGES "\nExamples:\n"
-               "  rangefold sum homes.csv sites.csv --radius 200 --weight value --keep name\n"
-               "  rangefold sum stars.npy --weights mass.npy --radius 1.5 --eps 0.1 --bounds\n",
+    .details =
+        "Adds up the weights of the points in each range. Integer weights give exact\n"
+        "64-bit sums.\n\n" ABOUT_RANGES "\nExamples:\n"
+        "  rangefold sum homes.csv sites.csv --radius 200 --weight value --keep name\n"
+        "  rangefold sum cities.csv --weight population -r 100km --grid 1600x700 -o map.png\n"
+        "  rangefold sum stars.npy --weights mass.npy --radius 1.5 --eps 0.1 --bounds\n",
 };
 
 const verb mean_verb = {

@@ -41,7 +41,7 @@ static bool write_points(drawing *plan, writer *sink, failure *why)
     for (size_t first = 0; written && first < plan->total; first += plan->piece_rows) {
         size_t left = plan->total - first;
         size_t rows = left < plan->piece_rows ? left : plan->piece_rows;
-#pragma omp parallel for num_threads(sink->threads)
+#pragma omp parallel for num_threads(sink->options.threads)
         for (size_t row = 0; row < rows; row += TASK_ROWS)
             distribution_draw(&plan->source, plan->set, first + row,
                               rows - row < TASK_ROWS ? rows - row : TASK_ROWS,
@@ -72,7 +72,8 @@ static bool run_generate(const verb *self, const settings *given, pool *memory, 
     name_columns(&plan);
     result_table layout = {plan.total, (size_t)given->dimensions, plan.columns};
     writer sink;
-    bool done = writer_open(&sink, given->output, &layout, given->tables.threads, why) &&
+    bool done = writer_open(&sink, given->output, &layout,
+                            (writer_options){.threads = given->tables.threads}, why) &&
                 write_points(&plan, &sink, why) && output_commit(&sink.file, why);
     output_close(&sink.file);
     return done;

@@ -2,6 +2,7 @@
 #include "driver/columns.h"
 #include "driver/verbs.h"
 #include "io/numbers.h"
+#include "io/saved.h"
 
 #include <math.h>
 
@@ -108,6 +109,30 @@ static bool describe_table(table *input, failure *why)
     return true;
 }
 
+static void describe_index(const table *input, const saved_table *saved)
+{
+    const rf_index_info *info = rf_index_describe(saved->index);
+    printf("file: %s\nformat: %s\nindex: %s\nrows: %zu\npoints: %zu\ndimensions: %d\ndepth: "
+           "%d\nbytes: %zu\n",
+           input->file.name, input->description, index_name(info->kind), saved->rows, info->points,
+           info->dimensions, info->depth, span_length(input->file.bytes));
+    if (info->sphere_radius > 0)
+        printf("distance: great circles, on a radius of %.9g\n", info->sphere_radius);
+    for (size_t i = 0; i < input->column_count; i++) {
+        bool axis = i < (size_t)info->dimensions;
+        printf("  ");
+        print_label(input, i);
+        printf(": %s", axis ? "axis" : "weight");
+        if (axis) {
+            print_cell(", from ", &(column){.data = info->low, .stride = 1}, i);
+            print_cell(" to ", &(column){.data = info->high, .stride = 1}, i);
+        }
+        if (axis && info->periods[i] > 0)
+            print_cell(", period ", &(column){.data = info->periods, .stride = 1}, i);
+        printf("\n");
+    }
+}
+
 static bool run_info(const verb *self, const settings *given, pool *memory, failure *why)
 {
     (void)self;
@@ -116,8 +141,11 @@ static bool run_info(const verb *self, const settings *given, pool *memory, fail
         return true;
     }
     table input;
-    bool done = table_open(&input, given->operands[0], &given->tables, memory, why) &&
-                describe_table(&input, why);
+    bool done = table_open(&input, given->operands[0], &given->tables, memory, why);
+    if (done && saved_of(&input))
+        describe_index(&input, saved_of(&input));
+    else
+        done = done && describe_table(&input, why);
     table_close(&input);
     return done;
 }

@@ -1,5 +1,7 @@
 #include "driver/job.h"
 
+#include "io/saved.h"
+
 #include <math.h>
 
 /* The file that a library error is about, and in it the column, if it names one. */
@@ -8,12 +10,13 @@ static const input_file *culprit(const job *work, const rf_error *error, size_t 
     *position = NO_COLUMN;
     bool overflow = error->status == RF_ERROR_LIMIT && error->input == RF_INPUT_NONE;
     if ((error->input == RF_INPUT_WEIGHTS || overflow) && work->weight_source) {
-        *position = work->weight_source->request.values.positions[0];
+        *position = work->weight_source->request.values.positions[work->attached];
         return work->weight_source;
     }
-    const input_file *input = error->input == RF_INPUT_POINTS ? &work->points : work->range_source;
+    const input_file *input =
+        error->input == RF_INPUT_POINTS || !work->range_source ? &work->points : work->range_source;
     column_list columns = input->request.coordinates;
-    if (error->input == RF_INPUT_RADII && work->ranges.radii.columns > 0)
+    if (error->input == RF_INPUT_RADII && work->ranges.radii.columns > 0 && columns.count > 0)
         *position = columns.positions[columns.count - 1];
     else if (error->column >= 0 && (size_t)error->column < columns.count)
         *position = columns.positions[error->column];
@@ -28,30 +31,25 @@ bool job_check(const job *work, rf_status status, failure *why)
     size_t position = NO_COLUMN;
     const input_file *input = culprit(work, error, &position);
     if (input && error->row >= 0)
-        table_blame(&input->contents, (size_t)error->row, position, error->cause, why);
+        table_blame(&input->contents, selected_row(&input->kept, (size_t)error->row), position,
+                    error->cause, why);
     else if (input)
         failure_set(why, EXIT_BAD_RUN, "%s: %s", input->contents.file.name, error->cause);
     else
         failure_set(why, EXIT_BAD_RUN, "%s", error->message);
+    if (status == RF_ERROR_DATA && strstr(error->cause, "NaN") && !work->given->skip_invalid &&
+        !(input && input->request.polygons))
+        failure_append(why, SKIP_ADVICE);
     if (status == RF_ERROR_MEMORY && work->memory->limit)
         failure_append(why, " (the input and the results hold another %zu bytes of --max-memory)",
                        work->memory->used);
     return false;
 }
 
-static bool attach_weights(job *work, failure *why)
+static bool build_index(job *work, failure *why)
 {
-    const table_data *data = &work->weight_source->data;
-    rf_type type = data->values[0].type == COLUMN_INTEGER ? RF_INT64 : RF_FLOAT64;
-    rf_array values = rf_packed(data->values[0].data, type, data->rows, 1);
-    return job_check(work, rf_weights_attach(work->index, values, &work->weights), why);
-}
-
-bool job_build(job *work, failure *why)
-{
-    double start = seconds_now();
     rf_array points = work->points.data.coordinates;
-    rf_build_options options = rf_build_defaults();
+    rf_build_options options = work->space;
     options.kind = work->given->index;
     options.isa = work->given->isa;
     options.threads = work->given->tables.threads;
@@ -61,21 +59,45 @@ bool job_build(job *work, failure *why)
             return false;
         options.max_memory = work->memory->limit - work->memory->used;
     }
-    bool built = job_check(work, rf_index_build(points, &options, &work->index), why) &&
-                 (!work->weight_source || attach_weights(work, why));
+    return job_check(work, rf_index_build(points, &options, &work->index), why);
+}
+
+/* Weights that are only to be saved are attached too, one by one, which checks them. */
+bool job_build(job *work, failure *why)
+{
+    double start = seconds_now();
+    column *weights = pool_allocate(work->memory, work->weight_count, sizeof *weights, why);
+    bool built = weights != NULL;
+    for (size_t i = 0; built && i < work->weight_count; i++) {
+        weights[i] = work->weight_source->data.values[i];
+        built = gather_column(&work->points.kept, &weights[i], work->memory, why);
+    }
+    built = built && (work->index || build_index(work, why));
+    for (size_t i = 0; built && i < work->weight_count; i++) {
+        rf_type type = weights[i].type == COLUMN_INTEGER ? RF_INT64 : RF_FLOAT64;
+        work->attached = i;
+        rf_weights_free(work->weights);
+        built =
+            job_check(work,
+                      rf_weights_attach(
+                          work->index, rf_packed(weights[i].data, type, work->points.kept.count, 1),
+                          &work->weights),
+                      why);
+    }
     work->seconds.build = seconds_now() - start;
     return built;
 }
 
-rf_query_options job_start_query(job *work, const char *label)
+rf_query_options job_start_query(job *work)
 {
     const settings *given = work->given;
-    work->bar = progress_start(label);
+    work->bar = progress_start(work->plan.name);
     rf_query_options options = rf_query_defaults();
     options.eps = isnan(given->eps) ? 0 : given->eps;
-    options.abs_eps = isnan(given->abs_eps) ? 0 : given->abs_eps;
+    options.abs_eps = given->abs_eps.values[0];
     options.side = given->side;
-    options.boundary = given->open ? RF_OPEN : given->half_open ? RF_HALF_OPEN : RF_CLOSED;
+    bool cells = given->grid.width && work->ranges.shape == RF_SHAPE_BOX;
+    options.boundary = given->open ? RF_OPEN : given->half_open || cells ? RF_HALF_OPEN : RF_CLOSED;
     options.exclude_self = given->exclude_self;
     options.progress = work->bar.enabled ? progress_update : NULL;
     options.progress_context = &work->bar;
@@ -96,7 +118,8 @@ bool job_run(const settings *given, job_plan plan, pool *memory, failure *why)
     output_close(&work.sink.file);
     rf_polygons_free(work.polygons);
     rf_weights_free(work.weights);
-    rf_index_free(work.index);
+    if (!saved_of(&work.points.contents))
+        rf_index_free(work.index);
     table_close(&work.points.contents);
     table_close(&work.queries.contents);
     table_close(&work.weight_file.contents);

@@ -4,6 +4,7 @@
 
 #include "driver/options.h"
 #include "driver/progress.h"
+#include "driver/selection.h"
 #include "driver/stats.h"
 #include "io/writer.h"
 
@@ -11,15 +12,20 @@ typedef struct input_file {
     table contents;
     table_request request;
     table_data data;
+    selection kept;
 } input_file;
 
 typedef struct job job;
 
 typedef struct job_plan {
+    const char *name;
     /* Allocates its results, calls job_build, queries, and writes. */
     bool (*answer)(job *work, const void *context, failure *why);
     const void *context;
     bool is_search; /* the queries are centres, whose radius is optional */
+    bool needs_weights;
+    bool has_pairs; /* the output has any number of rows for a query */
+    bool only_builds;
 } job_plan;
 
 struct job {
@@ -29,14 +35,20 @@ struct job {
     input_file points, queries, weight_file;
     const input_file *weight_source; /* whose first value column holds the weights; or NULL */
     const input_file *range_source;  /* the queries, or without them the points */
-    bool keeps_text;                 /* --keep asks for copies instead of values */
+    size_t weight_count;             /* more than one only to be saved */
+    size_t attached;                 /* the one that `weights` is made from */
+    column_list axes;                /* the points' coordinates */
+    const struct row_form *form;
+    bool radii_have_unit;
+    rf_build_options space;
+    bool keeps_text; /* --keep asks for copies instead of values */
     column *kept;
     size_t kept_count;
-    size_t point_count, query_count;
+    size_t query_count;  /* that are not skipped */
     size_t radius_count; /* results for each query */
     rf_ranges ranges;
     rf_polygons *polygons;
-    rf_index *index;
+    rf_index *index; /* the table's own, if it is a saved one */
     rf_weights *weights;
     progress_bar bar;
     writer sink;
@@ -55,17 +67,21 @@ bool job_read(job *work, failure *why);
 bool job_build(job *work, failure *why);
 
 /* These two stand around the library's query. The first gives the command line's options. */
-rf_query_options job_start_query(job *work, const char *label);
+rf_query_options job_start_query(job *work);
 bool job_end_query(job *work, rf_status status, failure *why);
 
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool job_check(const job *work, rf_status status, failure *why);
 
-/* Writes the kept columns and then `results`, a row for each query, and the statistics. */
-bool job_write(job *work, const result_table *results, failure *why);
+/* Turns the library's ids into rows of the input. Negative ones stay. */
+void job_name_points(const job *work, int64_t *ids, size_t count);
 
-/* The same in pieces. `layout` has the rows of all of them, and `queries` says to which query each
- * row belongs; NULL if they are the queries' own. */
+/* Writes the kept columns and then `results`, which has a row for each query that is not skipped,
+ * and the statistics. */
+bool job_write(job *work, result_table *results, failure *why);
+
+/* The same in pieces. `layout` has the rows of all of them, and `queries` says to which input row
+ * each row belongs; NULL if they are the queries' own. */
 bool job_begin_output(job *work, const result_table *layout, failure *why);
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
 bool job_end_output(job *work, failure *why);

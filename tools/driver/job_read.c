@@ -1,14 +1,8 @@
-#include "driver/columns.h"
-#include "driver/job.h"
-#include "driver/shapes.h"
+/* Checks a job's command line, and has its inputs read in the order in which they depend on each
+ * other. */
+#include "driver/job_input.h"
 
-#include <math.h>
 #include <sys/stat.h>
-
-static const char *queries_path(const settings *given)
-{
-    return given->operand_count > 1 ? given->operands[1] : NULL;
-}
 
 static bool same_file(const char *a, const char *b)
 {
@@ -38,40 +32,68 @@ static bool check_paths(const settings *given, failure *why)
     return output_check(given->output, why) && output_check(given->stats, why);
 }
 
-static bool check_settings(const settings *given, bool is_search, failure *why)
+static bool check_pairs(const settings *given, failure *why)
 {
-    if (!isnan(given->eps) && !isnan(given->abs_eps))
-        return FAIL_USAGE(why, "give --eps or --abs-eps, not both");
-    if (given->weight && given->weights)
-        return FAIL_USAGE(why, "give --weight or --weights, not both");
-    if (given->open && given->half_open)
-        return FAIL_USAGE(why, "give --open or --half-open, not both");
-    if (queries_path(given) && given->exclude_self)
-        return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES");
-    if (!queries_path(given) && given->shape && !given->shape->with_radius.contents)
-        return FAIL_USAGE(why, "--shape %s needs a QUERIES file", given->shape->name);
-    if (!queries_path(given) && !given->radii.count && !is_search)
-        return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
-    if (!queries_path(given) && given->query_columns)
-        return FAIL_USAGE(why, "--query-columns needs a QUERIES file");
+    const struct {
+        bool both;
+        const char *names;
+    } pairs[] = {
+        {!isnan(given->eps) && given->abs_eps.count, "--eps or --abs-eps"},
+        {given->weight && given->weights, "--weight or --weights"},
+        {given->open && given->half_open, "--open or --half-open"},
+        {given->lonlat && given->periods.count, "--lonlat or --periodic"},
+        {given->grid.width && queries_path(given), "--grid or QUERIES"},
+    };
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
+        if (pairs[i].both)
+            return FAIL_USAGE(why, "give %s, not both", pairs[i].names);
     if (given->isa != RF_ISA_AUTO && !rf_isa_available(given->isa))
         return FAIL(why, "--isa %s is not available here; `rangefold info` lists what is",
                     rf_isa_name(given->isa));
     return true;
 }
 
-static bool open_input(const job *work, input_file *input, const char *path, failure *why)
+static bool check_queries(job *work, failure *why)
 {
-    return table_open(&input->contents, path, &work->given->tables, work->memory, why);
+    const settings *given = work->given;
+    const writer_format *format = writer_format_for(given->output, why);
+    if (!format)
+        return false;
+    work->keeps_text = format->holds_text;
+    bool around_points = !queries_path(given) && !given->grid.width;
+    if (format == &png_writer && (!given->grid.width || given->keep || given->bounds ||
+                                  given->radii.count > 1 || work->plan.has_pairs))
+        return FAIL_USAGE(why, "a picture needs --grid, and one result for each query");
+    if (given->domain.count && !given->grid.width)
+        return FAIL_USAGE(why, "--domain needs --grid");
+    if (!around_points && given->exclude_self)
+        return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES or --grid");
+    if (!queries_path(given) && given->shape && !given->shape->with_radius.contents)
+        return FAIL_USAGE(why, "--shape %s needs a QUERIES file", given->shape->name);
+    if (around_points && !given->radii.count && !work->plan.is_search)
+        return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
+    if (!queries_path(given) && given->query_columns)
+        return FAIL_USAGE(why, "--query-columns needs a QUERIES file");
+    return true;
 }
 
-static bool read_input(input_file *input, failure *why)
+bool open_input(const job *work, input_file *input, const char *path, bool ragged, failure *why)
 {
-    return table_read(&input->contents, &input->request, &input->data, why);
+    table_options options = work->given->tables;
+    options.isa = work->given->isa;
+    options.ragged = ragged;
+    input->request.lenient = work->given->skip_invalid;
+    return table_open(&input->contents, path, &options, work->memory, why);
 }
 
-/* Gives the columns of --keep, and adds them to the request, after any weight. */
-static bool request_kept(job *work, input_file *input, column_list *kept, failure *why)
+bool read_input(input_file *input, failure *why)
+{
+    bool done = table_read(&input->contents, &input->request, &input->data, why);
+    input->kept.count = input->data.rows;
+    return done;
+}
+
+bool request_kept(job *work, input_file *input, column_list *kept, failure *why)
 {
     if (!parse_columns(&input->contents, "--keep", work->given->keep, kept, why))
         return false;
@@ -92,159 +114,25 @@ static bool request_kept(job *work, input_file *input, column_list *kept, failur
     return true;
 }
 
-static bool read_points(job *work, failure *why)
+void report_skipped(const input_file *input)
 {
-    const settings *given = work->given;
-    input_file *points = &work->points;
-    table_request *request = &points->request;
-    if (!open_input(work, points, given->operands[0], why))
-        return false;
-    if (points->contents.has_polygons && points->contents.format != &text_format)
-        return FAIL(why, "%s: is %s, which is read only as polygons, in the place of QUERIES",
-                    points->contents.file.name, points->contents.description);
-    if (points->contents.column_count == 0)
-        return FAIL(why, "%s: is empty: it has neither rows nor a header",
-                    points->contents.file.name);
-    if (!parse_columns(&points->contents, "--weight", given->weight, &request->values, why))
-        return false;
-    if (request->values.count > 1)
-        return FAIL_USAGE(why, "--weight takes one column");
-    work->weight_source = given->weight ? points : NULL;
-    column_list kept;
-    return choose_coordinates(&points->contents, given->columns, request->values,
-                              &request->coordinates, why) &&
-           (queries_path(given) || request_kept(work, points, &kept, why)) &&
-           read_input(points, why);
-}
-
-static bool read_weight_file(job *work, failure *why)
-{
-    input_file *file = &work->weight_file;
-    work->weight_source = file;
-    if (!open_input(work, file, work->given->weights, why))
-        return false;
-    const char *name = file->contents.file.name;
-    if (file->contents.column_count != 1)
-        return FAIL(why, "%s: has %zu columns, but a file of weights must have one", name,
-                    file->contents.column_count);
-    if (!parse_columns(&file->contents, "--weights", "1", &file->request.values, why) ||
-        !read_input(file, why))
-        return false;
-    if (file->data.rows != work->points.data.rows)
-        return FAIL(why, "%s: has %zu weights, but %s has %zu points", name, file->data.rows,
-                    work->points.contents.file.name, work->points.data.rows);
-    return true;
-}
-
-static bool read_polygons(job *work, failure *why)
-{
-    input_file *queries = &work->queries;
-    if (!queries->contents.has_polygons)
-        return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
-                    queries->contents.file.name);
-    if (work->given->query_columns)
-        return FAIL_USAGE(why, "--query-columns does not apply to polygons");
-    queries->request.polygons = true;
-    if (!read_input(queries, why) ||
-        !job_check(work, polygons_prepare(&queries->data.polygons, &work->polygons), why))
-        return false;
-    work->ranges = rf_polygon_ranges(work->polygons);
-    return true;
-}
-
-static bool read_rows(job *work, const row_form *form, column_list kept, failure *why)
-{
-    column_list coordinates = work->points.request.coordinates;
-    axes space = {.count = coordinates.count};
-    for (size_t i = 0; i < space.count; i++)
-        space.names[i] = work->points.contents.columns[coordinates.positions[i]].name;
-    input_file *queries = &work->queries;
-    return choose_range_columns(&queries->contents, form, &space, work->given->query_columns, kept,
-                                &queries->request.coordinates, why) &&
-           read_input(queries, why) &&
-           ranges_from_rows(form, space.count, queries->data.coordinates, &work->ranges,
-                            work->memory, why);
-}
-
-/* NULL if the options do not suit the shape. */
-static const row_form *choose_form(const job *work, failure *why)
-{
-    const settings *given = work->given;
-    if (work->plan.is_search)
-        return given->radii.count ? &shapes[0].with_radius : &search_form;
-    bool polygons = work->queries.contents.has_polygons &&
-                    !(given->radii.count && work->queries.contents.format == &text_format);
-    const shape *chosen = given->shape ? given->shape : shape_named(polygons ? "polygon" : "ball");
-    const row_form *form = given->radii.count ? &chosen->with_radius : &chosen->alone;
-    if (!form->contents)
-        failure_set(why, EXIT_BAD_USAGE, "a %s takes no --radius", chosen->name);
-    else if (given->half_open && !chosen->has_half_open)
-        failure_set(why, EXIT_BAD_USAGE, "--half-open is for boxes and polygons, not for a %s",
-                    chosen->name);
-    else
-        return form;
-    return NULL;
-}
-
-static bool read_queries(job *work, const row_form *form, failure *why)
-{
-    const table *contents = &work->queries.contents;
-    if (contents->column_count == 0 && !contents->has_polygons) {
-        work->ranges = rf_ranges_of(work->given->half_open ? RF_SHAPE_CUBE : RF_SHAPE_BALL,
-                                    rf_doubles(NULL, 0, work->points.request.coordinates.count));
-        return true;
-    }
-    column_list kept;
-    if (!request_kept(work, &work->queries, &kept, why))
-        return false;
-    if (form->shape == RF_SHAPE_POLYGON)
-        return read_polygons(work, why);
-    if (contents->format != &text_format && contents->has_polygons)
-        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
-                    form->contents);
-    return read_rows(work, form, kept, why);
-}
-
-static bool read_ranges(job *work, failure *why)
-{
-    const settings *given = work->given;
-    const char *path = queries_path(given);
-    work->range_source = path ? &work->queries : &work->points;
-    table_options options = given->tables;
-    options.ragged = given->shape && given->shape->alone.shape == RF_SHAPE_POLYTOPE;
-    if (path && !table_open(&work->queries.contents, path, &options, work->memory, why))
-        return false;
-    const row_form *form = choose_form(work, why);
-    if (!form)
-        return false;
-    work->ranges = rf_ranges_of(form->shape, rf_doubles(NULL, 0, 0));
-    work->ranges.around_points = !path;
-    if (path && !read_queries(work, form, why))
-        return false;
-    work->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
-    work->radius_count = given->radii.count > 1 ? given->radii.count : 1;
-    if (work->radius_count > 1)
-        work->ranges.radii = rf_doubles(given->radii.values, 1, work->radius_count);
-
-    const input_file *input = work->range_source;
-    work->point_count = work->points.data.rows;
-    work->query_count = input->data.rows;
-    work->kept = input->data.copies;
-    if (!work->keeps_text && work->kept_count > 0)
-        work->kept = input->data.values + (input->request.values.count - work->kept_count);
-    return true;
+    size_t first = 0;
+    while (input->kept.places && input->kept.places[first] >= 0)
+        first++;
+    if (input->kept.places)
+        tell_user("%s: skipped %zu of %zu rows that lack a valid number; the first is row %zu",
+                  input->contents.file.name, input->data.rows - input->kept.count, input->data.rows,
+                  first + 1);
 }
 
 bool job_read(job *work, failure *why)
 {
     double start = seconds_now();
-    const settings *given = work->given;
-    const writer_format *format = writer_format_for(given->output, why);
-    if (!format || !check_settings(given, work->plan.is_search, why) || !check_paths(given, why))
-        return false;
-    work->keeps_text = format->holds_text;
-    bool done = read_points(work, why) && (!given->weights || read_weight_file(work, why)) &&
-                read_ranges(work, why);
+    bool queried = !work->plan.only_builds;
+    bool done = check_pairs(work->given, why) && (!queried || check_queries(work, why)) &&
+                check_paths(work->given, why) && (!queried || open_queries(work, why)) &&
+                read_points(work, why) && (!queried || read_ranges(work, why)) &&
+                choose_space(work, why);
     work->seconds.read = seconds_now() - start;
     return done;
 }

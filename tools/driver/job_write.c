@@ -11,6 +11,26 @@ static result_table after_kept(const job *work, const result_table *results, con
     return (result_table){results->rows, work->kept_count + results->column_count, work->written};
 }
 
+/* Such as "sum of population within 100km". */
+static const char *title_of(const job *work, const result_table *layout, failure *why)
+{
+    const settings *given = work->given;
+    const char *weight =
+        work->weight_source == &work->points ? work->points.data.values[0].name : NULL;
+    span radius = given->radii.count ? given->radii.labels[0] : span_of("");
+    char title[256];
+    (void)snprintf(title, sizeof title, "%.40s%s%.80s%s%.*s", layout->columns[0].name,
+                   weight ? " of " : "", weight ? weight : "", given->radii.count ? " within " : "",
+                   (int)(span_length(radius) % 64), radius.begin);
+    return pool_string(work->memory, title, strlen(title), why);
+}
+
+void job_name_points(const job *work, int64_t *ids, size_t count)
+{
+    for (size_t i = 0; work->points.kept.rows && i < count; i++)
+        ids[i] = ids[i] < 0 ? ids[i] : work->points.kept.rows[ids[i]];
+}
+
 bool job_begin_output(job *work, const result_table *layout, failure *why)
 {
     work->written =
@@ -18,7 +38,10 @@ bool job_begin_output(job *work, const result_table *layout, failure *why)
     if (!work->written)
         return false;
     result_table all = after_kept(work, layout, NULL);
-    return writer_open(&work->sink, work->given->output, &all, work->given->tables.threads, why);
+    const settings *given = work->given;
+    writer_options options = {given->tables.threads, given->raw_text, given->grid.width,
+                              given->grid.height,    given->scale,    title_of(work, layout, why)};
+    return options.title && writer_open(&work->sink, given->output, &all, options, why);
 }
 
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why)
@@ -43,8 +66,13 @@ bool job_end_output(job *work, failure *why)
     return done && output_commit(&work->sink.file, why);
 }
 
-bool job_write(job *work, const result_table *results, failure *why)
+bool job_write(job *work, result_table *results, failure *why)
 {
+    results->rows = work->range_source->data.rows;
+    for (size_t i = 0; i < results->column_count; i++) {
+        results->columns[i].rows = work->range_source->kept.places;
+        results->columns[i].has_gaps = results->columns[i].rows != NULL;
+    }
     return job_begin_output(work, results, why) && job_append(work, results, NULL, why) &&
            job_end_output(work, why);
 }

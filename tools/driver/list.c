@@ -6,7 +6,7 @@ enum { PAIRS_PER_PIECE = 1 << 16 };
 
 typedef struct lister {
     job *work;
-    int64_t *queries; /* of each pair in a piece */
+    int64_t *queries; /* of each pair in a piece, and after them the points */
     failure *why;
     bool failed;
 } lister;
@@ -26,9 +26,12 @@ static bool write_pairs(void *context, const rf_members *members)
         for (size_t i = 0; i < piece.rows; i++) {
             while ((size_t)members->offsets[range + 1] <= first + i)
                 range++;
-            own->queries[i] = (int64_t)(members->first + range);
+            own->queries[i] =
+                (int64_t)selected_row(&own->work->range_source->kept, members->first + range);
         }
-        columns[1].data = members->ids + first;
+        columns[1].data = memcpy(own->queries + PAIRS_PER_PIECE, members->ids + first,
+                                 piece.rows * sizeof(int64_t));
+        job_name_points(own->work, own->queries + PAIRS_PER_PIECE, piece.rows);
         done = job_append(own->work, &piece, own->queries, own->why);
     }
     own->failed = !done;
@@ -38,11 +41,11 @@ static bool write_pairs(void *context, const rf_members *members)
 static bool answer(job *work, const void *context, failure *why)
 {
     (void)context;
-    lister own = {work, pool_allocate(work->memory, PAIRS_PER_PIECE, sizeof(int64_t), why), why,
+    lister own = {work, pool_allocate(work->memory, PAIRS_PER_PIECE, 2 * sizeof(int64_t), why), why,
                   false};
     if (!own.queries || !job_build(work, why))
         return false;
-    rf_query_options options = job_start_query(work, "list");
+    rf_query_options options = job_start_query(work);
     rf_status status = rf_list_stream(work->index, &work->ranges, &options, write_pairs, &own);
     return job_end_query(work, own.failed ? RF_OK : status, why) && !own.failed &&
            job_end_output(work, why);
@@ -52,7 +55,8 @@ static bool run_list(const verb *self, const settings *given, pool *memory, fail
 {
     if (given->radii.count > 1)
         return FAIL_USAGE(why, "%s takes one --radius", self->name);
-    return job_run(given, (job_plan){.answer = answer}, memory, why);
+    return job_run(given, (job_plan){.name = self->name, .answer = answer, .has_pairs = true},
+                   memory, why);
 }
 
 const verb list_verb = {

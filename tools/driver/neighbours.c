@@ -35,16 +35,20 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
          .stride = 1,
          .witnesses = piece->ids},
         {.name = "distance", .type = COLUMN_REAL, .data = piece->distances, .stride = 1}};
-    result_table rows = {work->query_count * k, 4, columns};
+    size_t queries = work->range_source->data.rows;
+    const int64_t *places = work->range_source->kept.places;
+    job_name_points(work, found->ids, work->query_count * found->width);
+    result_table rows = {queries * k, 4, columns};
     bool done = job_begin_output(work, &rows, why);
-    for (size_t query = 0, rank = 0; done && query < work->query_count;) {
-        for (rows.rows = 0; rows.rows < ROWS_PER_PIECE && query < work->query_count; rows.rows++) {
-            bool stored = rank < found->width;
+    for (size_t query = 0, rank = 0; done && query < queries;) {
+        for (rows.rows = 0; rows.rows < ROWS_PER_PIECE && query < queries; rows.rows++) {
+            size_t place = places ? (size_t)places[query] : query;
+            bool stored = rank < found->width && place < work->query_count;
             labels[rows.rows] = (int64_t)query;
             ranks[rows.rows] = (int64_t)rank + 1;
-            piece->ids[rows.rows] = stored ? found->ids[query * found->width + rank] : -1;
+            piece->ids[rows.rows] = stored ? found->ids[place * found->width + rank] : -1;
             piece->distances[rows.rows] =
-                stored ? found->distances[query * found->width + rank] : NAN;
+                stored ? found->distances[place * found->width + rank] : NAN;
             rank = rank + 1 < k ? rank + 1 : 0;
             query += rank == 0;
         }
@@ -57,13 +61,13 @@ static bool answer_nearest(job *work, const void *context, failure *why)
 {
     (void)context;
     size_t k = (size_t)work->given->k;
-    neighbours found = {.width = k <= work->point_count ? k : work->point_count + 1};
+    neighbours found = {.width = k <= work->points.kept.count ? k : work->points.kept.count + 1};
     neighbours piece = {.width = 1};
     int64_t *labels = pool_allocate(work->memory, ROWS_PER_PIECE, 2 * sizeof *labels, why);
     if (!labels || !make_room(work, &piece, ROWS_PER_PIECE, why) ||
         !make_room(work, &found, work->query_count, why) || !job_build(work, why))
         return false;
-    rf_query_options options = job_start_query(work, "nearest");
+    rf_query_options options = job_start_query(work);
     rf_status status =
         rf_nearest(work->index, &work->ranges, found.width, &options, found.distances, found.ids);
     return job_end_query(work, status, why) && write_ranks(work, &found, &piece, labels, why);
@@ -75,9 +79,10 @@ static bool answer_kth(job *work, const void *context, failure *why)
     neighbours found = {.width = 1};
     if (!make_room(work, &found, work->query_count, why) || !job_build(work, why))
         return false;
-    rf_query_options options = job_start_query(work, "kth");
+    rf_query_options options = job_start_query(work);
     rf_status status = rf_kth(work->index, &work->ranges, (size_t)work->given->k, &options,
                               found.distances, found.ids);
+    job_name_points(work, found.ids, status == RF_OK ? work->query_count : 0);
     column columns[] = {
         {.name = "distance", .type = COLUMN_REAL, .data = found.distances, .stride = 1},
         {.name = "point",
@@ -95,7 +100,8 @@ static bool run_search(const verb *self, const settings *given, pool *memory, fa
         return FAIL_USAGE(why, "%s needs -k K", self->name);
     if (given->radii.count > 1)
         return FAIL_USAGE(why, "%s takes one --radius", self->name);
-    job_plan plan = {.answer = self == &kth_verb ? answer_kth : answer_nearest, .is_search = true};
+    job_plan plan = {self->name, self == &kth_verb ? answer_kth : answer_nearest, .is_search = true,
+                     .has_pairs = self != &kth_verb};
     return job_run(given, plan, memory, why);
 }
 

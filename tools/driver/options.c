@@ -2,7 +2,6 @@
 
 #include "driver/shapes.h"
 #include "io/numbers.h"
-#include "io/text_fields.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -45,21 +44,46 @@ static bool parse_real(const option *self, const char *text, void *field, failur
     return false;
 }
 
-static bool parse_radii(const option *self, const char *text, void *field, failure *why)
+/* `most` is how many. */
+static bool parse_distances(const option *self, const char *text, void *field, failure *why)
 {
-    (void)self;
-    radius_list *list = field;
-    for (const char *at = text; list->count < MAX_RADII; at++) {
-        span item = trimmed((span){at, strchrnul(at, ',')});
-        double *value = &list->values[list->count];
-        if (parse_double(item.begin, item.end, value) != item.end || !(*value >= 0))
-            break;
-        list->labels[list->count++] = item;
-        at = strchrnul(at, ',');
-        if (!*at)
-            return true;
+    length_list *list = field;
+    bool valid = parse_lengths(text, list) && (double)list->count <= self->most;
+    for (size_t i = 0; valid && i < list->count; i++)
+        valid = list->values[i] >= 0 && (self->most > 1 || list->values[i] <= RF_MAX_COORDINATE);
+    if (!valid)
+        failure_append(why,
+                       "a number, 0 or more, with any unit of m, km, mi, ft, nmi or deg after it");
+    if (!valid && self->most > 1)
+        failure_append(why, "; or up to %g of them between commas", self->most);
+    return valid;
+}
+
+static bool parse_numbers(const option *self, const char *text, void *field, failure *why)
+{
+    length_list *list = field;
+    bool valid = parse_lengths(text, list) && !list->has_unit;
+    for (size_t i = 0; valid && i < list->count; i++)
+        valid = list->values[i] >= self->least && list->values[i] <= RF_MAX_COORDINATE;
+    if (!valid)
+        failure_append(why, "numbers from %g to %g, between commas", self->least,
+                       RF_MAX_COORDINATE);
+    return valid;
+}
+
+static bool parse_grid(const option *self, const char *text, void *field, failure *why)
+{
+    const char *end = text + strlen(text);
+    int64_t width = 0;
+    int64_t height = 0;
+    const char *cross = parse_int64(text, end, &width);
+    if (cross && tolower((unsigned char)*cross) == 'x' &&
+        parse_int64(cross + 1, end, &height) == end && width >= 1 && height >= 1 &&
+        (double)(width > height ? width : height) <= self->most) {
+        *(grid_size *)field = (grid_size){(size_t)width, (size_t)height};
+        return true;
     }
-    failure_append(why, "a number, 0 or more, or up to %d of them between commas", MAX_RADII);
+    failure_append(why, "a size such as 800x600, of up to %g each way", self->most);
     return false;
 }
 
@@ -129,13 +153,19 @@ const char *index_name(rf_kind kind)
     return index_names[kind];
 }
 
+/* For a field whose enumerators number the names. */
+static bool parse_choice(const char *text, const char *const *names, void *field, failure *why)
+{
+    int chosen = choose(text, names, why);
+    if (chosen >= 0)
+        *(unsigned *)field = (unsigned)chosen;
+    return chosen >= 0;
+}
+
 static bool parse_index(const option *self, const char *text, void *field, failure *why)
 {
     (void)self;
-    int chosen = choose(text, index_names, why);
-    if (chosen >= 0)
-        *(rf_kind *)field = (rf_kind)chosen;
-    return chosen >= 0;
+    return parse_choice(text, index_names, field, why);
 }
 
 static bool parse_side(const option *self, const char *text, void *field, failure *why)
@@ -143,10 +173,15 @@ static bool parse_side(const option *self, const char *text, void *field, failur
     (void)self;
     static const char *const names[] = {
         [RF_SIDE_BOTH] = "both", [RF_SIDE_INNER] = "inner", [RF_SIDE_OUTER] = "outer", NULL};
-    int chosen = choose(text, names, why);
-    if (chosen >= 0)
-        *(rf_side *)field = (rf_side)chosen;
-    return chosen >= 0;
+    return parse_choice(text, names, field, why);
+}
+
+static bool parse_scale(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {
+        [SCALE_AUTO] = "auto", [SCALE_LINEAR] = "linear", [SCALE_LOG] = "log", NULL};
+    return parse_choice(text, names, field, why);
 }
 
 static bool parse_isa(const option *self, const char *text, void *field, failure *why)
@@ -155,10 +190,7 @@ static bool parse_isa(const option *self, const char *text, void *field, failure
     const char *names[MAX_CHOICES] = {0};
     for (int i = 0; rf_isa_name((rf_isa)i); i++)
         names[i] = rf_isa_name((rf_isa)i);
-    int chosen = choose(text, names, why);
-    if (chosen >= 0)
-        *(rf_isa *)field = (rf_isa)chosen;
-    return chosen >= 0;
+    return parse_choice(text, names, field, why);
 }
 
 static bool parse_shape(const option *self, const char *text, void *field, failure *why)
@@ -214,12 +246,12 @@ static const option options[] = {
      .group = OPTIONS_SEARCH, .letter = 'k', .least = 1, .most = RF_MAX_ROWS},
     {"shape", "NAME", "ball, box, halfspace, simplex, polytope or polygon", parse_shape,
      FIELD(shape), .group = OPTIONS_SHAPES},
-    {"radius", "R[,R2...]", "the radius of every ball, or half the side of every box", parse_radii,
-     FIELD(radii), .group = OPTIONS_RANGES, .letter = 'r'},
+    {"radius", "R[,R2...]", "the radius of every ball, or half the side of every box",
+     parse_distances, FIELD(radii), .group = OPTIONS_RANGES, .letter = 'r', .most = MAX_LENGTHS},
     {"eps", "E", "points within E x the radius of the boundary may go either way", parse_real,
      FIELD(eps), .group = OPTIONS_RANGES, .most = 1},
-    {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_real,
-     FIELD(abs_eps), .group = OPTIONS_RANGES, .most = RF_MAX_COORDINATE},
+    {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_distances,
+     FIELD(abs_eps), .group = OPTIONS_RANGES, .most = 1},
     {"side", "inner|outer|both", "slack may only leave points out, only let them in, or both",
      parse_side, FIELD(side), .group = OPTIONS_SHAPES},
     {"bounds", NULL, "add a lower and an upper bound on the exact answer", NULL, FIELD(bounds),
@@ -240,6 +272,20 @@ static const option options[] = {
     {"query-columns", "A,B", "the numbers of a range in QUERIES", parse_text, FIELD(query_columns),
      .group = OPTIONS_RANGES},
     {"keep", "A,B", "copy these columns of the queries to the output", parse_text, FIELD(keep),
+     .group = OPTIONS_RANGES},
+    {"no-formula-guard", NULL, "put no ' before kept text that a spreadsheet would run", NULL,
+     FIELD(raw_text), .group = OPTIONS_RANGES},
+    {"skip-invalid", NULL, "leave out rows with an empty or NaN coordinate or weight", NULL,
+     FIELD(skip_invalid), .group = OPTIONS_COLUMNS},
+    {"lonlat", NULL, "great-circle distances; lengths take a unit, as in 20km", NULL, FIELD(lonlat),
+     .group = OPTIONS_COLUMNS},
+    {"periodic", "L[,L2...]", "wrap the axes around at these lengths; 0 for one that does not",
+     parse_numbers, FIELD(periods), .group = OPTIONS_COLUMNS},
+    {"grid", "WxH", "query a raster over the points, row by row from the top left", parse_grid,
+     FIELD(grid), .group = OPTIONS_RANGES, .most = 16384},
+    {"domain", "LO...,HI...", "what the grid covers (default: the points' box)", parse_numbers,
+     FIELD(domain), .group = OPTIONS_RANGES, .least = -RF_MAX_COORDINATE},
+    {"scale", "auto|linear|log", "the colour scale of a picture", parse_scale, FIELD(scale),
      .group = OPTIONS_RANGES},
     {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
      parse_delimiter, FIELD(tables.delimiter), .group = OPTIONS_TEXT},
@@ -264,7 +310,7 @@ static const option options[] = {
      FIELD(set), .group = OPTIONS_GENERATE, .most = INFINITY},
     {"threads", "N", "how many threads (default: one for each allowed core)", parse_int,
      FIELD(tables.threads), .group = OPTIONS_THREADS, .least = 1, .most = RF_MAX_THREADS},
-    {"output", "FILE", "a .csv or .npy file (default: CSV on standard output)", parse_text,
+    {"output", "FILE", "a .csv, .npy or .png file (default: CSV on standard output)", parse_text,
      FIELD(output), .group = OPTIONS_OUTPUT, .letter = 'o'},
     {"help", NULL, "show this help", NULL, FIELD(help), .group = ~0U, .letter = 'h'},
 };
@@ -305,7 +351,6 @@ static bool apply_option(settings *given, const option *entry, const char *value
 static settings default_settings(void)
 {
     return (settings){.eps = NAN,
-                      .abs_eps = NAN,
                       .tables.threads = rf_default_threads(),
                       .points = 1000,
                       .dimensions = 2,

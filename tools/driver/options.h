@@ -2,7 +2,9 @@
 #ifndef RANGEFOLD_OPTIONS_H
 #define RANGEFOLD_OPTIONS_H
 
+#include "driver/lengths.h"
 #include "io/table.h"
+#include "io/writer.h"
 
 #include <stdio.h>
 
@@ -24,13 +26,9 @@ enum {
                       OPTIONS_THREADS | OPTIONS_OUTPUT
 };
 
-enum { MAX_RADII = 256 };
-
-typedef struct radius_list {
-    size_t count;
-    double values[MAX_RADII];
-    span labels[MAX_RADII]; /* as they were written */
-} radius_list;
+typedef struct grid_size {
+    size_t width, height;
+} grid_size;
 
 /* A string that is not given is NULL, and a real number NaN. */
 typedef struct settings {
@@ -39,8 +37,11 @@ typedef struct settings {
     bool help;
 
     const struct shape *shape;
-    radius_list radii;
-    double eps, abs_eps;
+    length_list radii, abs_eps, periods, domain;
+    double eps;
+    grid_size grid;
+    scale_choice scale;
+    bool lonlat, skip_invalid, raw_text;
     rf_side side;
     bool open, half_open, exclude_self, bounds, ids;
     int64_t k;

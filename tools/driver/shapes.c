@@ -1,11 +1,13 @@
 #include "driver/shapes.h"
 
 #include "driver/columns.h"
+#include "driver/selection.h"
 
 #include <math.h>
 
 /* Appends a column for every axis, or none. */
-static bool find_axes(const table *queries, const axes *space, const char *affix, column_list *list)
+static bool find_axes(const table *queries, const axis_names *space, const char *affix,
+                      column_list *list)
 {
     static const char *const usual[][3] = {{"x", "y", "z"}, {"lon", "lat", ""}};
     for (size_t naming = 0; naming < 3; naming++) {
@@ -27,24 +29,27 @@ static bool find_axes(const table *queries, const axes *space, const char *affix
     return false;
 }
 
-static bool find_centre(const table *queries, const axes *space, column_list *list)
+static bool find_centre(const table *queries, const axis_names *space, column_list *list)
 {
     return find_axes(queries, space, "", list);
 }
 
-static bool find_centre_and_named_radius(const table *queries, const axes *space, column_list *list)
+static bool find_centre_and_named_radius(const table *queries, const axis_names *space,
+                                         column_list *list)
 {
     static const char *const names[] = {"radius", "r", NULL};
     if (!find_centre(queries, space, list))
         return false;
     size_t radius = find_any_column(queries, names);
+    for (size_t i = 0; radius == NO_COLUMN && i < queries->column_count; i++)
+        radius = radius_unit(queries, i) ? i : radius;
     if (radius != NO_COLUMN && !is_listed(*list, radius))
         list->positions[list->count++] = radius;
     return true;
 }
 
 /* Whatever its name, one last column after the centre is the radius; but z is an axis. */
-static bool find_centre_and_radius(const table *queries, const axes *space, column_list *list)
+static bool find_centre_and_radius(const table *queries, const axis_names *space, column_list *list)
 {
     if (!find_centre_and_named_radius(queries, space, list))
         return false;
@@ -56,7 +61,7 @@ static bool find_centre_and_radius(const table *queries, const axes *space, colu
     return true;
 }
 
-static bool find_corners(const table *queries, const axes *space, column_list *list)
+static bool find_corners(const table *queries, const axis_names *space, column_list *list)
 {
     static const char *const affixes[][2] = {{"min", "max"},     {"lo", "hi"}, {"low", "high"},
                                              {"lower", "upper"}, {"0", "1"},   {"1", "2"}};
@@ -68,7 +73,14 @@ static bool find_corners(const table *queries, const axes *space, column_list *l
             return true;
         }
     }
-    return false;
+    static const char *const compass[][2] = {{"west"}, {"south"}, {"east"}, {"north"}};
+    for (size_t i = 0; i < 4; i++)
+        if (space->count != 2 || find_any_column(queries, compass[i]) == NO_COLUMN)
+            return false;
+    for (size_t i = 0; i < 4; i++)
+        list->positions[i] = find_any_column(queries, compass[i]);
+    list->count = 4;
+    return true;
 }
 
 #define CENTRE_ALONE ROW_CENTRE, "a centre, since --radius is given", find_centre
@@ -120,7 +132,7 @@ static size_t width_of(const row_form *form, size_t d, size_t found)
     return widths[form->length];
 }
 
-static bool guess_range_columns(const table *queries, const row_form *form, const axes *space,
+static bool guess_range_columns(const table *queries, const row_form *form, const axis_names *space,
                                 column_list kept, column_list *list)
 {
     if (form->find_by_name && form->find_by_name(queries, space, list))
@@ -134,7 +146,7 @@ static bool guess_range_columns(const table *queries, const row_form *form, cons
     return find_numeric_columns(queries, needs_all ? (column_list){0} : kept, list);
 }
 
-bool choose_range_columns(const table *queries, const row_form *form, const axes *space,
+bool choose_range_columns(const table *queries, const row_form *form, const axis_names *space,
                           const char *text, column_list kept, column_list *list, failure *why)
 {
     if (text ? !parse_columns(queries, "--query-columns", text, list, why)
@@ -161,26 +173,14 @@ bool choose_range_columns(const table *queries, const row_form *form, const axes
     return false;
 }
 
-static double number_at(rf_array rows, size_t row, size_t position)
-{
-    const char *at = (const char *)rows.data + (ptrdiff_t)row * rows.row_stride +
-                     (ptrdiff_t)position * rows.column_stride;
-    float narrow = 0;
-    double wide = 0;
-    memcpy(rows.type == RF_FLOAT32 ? (void *)&narrow : &wide, at,
-           rows.type == RF_FLOAT32 ? sizeof narrow : sizeof wide);
-    return rows.type == RF_FLOAT32 ? narrow : wide;
-}
-
-/* A short row ends in NaN. Its unused halfspaces become ones that hold everything. */
-static bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why)
+bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why)
 {
     double *all = pool_allocate(memory, rows->rows, rows->columns * sizeof *all, why);
     for (size_t row = 0; all && row < rows->rows; row++) {
         double *numbers = all + row * rows->columns;
         size_t used = 1;
         for (size_t i = 0; i < rows->columns; i++) {
-            numbers[i] = number_at(*rows, row, i);
+            numbers[i] = array_at(*rows, row, i);
             used = isnan(numbers[i]) ? used : i + 1;
         }
         for (size_t i = (used + dimensions) / (dimensions + 1) * (dimensions + 1);
@@ -191,15 +191,14 @@ static bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failu
     return all != NULL;
 }
 
-bool ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows, rf_ranges *ranges,
-                      pool *memory, failure *why)
+rf_ranges ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows)
 {
-    *ranges = rf_ranges_of(form->shape, rows);
+    rf_ranges ranges = rf_ranges_of(form->shape, rows);
     if (form->shape == RF_SHAPE_BALL && rows.columns > dimensions) {
-        ranges->rows.columns = dimensions;
-        ranges->radii = rows;
-        ranges->radii.columns = 1;
-        ranges->radii.data = (const char *)rows.data + (ptrdiff_t)dimensions * rows.column_stride;
+        ranges.rows.columns = dimensions;
+        ranges.radii = rows;
+        ranges.radii.columns = 1;
+        ranges.radii.data = (const char *)rows.data + (ptrdiff_t)dimensions * rows.column_stride;
     }
-    return form->length != ROW_PLANES || pad_polytopes(dimensions, &ranges->rows, memory, why);
+    return ranges;
 }

@@ -5,10 +5,10 @@
 #include "io/table.h"
 
 /* The points' axes, which tell the columns of a query file apart. */
-typedef struct axes {
+typedef struct axis_names {
     size_t count;
     const char *names[RF_MAX_DIMENSIONS]; /* "" if unnamed */
-} axes;
+} axis_names;
 
 typedef enum row_length {
     ROW_CENTRE,
@@ -26,7 +26,7 @@ typedef struct row_form {
     row_length length;
     const char *contents; /* in words; NULL if the shape has no such form */
     /* Appends the row's columns if their names give them away. May be NULL. */
-    bool (*find_by_name)(const table *queries, const axes *space, column_list *list);
+    bool (*find_by_name)(const table *queries, const axis_names *space, column_list *list);
 } row_form;
 
 typedef struct shape {
@@ -45,11 +45,13 @@ extern const row_form search_form;
 
 /* The columns of the ranges: as `text` lists them, else by name, else all of them, else all but
  * the `kept` ones. */
-bool choose_range_columns(const table *queries, const row_form *form, const axes *space,
+bool choose_range_columns(const table *queries, const row_form *form, const axis_names *space,
                           const char *text, column_list kept, column_list *list, failure *why);
 
 /* A batch over `rows`, which has those columns. */
-bool ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows, rf_ranges *ranges,
-                      pool *memory, failure *why);
+rf_ranges ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows);
+
+/* A short row of halfspaces ends in NaN. In a copy, those become ones that hold everything. */
+bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why);
 
 #endif

@@ -22,6 +22,7 @@ typedef struct column {
     const int64_t
         *witnesses;      /* if not NULL, laid out like the data: negative where it has no value */
     const int64_t *rows; /* if not NULL, the row of the data that each row shows */
+    bool has_gaps;       /* `rows` may be negative, for a row without a value */
 } column;
 
 static inline size_t column_index(const column *values, size_t row)
@@ -31,7 +32,8 @@ static inline size_t column_index(const column *values, size_t row)
 
 static inline bool column_is_empty(const column *values, size_t row)
 {
-    return values->witnesses && values->witnesses[column_index(values, row)] < 0;
+    return (values->has_gaps && values->rows[row] < 0) ||
+           (values->witnesses && values->witnesses[column_index(values, row)] < 0);
 }
 
 static inline bool column_is_whole(const column *values)

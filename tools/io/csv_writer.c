@@ -1,5 +1,6 @@
 /* Writes CSV in UTF-8. Blocks of rows are formatted in parallel and written in order. */
 #include "io/numbers.h"
+#include "io/text_cells.h"
 #include "io/writer.h"
 
 #include <math.h>
@@ -18,16 +19,30 @@ static bool needs_quotes(span text)
            (*text.begin == ' ' || *text.begin == '#' || text.end[-1] == ' ');
 }
 
-static size_t text_bound(text_cell cell)
+/* What a spreadsheet would run. A number with a sign is harmless, and so is a sign alone. */
+static bool is_formula(span text)
 {
-    return 2 * span_length(cell.text) + 2;
+    if (text.begin < text.end && (*text.begin == '\t' || *text.begin == '\r'))
+        return true;
+    while (text.begin < text.end && (unsigned char)*text.begin <= ' ')
+        text.begin++;
+    return span_length(text) > 1 && strchr("=+-@", *text.begin) && !is_number(classify_cell(text));
 }
 
-static char *format_text(char *out, text_cell cell)
+static size_t text_bound(text_cell cell)
 {
-    if (!needs_quotes(cell.text))
+    return 2 * span_length(cell.text) + 3;
+}
+
+static char *format_text(char *out, text_cell cell, bool raw)
+{
+    bool quoted = needs_quotes(cell.text);
+    if (quoted)
+        *out++ = '"';
+    if (!raw && is_formula(cell.text))
+        *out++ = '\'';
+    if (!quoted)
         return mempcpy(out, cell.text.begin, span_length(cell.text));
-    *out++ = '"';
     for (const char *at = cell.text.begin; at < cell.text.end; at++) {
         if (*at == '"' && !cell.quoted)
             *out++ = '"';
@@ -37,10 +52,10 @@ static char *format_text(char *out, text_cell cell)
     return out;
 }
 
-static char *format_cell(char *out, const column *values, size_t row)
+static char *format_cell(char *out, const column *values, size_t row, bool raw)
 {
     if (values->type == COLUMN_TEXT)
-        return format_text(out, column_text(values, row));
+        return format_text(out, column_text(values, row), raw);
     if (column_is_whole(values) && !column_is_empty(values, row))
         return format_int64(out, column_integer(values, row));
     double value = column_real(values, row);
@@ -57,7 +72,7 @@ static size_t block_bound(const result_table *piece, size_t first, size_t last)
 }
 
 /* The caller frees the text, which is NULL if memory ran out. */
-static char *format_block(const result_table *piece, size_t first, size_t *size)
+static char *format_block(const result_table *piece, size_t first, bool raw, size_t *size)
 {
     size_t last = piece->rows - first < BLOCK_ROWS ? piece->rows : first + BLOCK_ROWS;
     char *text = malloc(block_bound(piece, first, last) + 1);
@@ -66,7 +81,7 @@ static char *format_block(const result_table *piece, size_t first, size_t *size)
     char *out = text;
     for (size_t row = first; row < last; row++) {
         for (size_t j = 0; j < piece->column_count; j++) {
-            out = format_cell(out, &piece->columns[j], row);
+            out = format_cell(out, &piece->columns[j], row, raw);
             *out++ = j + 1 < piece->column_count ? ',' : '\n';
         }
     }
@@ -85,10 +100,10 @@ static bool append_rows(writer *sink, const result_table *piece, failure *why)
 {
     atomic_bool written = true;
 #pragma omp parallel for ordered schedule(dynamic) \
-    num_threads(piece->rows > BLOCK_ROWS ? sink->threads : 1)
+    num_threads(piece->rows > BLOCK_ROWS ? sink->options.threads : 1)
     for (size_t first = 0; first < piece->rows; first += BLOCK_ROWS) {
         size_t size = 0;
-        char *text = written ? format_block(piece, first, &size) : NULL;
+        char *text = written ? format_block(piece, first, sink->options.raw_text, &size) : NULL;
 #pragma omp ordered
         written = written && write_text(sink, text, size, why);
         free(text);
@@ -105,7 +120,7 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
         char *text = malloc(text_bound(cell) + 1);
         size_t size = 0;
         if (text) {
-            size = (size_t)(format_text(text, cell) - text);
+            size = (size_t)(format_text(text, cell, sink->options.raw_text) - text);
             text[size++] = j + 1 < layout->column_count ? ',' : '\n';
         }
         written = write_text(sink, text, size, why);

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <iconv.h>
-#include <stdint.h>
 
 enum { PARALLEL_BYTES = 1 << 20 };
 static const char legacy_encoding[] = "Windows-1252";
@@ -116,8 +115,9 @@ bool decode_text(const source *file, int threads, pool *memory, span *text, cons
         return false;
     byte_range range = range_of(*text, threads);
     if (range.lowest == 0)
-        return FAIL(why, "%s: holds zero bytes, so it is neither a text table nor a .npy array",
-                    file->name);
+        return FAIL(
+            why, "%s: holds zero bytes, so it is neither text nor a binary format that can be read",
+            file->name);
     if (!*encoding) {
         bool legacy = range.highest >= 0x80 && !is_utf8(*text);
         if (legacy && span_starts_with(*text, mark))
@@ -132,4 +132,21 @@ bool decode_text(const source *file, int threads, pool *memory, span *text, cons
     if (text->begin < text->end && text->end[-1] == '\x1a')
         text->end--;
     return true;
+}
+
+bool as_utf8(span bytes, pool *memory, span *text, failure *why)
+{
+    *text = bytes;
+    return is_utf8(bytes) || transcode(&(source){"a name or text field", bytes, NULL},
+                                       legacy_encoding, memory, text, why);
+}
+
+char *put_utf8(char *out, uint32_t code)
+{
+    code = code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff) ? 0xfffd : code;
+    int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    *out++ = (char)(more ? 0xff80U >> more | code >> 6 * more : code);
+    while (more-- > 0)
+        *out++ = (char)(0x80 | (code >> 6 * more & 0x3f));
+    return out;
 }

@@ -21,3 +21,13 @@ void failure_append(failure *why, const char *format, ...)
     (void)vsnprintf(why->message + used, sizeof why->message - used, format, arguments);
     va_end(arguments);
 }
+
+void tell_user(const char *format, ...)
+{
+    char message[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "rangefold: note: %s\n", message);
+}

@@ -18,6 +18,9 @@ PRINTF_LIKE(3, 4) void failure_set(failure *why, int exit_status, const char *fo
 /* Adds to the message; what does not fit is dropped. */
 PRINTF_LIKE(2, 3) void failure_append(failure *why, const char *format, ...);
 
+/* A note on standard error, about a run that goes on. */
+PRINTF_LIKE(1, 2) void tell_user(const char *format, ...);
+
 /* Macros, so that static analysis sees the value. */
 #define FAIL(why, ...) (failure_set(why, EXIT_BAD_RUN, __VA_ARGS__), false)
 #define FAIL_USAGE(why, ...) (failure_set(why, EXIT_BAD_USAGE, __VA_ARGS__), false)

@@ -1,145 +1,252 @@
-/* Reads .npy arrays. Native floating-point coordinates are used where they lie. */
+/* Reads the header of a .npy array, which is a Python dictionary literal. */
 #include "io/npy.h"
-#include "io/table.h"
+#include "io/numbers.h"
+#include "io/records.h"
 
-#include <math.h>
 #include <stdio.h>
 
-static size_t row_stride(const npy_array *array)
+enum { MAX_NAME = 512, MAX_FIELD_BYTES = 1 << 30 };
+
+typedef struct parser {
+    table *input;
+    span text;
+    failure *why;
+    record_field plain; /* the type of an array without fields */
+    bool structured, fortran_order;
+    size_t record_bytes;
+    size_t extents[2], dimensions;
+} parser;
+
+static bool refuse(const parser *p, const char *cause)
 {
-    return array->element * (array->fortran_order ? 1 : array->columns);
+    return FAIL(p->why, "%s: %s", p->input->file.name, cause);
 }
 
-static size_t column_stride(const npy_array *array)
+static bool damaged(const parser *p)
 {
-    return array->element * (array->fortran_order ? array->rows : 1);
+    return refuse(p, "the .npy header is damaged");
 }
 
-static uint64_t element_bits(const npy_array *array, size_t row, size_t position)
+static bool take(parser *p, const char *token)
 {
-    const char *at = array->data + row * row_stride(array) + position * column_stride(array);
-    bool little = (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) != array->swapped;
-    uint64_t bits = 0;
-    for (size_t i = 0; i < array->element; i++)
-        bits = bits << 8 | (unsigned char)at[little ? array->element - 1 - i : i];
-    return bits;
-}
-
-static int64_t as_integer(const npy_array *array, uint64_t bits)
-{
-    if (array->kind == 'b')
-        return bits != 0;
-    uint64_t sign = array->kind == 'i' ? (uint64_t)1 << (8 * array->element - 1) : 0;
-    return (int64_t)((bits ^ sign) - sign);
-}
-
-static double half_as_real(uint64_t bits)
-{
-    int exponent = (int)(bits >> 10 & 0x1f);
-    double fraction = (double)(bits & 0x3ff);
-    double magnitude = exponent ? ldexp(1024 + fraction, exponent - 25) : ldexp(fraction, -24);
-    if (exponent == 0x1f)
-        magnitude = fraction == 0 ? INFINITY : NAN;
-    return bits >> 15 ? -magnitude : magnitude;
-}
-
-static double as_real(const npy_array *array, uint64_t bits)
-{
-    if (array->kind != 'f')
-        return array->kind == 'u' ? (double)bits : (double)as_integer(array, bits);
-    if (array->element == 2)
-        return half_as_real(bits);
-    union {
-        uint32_t narrow_bits;
-        float narrow;
-        uint64_t wide_bits;
-        double wide;
-    } cast = {.wide_bits = bits};
-    if (array->element == 8)
-        return cast.wide;
-    cast.narrow_bits = (uint32_t)bits;
-    return cast.narrow;
-}
-
-static bool view_in_place(const npy_array *array, column_list list, rf_array *view)
-{
-    if (array->kind != 'f' || array->element < 4 || array->swapped || list.count == 0)
+    while (p->text.begin < p->text.end && *p->text.begin && strchr(" \t\r\n", *p->text.begin))
+        p->text.begin++;
+    if (!span_starts_with(p->text, token))
         return false;
-    ptrdiff_t step = list.count > 1 ? (ptrdiff_t)(list.positions[1] - list.positions[0]) : 1;
-    for (size_t i = 1; i < list.count; i++)
-        if ((ptrdiff_t)(list.positions[i] - list.positions[i - 1]) != step)
-            return false;
-    *view = (rf_array){.data = array->data + list.positions[0] * column_stride(array),
-                       .type = array->element == 4 ? RF_FLOAT32 : RF_FLOAT64,
-                       .rows = array->rows,
-                       .columns = list.count,
-                       .row_stride = (ptrdiff_t)row_stride(array),
-                       .column_stride = step * (ptrdiff_t)column_stride(array)};
+    p->text.begin += strlen(token);
     return true;
 }
 
-static bool read_coordinates(const table *input, column_list list, rf_array *view, failure *why)
+static bool take_string(parser *p, span *content)
 {
-    const npy_array *array = input->state;
-    if (view_in_place(array, list, view))
-        return true;
-    double *reals = pool_allocate(input->memory, array->rows, list.count * sizeof *reals, why);
-    if (!reals)
+    take(p, "u"); /* Python 2 wrote some strings so. */
+    if (!take(p, "'") && !take(p, "\""))
         return false;
-    for (size_t row = 0; row < array->rows; row++)
-        for (size_t i = 0; i < list.count; i++)
-            reals[row * list.count + i] =
-                as_real(array, element_bits(array, row, list.positions[i]));
-    *view = rf_doubles(reals, array->rows, list.count);
-    return true;
+    const char *at = p->text.begin;
+    while (at < p->text.end && *at != p->text.begin[-1])
+        at += *at == '\\' && at + 1 < p->text.end ? 2 : 1;
+    *content = (span){p->text.begin, at};
+    p->text.begin = at + (at < p->text.end);
+    return at < p->text.end;
 }
 
-static bool read_column(const table *input, size_t position, column *values, failure *why)
+/* A tuple of sizes. The first `room` are kept, and their product is at most SIZE_MAX. */
+static bool take_extents(parser *p, size_t *extents, size_t room, size_t *count, size_t *product)
 {
-    const npy_array *array = input->state;
-    void *data = pool_allocate(input->memory, array->rows, sizeof(double), why);
-    values->type = array->kind == 'f' ? COLUMN_REAL : COLUMN_INTEGER;
-    values->data = data;
-    for (size_t row = 0; data && row < array->rows; row++) {
-        uint64_t bits = element_bits(array, row, position);
-        if (array->kind == 'u' && bits > INT64_MAX) {
-            table_blame(input, row, position, "the integer does not fit in int64", why);
+    *product = 1;
+    if (!take(p, "("))
+        return false;
+    bool more = true;
+    for (*count = 0; !take(p, ")"); ++*count) {
+        int64_t extent = 0;
+        const char *after = parse_int64(p->text.begin, p->text.end, &extent);
+        if (!more || !after || extent < 0)
             return false;
-        }
-        if (values->type == COLUMN_REAL)
-            ((double *)data)[row] = as_real(array, bits);
-        else
-            ((int64_t *)data)[row] = as_integer(array, bits);
+        if (*count < room)
+            extents[*count] = (size_t)extent;
+        if (__builtin_mul_overflow(*product, (size_t)extent, product))
+            *product = SIZE_MAX;
+        p->text.begin = after;
+        take(p, "L");
+        more = take(p, ",");
     }
-    return data != NULL;
-}
-
-static bool read_columns(const table *input, column_list list, column *columns, failure *why)
-{
-    for (size_t i = 0; i < list.count; i++)
-        if (!read_column(input, list.positions[i], &columns[i], why))
-            return false;
     return true;
 }
 
-static bool read_npy(table *input, const table_request *request, table_data *data, failure *why)
+/* Such as "<f8", "|S10" or "<M8[ns]". Numbers of a size that cannot be read get the kind 'V'. */
+static bool parse_type(parser *p, record_field *field)
 {
-    data->rows = ((const npy_array *)input->state)->rows;
-    return read_coordinates(input, request->coordinates, &data->coordinates, why) &&
-           read_columns(input, request->values, data->values, why) &&
-           read_columns(input, request->copies, data->copies, why);
+    span type;
+    if (!take_string(p, &type) || span_length(type) < 1)
+        return damaged(p);
+    *field = (record_field){.big_endian =
+                                *type.begin == '>' || (*type.begin != '<' && HOST_IS_BIG_ENDIAN)};
+    type.begin += span_length(type) > 1 && *type.begin && strchr("<>|=", *type.begin);
+    field->kind = *type.begin;
+    if (field->kind == 'O')
+        return refuse(p, "the array holds Python objects; save it as numbers, with astype(float)");
+    int64_t size = 0;
+    if (!parse_int64(type.begin + 1, type.end, &size) || size < 0 || size > MAX_FIELD_BYTES)
+        return damaged(p);
+    field->size = (size_t)size * (field->kind == 'U' ? 4 : 1);
+    bool usual = size == 2 || size == 4 || size == 8 || (size == 1 && field->kind != 'f');
+    if (!usual && field->kind != 'S' && field->kind != 'U')
+        field->kind = 'V';
+    return true;
+}
+
+/* The elements of a subarray become the columns name_1, name_2 and so on. */
+static bool add_field(parser *p, const char *name, record_field field, size_t elements,
+                      bool numbered)
+{
+    for (size_t i = 0; i < elements; i++) {
+        char own[MAX_NAME + NUMBER_MAX_TEXT];
+        int length = numbered ? snprintf(own, sizeof own, "%s_%zu", name, i + 1)
+                              : snprintf(own, sizeof own, "%s", name);
+        field.offset = p->record_bytes;
+        p->record_bytes += field.size;
+        if (!*name && !numbered)
+            return true; /* padding */
+        if (!records_add(p->input, (span){own, own + length}, field, p->why))
+            return false;
+    }
+    return true;
+}
+
+/* After the opening bracket. A nested record's fields are named outer.inner. */
+static bool parse_fields(parser *p, const char *outer, int depth)
+{
+    if (depth > MAX_NESTING)
+        return refuse(p, "records are nested deeper than the limit of 32");
+    for (bool more = true; !take(p, "]"); more = take(p, ",")) {
+        span own;
+        if (!more || !take(p, "("))
+            return damaged(p);
+        bool titled = take(p, "(");
+        if (!take_string(p, &own) ||
+            (titled && !(take(p, ",") && take_string(p, &own) && take(p, ")"))) || !take(p, ","))
+            return damaged(p);
+        char name[MAX_NAME];
+        bool joined = *outer && span_length(own) > 0;
+        (void)snprintf(name, sizeof name, "%.*s%s%.*s", joined ? MAX_NAME / 2 - 2 : 0, outer,
+                       joined ? "." : "",
+                       (int)(span_length(own) < MAX_NAME / 2 ? span_length(own) : MAX_NAME / 2),
+                       own.begin);
+        record_field field;
+        bool nested = take(p, "[");
+        if (!(nested ? parse_fields(p, name, depth + 1) : parse_type(p, &field)))
+            return false;
+        size_t rank = 0;
+        size_t elements = 1;
+        if (take(p, ",") && nested)
+            return refuse(p, "the records hold arrays of records, which cannot be read");
+        if (!take(p, ")") && !(take_extents(p, NULL, 0, &rank, &elements) && take(p, ")")))
+            return damaged(p);
+        if (!nested && !add_field(p, name, field, elements, rank > 0))
+            return false;
+    }
+    return true;
+}
+
+static bool parse_entry(parser *p, unsigned *seen)
+{
+    static const char *const keys[] = {"descr", "fortran_order", "shape"};
+    span key;
+    unsigned which = 0;
+    if (!take_string(p, &key) || !take(p, ":"))
+        return damaged(p);
+    while (which < 3 &&
+           !(span_starts_with(key, keys[which]) && span_length(key) == strlen(keys[which])))
+        which++;
+    if (which == 3 || *seen >> which & 1)
+        return damaged(p);
+    *seen |= 1U << which;
+    if (which == 0) {
+        p->structured = take(p, "[");
+        return p->structured ? parse_fields(p, "", 1) : parse_type(p, &p->plain);
+    }
+    if (which == 1) {
+        p->fortran_order = take(p, "True");
+        return p->fortran_order || take(p, "False") || damaged(p);
+    }
+    size_t elements = 0;
+    return take_extents(p, p->extents, 2, &p->dimensions, &elements) || damaged(p);
+}
+
+static bool parse_header(parser *p, const char **data)
+{
+    static const char truncated[] = "the file is truncated: it ends within the .npy header";
+    span bytes = p->input->file.bytes;
+    if (span_length(bytes) < NPY_PREFIX_BYTES + sizeof(uint32_t))
+        return refuse(p, truncated);
+    const char *version = bytes.begin + strlen(NPY_MAGIC);
+    if (version[0] < 1 || version[0] > 3 || version[1] != 0)
+        return refuse(p, "the .npy format version is not 1.0, 2.0 or 3.0");
+    size_t length_bytes = version[0] == 1 ? 2 : 4;
+    size_t length = load_unsigned(bytes.begin + NPY_PREFIX_BYTES, length_bytes, false);
+    bytes.begin += NPY_PREFIX_BYTES + length_bytes;
+    if (length > span_length(bytes))
+        return refuse(p, truncated);
+    *data = bytes.begin + length;
+    p->text = (span){bytes.begin, *data};
+    unsigned seen = 0;
+    if (!take(p, "{"))
+        return damaged(p);
+    for (bool more = true; !take(p, "}"); more = take(p, ","))
+        if (!(more ? parse_entry(p, &seen) : damaged(p)))
+            return false;
+    return (seen == 7 && take(p, "") && span_length(p->text) == 0) || damaged(p);
+}
+
+static bool add_plain_columns(parser *p, const char *data)
+{
+    size_t columns = p->extents[1];
+    if (!p->plain.kind || !strchr("fiub", p->plain.kind))
+        return refuse(p,
+                      "the array's elements are not booleans, integers or floats of up to 64 bits");
+    if (columns > TABLE_MAX_COLUMNS)
+        return table_set_columns(p->input, columns, p->why);
+    p->record_bytes = columns * p->plain.size;
+    if (columns && !records_fit(p->input, data, p->extents[0], p->record_bytes, p->why))
+        return false;
+    for (size_t j = 0; j < columns; j++) {
+        p->plain.offset = j * p->plain.size * (p->fortran_order ? p->extents[0] : 1);
+        if (!records_add(p->input, (span){data, data}, p->plain, p->why))
+            return false;
+    }
+    return true;
 }
 
 static bool open_npy(table *input, failure *why)
 {
-    npy_array *array = pool_allocate(input->memory, 1, sizeof *array, why);
-    input->state = array;
-    if (!array || !npy_parse(&input->file, array, why))
+    parser p = {.input = input, .why = why, .extents = {0, 1}};
+    records *all = records_start(input, why);
+    if (!all || !parse_header(&p, &all->data))
         return false;
-    (void)snprintf(input->description, sizeof input->description, ".npy, dtype %c%zu, %s order%s",
-                   array->kind, array->element, array->fortran_order ? "Fortran" : "C",
-                   array->swapped ? ", bytes swapped" : "");
-    return table_set_columns(input, array->columns, why);
+    if (p.dimensions < 1 || p.dimensions > 2 || (p.structured && p.extents[1] != 1))
+        return refuse(&p, p.structured
+                              ? "an array of records must have one dimension"
+                              : "the array must have one dimension, or two: rows and columns");
+    if (!p.structured && !add_plain_columns(&p, all->data))
+        return false;
+    if (input->column_count == 0)
+        return refuse(&p, "the array has no columns");
+    if (!records_fit(input, all->data, p.extents[0], p.record_bytes, why))
+        return false;
+    all->rows = p.extents[0];
+    all->stride = p.fortran_order && !p.structured ? p.plain.size : p.record_bytes;
+    size_t surplus = (size_t)(input->file.bytes.end - all->data) - all->rows * p.record_bytes;
+    if (surplus)
+        return FAIL(why, "%s: %zu bytes follow the array; a file must hold one array only",
+                    input->file.name, surplus);
+    if (p.structured)
+        (void)snprintf(input->description, sizeof input->description, ".npy, records of %zu bytes",
+                       p.record_bytes);
+    else
+        (void)snprintf(input->description, sizeof input->description,
+                       ".npy, dtype %c%zu, %s order%s", p.plain.kind, p.plain.size,
+                       p.fortran_order ? "Fortran" : "C", p.plain.big_endian ? ", big-endian" : "");
+    return true;
 }
 
 static bool is_npy(span bytes)
@@ -147,4 +254,4 @@ static bool is_npy(span bytes)
     return span_starts_with(bytes, NPY_MAGIC);
 }
 
-const table_format npy_format = {.recognises = is_npy, .open = open_npy, .read = read_npy};
+const table_format npy_format = {.recognises = is_npy, .open = open_npy, .read = read_records};

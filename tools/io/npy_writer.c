@@ -1,13 +1,18 @@
 /* Writes .npy: int64 if every column holds integers and cannot lack one, else float64. */
 #include "io/npy.h"
+#include "io/numbers.h"
+#include "io/records.h"
 #include "io/writer.h"
 
-enum { BUFFER_CELLS = 8192 };
+#include <stdio.h>
+
+enum { BUFFER_CELLS = 8192, HEADER_BYTES = 128 };
 
 static bool all_integers(const result_table *results)
 {
     for (size_t j = 0; j < results->column_count; j++)
-        if (!column_is_whole(&results->columns[j]) || results->columns[j].witnesses)
+        if (!column_is_whole(&results->columns[j]) || results->columns[j].witnesses ||
+            results->columns[j].has_gaps)
             return false;
     return true;
 }
@@ -47,10 +52,20 @@ static bool append_rows(writer *sink, const result_table *piece, failure *why)
     return used == 0 || output_write(&sink->file, buffer, used * sizeof *buffer, why);
 }
 
+/* One column makes a one-dimensional array. */
 static bool write_header(writer *sink, const result_table *layout, failure *why)
 {
-    char header[NPY_WRITTEN_HEADER];
-    npy_format_header(header, all_integers(layout) ? 'i' : 'f', layout->rows, layout->column_count);
+    char header[HEADER_BYTES];
+    char second[NUMBER_MAX_TEXT] = "";
+    if (layout->column_count != 1)
+        (void)snprintf(second, sizeof second, " %zu", layout->column_count);
+    int used = snprintf(header, sizeof header,
+                        "%s%c%c%c%c{'descr': '%c%c8', 'fortran_order': False, 'shape': (%zu,%s), }",
+                        NPY_MAGIC, 1, 0, HEADER_BYTES - NPY_PREFIX_BYTES - 2, 0,
+                        HOST_IS_BIG_ENDIAN ? '>' : '<', all_integers(layout) ? 'i' : 'f',
+                        layout->rows, second);
+    memset(header + used, ' ', sizeof header - (size_t)used);
+    header[sizeof header - 1] = '\n';
     return output_write(&sink->file, header, sizeof header, why);
 }
 

@@ -16,6 +16,11 @@ static inline size_t span_length(span bytes)
     return (size_t)(bytes.end - bytes.begin);
 }
 
+static inline span span_of(const char *text)
+{
+    return (span){text, text + strlen(text)};
+}
+
 static inline bool span_starts_with(span bytes, const char *prefix)
 {
     size_t length = strlen(prefix);

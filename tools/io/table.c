@@ -1,10 +1,12 @@
 #include "io/table.h"
 
 #include "io/encoding.h"
+#include "io/gzip.h"
 
 #include <stdio.h>
 
-static const table_format *const binary_formats[] = {&npy_format, NULL};
+static const table_format *const binary_formats[] = {&npy_format, &las_format, &ply_format,
+                                                     &saved_format, NULL};
 static const table_format *const text_formats[] = {&geojson_format, &wkt_format, &text_format,
                                                    NULL};
 
@@ -13,12 +15,12 @@ static const struct {
     const char *signature;
     const char *advice;
 } foreign[] = {
-    {"\x1f\x8b", "it is gzip-compressed; pipe it through zcat and give - as the file"},
     {"PK\x03\x04", "it is a ZIP archive, such as .xlsx or .npz; save the table as CSV or .npy"},
-    {"PAR1\x15", "it is Parquet; convert it to CSV or .npy"},
-    {"LASF", "it is LAS or LAZ; convert it to CSV or .npy"},
-    {"ply\n", "it is PLY; convert it to CSV or .npy"},
-    {"ply\r", "it is PLY; convert it to CSV or .npy"},
+    {"PAR1\x15", "it is Parquet; convert it to CSV, as with `duckdb -c \"COPY (FROM "
+                 "'FILE.parquet') TO 'FILE.csv'\"`"},
+    {"\x28\xb5\x2f\xfd",
+     "it is compressed with zstd; pipe it through zstdcat and give - as the file"},
+    {"\3757zXZ", "it is compressed with xz; pipe it through xzcat and give - as the file"},
 };
 
 static const table_format *recognise(const table_format *const *formats, span content)
@@ -32,7 +34,7 @@ bool table_open(table *input, const char *path, const table_options *options, po
                 failure *why)
 {
     *input = (table){.options = *options, .memory = memory};
-    if (!source_open(&input->file, path, memory, why))
+    if (!source_open(&input->file, path, memory, why) || !gunzip(&input->file, memory, why))
         return false;
     for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
         if (span_starts_with(input->file.bytes, foreign[i].signature))
@@ -50,7 +52,7 @@ bool table_open(table *input, const char *path, const table_options *options, po
 bool table_set_columns(table *input, size_t count, failure *why)
 {
     if (count > TABLE_MAX_COLUMNS)
-        return FAIL(why, "%s: has %zu columns, and the limit is %d", input->file.name, count,
+        return FAIL(why, "%s: has more columns than the limit of %d", input->file.name,
                     TABLE_MAX_COLUMNS);
     input->columns = pool_allocate(input->memory, count, sizeof *input->columns, why);
     if (!input->columns)

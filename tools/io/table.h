@@ -19,6 +19,7 @@ typedef struct table_options {
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */
     header_choice header;
+    rf_isa isa;  /* for a saved index */
     bool ragged; /* rows of text may stop short, and what they lack is NaN */
 } table_options;
 
@@ -44,7 +45,7 @@ typedef struct table_request {
     column_list coordinates; /* read as one array of floating-point numbers */
     column_list values;      /* each read as integers if all its cells are, else as reals */
     column_list copies;      /* each read as the file has it, which may be text */
-    bool lenient;            /* a cell that holds no number is NaN instead of an error */
+    bool lenient;            /* a cell that holds no number has no value, and is no error */
     bool polygons;
 } table_request;
 
@@ -83,7 +84,7 @@ typedef struct table_format {
     void (*close)(table *input); /* may be NULL */
 } table_format;
 
-extern const table_format npy_format;
+extern const table_format npy_format, las_format, ply_format, saved_format;
 extern const table_format geojson_format, wkt_format, text_format;
 
 /* The format is told from the content. Close the table even if this fails. */
@@ -94,6 +95,8 @@ void table_close(table *input);
 
 /* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);
+
+#define SKIP_ADVICE "; --skip-invalid leaves such rows out"
 
 /* For formats: makes `count` columns without names. */
 bool table_set_columns(table *input, size_t count, failure *why);

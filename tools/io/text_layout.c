@@ -30,7 +30,11 @@ static record measure_record(scanner *text)
             return (record){.begin = found.begin};
         }
         found.fields++;
-        cell_kind kind = found.fields <= TABLE_MAX_COLUMNS ? classify_cell(cell.text) : CELL_WORD;
+        if (found.fields > 2 * (size_t)TABLE_MAX_COLUMNS && end == FIELD_MORE) {
+            text->at = next_line(text->at, text->end);
+            return (record){found.begin, found.fields, found.fields, found.numeric_bytes};
+        }
+        cell_kind kind = classify_cell(cell.text);
         if (kind != CELL_EMPTY)
             found.filled = found.fields;
         if (is_number(kind))

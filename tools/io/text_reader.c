@@ -11,7 +11,10 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { CHUNK_BYTES = 1 << 18 };
+enum { CHUNK_BYTES = 1 << 18, MAX_LINE_BYTES = 64 << 20 };
+
+/* What the cells of a value column have been, other than integers. */
+enum { SAW_FRACTION = 1, SAW_GAP = 2 };
 
 /* Where the cells of a column go. A column that is requested twice has two. */
 typedef struct target {
@@ -30,8 +33,8 @@ typedef struct chunk {
     const char *stop; /* the end of its last record */
     size_t slot;      /* of its first row in the arrays */
     size_t rows;
-    bool *fractional; /* for each value column: a cell is no integer */
-    fault_kind fault; /* in the row after its last */
+    unsigned char *seen; /* for each value column */
+    fault_kind fault;    /* in the row after its last */
     size_t fault_column;
     span fault_cell;
 } chunk;
@@ -74,16 +77,19 @@ static bool store_cell(const reading *job, chunk *part, const target *to, text_c
         }
         number value;
         if (!cell_number(cell.text, job->mark, &value)) {
-            if (!job->request->lenient &&
-                !(job->input->options.ragged && cell.text.begin == cell.text.end))
+            bool gap = job->input->options.ragged && cell.text.begin == cell.text.end;
+            /* A number with the wrong decimal mark is not missing, and skipping it would hide that.
+             */
+            if (!gap && (!job->request->lenient || is_number(classify_cell(cell.text))))
                 return false;
             value = (number){.real = NAN};
         }
         to->reals[slot * to->stride] = value.real;
         if (to->integers && value.is_integer)
             to->integers[slot] = value.integer;
-        else if (to->integers && !part->fractional[to->value])
-            part->fractional[to->value] = true;
+        int seen = isnan(value.real) && job->request->lenient ? SAW_GAP : SAW_FRACTION;
+        if (to->integers && !value.is_integer && !(part->seen[to->value] & seen))
+            part->seen[to->value] |= seen;
     }
     return true;
 }
@@ -132,8 +138,8 @@ static bool parse_row(const reading *job, chunk *part, scanner *text)
 static void parse_chunk(const reading *job, chunk *shared)
 {
     /* A copy, because neighbouring chunks share cache lines. */
-    chunk part = {.text = shared->text, .slot = shared->slot, .fractional = shared->fractional};
-    memset(part.fractional, 0, job->request->values.count * sizeof *part.fractional);
+    chunk part = {.text = shared->text, .slot = shared->slot, .seen = shared->seen};
+    memset(part.seen, 0, job->request->values.count * sizeof *part.seen);
     scanner text = {part.text.begin, job->body.end, job->body.delimiter};
     while (text.at < part.text.end) {
         bool starts_number = *text.at >= '-' && *text.at <= '9';
@@ -161,13 +167,13 @@ static bool cut_chunks(reading *job, failure *why)
     size_t most = (size_t)(end - at) / CHUNK_BYTES + 1;
     size_t values = job->request->values.count;
     job->chunks = pool_allocate(memory, most, sizeof *job->chunks, why);
-    bool *flags = pool_allocate(memory, most, values * sizeof *flags, why);
+    unsigned char *flags = pool_allocate(memory, most, values * sizeof *flags, why);
     if (!job->chunks || !flags)
         return false;
     do {
         const char *cut = end - at > CHUNK_BYTES ? next_line(at + CHUNK_BYTES, end) : end;
         job->chunks[job->chunk_count] =
-            (chunk){.text = {at, cut}, .fractional = flags + job->chunk_count * values};
+            (chunk){.text = {at, cut}, .seen = flags + job->chunk_count * values};
         job->chunk_count++;
         at = cut;
     } while (at < end);
@@ -258,6 +264,8 @@ static void report_fault(const reading *job, const chunk *part, size_t row, fail
         position = NO_COLUMN;
     }
     table_blame(job->input, row, position, cause, why);
+    if (part->fault == FAULT_NUMBER && !is_number(classify_cell(part->fault_cell)))
+        failure_append(why, SKIP_ADVICE);
     if (row == 0 && !job->input->has_names)
         failure_append(why, "; if this line is no data, start it with #, or see --header and "
                             "--delimiter");
@@ -306,12 +314,17 @@ static void hand_over(const reading *job, table_data *data)
 {
     data->coordinates = rf_doubles(job->coordinates, data->rows, job->request->coordinates.count);
     for (size_t i = 0; i < job->request->values.count; i++) {
-        bool fractional = false;
+        const target *from = &job->values[i];
+        int seen = 0;
         for (size_t j = 0; j < job->chunk_count; j++)
-            fractional |= job->chunks[j].fractional[i];
-        data->values[i].type = fractional ? COLUMN_REAL : COLUMN_INTEGER;
-        data->values[i].data =
-            fractional ? (void *)job->values[i].reals : (void *)job->values[i].integers;
+            seen |= job->chunks[j].seen[i];
+        data->values[i].type = seen & SAW_FRACTION ? COLUMN_REAL : COLUMN_INTEGER;
+        data->values[i].data = seen & SAW_FRACTION ? (void *)from->reals : (void *)from->integers;
+        /* Integers stay exact beside gaps. Their reals are not needed, and become the witnesses. */
+        for (size_t row = 0; seen == SAW_GAP && row < data->rows; row++)
+            memcpy(&from->reals[row], &(int64_t){-(int64_t)(isnan(from->reals[row]) != 0)},
+                   sizeof(int64_t));
+        data->values[i].witnesses = seen == SAW_GAP ? (const int64_t *)from->reals : NULL;
     }
     for (size_t i = 0; i < job->request->copies.count; i++) {
         data->copies[i].type = COLUMN_TEXT;
@@ -343,11 +356,24 @@ static bool read_text(table *input, const table_request *request, table_data *da
     return false;
 }
 
+static bool check_line_lengths(const table *input, failure *why)
+{
+    for (span rest = input->text; span_length(rest) > MAX_LINE_BYTES;) {
+        const char *end = memrchr(rest.begin, '\n', MAX_LINE_BYTES + 1);
+        end = end ? end : memrchr(rest.begin, '\r', MAX_LINE_BYTES + 1);
+        if (!end)
+            return FAIL(why, "%s: line %zu is longer than the limit of 64 MiB", input->file.name,
+                        1 + count_line_ends((span){input->text.begin, rest.begin}));
+        rest.begin = end + 1;
+    }
+    return true;
+}
+
 static bool open_text(table *input, failure *why)
 {
     text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, why);
     input->state = layout;
-    if (!layout || !detect_layout(input, layout, why))
+    if (!layout || !check_line_lengths(input, why) || !detect_layout(input, layout, why))
         return false;
     (void)snprintf(input->description, sizeof input->description,
                    "text, %s, separated by %s, %s header", input->encoding,

@@ -6,7 +6,8 @@
 static const struct {
     const char *extension;
     const writer_format *format;
-} formats[] = {{".csv", &csv_writer}, {".txt", &csv_writer}, {".npy", &npy_writer}};
+} formats[] = {
+    {".csv", &csv_writer}, {".txt", &csv_writer}, {".npy", &npy_writer}, {".png", &png_writer}};
 enum { FORMATS = sizeof formats / sizeof *formats };
 
 const writer_format *writer_format_for(const char *path, failure *why)
@@ -26,10 +27,10 @@ const writer_format *writer_format_for(const char *path, failure *why)
     return NULL;
 }
 
-bool writer_open(writer *sink, const char *path, const result_table *layout, int threads,
+bool writer_open(writer *sink, const char *path, const result_table *layout, writer_options options,
                  failure *why)
 {
-    *sink = (writer){.format = writer_format_for(path, why), .threads = threads};
+    *sink = (writer){.format = writer_format_for(path, why), .options = options};
     return sink->format && output_open(&sink->file, path, why) &&
            sink->format->begin(sink, layout, why);
 }

@@ -1,0 +1,140 @@
+/* Reads a job's queries. */
+#include "driver/job_input.h"
+
+static bool choose_form(job *work, failure *why)
+{
+    const settings *given = work->given;
+    const table *queries = &work->queries.contents;
+    if (work->plan.is_search) {
+        work->form = given->radii.count ? &shapes[0].with_radius : &search_form;
+        return true;
+    }
+    bool polygons =
+        queries->has_polygons && !(given->radii.count && queries->format == &text_format);
+    bool cells = given->grid.width && !given->radii.count;
+    const shape *chosen = given->shape ? given->shape
+                                       : shape_named(polygons ? "polygon"
+                                                     : cells  ? "box"
+                                                              : "ball");
+    work->form = given->radii.count ? &chosen->with_radius : &chosen->alone;
+    if (!work->form->contents)
+        return FAIL_USAGE(why, "a %s takes no --radius", chosen->name);
+    if (cells && work->form->shape != RF_SHAPE_BOX)
+        return FAIL_USAGE(why, "balls on a --grid need --radius");
+    if (given->half_open && !chosen->has_half_open)
+        return FAIL_USAGE(why, "--half-open is for boxes and polygons, not for a %s", chosen->name);
+    return true;
+}
+
+bool open_queries(job *work, failure *why)
+{
+    const settings *given = work->given;
+    const char *path = queries_path(given);
+    work->range_source = path || given->grid.width ? &work->queries : &work->points;
+    bool ragged = given->shape && given->shape->alone.shape == RF_SHAPE_POLYTOPE;
+    if (path && !open_input(work, &work->queries, path, ragged, why))
+        return false;
+    if (saved_of(&work->queries.contents))
+        return FAIL(why, "%s: is a saved index, which can stand only as POINTS",
+                    work->queries.contents.file.name);
+    return choose_form(work, why);
+}
+
+static bool read_polygons(job *work, failure *why)
+{
+    input_file *queries = &work->queries;
+    if (!queries->contents.has_polygons)
+        return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
+                    queries->contents.file.name);
+    if (work->given->query_columns)
+        return FAIL_USAGE(why, "--query-columns does not apply to polygons");
+    queries->request.polygons = true;
+    if (!read_input(queries, why) ||
+        !job_check(work, polygons_prepare(&queries->data.polygons, &work->polygons), why))
+        return false;
+    work->ranges = rf_polygon_ranges(work->polygons);
+    return true;
+}
+
+/* A column such as radius_km is converted to metres. */
+static bool convert_radii(job *work, failure *why)
+{
+    rf_array *radii = &work->ranges.radii;
+    const input_file *queries = &work->queries;
+    column_list columns = queries->request.coordinates;
+    const char *unit = radii->columns
+                           ? radius_unit(&queries->contents, columns.positions[columns.count - 1])
+                           : NULL;
+    if (!unit || !(expects_globe(work) || are_lonlat(&work->points.contents, work->axes)))
+        return true;
+    double *metres = pool_allocate(work->memory, radii->rows, sizeof *metres, why);
+    for (size_t row = 0; metres && row < radii->rows; row++)
+        metres[row] = in_metres(array_at(*radii, row, 0), span_of(unit));
+    *radii = rf_doubles(metres, radii->rows, 1);
+    work->radii_have_unit = true;
+    return metres != NULL;
+}
+
+static bool read_rows(job *work, column_list kept, failure *why)
+{
+    axis_names space = {.count = work->axes.count};
+    for (size_t i = 0; i < space.count; i++)
+        space.names[i] = work->points.contents.columns[work->axes.positions[i]].name;
+    input_file *queries = &work->queries;
+    column_list *columns = &queries->request.coordinates;
+    if (!choose_range_columns(&queries->contents, work->form, &space, work->given->query_columns,
+                              kept, columns, why))
+        return false;
+    if (expects_globe(work))
+        put_longitude_first(&queries->contents, *columns);
+    rf_array *rows = &queries->data.coordinates;
+    if (!read_input(queries, why) ||
+        (work->form->length == ROW_PLANES && !pad_polytopes(space.count, rows, work->memory, why)))
+        return false;
+    if (work->given->skip_invalid &&
+        !(select_valid(*rows, NULL, 0, true, &queries->kept, work->memory, why) &&
+          gather_array(&queries->kept, rows, work->memory, why)))
+        return false;
+    report_skipped(queries);
+    work->ranges = ranges_from_rows(work->form, space.count, *rows);
+    return convert_radii(work, why);
+}
+
+static bool read_queries(job *work, failure *why)
+{
+    const table *contents = &work->queries.contents;
+    if (contents->column_count == 0 && !contents->has_polygons) {
+        work->ranges = work->given->half_open ? rf_boxes(rf_doubles(NULL, 0, 2 * work->axes.count))
+                                              : rf_balls(rf_doubles(NULL, 0, work->axes.count), 0);
+        return true;
+    }
+    column_list kept;
+    if (!request_kept(work, &work->queries, &kept, why))
+        return false;
+    if (work->form->shape == RF_SHAPE_POLYGON)
+        return read_polygons(work, why);
+    if (contents->format != &text_format && contents->has_polygons)
+        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
+                    work->form->contents);
+    return read_rows(work, kept, why);
+}
+
+bool read_ranges(job *work, failure *why)
+{
+    const settings *given = work->given;
+    work->ranges = rf_ranges_of(work->form->shape, rf_doubles(NULL, 0, 0));
+    work->ranges.around_points = work->range_source == &work->points;
+    if (!work->ranges.around_points && !(given->grid.width ? make_grid : read_queries)(work, why))
+        return false;
+    work->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
+    work->radius_count = given->radii.count > 1 ? given->radii.count : 1;
+    if (work->radius_count > 1 && work->ranges.shape != RF_SHAPE_BOX)
+        work->ranges.radii = rf_doubles(given->radii.values, 1, work->radius_count);
+
+    const input_file *input = work->range_source;
+    work->query_count = input->kept.count;
+    work->kept = input->data.copies;
+    if (!work->keeps_text && work->kept_count > 0)
+        work->kept = input->data.values + (input->request.values.count - work->kept_count);
+    return true;
+}

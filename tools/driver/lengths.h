@@ -1,0 +1,27 @@
+/* Lists of lengths on the command line, and their units. */
+#ifndef RANGEFOLD_LENGTHS_H
+#define RANGEFOLD_LENGTHS_H
+
+#include "io/source.h"
+
+enum { MAX_LENGTHS = 256 };
+
+typedef struct length_list {
+    size_t count;
+    double values[MAX_LENGTHS]; /* metres, if they have units */
+    span labels[MAX_LENGTHS];   /* as they were written */
+    bool has_unit;
+    bool has_bare; /* a number without one, other than 0 and infinity */
+} length_list;
+
+/* Numbers between commas, each with or without a unit. False if `text` is anything else. */
+bool parse_lengths(const char *text, length_list *list);
+
+/* `count` of a unit in metres, where a degree is one of a great circle; NaN if there is no such
+ * unit. */
+double in_metres(double count, span unit);
+
+/* The units, ending with NULL. */
+extern const char *const unit_names[];
+
+#endif

@@ -1,0 +1,31 @@
+/* The rows that --skip-invalid leaves. The library sees only those, and results are mapped back. */
+#ifndef RANGEFOLD_SELECTION_H
+#define RANGEFOLD_SELECTION_H
+
+#include "io/table.h"
+
+typedef struct selection {
+    size_t count;
+    const int64_t *rows;   /* the input row of each; NULL if none was skipped */
+    const int64_t *places; /* for each input row its place among them, or -1; NULL likewise */
+} selection;
+
+static inline size_t selected_row(const selection *kept, size_t place)
+{
+    return kept->rows ? (size_t)kept->rows[place] : place;
+}
+
+double array_at(rf_array numbers, size_t row, size_t position);
+
+/* Keeps the rows whose numbers and weights are all finite, or if `may_be_infinite` not NaN. */
+bool select_valid(rf_array numbers, const column *weights, size_t weight_count,
+                  bool may_be_infinite, selection *kept, pool *memory, failure *why);
+
+/* Completes a selection that has its rows, out of `total`. */
+bool find_places(selection *kept, size_t total, pool *memory, failure *why);
+
+/* Each replaces its argument by a packed copy of the kept rows, unless those are all. */
+bool gather_array(const selection *kept, rf_array *numbers, pool *memory, failure *why);
+bool gather_column(const selection *kept, column *values, pool *memory, failure *why);
+
+#endif
