@@ -88,6 +88,15 @@ def test_ply(form, line_end):
     assert rows("sum p -r 9 --weight w --keep x,y")[1:] == [["1.5", "2", "13"], ["-1", "4", "13"]]
 
 
+def test_other_encodings():
+    write("p", ply("ascii").decode().encode("utf-16"))
+    assert answers("sum p -r 9 --weight w").tolist() == [13, 13]
+    write("p", "name,x\nSão,1\n".encode("cp1252"))
+    done = run("any p -r 1 --keep name")
+    assert "São" in done.stdout.decode()
+    assert b"taken as Windows-1252" in done.stderr
+
+
 @pytest.mark.parametrize("align", [False, True])
 def test_records(align):
     fields = [

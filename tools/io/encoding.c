@@ -4,7 +4,7 @@
 #include <iconv.h>
 
 enum { PARALLEL_BYTES = 1 << 20 };
-static const char legacy_encoding[] = "Windows-1252";
+const char legacy_encoding[] = "Windows-1252";
 
 static const char *wide_encoding(span bytes)
 {

@@ -45,6 +45,11 @@ bool table_open(table *input, const char *path, const table_options *options, po
                          why))
             return false;
         input->format = recognise(text_formats, input->text);
+        if (ply_format.recognises(input->text)) { /* in UTF-16, so the text is a copy */
+            source_close(&input->file);
+            input->file.bytes = input->text;
+            input->format = &ply_format;
+        }
     }
     return input->format->open(input, why);
 }

@@ -3,6 +3,7 @@
  * The text is cut into chunks at line starts. A chunk's line count bounds its rows, so each chunk
  * parses straight into its own part of the final arrays. A cut may fall inside a quoted field; that
  * shows when the chunk before runs past it, and the chunk is then parsed again from there. */
+#include "io/encoding.h"
 #include "io/numbers.h"
 #include "io/text_layout.h"
 #include "io/text_totals.h"
@@ -346,6 +347,8 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (!join_chunks(&job, &data->rows, why))
         return false;
     hand_over(&job, data);
+    if (request->copies.count && input->encoding == legacy_encoding)
+        tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name, legacy_encoding);
     if (request->polygons)
         return parse_wkt_cells(input, job.copies[request->copies.count].cells, layout->geometry,
                                data, why);
