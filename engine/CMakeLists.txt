@@ -2,7 +2,8 @@
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 add_library(rangefold
-  array.c error.c index.c machine.c parallel.c polygons.c polygons_wrap.c space.c weights.c
+  array.c error.c index.c machine.c parallel.c placement.c
+  polygons.c polygons_wrap.c space.c weights.c
   batch/batch.c batch/callbacks.c batch/query.c batch/ranges.c
   bbd/bbd.c
   folds/count.c folds/custom.c folds/extreme.c folds/list.c folds/sort_ids.c folds/sum.c

@@ -4,6 +4,7 @@
 #include "engine/error.h"
 #include "engine/machine.h"
 #include "engine/parallel.h"
+#include "engine/placement.h"
 #include "engine/space.h"
 #include "engine/tree/flatten.h"
 
@@ -45,6 +46,8 @@ static rf_status check_options(const rf_build_options *options)
 {
     if (options->kind != RF_KIND_BBD)
         return rf_fail(RF_ERROR_ARGUMENT, "unknown index kind %d", (int)options->kind);
+    if ((unsigned)options->numa > RF_NUMA_OFF)
+        return rf_fail(RF_ERROR_ARGUMENT, "unknown NUMA placement %d", (int)options->numa);
     if (!rf_isa_name(options->isa))
         return rf_fail(RF_ERROR_ARGUMENT, "unknown instruction set %d", (int)options->isa);
     if (!rf_isa_available(options->isa))
@@ -90,6 +93,7 @@ rf_status rf_new_index(const rf_build_options *options, rf_index **made)
     memset(index, 0, sizeof *index);
     memcpy(&index->own_heap, &heap, sizeof heap);
     index->heap = &index->own_heap;
+    index->refusals = &index->own_refusals;
     index->threads = options->threads;
     index->info.kind = options->kind;
     index->info.isa = options->isa == RF_ISA_AUTO ? rf_isa_best() : options->isa;
@@ -169,6 +173,7 @@ static rf_status fill(rf_index *index, rf_array points, const rf_build_options *
     if (!built)
         return rf_fail_memory(index->heap);
     rf_describe_tree(index);
+    rf_place_index(index, options->numa);
     return RF_OK;
 }
 
@@ -189,6 +194,7 @@ void rf_index_free(rf_index *index)
 {
     if (!index)
         return;
+    rf_unplace_index(index);
     if (!index->sections)
         rf_tree_release(&index->tree, index->heap);
     if (index->mapping)

@@ -2,6 +2,7 @@
 #define RF_ENGINE_INDEX_H
 
 #include "alloc/heap.h"
+#include "alloc/topology.h"
 #include "kernels/kernels.h"
 
 #include <rangefold.h>
@@ -14,8 +15,13 @@ struct rf_index {
     rf_attachment *sections; /* if it was opened; the tree's arrays are then not its own */
     void *mapping;
     size_t mapped_bytes;
-    rf_heap *heap; /* the one part that changes after the build */
+    rf_index *replicas[RF_MAX_NODES]; /* NULL for a node that reads this one */
+
+    /* The parts that change after the build, which replicas share. */
+    rf_heap *heap;
+    atomic_size_t *refusals;
     _Alignas(RF_CACHE_LINE) rf_heap own_heap;
+    atomic_size_t own_refusals;
 };
 
 /* The threads for a call that asks for `requested`; still 0 if the default applies. */

@@ -3,6 +3,7 @@
 #include "engine/array.h"
 #include "engine/error.h"
 #include "engine/parallel.h"
+#include "engine/placement.h"
 #include "engine/tree/flatten.h"
 
 #include <float.h>
@@ -155,8 +156,20 @@ rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights *
     return RF_OK;
 }
 
+static void share(const rf_weights *weights, bool lift)
+{
+    const rf_index *index = weights->index;
+    size_t slots = (size_t)rf_node_count(&index->tree) * RF_WIDTH;
+    rf_share_block(index, weights->sums.cells, (slots + index->tree.size) * sizeof(rf_number),
+                   lift);
+    rf_share_block(index, weights->summaries, slots * sizeof(rf_summary), lift);
+    rf_share_block(index, weights->elements,
+                   (slots + index->tree.size) * weights->semigroup.element_size, lift);
+}
+
 rf_status rf_deliver_weights(rf_status status, rf_weights *made, rf_weights **place)
 {
+    share(made, false);
     if (status == RF_OK)
         *place = made;
     else
@@ -175,6 +188,7 @@ void rf_weights_free(rf_weights *weights)
 {
     if (!weights)
         return;
+    share(weights, true);
     rf_heap *heap = weights->index->heap;
     rf_heap_release(heap, weights->sums.cells);
     rf_heap_release(heap, weights->summaries);

@@ -22,7 +22,8 @@ function(add_kernels isa)
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)
 endfunction()
 
-add_kernels(scalar)
+# Instrumenting every lane is very slow, and the vector kernels run the same code instrumented.
+add_kernels(scalar -fno-sanitize=all)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
   add_kernels(avx2 ${avx2_flags})
@@ -32,6 +33,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   else()
     add_kernels(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
   endif()
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  add_kernels(neon)
 endif()
 
 set(RANGEFOLD_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)

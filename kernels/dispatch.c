@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-extern const rf_kernels rf_kernels_scalar, rf_kernels_avx2, rf_kernels_avx512;
+extern const rf_kernels rf_kernels_scalar, rf_kernels_avx2, rf_kernels_avx512, rf_kernels_neon;
 
 #ifdef RF_HAVE_AVX2
 static bool runs_avx2(void)
@@ -31,6 +31,10 @@ const rf_kernels *rf_kernels_named(const char *isa)
         return &rf_kernels_avx512;
     if (strcmp(isa, "avx2") == 0 && runs_avx2())
         return &rf_kernels_avx2;
+#endif
+#ifdef RF_HAVE_NEON
+    if (strcmp(isa, "neon") == 0)
+        return &rf_kernels_neon;
 #endif
     return strcmp(isa, "scalar") == 0 ? &rf_kernels_scalar : NULL;
 }

@@ -1,9 +1,9 @@
 /* The two searches by distance, for a shape that is the ball of a metric. Defines find_nearest and
  * walk_shell. Before it includes this header, the shape's file also defines:
  *
- *   shape_distance(s, point, stride, dims)  the distance that shape_contains compares with the radius
- *   shape_gaps(f, node, dims)               for each child, a number of at least 0 that grows with
- *                                           its distance, whatever the radius
+ *   shape_distance(s, point, stride, dims)  what shape_contains compares with the radius
+ *   shape_gaps(f, node, dims)               for each child, a number of at least 0 that grows
+ *                                           with its distance, whatever the radius
  *   shape_reach(f)                          the children with larger gaps than this are clear */
 #ifndef RF_KERNELS_METRIC_H
 #define RF_KERNELS_METRIC_H

@@ -6,7 +6,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef RF_SANITIZED /* where forced inlining takes the compiler minutes */
+#define RF_INLINE static inline __attribute__((unused))
+#else
 #define RF_INLINE static inline __attribute__((always_inline))
+#endif
 
 enum {
     RF_AXES = 32,        /* most dimensions */

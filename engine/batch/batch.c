@@ -3,6 +3,7 @@
 #include "engine/error.h"
 #include "engine/machine.h"
 #include "engine/parallel.h"
+#include "engine/placement.h"
 
 #include <math.h>
 #include <time.h>
@@ -16,14 +17,21 @@ enum {
 /* Chunks depend on the ranges alone, so answers do not depend on the threads. */
 typedef struct pass {
     rf_batch *batch;
+    const rf_index *index; /* the copy that this worker reads */
     const rf_fold_plan *plan;
     const uint32_t *places;
     size_t count;
     size_t stride;
     bool in_packets;
     size_t chunk_size;
-    size_t first_chunk;
 } pass;
+
+typedef struct team {
+    const pass *pass;
+    int size;
+    size_t chunks;
+    _Alignas(RF_CACHE_LINE) atomic_size_t next;
+} team;
 
 static bool wants_bounds(const rf_batch *b)
 {
@@ -64,7 +72,7 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
     rf_batch *b = p->batch;
     rf_counters counters = {0};
     double numbers[RF_MAX_ROW];
-    rf_query query = {.index = b->source.index,
+    rf_query query = {.index = p->index,
                       .shape = b->source.shape,
                       .rule = b->rule,
                       .counters = b->options.counters ? &counters : NULL};
@@ -94,7 +102,7 @@ static bool answer_packet(const pass *p, size_t place, int size, size_t column)
     for (int lane = 0; lane < size; lane++)
         __builtin_prefetch(&results[rows[lane] * p->stride], 1);
     rf_number totals[RF_PACKET];
-    if (!b->source.shape->packet(&b->source.index->tree, &b->rule, &packet, p->plan->tally,
+    if (!b->source.shape->packet(&p->index->tree, &b->rule, &packet, p->plan->tally,
                                  p->plan->weights, totals))
         return false;
     for (int lane = 0; b->options.exclude_self && lane < size; lane++)
@@ -129,13 +137,12 @@ static void report(rf_batch *b, size_t done)
         b->cancelled = true;
 }
 
-static void run_chunk(void *context, size_t chunk, int worker)
+static void run_chunk(const pass *p, size_t chunk, int worker)
 {
-    const pass *p = context;
     rf_batch *b = p->batch;
     if (b->options.progress && b->cancelled)
         return;
-    size_t begin = (p->first_chunk + chunk) * p->chunk_size;
+    size_t begin = chunk * p->chunk_size;
     size_t end = rf_least(begin + p->chunk_size, p->count);
     (p->in_packets ? answer_in_packets : answer_singly)(p, begin, end);
     if (b->options.progress) {
@@ -143,6 +150,19 @@ static void run_chunk(void *context, size_t chunk, int worker)
         if (worker == 0 && done < b->source.count)
             report(b, done);
     }
+}
+
+static void work_in_team(void *context, size_t member, int worker)
+{
+    team *t = context;
+    if (t->next >= t->chunks)
+        return;
+    rf_seat seat = rf_take_seat(t->pass->index, (int)member, t->size);
+    pass own = *t->pass;
+    own.index = seat.copy;
+    for (size_t chunk = t->next++; chunk < t->chunks; chunk = t->next++)
+        run_chunk(&own, chunk, worker);
+    rf_leave_seat(seat);
 }
 
 static int64_t nanoseconds(void)
@@ -157,6 +177,7 @@ static int64_t nanoseconds(void)
 void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *places, size_t count)
 {
     pass p = {.batch = batch,
+              .index = batch->source.index,
               .plan = plan,
               .places = places,
               .count = count,
@@ -166,12 +187,11 @@ void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *pla
     p.chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
     size_t chunks = (count + p.chunk_size - 1) / p.chunk_size;
     int64_t deadline = chunks > 1 ? nanoseconds() + SOLO_NANOSECONDS : 0;
-    while (p.first_chunk < chunks && (p.first_chunk == 0 || nanoseconds() < deadline)) {
-        run_chunk(&p, 0, 0);
-        p.first_chunk++;
-    }
-    size_t rest = chunks - p.first_chunk;
-    rf_parallel_for(rf_threads_for(batch->threads, rest, 1), rest, run_chunk, &p);
+    size_t done = 0;
+    while (done < chunks && (done == 0 || nanoseconds() < deadline))
+        run_chunk(&p, done++, 0);
+    team t = {&p, rf_threads_for(batch->threads, chunks - done, 1), chunks, done};
+    rf_parallel_for(t.size, (size_t)t.size, work_in_team, &t);
 }
 
 static rf_status check_options(const rf_query_options *options)

@@ -134,8 +134,20 @@ RF_API bool rf_isa_available(rf_isa isa);
 RF_API rf_isa rf_isa_best(void);
 /* "auto", "scalar", "avx2", "avx512" or "neon"; NULL for any other value. */
 RF_API const char *rf_isa_name(rf_isa isa);
-/* What `threads = 0` means: the cores that the process may use, or OMP_NUM_THREADS if lower. */
+/* What `threads = 0` means: the cores that the process may use, or its container's quota of them,
+ * or OMP_NUM_THREADS, whichever is least. */
 RF_API int rf_default_threads(void);
+
+/* Where an index lies on a machine with several NUMA nodes. Unless that is RF_NUMA_OFF, a batch
+ * binds its threads to nodes while it runs, and weights are interleaved. What does not fit, or what
+ * the system refuses, falls back to the next in this list. */
+typedef enum rf_numa {
+    RF_NUMA_AUTO =
+        0, /* replicate; but off with a small index, one thread or a caller's allocator */
+    RF_NUMA_REPLICATE,
+    RF_NUMA_INTERLEAVE,
+    RF_NUMA_OFF
+} rf_numa;
 
 /* A caller's own memory. Set both functions or neither. `allocate` returns NULL on failure;
  * `alignment` is a power of two. They run only on threads that call into the library. */
@@ -169,6 +181,8 @@ typedef struct rf_build_options {
     /* An axis whose period is not 0 wraps around. Coordinates on it are wrapped to from 0 up to the
      * period, and distances go the shorter way. Takes balls, cubes, boxes and custom shapes. */
     double periods[RF_MAX_DIMENSIONS];
+
+    rf_numa numa;
 } rf_build_options;
 
 #define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */
@@ -220,9 +234,14 @@ typedef struct rf_index_info {
     double periods[RF_MAX_DIMENSIONS];
     const rf_attachment *attachments; /* of an index that was opened */
     size_t attachment_count;
+    rf_numa numa; /* what was done; never RF_NUMA_AUTO */
+    int numa_nodes;
 } rf_index_info;
 
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
+
+/* How often the system has refused to bind this index's memory, or a thread of its batches. */
+RF_API size_t rf_refused_bindings(const rf_index *index);
 
 /* ---- Saved indexes --------------------------------------------------------------------------- */
 
@@ -232,8 +251,8 @@ RF_API rf_status rf_index_save(const rf_index *index, const rf_attachment *attac
                                size_t count, const char *path);
 
 /* Maps a saved index into memory and checks all of it. The file may be replaced or removed while it
- * is open, but not changed. The options give the instruction set, the threads and the memory; the
- * rest is as it was saved. On failure *index is NULL. */
+ * is open, but not changed. The options give the instruction set, the threads, the memory and its
+ * placement; the rest is as it was saved. On failure *index is NULL. */
 RF_API rf_status rf_index_open(const char *path, const rf_build_options *options, rf_index **index);
 
 /* Takes the next bytes. Return false to cancel. */

@@ -1,6 +1,7 @@
 #include "engine/saved/layout.h"
 
 #include "engine/error.h"
+#include "engine/placement.h"
 #include "engine/space.h"
 
 #include <errno.h>
@@ -130,7 +131,10 @@ rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *
     RF_TRY(rf_check_byte_order());
     RF_TRY(check_header(bytes, size));
     RF_TRY(rf_new_index(&own, &made));
-    return rf_deliver_index(read_index(made, bytes), made, index);
+    rf_status status = read_index(made, bytes);
+    if (status == RF_OK)
+        rf_place_index(made, own.numa);
+    return rf_deliver_index(status, made, index);
 }
 
 static rf_status map_file(int descriptor, const char *path, void **bytes, size_t *size)

@@ -2,8 +2,8 @@
  *
  * A vector is a block of 64 bytes: 16 floats (vf), 16 counts (vu) or 8 numbers (vn). A comparison
  * gives a mask with a bit for each lane, clear where either side is NaN. Loads need no alignment.
- * Layers may differ in whether vf_fma rounds once or twice, and in which operand vf_min and vf_max
- * return when one is NaN. */
+ * Layers may differ in whether vf_fma rounds once or twice, and in what vf_min and vf_max
+ * return when an operand is NaN. */
 #ifndef RF_KERNELS_VECTOR_SCALAR_H
 #define RF_KERNELS_VECTOR_SCALAR_H
 

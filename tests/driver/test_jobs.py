@@ -1,5 +1,7 @@
 """Skipped rows, guarded text, saved indexes, grids and pictures."""
 
+import json
+import os
 import struct
 import zlib
 from pathlib import Path
@@ -162,3 +164,18 @@ def test_pictures():
     assert {tuple(image[1, 0]), tuple(image[1, 19]), (32, 32, 32)} <= legend
     assert "needs --grid" in refusal("count p.csv -r 1 -o map.png", 2)
     assert "one result" in refusal("list p.csv --grid 2x2 -o map.png", 2)
+
+
+def test_numa_placement_shows_in_the_statistics():
+    run("generate uniform -n 50000 -o p.npy")
+    expected = answers("count p.npy -r 0.01")
+    two_nodes = os.environ | {"HWLOC_SYNTHETIC": "package:2 numa:1 core:2 pu:1"}
+    for wanted, made, nodes in [
+        ("auto", "replicate", 2),
+        ("interleave", "interleave", 2),
+        ("off", "off", 1),
+    ]:
+        line = f"count p.npy -r 0.01 --threads 4 --numa {wanted} --stats s.json"
+        np.testing.assert_array_equal(answers(line, env=two_nodes), expected)
+        stats = json.loads(Path("s.json").read_text())
+        assert (stats["numa"], stats["numa_nodes"], stats["refused_bindings"]) == (made, nodes, 0)

@@ -2,4 +2,5 @@
 if(NOT BUILD_SHARED_LIBS)
   include_directories(${PROJECT_SOURCE_DIR})
   add_suite(bbd test_bbd.c validator.c validate_flat.c)
+  add_suite(placement test_placement.c)
 endif()

@@ -51,7 +51,8 @@ static bool build_index(job *work, failure *why)
     rf_array points = work->points.data.coordinates;
     rf_build_options options = work->space;
     options.kind = work->given->index;
-    options.isa = work->given->isa;
+    options.isa = work->given->tables.isa;
+    options.numa = work->given->tables.numa;
     options.threads = work->given->tables.threads;
     if (work->memory->limit) {
         size_t bytes = rf_build_bytes(points.rows, (int)points.columns, &options);

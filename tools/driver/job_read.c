@@ -47,9 +47,9 @@ static bool check_pairs(const settings *given, failure *why)
     for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
         if (pairs[i].both)
             return FAIL_USAGE(why, "give %s, not both", pairs[i].names);
-    if (given->isa != RF_ISA_AUTO && !rf_isa_available(given->isa))
+    if (given->tables.isa != RF_ISA_AUTO && !rf_isa_available(given->tables.isa))
         return FAIL(why, "--isa %s is not available here; `rangefold info` lists what is",
-                    rf_isa_name(given->isa));
+                    rf_isa_name(given->tables.isa));
     return true;
 }
 
@@ -80,7 +80,6 @@ static bool check_queries(job *work, failure *why)
 bool open_input(const job *work, input_file *input, const char *path, bool ragged, failure *why)
 {
     table_options options = work->given->tables;
-    options.isa = work->given->isa;
     options.ragged = ragged;
     input->request.lenient = work->given->skip_invalid;
     return table_open(&input->contents, path, &options, work->memory, why);

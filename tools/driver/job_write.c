@@ -58,8 +58,7 @@ bool job_end_output(job *work, failure *why)
 {
     const settings *given = work->given;
     output stats = {0};
-    run_stats figures = {work->seconds, rf_index_describe(work->index), work->query_count,
-                         given->tables.threads};
+    run_stats figures = {work->seconds, work->index, work->query_count, given->tables.threads};
     bool done = !given->stats || (output_open(&stats, given->stats, why) &&
                                   write_stats(&stats, &figures, why) && output_commit(&stats, why));
     output_close(&stats);

@@ -148,6 +148,12 @@ static int choose(const char *text, const char *const *names, failure *why)
 enum { MAX_CHOICES = 16 };
 static const char *const index_names[] = {[RF_KIND_BBD] = "bbd", NULL};
 
+const char *const numa_names[] = {[RF_NUMA_AUTO] = "auto",
+                                  [RF_NUMA_REPLICATE] = "replicate",
+                                  [RF_NUMA_INTERLEAVE] = "interleave",
+                                  [RF_NUMA_OFF] = "off",
+                                  NULL};
+
 const char *index_name(rf_kind kind)
 {
     return index_names[kind];
@@ -166,6 +172,12 @@ static bool parse_index(const option *self, const char *text, void *field, failu
 {
     (void)self;
     return parse_choice(text, index_names, field, why);
+}
+
+static bool parse_numa(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    return parse_choice(text, numa_names, field, why);
 }
 
 static bool parse_side(const option *self, const char *text, void *field, failure *why)
@@ -297,7 +309,9 @@ static const option options[] = {
     {"max-memory", "SIZE", "refuse a run that needs more, such as 512M or 8G", parse_size,
      FIELD(max_memory), .group = OPTIONS_INDEX, .least = 1},
     {"isa", "NAME", "scalar, avx2, avx512 or neon (default: the best available)", parse_isa,
-     FIELD(isa), .group = OPTIONS_INDEX},
+     FIELD(tables.isa), .group = OPTIONS_INDEX},
+    {"numa", "NAME", "auto, replicate, interleave or off: where the index lies", parse_numa,
+     FIELD(tables.numa), .group = OPTIONS_INDEX},
     {"stats", "FILE", "write timings and sizes as JSON", parse_text, FIELD(stats),
      .group = OPTIONS_INDEX},
     {"points", "N", "how many points (default: 1000)", parse_whole, FIELD(points),

@@ -47,9 +47,8 @@ typedef struct settings {
     int64_t k;
     const char *weight, *weights;
     const char *columns, *query_columns, *keep;
-    table_options tables; /* its threads serve the whole run */
+    table_options tables; /* its threads, instruction set and placement serve the whole run */
     rf_kind index;
-    rf_isa isa;
     size_t max_memory;
     const char *output, *stats;
     int64_t points, dimensions, seed, set;
@@ -62,5 +61,8 @@ void print_options(FILE *stream, unsigned groups);
 
 /* As --index spells it. */
 const char *index_name(rf_kind kind);
+
+/* As --numa spells them. */
+extern const char *const numa_names[];
 
 #endif

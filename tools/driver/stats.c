@@ -4,7 +4,7 @@
 
 bool write_stats(output *file, const run_stats *run, failure *why)
 {
-    const rf_index_info *index = run->index;
+    const rf_index_info *index = rf_index_describe(run->index);
     char text[1024];
     int length =
         snprintf(text, sizeof text,
@@ -20,10 +20,14 @@ bool write_stats(output *file, const run_stats *run, failure *why)
                  "  \"depth\": %d,\n"
                  "  \"index\": \"%s\",\n"
                  "  \"isa\": \"%s\",\n"
+                 "  \"numa\": \"%s\",\n"
+                 "  \"numa_nodes\": %d,\n"
+                 "  \"refused_bindings\": %zu,\n"
                  "  \"threads\": %d\n"
                  "}\n",
                  run->seconds.read, run->seconds.build, run->seconds.query, run->seconds.write,
                  index->points, index->dimensions, run->queries, index->bytes, index->depth,
-                 index_name(index->kind), rf_isa_name(index->isa), run->threads);
+                 index_name(index->kind), rf_isa_name(index->isa), numa_names[index->numa],
+                 index->numa_nodes, rf_refused_bindings(run->index), run->threads);
     return output_write(file, text, (size_t)length, why);
 }

@@ -12,7 +12,7 @@ typedef struct timings {
 
 typedef struct run_stats {
     timings seconds;
-    const rf_index_info *index;
+    const rf_index *index;
     size_t queries;
     int threads;
 } run_stats;

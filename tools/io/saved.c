@@ -103,6 +103,7 @@ static bool open_saved(table *input, failure *why)
         return false;
     rf_build_options options = rf_build_defaults();
     options.isa = input->options.isa;
+    options.numa = input->options.numa;
     options.threads = input->options.threads;
     options.max_memory = input->memory->limit ? input->memory->limit - input->memory->used + 1 : 0;
     if (rf_index_view(input->file.bytes.begin, span_length(input->file.bytes), &options,

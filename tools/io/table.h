@@ -19,7 +19,8 @@ typedef struct table_options {
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */
     header_choice header;
-    rf_isa isa;  /* for a saved index */
+    rf_isa isa; /* for a saved index */
+    rf_numa numa;
     bool ragged; /* rows of text may stop short, and what they lack is NaN */
 } table_options;
 
