@@ -3,8 +3,17 @@ find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(benchmark REQUIRED)
 pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos)
 
-add_executable(rangefold-bench check.c duel.c field.c main.c options.c report.c timer.cpp workloads.c
-                               duels/folds.c duels/polygons.c engines/rangefold.c engines/table.c)
+add_executable(rangefold-paper paper.c)
+target_link_libraries(rangefold-paper PRIVATE rangefold::rangefold rangefold_random m)
+
+add_executable(rangefold-bench check.c duel.c field.c inputs.c main.c options.c report.c timer.cpp
+                               workloads.c duels/folds.c duels/polygons.c duels/scaling.c
+                               engines/rangefold.c engines/table.c engines/textbook.c)
+set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT BUILD_SHARED_LIBS)
+  target_compile_definitions(rangefold-bench PRIVATE WRAPS_GOMP)
+  target_link_options(rangefold-bench PRIVATE -Wl,--wrap=GOMP_parallel)
+endif()
 target_include_directories(rangefold-bench PRIVATE .)
 target_link_libraries(rangefold-bench PRIVATE rangefold_driver rangefold_random OpenMP::OpenMP_C PkgConfig::GEOS
                                               benchmark::benchmark m)
@@ -55,7 +64,7 @@ if(TARGET bench_boost)
   target_compile_definitions(bench_boost PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 endif()
 
-foreach(suite standard folds polygons)
+foreach(suite standard sorted cliffs folds polygons scaling)
   add_test(NAME bench.${suite}
-           COMMAND rangefold-bench --suite ${suite} --check --points 50000 --queries 600)
+           COMMAND rangefold-bench --suite ${suite} --check --points 20000 --queries 600)
 endforeach()

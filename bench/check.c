@@ -59,8 +59,8 @@ static bool agree_with_scan(const field *all, const entrant *reference, const ch
         for (size_t i = 0; i < rows; i++) {
             double apart = distance(points.coordinates + point * dimensions,
                                     ranges->centres.coordinates + i * dimensions, dimensions);
-            low[i] += apart <= ranges->radius * (1 - ranges->eps);
-            high[i] += apart <= ranges->radius * (1 + ranges->eps);
+            low[i] += apart <= radius_of(ranges, i) * (1 - ranges->eps);
+            high[i] += apart <= radius_of(ranges, i) * (1 + ranges->eps);
         }
     }
     return all_within(all, (bounds){"a scan", low, high, rows}, row);
@@ -84,6 +84,7 @@ static bool count_exactly(const entrant *reference, size_t rows, double scale, i
     exact.centres.rows = rows;
     exact.radius *= scale;
     exact.eps = 0;
+    exact.around_points = false;
     return reference->answer(reference->index, &exact, counts);
 }
 

@@ -31,5 +31,6 @@ const char *data_file(const options *chosen, const char *name);
 /* The suites of duels. */
 bool duel_folds(const options *chosen);
 bool duel_polygons(const options *chosen);
+bool duel_scaling(const options *chosen);
 
 #endif

@@ -40,7 +40,7 @@ typedef enum operation {
 
 enum { NEIGHBOURS = 10 };
 
-/* Balls of one radius. Points within eps * radius of the boundary may go either way. */
+/* Balls. Points within eps * radius of the boundary may go either way. */
 typedef struct batch {
     point_set centres;
     double radius;
@@ -48,7 +48,14 @@ typedef struct batch {
     int threads;
     double *distances; /* room for the neighbours of every range */
     int64_t *ids;
+    const double *radii; /* if not NULL, one for each range */
+    bool around_points;  /* the centres are all the index's points */
 } batch;
+
+static inline double radius_of(const batch *ranges, size_t row)
+{
+    return ranges->radii ? ranges->radii[row] : ranges->radius;
+}
 
 /* Writes one result for each range, in the order of the ranges. */
 typedef bool answer_function(const void *index, const batch *ranges, int64_t *results);
@@ -68,6 +75,7 @@ typedef struct engine {
     void (*release)(void *index);
     answer_function *answer[OPERATION_KINDS]; /* NULL for what the engine cannot do */
     footprint (*measure)(const void *index);  /* NULL if the engine does not tell */
+    uint64_t dimensions;                      /* a bit for each that it takes; 0: any */
 } engine;
 
 extern const engine rangefold_engine;
@@ -75,6 +83,7 @@ extern const engine nanoflann_engine;
 extern const engine cgal_engine;
 extern const engine cgal_median_engine;
 extern const engine boost_engine;
+extern const engine textbook_engine;
 
 /* The engines in this build, Rangefold first, and then NULL. */
 extern const engine *const engines[];

@@ -11,7 +11,7 @@ static leaf_sizes leaves_to_try(const options *chosen, const engine *candidate)
     return given.count > 0 ? given : candidate->leaves;
 }
 
-field field_enter(const options *chosen, point_set points)
+field field_enter(const options *chosen, point_set points, size_t queries)
 {
     size_t engine_count = 0;
     while (engines[engine_count]) {
@@ -19,7 +19,8 @@ field field_enter(const options *chosen, point_set points)
     }
     field all = {allocate(engine_count * MAX_LEAF_SIZES, sizeof(entrant)), 0, chosen};
     for (size_t e = 0; e < engine_count; e++) {
-        if (!options_select_engine(chosen, engines[e])) {
+        bool suits = !engines[e]->dimensions || engines[e]->dimensions >> points.dimensions & 1;
+        if (!options_select_engine(chosen, engines[e]) || !suits) {
             continue;
         }
         leaf_sizes leaves = leaves_to_try(chosen, engines[e]);
@@ -28,7 +29,7 @@ field field_enter(const options *chosen, point_set points)
                 .engine = engines[e],
                 .settings = {chosen->threads, leaves.values[i], chosen->isa},
                 .points = points,
-                .results = allocate(chosen->queries, sizeof(int64_t)),
+                .results = allocate(queries, sizeof(int64_t)),
                 .seconds = INFINITY,
             };
         }
@@ -65,7 +66,16 @@ static bool build_index(void *context)
 static bool answer_prefix(void *context)
 {
     entrant *it = context;
-    return it->answer(it->index, &it->ranges, it->results);
+    size_t rows = it->ranges.centres.rows;
+    size_t step = it->batch_size ? it->batch_size : rows;
+    bool done = true;
+    for (size_t first = 0; done && first < rows; first += step) {
+        batch part = it->ranges;
+        part.centres.coordinates += first * (size_t)part.centres.dimensions;
+        part.centres.rows = rows - first < step ? rows - first : step;
+        done = it->answer(it->index, &part, it->results + first);
+    }
+    return done;
 }
 
 /* Times a task whose context is an entrant, and which does `units` builds or ranges. */
@@ -119,14 +129,18 @@ static bool cut_to_prefix(entrant *it, double slice)
     return true;
 }
 
-static bool set_batch(entrant *it, const options *chosen, const workload *work, point_set centres)
+static bool set_batch(entrant *it, const options *chosen, const workload *work, point_set centres,
+                      const double *radii)
 {
+    it->batch_size = work->batch_size;
     it->answer = it->engine->answer[work->operation];
     free(it->ranges.distances);
     size_t room = work->operation == OPERATION_COUNT ? 1 : centres.rows * NEIGHBOURS;
     double *distances = allocate(room, sizeof(double) + sizeof(int64_t));
-    it->ranges = (batch){centres,         work->radius, work->eps,
-                         chosen->threads, distances,    (int64_t *)(distances + room)};
+    it->ranges = (batch){centres,   work->radius,
+                         work->eps, chosen->threads,
+                         distances, (int64_t *)(distances + room),
+                         radii,     centres.coordinates == it->points.coordinates};
     it->seconds = INFINITY;
     /* No count is negative, so the checks catch a result that is never written. */
     memset(it->results, 0xff, centres.rows * sizeof *it->results);
@@ -135,10 +149,11 @@ static bool set_batch(entrant *it, const options *chosen, const workload *work, 
     return whole || cut_to_prefix(it, chosen->slice_ms / 1e3);
 }
 
-bool field_answer(field *all, const char *row, const workload *work, point_set centres, bool timed)
+bool field_answer(field *all, const char *row, const workload *work, point_set centres,
+                  const double *radii, bool timed)
 {
     for (entrant *it = all->entrants; it < all->entrants + all->count; it++) {
-        if (!set_batch(it, all->chosen, work, centres)) {
+        if (!set_batch(it, all->chosen, work, centres, radii)) {
             return false;
         }
     }

@@ -1,4 +1,5 @@
 #include "check.h"
+#include "inputs.h"
 #include "report.h"
 
 #include <stdio.h>
@@ -23,7 +24,10 @@ static bool run_workload(field *all, const data_set *data, const workload *work,
     bool timed = !all->chosen->check_only;
     bool (*check)(const field *, const char *) =
         work->operation == OPERATION_NEAREST ? check_neighbours : check_counts;
-    if (!field_answer(all, row.text, work, centres, timed) || !check(all, row.text)) {
+    double *radii = inputs_radii(work, centres.rows);
+    bool passed = field_answer(all, row.text, work, centres, radii, timed) && check(all, row.text);
+    free(radii);
+    if (!passed) {
         return false;
     }
     if (timed) {
@@ -36,19 +40,19 @@ static bool run_workload(field *all, const data_set *data, const workload *work,
 
 static bool run_data_set(const options *chosen, const data_set *data)
 {
-    double *points = data_set_draw(data, SAMPLE_POINTS, chosen->points);
-    double *queries = data_set_draw(data, SAMPLE_CENTRES, chosen->queries);
-    point_set centres = {queries, chosen->queries, data->dimensions};
-    field all = field_enter(chosen, (point_set){points, chosen->points, data->dimensions});
+    inputs given;
+    if (!inputs_load(chosen, data, &given)) {
+        return true;
+    }
+    field all = field_enter(chosen, given.points, given.centres.rows);
     bool passed = run_build(&all, data);
     for (const workload *work = data->workloads; passed && work->name; work++) {
         if (options_select_row(chosen, data, work->name)) {
-            passed = run_workload(&all, data, work, centres);
+            passed = run_workload(&all, data, work, given.centres);
         }
     }
     field_free(&all);
-    free(queries);
-    free(points);
+    inputs_free(&given);
     return passed;
 }
 

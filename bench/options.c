@@ -8,9 +8,13 @@
 static const char help[] =
     "Usage: bench/run [OPTION]...\n"
     "       bench/run files [--points N] [--repeats N]   the program, against Python's libraries\n"
+    "       bench/run paper FILE.png                     Arya and Mount's experiment\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
     "\n"
-    "  --suite NAME           standard (the default), folds or polygons\n"
+    "  --suite NAME           standard (the default), sorted, cliffs, lidar, folds, polygons\n"
+    "                         or scaling\n"
+    "  --input FILE           your own points, in place of a suite, with --radius R and --eps E\n"
+    "  --centres FILE         their queries (the points themselves)\n"
     "  --data FOLDER          where the real data lies (../shared/data)\n"
     "  --workloads REGEX      only the rows that match, such as 2d/small or 3d/build\n"
     "  --engines REGEX        only those that match: Rangefold, nanoflann, CGAL, CGAL-med, Boost\n"
@@ -50,11 +54,16 @@ static const char help[] =
     "\n"
     "Examples\n"
     "  bench/run\n"
+    "  bench/run --input scan.las --radius 0.5 --threads 8\n"
     "  bench/run --engines rangefold --workloads 'small|medium' --leaf-size 32,64 --verbose\n";
 
 static const struct option known_options[] = {
     {"suite", required_argument, NULL, 's'},
     {"data", required_argument, NULL, 'D'},
+    {"input", required_argument, NULL, 'I'},
+    {"centres", required_argument, NULL, 'C'},
+    {"radius", required_argument, NULL, 'R'},
+    {"eps", required_argument, NULL, 'E'},
     {"workloads", required_argument, NULL, 'w'},
     {"engines", required_argument, NULL, 'e'},
     {"points", required_argument, NULL, 'n'},
@@ -71,6 +80,10 @@ static const struct option known_options[] = {
     {NULL, 0, NULL, 0},
 };
 
+static workload own_workloads[] = {{"count", .radius = -1}, {0}};
+static const data_set own_data[] = {{"input", .workloads = own_workloads, .file = ""}, {0}};
+static const suite own_suite = {"input", .data_sets = own_data};
+
 static _Noreturn void reject(const char *text, const char *cause)
 {
     (void)fprintf(stderr, "'%s' %s; see --help\n", text, cause);
@@ -85,6 +98,16 @@ static long long parse_integer(const char *text, long long low, long long high)
         char cause[96];
         (void)snprintf(cause, sizeof cause, "is not a whole number from %lld to %lld", low, high);
         reject(text, cause);
+    }
+    return value;
+}
+
+static double parse_real(const char *text)
+{
+    char *end = NULL;
+    double value = strtod(text, &end);
+    if (end == text || *end != '\0' || !(value >= 0)) {
+        reject(text, "is not a number of 0 or more");
     }
     return value;
 }
@@ -134,7 +157,8 @@ static bool matches(const char *pattern, const char *text)
 
 bool options_select_engine(const options *chosen, const engine *candidate)
 {
-    return matches(chosen->engines, candidate->name);
+    return (candidate != &textbook_engine || chosen->suite->with_textbook) &&
+           matches(chosen->engines, candidate->name);
 }
 
 bool options_select_row(const options *chosen, const data_set *data, const char *row)
@@ -179,6 +203,17 @@ static void apply(options *chosen, int option, char *value)
         break;
     case 'D':
         chosen->data = value;
+        break;
+    case 'I':
+        chosen->input = value;
+        chosen->suite = &own_suite;
+        break;
+    case 'C':
+        chosen->centres = value;
+        break;
+    case 'R':
+    case 'E':
+        *(option == 'R' ? &own_workloads->radius : &own_workloads->eps) = parse_real(value);
         break;
     case 'w':
         chosen->workloads = value;
@@ -231,8 +266,6 @@ options options_parse(int argc, char **argv)
         .workloads = ".",
         .engines = ".",
         .data = DATA_DIRECTORY,
-        .points = 4000000,
-        .queries = 1000000,
         .threads = rf_default_threads(),
         .repeats = 3,
         .slice_ms = 200,
@@ -243,6 +276,15 @@ options options_parse(int argc, char **argv)
     if (optind < argc) {
         reject(argv[optind], "is not an option");
     }
+    if (!chosen.input != (own_workloads->radius < 0)) {
+        reject("--input", "and --radius go together");
+    }
+    chosen.points = chosen.points          ? chosen.points
+                    : chosen.suite->points ? chosen.suite->points
+                                           : 4000000;
+    chosen.queries = chosen.queries          ? chosen.queries
+                     : chosen.suite->queries ? chosen.suite->queries
+                                             : 1000000;
     if (chosen.suite->data_sets) {
         require_selection(&chosen);
     }

@@ -9,7 +9,8 @@ typedef struct options {
     const suite *suite;
     const char *workloads; /* regular expressions */
     const char *engines;
-    const char *data; /* the folder of real data */
+    const char *data;            /* the folder of real data */
+    const char *input, *centres; /* the user's own files */
     size_t points;
     size_t queries;
     int threads;

@@ -56,9 +56,12 @@ void report_heading(const options *chosen)
         }
     }
     print_allocator();
-    printf(".\n%zu points, %zu queries, best of %d. The ratio is the fastest peer's time over "
-           "Rangefold's.\n\n",
-           chosen->points, chosen->queries, chosen->repeats);
+    printf(".\n");
+    if (!chosen->suite->data_sets->file) {
+        printf("%zu points, %zu queries. ", chosen->points, chosen->queries);
+    }
+    printf("Best of %d. The ratio is the fastest peer's time over Rangefold's.\n\n",
+           chosen->repeats);
     printf("| %-14s | %-7s | %-4s | %-7s | %-8s |", "workload", "radius", "eps", "hits", "unit");
     for (const engine *const *it = engines; *it; it++) {
         if (options_select_engine(chosen, *it)) {
@@ -78,11 +81,15 @@ static void print_cells(const field *all, double (*value)(const entrant *), int 
 {
     double own = INFINITY;
     double peers = INFINITY;
-    for (size_t i = 0; i < all->count;) {
-        const engine *column = all->entrants[i].engine;
+    for (const engine *const *it = engines; *it; it++) {
+        const engine *column = *it;
+        if (!options_select_engine(all->chosen, column)) {
+            continue;
+        }
         double least = INFINITY;
-        for (; i < all->count && all->entrants[i].engine == column; i++) {
-            least = fmin(least, value(&all->entrants[i]));
+        for (size_t i = 0; i < all->count; i++) {
+            least =
+                all->entrants[i].engine == column ? fmin(least, value(&all->entrants[i])) : least;
         }
         if (isfinite(least)) {
             printf(" %10.*f |", decimals, least);

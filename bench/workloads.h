@@ -13,13 +13,24 @@ typedef struct workload {
     operation operation;
     double radius;
     double eps;
+    double spread;     /* if not 0, radii vary up to this multiple, evenly in their logarithm */
+    size_t batch_size; /* if not 0, the ranges are put in calls of this many */
 } workload;
+
+typedef enum twist {
+    TWIST_NONE,
+    TWIST_OUTLIER, /* one point lies 1e12 away */
+    TWIST_UTM,     /* 10 km across, at an easting of 500 km and a northing of 5,000 km */
+    TWIST_SORTED   /* the centres come in Morton order */
+} twist;
 
 typedef struct data_set {
     const char *name;
-    distribution_kind distribution;
     int dimensions;
     const workload *workloads;
+    distribution_kind distribution;
+    twist twist;
+    const char *file; /* of real data, whose points query themselves */
 } data_set;
 
 struct options;
@@ -29,6 +40,8 @@ typedef struct suite {
     const char *name;
     const data_set *data_sets;
     bool (*duels)(const struct options *chosen);
+    bool with_textbook;
+    size_t points, queries; /* if not 0, in place of the usual numbers */
 } suite;
 
 /* The first is the default. */

@@ -41,8 +41,8 @@ template <int D> class Tree final : public peer::Index
 
     void count(const batch &ranges, int64_t *results) const override
     {
-        const double radius = peer::inner_radius(ranges);
-        peer::answer_each(ranges, results, [this, radius](const double *centre) {
+        peer::answer_each(ranges, results, [this, &ranges](const double *centre, double given) {
+            const double radius = peer::inner_radius(ranges, given);
             return std::visit(
                 [=](const auto &packed) { return count_in_ball(packed, centre, radius); }, tree);
         });
@@ -72,13 +72,14 @@ template <int D> class Tree final : public peer::Index
     template <size_t Capacity>
     using RTree = geometry::index::rtree<Point, geometry::index::linear<Capacity>>;
 
-    static Point point_at(const double *row, double shift)
+    template <size_t Axis = 0>
+    static Point point_at(const double *row, double shift, Point made = {})
     {
-        if constexpr (D == 2) {
-            return {row[0] + shift, row[1] + shift};
-        } else {
-            return {row[0] + shift, row[1] + shift, row[2] + shift};
+        if constexpr (Axis < D) {
+            geometry::set<Axis>(made, row[Axis] + shift);
+            return point_at<Axis + 1>(row, shift, made);
         }
+        return made;
     }
 
     struct RowToPoint {
@@ -116,4 +117,5 @@ const char *version()
 
 } // namespace
 
-const engine boost_engine = peer::describe<Tree<2>, Tree<3>>("Boost", version, {2, {16, 128}});
+const engine boost_engine =
+    peer::describe<Tree<2>, Tree<3>, Tree<4>, Tree<8>>("Boost", version, {2, {16, 128}});

@@ -3,10 +3,9 @@
 #include <CGAL/Fuzzy_sphere.h>
 #include <CGAL/Kd_tree.h>
 #include <CGAL/Orthogonal_k_neighbor_search.h>
-#include <CGAL/Search_traits_2.h>
-#include <CGAL/Search_traits_3.h>
-#include <CGAL/Simple_cartesian.h>
+#include <CGAL/Search_traits.h>
 #include <CGAL/version.h>
+#include <array>
 #include <type_traits>
 
 #ifdef CGAL_LINKED_WITH_TBB
@@ -16,7 +15,19 @@
 namespace
 {
 
-using Kernel = CGAL::Simple_cartesian<double>;
+struct Coordinates {
+    using result_type = const double *;
+
+    template <size_t D> result_type operator()(const std::array<double, D> &point) const
+    {
+        return point.data();
+    }
+    template <size_t D>
+    result_type operator()(const std::array<double, D> &point, int /*end*/) const
+    {
+        return point.data() + D;
+    }
+};
 
 // An output iterator that holds its count by value, so that the compiler can turn reporting a
 // whole leaf into one addition.
@@ -66,9 +77,8 @@ template <int D, Split Rule> class Tree final : public peer::Index
 
     void count(const batch &ranges, int64_t *results) const override
     {
-        peer::answer_each(ranges, results, [this, &ranges](const double *centre) {
-            const CGAL::Fuzzy_sphere<Traits> ball(point_at(centre), ranges.radius,
-                                                  ranges.eps * ranges.radius);
+        peer::answer_each(ranges, results, [this, &ranges](const double *centre, double radius) {
+            const CGAL::Fuzzy_sphere<Traits> ball(point_at(centre), radius, ranges.eps * radius);
             return tree.search(Counter(), ball).hits;
         });
     }
@@ -86,18 +96,16 @@ template <int D, Split Rule> class Tree final : public peer::Index
     }
 
   private:
-    using Traits =
-        std::conditional_t<D == 2, CGAL::Search_traits_2<Kernel>, CGAL::Search_traits_3<Kernel>>;
+    using Traits = CGAL::Search_traits<double, std::array<double, D>, const double *, Coordinates,
+                                       CGAL::Dimension_tag<D>>;
     using Splitter = std::conditional_t<Rule == Split::median, CGAL::Median_of_rectangle<Traits>,
                                         CGAL::Sliding_midpoint<Traits>>;
 
     static typename Traits::Point_d point_at(const double *row)
     {
-        if constexpr (D == 2) {
-            return {row[0], row[1]};
-        } else {
-            return {row[0], row[1], row[2]};
-        }
+        typename Traits::Point_d point;
+        std::copy_n(row, D, point.begin());
+        return point;
     }
 
     CGAL::Kd_tree<Traits, Splitter> tree;
@@ -116,7 +124,9 @@ const char *version()
 
 // The sliding midpoint builds faster, and the median answers faster on uniform points.
 const engine cgal_engine =
-    peer::describe<Tree<2, Split::sliding_midpoint>, Tree<3, Split::sliding_midpoint>>(
+    peer::describe<Tree<2, Split::sliding_midpoint>, Tree<3, Split::sliding_midpoint>,
+                   Tree<4, Split::sliding_midpoint>, Tree<8, Split::sliding_midpoint>>(
         "CGAL", version, {3, {16, 64, 512}});
-const engine cgal_median_engine = peer::describe<Tree<2, Split::median>, Tree<3, Split::median>>(
-    "CGAL-med", version, {3, {64, 128, 512}});
+const engine cgal_median_engine =
+    peer::describe<Tree<2, Split::median>, Tree<3, Split::median>, Tree<4, Split::median>,
+                   Tree<8, Split::median>>("CGAL-med", version, {3, {64, 128, 512}});

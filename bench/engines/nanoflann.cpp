@@ -72,8 +72,8 @@ template <int D> class Tree final : public peer::Index
 
     void count(const batch &ranges, int64_t *results) const override
     {
-        const double radius = peer::inner_radius(ranges);
-        peer::answer_each(ranges, results, [this, radius](const double *centre) {
+        peer::answer_each(ranges, results, [this, &ranges](const double *centre, double given) {
+            const double radius = peer::inner_radius(ranges, given);
             Counter counter{radius * radius, 0};
             tree.findNeighbors(counter, centre, {});
             return counter.hits;
@@ -128,5 +128,5 @@ const char *version()
 
 } // namespace
 
-const engine nanoflann_engine =
-    peer::describe<Tree<2>, Tree<3>>("nanoflann", version, {3, {12, 32, 128}}, true);
+const engine nanoflann_engine = peer::describe<Tree<2>, Tree<3>, Tree<4>, Tree<8>>(
+    "nanoflann", version, {3, {12, 32, 128}}, true);

@@ -35,16 +35,18 @@ template <class Answer> void for_each(const batch &ranges, Answer answer)
     }
 }
 
-// Stores answer(centre) for each range.
+// Stores answer(centre, radius) for each range.
 template <class Answer> void answer_each(const batch &ranges, int64_t *results, Answer answer)
 {
-    for_each(ranges, [=](const double *centre, size_t row) { results[row] = answer(centre); });
+    for_each(ranges, [&](const double *centre, size_t row) {
+        results[row] = answer(centre, radius_of(&ranges, row));
+    });
 }
 
 // The smallest ball whose count is legal: how a library without slack profits from it.
-inline double inner_radius(const batch &ranges)
+inline double inner_radius(const batch &ranges, double radius)
 {
-    return ranges.radius * (1 - ranges.eps);
+    return radius * (1 - ranges.eps);
 }
 
 template <class Tree, class... Others>
@@ -107,7 +109,8 @@ constexpr engine describe(const char *name, const char *(*version)(), leaf_sizes
             build<Trees...>,
             release,
             {count, lists ? list : nullptr, nearest},
-            nullptr};
+            nullptr,
+            ((uint64_t{1} << Trees::dimensions) | ...)};
 }
 
 } // namespace peer

@@ -25,6 +25,8 @@ static void release(void *index)
 static bool count(const void *index, const batch *ranges, int64_t *results)
 {
     rf_ranges balls = rf_balls(view(ranges->centres), ranges->radius);
+    balls.around_points = ranges->around_points;
+    balls.radii = rf_doubles(ranges->radii, ranges->centres.rows, ranges->radii != NULL);
     rf_query_options own = rf_query_defaults();
     own.eps = ranges->eps;
     own.threads = ranges->threads;

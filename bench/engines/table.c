@@ -6,11 +6,10 @@ const engine *const engines[] = {
     &nanoflann_engine,
 #endif
 #ifdef HAVE_PEER_cgal
-    &cgal_engine,
-    &cgal_median_engine,
+    &cgal_engine,      &cgal_median_engine,
 #endif
 #ifdef HAVE_PEER_boost
     &boost_engine,
 #endif
-    NULL,
+    &textbook_engine,  NULL,
 };

@@ -131,7 +131,7 @@ RF_INLINE bool passes_by(probe *p, const rf_chain *chain, uint64_t lanes, int di
     bool last_above = chain->last_y > high[1];
     bool whole = (chain->low[0] > high[0]) & (first_above | (chain->first_y < low[1])) &
                  (last_above | (chain->last_y < low[1]));
-    p->odd ^= whole & (first_above != last_above) ? lanes : 0;
+    p->odd ^= (whole & (first_above != last_above)) ? lanes : 0;
     return whole;
 }
 

@@ -348,7 +348,8 @@ static bool read_text(table *input, const table_request *request, table_data *da
         return false;
     hand_over(&job, data);
     if (request->copies.count && input->encoding == legacy_encoding)
-        tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name, legacy_encoding);
+        tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name,
+                  legacy_encoding);
     if (request->polygons)
         return parse_wkt_cells(input, job.copies[request->copies.count].cells, layout->geometry,
                                data, why);
