@@ -91,16 +91,31 @@ typedef struct rf_sum_sink {
 
 enum { RF_PACKET = 32 };
 
+enum { RF_MOST_RUNS = 15 };
+
+/* The points of a small range: for each run, the positions first + i for the bits i of its mask. */
+typedef struct rf_sighting {
+    uint32_t runs; /* more than RF_MOST_RUNS if they did not fit */
+    uint32_t first[RF_MOST_RUNS + 1];
+    uint64_t masks[RF_MOST_RUNS + 1];
+} rf_sighting;
+
 /* Neighbouring centred ranges. All RF_PACKET lanes can be read, whatever the size. */
 typedef struct rf_packet {
     int size;
     const double *centres; /* coordinate a of lane i is centres[a * stride + i] */
     size_t stride;
     double radii[RF_PACKET];
+    rf_sighting *sightings; /* for RF_TALLY_SIGHTINGS: one for each lane, without runs */
 } rf_packet;
 
-/* What a shared walk adds up. */
-typedef enum rf_tally { RF_TALLY_POINTS, RF_TALLY_REALS, RF_TALLY_INTEGERS } rf_tally;
+/* What a shared walk adds up, or notes. */
+typedef enum rf_tally {
+    RF_TALLY_POINTS,
+    RF_TALLY_REALS,
+    RF_TALLY_INTEGERS,
+    RF_TALLY_SIGHTINGS
+} rf_tally;
 
 /* False if these ranges must be walked singly. */
 typedef bool rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
@@ -120,6 +135,7 @@ typedef struct rf_search {
     bool tight;    /* the ball is expected to hold few more than k */
     double *distances;
     int64_t *ids;
+    const rf_sighting *sighting; /* if not NULL, all the points of the ball, so no walk is needed */
 } rf_search;
 
 /* Takes the points of a ball that are farther than `inner`, which may be negative. */

@@ -39,12 +39,16 @@ typedef struct descent {
     candidates found;
 } descent;
 
-RF_INLINE void offer(descent *d, double distance, uint32_t position)
+/* Returns the new count. Nearly all are taken, so a branch keeps the next from waiting on a root.
+ */
+RF_INLINE uint32_t offer(descent *d, uint32_t count, double distance, uint32_t position)
 {
     candidates *c = &d->found;
-    c->distances[c->count] = distance;
-    c->ids[c->count] = d->tree->points.ids[position];
-    c->count += (distance <= c->bound) & (position != c->search->self);
+    if (__builtin_expect(!(distance <= c->bound) || position == c->search->self, 0))
+        return count;
+    c->distances[count] = distance;
+    c->ids[count] = d->tree->points.ids[position];
+    return count + 1;
 }
 
 RF_INLINE void shrink_if_due(descent *d, int dims)
@@ -59,17 +63,27 @@ RF_INLINE void shrink_if_due(descent *d, int dims)
     }
 }
 
-RF_INLINE void search_leaf(descent *d, const level *at, int slot, int dims)
+RF_INLINE void offer_run(descent *d, uint32_t first, uint64_t mask, int dims)
 {
     const rf_points *points = &d->tree->points;
+    uint32_t count = d->found.count;
+    for (; mask; mask &= mask - 1) {
+        uint32_t position = first + (uint32_t)rf_lowest(mask);
+        count =
+            offer(d, count, shape_distance(&d->ball, points->axes + position, points->stride, dims),
+                  position);
+    }
+    d->found.count = count;
+    shrink_if_due(d, dims);
+}
+
+RF_INLINE void search_leaf(descent *d, const level *at, int slot, int dims)
+{
     uint32_t first = at->node->first[slot];
     uint32_t count = at->node->count[slot];
-    uint64_t near = within_band(&at->f, d->tree->filter + first, points->stride, count, dims);
-    for (near &= rf_first_bits(count); near; near &= near - 1) {
-        uint32_t position = first + (uint32_t)rf_lowest(near);
-        offer(d, shape_distance(&d->ball, points->axes + position, points->stride, dims), position);
-    }
-    shrink_if_due(d, dims);
+    uint64_t near =
+        within_band(&at->f, d->tree->filter + first, d->tree->points.stride, count, dims);
+    offer_run(d, first, near & rf_first_bits(count), dims);
 }
 
 /* Returns whether the node has children to search. */
@@ -82,7 +96,7 @@ RF_INLINE bool open_level(descent *d, level *at, uint32_t index, int dims)
         run_of(node, &first, &count);
         double distance = shape_distance(&d->ball, node->box, 1, dims);
         for (uint32_t i = 0; i < count && i <= d->found.search->k; i++) {
-            offer(d, distance, first + i);
+            d->found.count = offer(d, d->found.count, distance, first + i);
             shrink_if_due(d, dims);
         }
         return false;
@@ -112,8 +126,11 @@ RF_INLINE int take_nearest_child(level *at)
 RF_INLINE void descend(descent *d, int dims)
 {
     shape_prepare(&d->ball, d->tree, &(rf_rule){0}, &d->range, dims);
+    const rf_sighting *seen = d->found.search->sighting;
+    for (uint32_t run = 0; seen && run < seen->runs; run++)
+        offer_run(d, seen->first[run], seen->masks[run], dims);
     level levels[RF_MAX_LEVELS + 1];
-    size_t depth = open_level(d, levels, 0, dims);
+    size_t depth = !seen && open_level(d, levels, 0, dims);
     while (depth) {
         level *at = &levels[depth - 1];
         if (at->waiting && at->version != d->version) {

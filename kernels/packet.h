@@ -55,6 +55,19 @@ static rf_sum_sink resume_sum(const packet_walk *w, int lane, rf_tally tally)
     return sum;
 }
 
+RF_INLINE bool is_sum(rf_tally tally)
+{
+    return tally == RF_TALLY_REALS || tally == RF_TALLY_INTEGERS;
+}
+
+RF_INLINE void note_run(rf_sighting *seen, uint32_t first, uint64_t mask)
+{
+    uint32_t at = seen->runs < RF_MOST_RUNS ? seen->runs : RF_MOST_RUNS;
+    seen->first[at] = first;
+    seen->masks[at] = mask;
+    seen->runs += mask != 0;
+}
+
 static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, uint32_t lanes,
                                                  rf_tally tally)
 {
@@ -65,6 +78,8 @@ static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, 
         range.root = node;
         if (tally == RF_TALLY_POINTS) {
             w->counts[lane] += (uint32_t)SINGLE_KERNELS.count(w->tree, w->rule, &range);
+        } else if (tally == RF_TALLY_SIGHTINGS) {
+            w->packet->sightings[lane].runs += RF_MOST_RUNS + 1;
         } else {
             rf_sum_sink sum = resume_sum(w, lane, tally);
             SINGLE_KERNELS.walk(w->tree, w->rule, &range, &sum.sink);
@@ -79,6 +94,18 @@ static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, 
 RF_INLINE void take_cells(packet_walk *w, const rf_node *node, uint32_t index, unsigned slots,
                           uint32_t lanes, rf_tally tally)
 {
+    if (tally == RF_TALLY_SIGHTINGS) {
+        for (; slots; slots &= slots - 1)
+            for (uint32_t rest = lanes; rest; rest &= rest - 1) {
+                rf_sighting *seen = &w->packet->sightings[rf_lowest(rest)];
+                uint32_t count = node->count[rf_lowest(slots)];
+                if (count <= RF_LEAF_POINTS)
+                    note_run(seen, node->first[rf_lowest(slots)], rf_first_bits(count));
+                else
+                    seen->runs += RF_MOST_RUNS + 1;
+            }
+        return;
+    }
     bool integers = tally != RF_TALLY_REALS;
     rf_number total = {0};
     for (; slots; slots &= slots - 1) {
@@ -139,6 +166,8 @@ static __attribute__((noinline)) void settle_lanes(packet_walk *w, const framed_
         uint64_t inside = settle(tree, &s, first, doubtful);
         if (tally == RF_TALLY_POINTS) {
             w->counts[lane] += (uint32_t)__builtin_popcountll(inside);
+        } else if (tally == RF_TALLY_SIGHTINGS) {
+            note_run(&w->packet->sightings[lane], first, inside);
         } else {
             rf_sum_sink sum = resume_sum(w, lane, tally);
             sum.sink.points(&sum.sink, first, count, inside);
@@ -165,7 +194,7 @@ RF_INLINE void test_blocks(packet_walk *w, const framed_lanes *f, uint32_t first
     for (int b = 0; b < blocks; b++) {
         size_t start = first + (size_t)b * RF_WIDTH;
         load_block(f, w->tree->filter + start, w->tree->points.stride, points[b], dims);
-        if (tally != RF_TALLY_POINTS)
+        if (is_sum(tally))
             vn_arrange(weights[b], w->weights.points + start);
     }
     points[blocks - 1][0] = vf_add(points[blocks - 1][0], beyond(count));
@@ -184,6 +213,10 @@ RF_INLINE void test_blocks(packet_walk *w, const framed_lanes *f, uint32_t first
         if (tally == RF_TALLY_POINTS) {
             w->counts[lane] += vf_count_signs(excess[0], excess[1]) +
                                (blocks > 2 ? vf_count_signs(excess[2], excess[3]) : 0);
+        } else if (tally == RF_TALLY_SIGHTINGS) {
+            uint64_t later = blocks > 2 ? vf_signs(excess[2], excess[3]) : 0;
+            note_run(&w->packet->sightings[lane], first,
+                     vf_signs(excess[0], excess[1]) | later << 32);
         } else {
             vn sum = vn_load(w->partial[lane]);
             for (int b = 0; b < blocks; b++)
@@ -218,8 +251,8 @@ typedef struct visit {
 RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, rf_tally tally, int dims)
 {
     const rf_node *node = rf_node_at(w->tree, at.node, dims);
-    if (__builtin_popcount(at.lanes) < FEWEST_LANES || node->coincident ||
-        !can_frame(&w->common, node)) {
+    bool few = __builtin_popcount(at.lanes) < FEWEST_LANES && tally != RF_TALLY_SIGHTINGS;
+    if (few || node->coincident || !can_frame(&w->common, node)) {
         walk_alone(w, at.node, at.lanes, tally);
         return top;
     }
@@ -254,7 +287,7 @@ RF_INLINE void walk_packet(packet_walk *w, rf_tally tally, int dims)
 {
     prepare_lanes(&w->common, w->tree, w->rule, w->packet, dims);
     memset(w->counts, 0, sizeof w->counts);
-    if (tally != RF_TALLY_POINTS) {
+    if (is_sum(tally)) {
         memset(w->partial, 0, sizeof w->partial);
         memset(w->in_cells, 0, sizeof w->in_cells);
     }
@@ -264,7 +297,7 @@ RF_INLINE void walk_packet(packet_walk *w, rf_tally tally, int dims)
         top = enter(w, top[-1], top - 1, tally, dims);
 
     bool integers = tally == RF_TALLY_INTEGERS;
-    for (int lane = 0; lane < RF_PACKET; lane++) {
+    for (int lane = 0; lane < RF_PACKET && tally != RF_TALLY_SIGHTINGS; lane++) {
         if (tally == RF_TALLY_POINTS)
             w->totals[lane].integer = w->counts[lane];
         else
@@ -289,6 +322,8 @@ RF_INLINE bool share_walk(const rf_tree *tree, const rf_rule *rule, const rf_pac
     w.totals = totals;
     if (tally == RF_TALLY_POINTS)
         walk_any_dimension(&w, RF_TALLY_POINTS);
+    else if (tally == RF_TALLY_SIGHTINGS)
+        walk_any_dimension(&w, RF_TALLY_SIGHTINGS);
     else if (tally == RF_TALLY_REALS)
         walk_any_dimension(&w, RF_TALLY_REALS);
     else

@@ -22,7 +22,7 @@ typedef struct pass {
     const uint32_t *places;
     size_t count;
     size_t stride;
-    bool in_packets;
+    bool in_packets, scouts;
     size_t chunk_size;
 } pass;
 
@@ -67,6 +67,24 @@ static void add_counters(rf_batch *b, const rf_counters *part)
     pthread_mutex_unlock(&b->lock);
 }
 
+/* Returns whether `sightings` now has the points near each of the queries from `place` on. */
+static bool scout_ahead(const pass *p, rf_query *query, size_t place, size_t end,
+                        rf_sighting *sightings)
+{
+    const rf_range_source *source = &p->batch->source;
+    query->scouted = p->plan->scout(p->plan, query);
+    if (query->scouted == 0)
+        return false;
+    rf_packet packet = {(int)rf_least(end - place, RF_PACKET), source->order.axes + place,
+                        source->order.stride, .sightings = sightings};
+    for (int lane = 0; lane < RF_PACKET; lane++) {
+        packet.radii[lane] = query->scouted;
+        sightings[lane].runs = 0;
+    }
+    return source->shape->packet(&p->index->tree, &(rf_rule){0}, &packet, RF_TALLY_SIGHTINGS,
+                                 (rf_column){0}, NULL);
+}
+
 static void answer_singly(const pass *p, size_t begin, size_t end)
 {
     rf_batch *b = p->batch;
@@ -76,7 +94,14 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
                       .shape = b->source.shape,
                       .rule = b->rule,
                       .counters = b->options.counters ? &counters : NULL};
+    rf_sighting sightings[RF_PACKET];
+    bool scouted = false;
     for (size_t i = begin; i < end; i++) {
+        /* The first query goes alone, to give the fold something to go by. */
+        size_t lane = (i - begin - 1) % RF_PACKET;
+        if (p->scouts && lane == 0)
+            scouted = scout_ahead(p, &query, i, end, sightings);
+        query.sighting = scouted && sightings[lane].runs <= RF_MOST_RUNS ? &sightings[lane] : NULL;
         size_t place = p->places ? p->places[i] : i;
         rf_source_read(&b->source, place, numbers, &query.range);
         query.self = b->options.exclude_self ? (uint32_t)place : RF_NO_POSITION;
@@ -182,7 +207,9 @@ void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *pla
               .places = places,
               .count = count,
               .stride = rf_most(batch->options.result_stride, results_per_range(batch, plan)),
-              .in_packets = !places && suits_packets(batch, plan)};
+              .in_packets = !places && suits_packets(batch, plan),
+              .scouts =
+                  !places && plan->scout && batch->source.shape->packet && batch->source.order.ids};
     size_t unit = p.in_packets ? RF_PACKET : 1;
     p.chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
     size_t chunks = (count + p.chunk_size - 1) / p.chunk_size;

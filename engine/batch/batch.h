@@ -27,6 +27,10 @@ struct rf_fold_plan {
     /* The lower and upper bound of a query with slack; NULL if the fold has none. */
     void (*bound)(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2]);
 
+    /* The radius within which a shared walk should note the points of the next queries for them; 0
+     * for none. May be NULL. */
+    double (*scout)(const rf_fold_plan *plan, const rf_query *query);
+
     /* Set by a fold whose answer is a plain total, which a shared walk can give as well. */
     bool is_total;
     rf_tally tally;

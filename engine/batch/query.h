@@ -13,6 +13,8 @@ typedef struct rf_query {
     rf_counters *counters; /* NULL unless they are wanted */
     size_t result;         /* where its answer goes in the caller's array */
     double carried;        /* a fold's note from the query before; 0 at the start of a chunk */
+    const rf_sighting *sighting; /* the points within `scouted`, if the fold has scouted; or NULL */
+    double scouted;
 } rf_query;
 
 /* Walks the range into a fold's sink. */

@@ -24,24 +24,37 @@ static double headroom(size_t k, int dims)
     return dims == 1 ? volume : dims == 2 ? sqrt(volume) : sqrt(sqrt(volume));
 }
 
+/* 0 if there is nothing to go by. */
+static double guess_radius(const rf_query *query, size_t k)
+{
+    int dims = query->index->tree.dimensions;
+    return dims <= MOST_GUESSING_DIMENSIONS ? query->carried * headroom(k, dims) : 0;
+}
+
+static double scout_neighbours(const rf_fold_plan *plan, const rf_query *query)
+{
+    size_t k = ((const rf_neighbour_plan *)plan)->k;
+    return k <= RF_SMALL_K ? guess_radius(query, k) : 0;
+}
+
 void rf_find_nearest(rf_query *query, size_t k, double *distances, int64_t *ids)
 {
     const rf_tree *tree = &query->index->tree;
     double limit = rf_farthest_allowed(query);
     rf_range ball = query->range;
-    ball.radius = query->carried * headroom(k, tree->dimensions);
-    bool guess =
-        ball.radius > 0 && ball.radius < limit && tree->dimensions <= MOST_GUESSING_DIMENSIONS;
-    rf_search search = {k, query->self, true, distances, ids};
+    ball.radius = query->sighting ? query->scouted : guess_radius(query, k);
+    bool guess = ball.radius > 0 && ball.radius < limit;
+    rf_search search = {k, query->self, true, distances, ids, query->sighting};
     size_t found = guess ? query->shape->nearest(tree, &query->rule, &ball, &search) : 0;
     if (found < k && limit >= 0) {
         ball.radius = limit;
         search.tight = false;
+        search.sighting = NULL;
         found = query->shape->nearest(tree, &query->rule, &ball, &search);
     }
     double latest = found == k ? distances[k - 1] : 0;
     bool similar = latest > query->carried / 3 && latest < query->carried * 3;
-    query->carried = similar ? 0.75 * query->carried + 0.25 * latest : latest;
+    query->carried = similar ? 0.875 * query->carried + 0.125 * latest : latest;
     for (; found < k; found++) {
         distances[found] = NAN;
         ids[found] = -1;
@@ -63,6 +76,7 @@ rf_status rf_run_neighbours(const rf_index *index, const rf_ranges *balls,
     if (own.k == 0)
         return rf_fail(RF_ERROR_ARGUMENT, "k must be at least 1");
     own.plan.one_radius = true;
+    own.plan.scout = scout_neighbours;
     rf_batch batch;
     RF_TRY(rf_batch_open(&batch, index, balls, options, &own.plan));
     rf_status status = check_search(&batch, &own);

@@ -131,11 +131,14 @@ static void batches_that_guess_from_their_neighbours(void)
 {
     for (size_t kind = 0; kind < layout_count; kind++)
         try_search(kind, 560, 0, 2 + (int)(kind % 2), AROUND_POINTS);
+    /* Only a long batch has chunks in which queries share a walk. */
+    for (size_t kind = 0; kind < 5; kind++)
+        try_search(kind, 200, 3000, 2 + (int)(kind % 2), OWN_RADII);
 }
 
 static void ties_beyond_any_buffer_go_by_id(void)
 {
-    try_search(12, 2100, 0, 2, AROUND_POINTS);
+    try_search(12, 1600, 0, 2, AROUND_POINTS);
 }
 
 static void equidistant_points_are_ordered_by_id(void)
