@@ -26,7 +26,10 @@ static size_t estimate_peak(size_t points, int dimensions, const rf_build_option
     size_t sorted = rows * (8 * d + 4);
     size_t nodes = (leaves / 8 + 1) * rf_node_bytes(dimensions);
     size_t threads = (size_t)rf_threads_for(options->threads, points, 1 << 14);
-    size_t sorting = 4 * points + threads * rf_least(16 * points, (1 << 20) + points / 32);
+    size_t sorting =
+        4 * points +
+        threads *
+            rf_least(16 * points, (1 << 20) + rf_most(rf_least(points / 2, 1 << 21), points / 4));
     size_t growing = leaves * 5 * sizeof(rf_binary_node) + nodes * 3 / 2;
     size_t framing = rows * 4 * d + nodes;
     return (1 << 14) + sorted + rf_most(sorting, rf_most(growing, framing));

@@ -6,9 +6,12 @@
 #include "engine/order/digit.h"
 #include "engine/parallel.h"
 
+/* A large pass scatters into 64 to 256 groups. More would outgrow the caches and the TLB while they
+ * are filled, and fewer would leave threads idle while they are finished. */
 enum {
-    SMALL_RUN = 1 << 15,
-    MOST_LARGE_RUNS = 512, /* the size of a small run grows to keep this true */
+    SHORTEST_SMALL_RUN = 1 << 15,
+    CACHED_SMALL_RUN = 1 << 17,
+    MOST_LARGE_RUNS = 64, /* the size of a small run grows to keep this true */
     POINTS_PER_THREAD = 1 << 14
 };
 
@@ -223,7 +226,7 @@ static void count_groups(void *context, size_t part, int worker)
     }
 }
 
-/* Scattering to a few hundred groups of values, not to every value, keeps the writes in cache. */
+/* Scattering to a few dozen groups of values, not to every value, keeps the writes in cache. */
 static void plan_scatter(large_pass *p, uint32_t begin)
 {
     const sorter *s = p->sorter;
@@ -404,6 +407,12 @@ static void copy_in(const sorter *s)
     }
 }
 
+static uint32_t longest_small_run(uint32_t count)
+{
+    size_t cached = rf_most(rf_least(count / 32, CACHED_SMALL_RUN), SHORTEST_SMALL_RUN);
+    return (uint32_t)rf_most(cached, count / MOST_LARGE_RUNS + 1);
+}
+
 bool rf_order_points(const rf_order_request *request, rf_points *sorted)
 {
     uint32_t count = (uint32_t)request->points.rows;
@@ -411,7 +420,7 @@ bool rf_order_points(const rf_order_request *request, rf_points *sorted)
         .request = request,
         .sorted = sorted,
         .dimensions = (int)request->points.columns,
-        .small_run = (uint32_t)rf_most(SMALL_RUN, count / MOST_LARGE_RUNS + 1),
+        .small_run = longest_small_run(count),
         .most_bits = RF_MAX_DIGIT_BITS,
     };
     s.most_bits = bits_for(&s, count);

@@ -84,7 +84,7 @@ static void placement_follows_the_machine(void)
     static const machine machines[] = {
         {TWO_NODES, false, RF_NUMA_AUTO, 0, RF_NUMA_REPLICATE},
         {TWO_NODES, false, RF_NUMA_INTERLEAVE, 0, RF_NUMA_INTERLEAVE},
-        {"package:4 numa:1 core:1 pu:1", false, RF_NUMA_REPLICATE, 8000000, RF_NUMA_INTERLEAVE},
+        {"package:4 numa:1 core:1 pu:1", false, RF_NUMA_REPLICATE, 8500000, RF_NUMA_INTERLEAVE},
         {"package:2 numa:1(memory=4MB) core:2 pu:1", false, RF_NUMA_AUTO, 0, RF_NUMA_INTERLEAVE},
         {"package:1 numa:1 core:4 pu:1", false, RF_NUMA_REPLICATE, 0, RF_NUMA_OFF},
         {"package:2 numa:1(indexes=900,901) core:1 pu:1", true, RF_NUMA_AUTO, 0, RF_NUMA_OFF},
