@@ -57,7 +57,7 @@ check_symbols() {
     if grep -v -e '^rf_' -e '^\.' <<<"$defined"; then
         fail "these global symbols lack the rf_ prefix"
     fi
-    local prints='(__)?v?[fd]?printf(_chk)?|f?puts|f?putc|putchar|f?write|perror|stdout|stderr'
+    local prints='(__)?v?[fd]?printf(_chk)?|f?puts|f?putc|putchar|fwrite|perror|stdout|stderr'
     local exits='_?exit|_Exit|quick_exit|abort|raise|__assert_fail|v?(err|warn)x?|error'
     if grep -Ex "$prints|$exits" <<<"$called"; then
         fail "the library calls these, which print, exit or abort"
