@@ -73,8 +73,12 @@ void rf_run_both(rf_task *task, void *first, void *second)
     /* A task group, unlike a task wait, lets the waiting thread run its grandchildren too. */
 #pragma omp taskgroup
     {
+        /* In a struct, because Clang 14 crashes when a task captures a bare function pointer. */
+        struct {
+            rf_task *run;
+        } other = {task};
 #pragma omp task
-        task(first, omp_get_thread_num());
+        other.run(first, omp_get_thread_num());
         task(second, omp_get_thread_num());
     }
 }
