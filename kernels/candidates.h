@@ -34,6 +34,7 @@ RF_INLINE void sort_candidates(const candidates *c, double *distances, uint32_t 
     }
     rank_keys(keys, c->count, ranks);
     for (uint32_t i = 0; i < c->count; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): `count` are set. */
         distances[ranks[i]] = c->distances[i];
         ids[ranks[i]] = c->ids[i];
     }
@@ -130,6 +131,7 @@ static inline size_t finish(candidates *c)
     sort_candidates(c, distances, ids);
     size_t found = c->count < out->k ? c->count : out->k;
     for (size_t i = 0; i < found; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the ranks leave no gap. */
         out->distances[i] = distances[i];
         out->ids[i] = ids[i];
     }

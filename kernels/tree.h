@@ -103,6 +103,7 @@ RF_INLINE int rf_lowest(uint64_t mask)
 /* The mask of the first `count` points of a leaf, 1 to 64. */
 RF_INLINE uint64_t rf_first_bits(uint32_t count)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): no leaf is empty. */
     return UINT64_MAX >> (RF_LEAF_POINTS - count);
 }
 

@@ -47,8 +47,9 @@ struct Counter {
 };
 
 struct Lister : Counter {
-    Lister(double squared, std::vector<uint32_t> *all) : Counter{squared, 0}, ids(all)
+    Lister(double squared, std::vector<uint32_t> *all) : ids(all)
     {
+        squared_radius = squared;
     }
     bool addPoint(double /*distance*/, uint32_t row) const
     {

@@ -27,6 +27,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)
 {
     for (int axis = 0; axis < dims; axis++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): shape_prepare set the centre. */
         double centre = s->centre[axis];
         double towards = node->box[axis] + node->box[dims + axis] - 2 * centre;
         f->centre[axis] = rf_to_frame(node, axis, centre);
@@ -62,6 +63,7 @@ RF_INLINE double shape_distance(const shape *s, const double *point, size_t stri
 {
     double squared = 0;
     for (int axis = 0; axis < dims; axis++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): shape_prepare set the centre. */
         double offset = fabs(point[axis * stride] - s->centre[axis]);
         if (s->periods[axis] > 0)
             offset = rf_lesser(offset, s->periods[axis] - offset);

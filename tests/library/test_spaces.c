@@ -113,7 +113,8 @@ static void check_boxes(const world *w, generator *random)
     int d = w->points.dimensions;
     for (int i = 0; i < 150; i++) {
         const double *middle = point_of(&w->points, (size_t)i);
-        double half = (double)(generator_bits(random) % 40) / 64 * (on_globe(w) ? 288 : 1), row[6];
+        double half = (double)(generator_bits(random) % 40) / 64 * (on_globe(w) ? 288 : 1);
+        double row[6] = {0};
         for (int axis = 0; axis < d; axis++) {
             row[axis] = middle[axis] - half;
             row[d + axis] = middle[axis] + half;
