@@ -34,11 +34,11 @@ RF_INLINE void sort_candidates(const candidates *c, double *distances, uint32_t 
     }
     rank_keys(keys, c->count, ranks);
     for (uint32_t i = 0; i < c->count; i++) {
-        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): `count` are set. */
         distances[ranks[i]] = c->distances[i];
         ids[ranks[i]] = c->ids[i];
     }
     for (uint32_t i = 1; i < c->count; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the ranks leave no gap. */
         double distance = distances[i];
         if (__builtin_expect(distance > distances[i - 1], 1))
             continue;
