@@ -114,6 +114,8 @@ bool job_end_query(job *work, rf_status status, failure *why)
 
 bool job_run(const settings *given, job_plan plan, pool *memory, failure *why)
 {
+    if (given->radii.count > 1 && (plan.is_search || plan.has_pairs))
+        return FAIL_USAGE(why, "%s takes one --radius", plan.name);
     job work = {.given = given, .plan = plan, .memory = memory};
     bool done = job_read(&work, why) && plan.answer(&work, plan.context, why);
     output_close(&work.sink.file);

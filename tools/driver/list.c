@@ -53,8 +53,6 @@ static bool answer(job *work, const void *context, failure *why)
 
 static bool run_list(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    if (given->radii.count > 1)
-        return FAIL_USAGE(why, "%s takes one --radius", self->name);
     return job_run(given, (job_plan){.name = self->name, .answer = answer, .has_pairs = true},
                    memory, why);
 }

@@ -98,8 +98,6 @@ static bool run_search(const verb *self, const settings *given, pool *memory, fa
 {
     if (given->k == 0)
         return FAIL_USAGE(why, "%s needs -k K", self->name);
-    if (given->radii.count > 1)
-        return FAIL_USAGE(why, "%s takes one --radius", self->name);
     job_plan plan = {self->name, self == &kth_verb ? answer_kth : answer_nearest, .is_search = true,
                      .has_pairs = self != &kth_verb};
     return job_run(given, plan, memory, why);
