@@ -35,7 +35,7 @@ endif()
 if(RANGEFOLD_SANITIZE)
   add_compile_options(-fsanitize=${RANGEFOLD_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
-  add_compile_definitions(RF_SANITIZED)
+  add_compile_definitions(RF_FREE_INLINING)
   add_link_options(-fsanitize=${RANGEFOLD_SANITIZE})
 endif()
 

@@ -3,11 +3,14 @@ find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(benchmark REQUIRED)
 pkg_check_modules(GEOS REQUIRED IMPORTED_TARGET geos)
 
-add_executable(rangefold-paper paper.c)
-target_link_libraries(rangefold-paper PRIVATE rangefold::rangefold rangefold_random m)
+foreach(paper paper paper_trie)
+  add_executable(rangefold-${paper} ${paper}.c)
+  target_link_libraries(rangefold-${paper} PRIVATE rangefold::rangefold rangefold_random m)
+endforeach()
 
 add_executable(rangefold-bench check.c duel.c field.c inputs.c main.c options.c report.c timer.cpp
-                               workloads.c duels/folds.c duels/polygons.c duels/scaling.c
+                               workloads.c duels/folds.c duels/orthogonal.c duels/polygons.c
+                               duels/scaling.c duels/updates.c
                                engines/rangefold.c engines/table.c engines/textbook.c)
 set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT BUILD_SHARED_LIBS)
@@ -51,6 +54,7 @@ endfunction()
 add_peer(nanoflann nanoflann.hpp)
 add_peer(cgal CGAL/Kd_tree.h)
 add_peer(boost boost/geometry/index/rtree.hpp)
+add_peer(boost_updates boost/geometry/index/rtree.hpp)
 
 if(TARGET bench_cgal)
   target_compile_definitions(bench_cgal PRIVATE CGAL_DISABLE_GMP)
@@ -62,9 +66,10 @@ if(TARGET bench_cgal)
 endif()
 if(TARGET bench_boost)
   target_compile_definitions(bench_boost PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
+  target_compile_definitions(bench_boost_updates PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 endif()
 
-foreach(suite standard sorted cliffs folds polygons scaling)
+foreach(suite standard sorted cliffs folds polygons scaling orthogonal updates)
   add_test(NAME bench.${suite}
            COMMAND rangefold-bench --suite ${suite} --check --points 20000 --queries 600)
 endforeach()

@@ -30,6 +30,8 @@ const char *data_file(const options *chosen, const char *name);
 
 /* The suites of duels. */
 bool duel_folds(const options *chosen);
+bool duel_orthogonal(const options *chosen);
+bool duel_updates(const options *chosen);
 bool duel_polygons(const options *chosen);
 bool duel_scaling(const options *chosen);
 

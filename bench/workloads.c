@@ -79,6 +79,8 @@ const suite suites[] = {
     {"folds", .duels = duel_folds},
     {"polygons", .duels = duel_polygons},
     {"scaling", .duels = duel_scaling},
+    {"orthogonal", .duels = duel_orthogonal},
+    {"updates", .duels = duel_updates, .points = 1000000},
     {0},
 };
 

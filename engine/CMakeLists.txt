@@ -3,14 +3,16 @@ find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 add_library(rangefold
   array.c error.c index.c machine.c parallel.c placement.c
-  polygons.c polygons_wrap.c space.c weights.c
+  polygons.c polygons_wrap.c space.c structure.c weights.c
   batch/batch.c batch/callbacks.c batch/query.c batch/ranges.c
   bbd/bbd.c
   folds/count.c folds/custom.c folds/extreme.c folds/list.c folds/sort_ids.c folds/sum.c
   neighbours/kth.c neighbours/nearest.c
-  order/digit.c order/order.c
-  saved/layout.c saved/open.c saved/save.c saved/sound.c
-  tree/flatten.c tree/frames.c tree/group.c
+  order/axis.c order/digit.c order/order.c
+  orthogonal/id_map.c orthogonal/kd.c orthogonal/range_levels.c orthogonal/range_tree.c
+  orthogonal/trie.c orthogonal/trie_nodes.c orthogonal/trie_update.c
+  saved/layout.c saved/open.c saved/save.c saved/sound.c saved/tree.c
+  tree/flatten.c tree/frames.c tree/group.c tree/structure.c
   $<TARGET_OBJECTS:rangefold_alloc> ${RANGEFOLD_KERNEL_OBJECTS})
 add_library(rangefold::rangefold ALIAS rangefold)
 

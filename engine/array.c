@@ -125,3 +125,13 @@ rf_status rf_measure(const rf_array *array, rf_input input, int threads, rf_boun
         }
     return RF_OK;
 }
+
+rf_status rf_check_boxes(const rf_array *boxes)
+{
+    size_t axes = boxes->columns / 2;
+    for (size_t row = 0; row < boxes->rows; row++)
+        for (size_t axis = 0; axis < axes; axis++)
+            if (rf_array_at(boxes, row, axis) > rf_array_at(boxes, row, axes + axis))
+                return rf_fail_at(RF_INPUT_POINTS, row, (int)axis, RF_BAD_BOX);
+    return RF_OK;
+}

@@ -63,4 +63,7 @@ void rf_empty_bounds(rf_bounds *bounds, size_t columns);
 /* Checks that every value is a valid coordinate, and finds their bounding box. */
 rf_status rf_measure(const rf_array *array, rf_input input, int threads, rf_bounds *bounds);
 
+/* Checks that each row is the lows and then the highs of a box. */
+rf_status rf_check_boxes(const rf_array *boxes);
+
 #endif

@@ -1,53 +1,30 @@
 #include "engine/index.h"
 
-#include "engine/bbd/bbd.h"
 #include "engine/error.h"
 #include "engine/machine.h"
-#include "engine/parallel.h"
 #include "engine/placement.h"
 #include "engine/space.h"
-#include "engine/tree/flatten.h"
+#include "engine/structure.h"
 
 #include <sys/mman.h>
 
 _Static_assert(RF_MAX_DIMENSIONS == RF_AXES && RF_MAX_LEAF_SIZE == RF_LEAF_POINTS,
                "the public limits are the kernels' own");
 
-static int leaf_size_of(const rf_build_options *options)
-{
-    return options->leaf_size > 0 ? options->leaf_size : RF_MAX_LEAF_SIZE;
-}
-
-static size_t estimate_peak(size_t points, int dimensions, const rf_build_options *options)
-{
-    size_t d = (size_t)dimensions;
-    size_t rows = points + 2 * (size_t)RF_PADDING;
-    size_t leaves = points * 2 / (size_t)leaf_size_of(options) + 1;
-    size_t sorted = rows * (8 * d + 4);
-    size_t nodes = (leaves / 8 + 1) * rf_node_bytes(dimensions);
-    size_t threads = (size_t)rf_threads_for(options->threads, points, 1 << 14);
-    size_t sorting =
-        4 * points +
-        threads *
-            rf_least(16 * points, (1 << 20) + rf_most(rf_least(points / 2, 1 << 21), points / 4));
-    size_t growing = leaves * 5 * sizeof(rf_binary_node) + nodes * 3 / 2;
-    size_t framing = rows * 4 * d + nodes;
-    return (1 << 14) + sorted + rf_most(sorting, rf_most(growing, framing));
-}
-
 size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *options)
 {
     rf_build_options own = rf_build_defaults();
     if (rf_read_sized(&own, sizeof own, options, "rf_build_options") != RF_OK || own.threads < 0)
         own = rf_build_defaults();
-    if (points > RF_MAX_ROWS || dimensions < 1 || dimensions > RF_MAX_DIMENSIONS)
+    if (points > RF_MAX_ROWS || dimensions < 1 || dimensions > RF_MAX_DIMENSIONS ||
+        !rf_structure_of(own.kind))
         return SIZE_MAX;
-    return estimate_peak(points, dimensions, &own);
+    return rf_structure_of(own.kind)->estimate(points, dimensions, &own);
 }
 
 static rf_status check_options(const rf_build_options *options)
 {
-    if (options->kind != RF_KIND_BBD)
+    if (!rf_structure_of(options->kind))
         return rf_fail(RF_ERROR_ARGUMENT, "unknown index kind %d", (int)options->kind);
     if ((unsigned)options->numa > RF_NUMA_OFF)
         return rf_fail(RF_ERROR_ARGUMENT, "unknown NUMA placement %d", (int)options->numa);
@@ -80,7 +57,8 @@ static rf_status check_points(const rf_array *points, const rf_build_options *op
     rf_status status = rf_check_array(points, "points");
     if (status != RF_OK || !options->max_memory)
         return status;
-    size_t needed = estimate_peak(points->rows, (int)points->columns, options);
+    size_t needed =
+        rf_structure_of(options->kind)->estimate(points->rows, (int)points->columns, options);
     if (needed > options->max_memory)
         return rf_fail(RF_ERROR_MEMORY, "the build needs about %zu bytes, over the limit of %zu",
                        needed, options->max_memory);
@@ -99,6 +77,7 @@ rf_status rf_new_index(const rf_build_options *options, rf_index **made)
     index->refusals = &index->own_refusals;
     index->threads = options->threads;
     index->info.kind = options->kind;
+    index->structure = rf_structure_of(options->kind);
     index->info.isa = options->isa == RF_ISA_AUTO ? rf_isa_best() : options->isa;
     index->kernels = rf_kernels_for(index->info.isa);
     return RF_OK;
@@ -113,36 +92,27 @@ rf_status rf_deliver_index(rf_status status, rf_index *made, rf_index **place)
     return status;
 }
 
-static bool build_tree(rf_index *index, rf_order_request request)
-{
-    rf_tree *tree = &index->tree;
-    rf_binary_tree binary = {0};
-    bool flat =
-        rf_points_allocate(&tree->points, tree->size, tree->dimensions, index->heap, RF_LASTING) &&
-        rf_bbd_build(request, &tree->points, &binary) &&
-        rf_flatten(&binary, tree, index->heap, index->threads);
-    rf_heap_release(index->heap, binary.nodes);
-    index->info.depth = binary.depth;
-    index->info.shrinks = binary.shrinks;
-    return flat && rf_frame_tree(tree, index->heap, index->threads);
-}
-
-void rf_describe_tree(rf_index *index)
+void rf_describe_points(rf_index *index)
 {
     const rf_tree *tree = &index->tree;
     rf_index_info *info = &index->info;
     info->dimensions = tree->dimensions;
     info->points = tree->size;
+    info->boxes = tree->boxes;
     info->sphere_radius = tree->sphere;
-    memcpy(info->periods, tree->periods, sizeof info->periods);
-    info->nodes = rf_node_count(tree);
-    for (uint32_t i = 0; i < info->nodes; i++)
-        info->leaves += (size_t)__builtin_popcount(rf_node_at(tree, i, tree->dimensions)->leaves);
-    info->bytes = index->heap->held;
-    info->build_bytes = index->heap->peak;
-    const double *box = rf_node_at(tree, 0, tree->dimensions)->box;
-    memcpy(info->low, box, (size_t)tree->dimensions * sizeof *box);
-    memcpy(info->high, box + tree->dimensions, (size_t)tree->dimensions * sizeof *box);
+    for (int axis = 0; axis < tree->dimensions; axis++) {
+        info->periods[axis] = tree->periods[axis];
+        info->low[axis] = tree->box[axis];
+        info->high[axis] = tree->box[tree->dimensions + axis];
+    }
+}
+
+void rf_finish_index(rf_index *index, size_t mapped_bytes, rf_numa numa)
+{
+    rf_describe_points(index);
+    index->info.bytes = index->heap->held + mapped_bytes;
+    index->info.build_bytes = index->heap->peak;
+    rf_place_index(index, numa);
 }
 
 static rf_status fill(rf_index *index, rf_array points, const rf_build_options *options)
@@ -150,10 +120,14 @@ static rf_status fill(rf_index *index, rf_array points, const rf_build_options *
     rf_tree *tree = &index->tree;
     tree->dimensions = (int)points.columns;
     tree->size = (uint32_t)points.rows;
+    tree->boxes = options->boxes;
     rf_bounds bounds;
     bool stray = false;
     RF_TRY(rf_set_space(tree, options));
+    RF_TRY(rf_check_setting(index));
     RF_TRY(rf_measure(&points, RF_INPUT_POINTS, index->threads, &bounds));
+    if (tree->boxes)
+        RF_TRY(rf_check_boxes(&points));
     RF_TRY(rf_check_places(tree, &points, &bounds, RF_INPUT_POINTS, &stray));
     double *wrapped = NULL;
     if (stray) {
@@ -167,17 +141,14 @@ static rf_status fill(rf_index *index, rf_array points, const rf_build_options *
     }
     rf_order_request request = {.points = points,
                                 .bounds = &bounds,
-                                .bucket_size = (uint32_t)leaf_size_of(options),
                                 .threads = index->threads,
                                 .heap = index->heap,
                                 .lifetime = RF_LASTING};
-    bool built = build_tree(index, request);
+    rf_status status = index->structure->build(index, request, options);
     rf_heap_release(index->heap, wrapped);
-    if (!built)
-        return rf_fail_memory(index->heap);
-    rf_describe_tree(index);
-    rf_place_index(index, options->numa);
-    return RF_OK;
+    if (status == RF_OK)
+        rf_finish_index(index, 0, options->numa);
+    return status;
 }
 
 rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_index **index)
@@ -198,8 +169,7 @@ void rf_index_free(rf_index *index)
     if (!index)
         return;
     rf_unplace_index(index);
-    if (!index->sections)
-        rf_tree_release(&index->tree, index->heap);
+    index->structure->release(index);
     if (index->mapping)
         munmap(index->mapping, index->mapped_bytes);
     rf_heap_release(index->heap, index->sections);

@@ -7,8 +7,15 @@
 
 #include <rangefold.h>
 
+typedef struct rf_structure rf_structure;
+
 struct rf_index {
-    rf_tree tree;
+    rf_tree tree; /* of a kind that is not flattened: its sizes, its box and its ids by position */
+    const rf_structure *structure;
+    void *own;               /* the kind's own */
+    rf_attachment shared;    /* the bulk of that, if it is worth placing */
+    size_t slots, positions; /* for which weights have a value */
+    uint64_t changes;        /* updates so far */
     const rf_kernels *kernels;
     int threads; /* 0: the default */
     rf_index_info info;
@@ -39,11 +46,14 @@ static inline rf_heap rf_heap_for(const rf_build_options *options)
     return (rf_heap){source->allocate, source->release, source->context, options->max_memory, 0, 0};
 }
 
-/* An index without a tree, to be filled and then returned through rf_deliver_index. */
+/* An empty index of the options' kind, to be filled and then returned through rf_deliver_index. */
 rf_status rf_new_index(const rf_build_options *options, rf_index **made);
 rf_status rf_deliver_index(rf_status status, rf_index *made, rf_index **place);
 
-/* Fills in what the info says of a finished tree. */
-void rf_describe_tree(rf_index *index);
+/* Copies the tree's sizes, box and space into the info. */
+void rf_describe_points(rf_index *index);
+
+/* Completes the info of an index that was built or opened, and places it. */
+void rf_finish_index(rf_index *index, size_t mapped_bytes, rf_numa numa);
 
 #endif

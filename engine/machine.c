@@ -1,5 +1,6 @@
 #include "engine/machine.h"
 
+#include "alloc/limits.h"
 #include "engine/error.h"
 
 const char *rf_version(void)
@@ -38,4 +39,9 @@ rf_status rf_check_threads(int threads)
     if (threads < 0 || threads > RF_MAX_THREADS)
         return rf_fail(RF_ERROR_ARGUMENT, "threads is %d, not 0 to %d", threads, RF_MAX_THREADS);
     return RF_OK;
+}
+
+size_t rf_free_memory(void)
+{
+    return rf_free_bytes("");
 }

@@ -1,5 +1,6 @@
 #include "engine/parallel.h"
 
+#include "alloc/arena.h"
 #include "alloc/topology.h"
 
 #include <omp.h>
@@ -58,6 +59,26 @@ void rf_parallel_for(int threads, size_t count, rf_body *body, void *context)
         for (size_t item = next++; item < count; item = next++)
             body(context, item, worker);
     }
+}
+
+typedef struct clearing {
+    char *block;
+    size_t bytes;
+} clearing;
+
+static void clear_part(void *context, size_t part, int worker)
+{
+    (void)worker;
+    const clearing *c = context;
+    memset(c->block + part * RF_HUGE_PAGE, 0,
+           rf_least(c->bytes - part * RF_HUGE_PAGE, RF_HUGE_PAGE));
+}
+
+void rf_parallel_clear(void *block, size_t bytes, int threads)
+{
+    size_t parts = (bytes + RF_HUGE_PAGE - 1) / RF_HUGE_PAGE;
+    rf_parallel_for(rf_threads_for(threads, parts, 1), parts, clear_part,
+                    &(clearing){block, bytes});
 }
 
 void rf_with_team(int threads, rf_task *task, void *argument)

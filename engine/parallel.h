@@ -14,6 +14,9 @@ typedef void rf_body(void *context, size_t item, int worker);
  * smaller than asked. With one thread or one item it is a plain loop. */
 void rf_parallel_for(int threads, size_t count, rf_body *body, void *context);
 
+/* Sets a large block to zeros. */
+void rf_parallel_clear(void *block, size_t bytes, int threads);
+
 typedef void rf_task(void *argument, int worker);
 
 /* Runs a task with a team standing by for the calls to rf_run_both that it makes. */

@@ -15,12 +15,14 @@ static void refuse(const rf_index *index)
     ++*index->refusals;
 }
 
-static bool place_tree(const rf_tree *tree, int node)
+/* What a kind holds besides a flattened tree has no copies, and is always interleaved. */
+static bool place_tree(const rf_index *index, int node)
 {
     rf_attachment arrays[RF_TREE_SECTIONS];
-    rf_tree_sections(tree, NULL, arrays);
-    bool placed = true;
-    for (int i = RF_NODES; i < RF_TREE_SECTIONS; i++)
+    rf_tree_sections(&index->tree, NULL, arrays);
+    bool placed = !index->shared.data || rf_place_pages(index->shared.data, index->shared.bytes,
+                                                        node == RF_ANY_NODE ? node : RF_EVERY_NODE);
+    for (int i = RF_NODES; index->tree.nodes && i < RF_TREE_SECTIONS; i++)
         placed &= rf_place_pages(arrays[i].data, arrays[i].bytes, node);
     return placed;
 }
@@ -103,7 +105,7 @@ static bool try_replicas(rf_index *index, int nodes, bool asked)
         index->replicas[node] = replicate(index, arrays, node);
         done = index->replicas[node] != NULL;
     }
-    if (done && !place_tree(&index->tree, 0)) {
+    if (done && !place_tree(index, 0)) {
         refuse(index);
         done = false;
     }
@@ -120,17 +122,20 @@ void rf_place_index(rf_index *index, rf_numa wanted)
     index->info.numa_nodes = 1;
     bool pointless =
         index->info.bytes < LEAST_TO_PLACE || index->heap->allocate || index->threads == 1;
-    int nodes =
-        wanted == RF_NUMA_OFF || (wanted == RF_NUMA_AUTO && pointless) ? 1 : rf_allowed_nodes();
+    bool fixed = index->tree.nodes || index->shared.data;
+    int nodes = !fixed || wanted == RF_NUMA_OFF || (wanted == RF_NUMA_AUTO && pointless)
+                    ? 1
+                    : rf_allowed_nodes();
     if (nodes == 1)
         return;
-    if (wanted != RF_NUMA_INTERLEAVE && try_replicas(index, nodes, wanted == RF_NUMA_REPLICATE)) {
+    if (index->tree.nodes && wanted != RF_NUMA_INTERLEAVE &&
+        try_replicas(index, nodes, wanted == RF_NUMA_REPLICATE)) {
         index->info.numa = RF_NUMA_REPLICATE;
-    } else if (place_tree(&index->tree, RF_EVERY_NODE)) {
+    } else if (place_tree(index, RF_EVERY_NODE)) {
         index->info.numa = RF_NUMA_INTERLEAVE;
     } else {
         refuse(index);
-        place_tree(&index->tree, RF_ANY_NODE);
+        place_tree(index, RF_ANY_NODE);
         return;
     }
     index->info.numa_nodes = nodes;
@@ -142,7 +147,7 @@ void rf_unplace_index(rf_index *index)
     if (index->info.numa_nodes <= 1)
         return;
     drop_replicas(index);
-    place_tree(&index->tree, RF_ANY_NODE);
+    place_tree(index, RF_ANY_NODE);
 }
 
 void rf_share_block(const rf_index *index, const void *block, size_t bytes, bool lift)

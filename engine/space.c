@@ -14,6 +14,11 @@ static bool is_periodic(const rf_tree *tree)
     return periodic;
 }
 
+bool rf_is_plain(const rf_tree *tree)
+{
+    return tree->sphere == 0 && !is_periodic(tree);
+}
+
 rf_status rf_set_space(rf_tree *tree, const rf_build_options *options)
 {
     for (int axis = 0; axis < RF_MAX_DIMENSIONS; axis++) {
@@ -48,7 +53,7 @@ rf_status rf_check_places(const rf_tree *tree, const rf_array *points, const rf_
                           rf_input input, bool *stray)
 {
     *stray = false;
-    for (int axis = 0; axis < tree->dimensions; axis++)
+    for (size_t axis = 0; axis < points->columns; axis++)
         *stray |= tree->periods[axis] > 0 &&
                   (bounds->low[axis] < 0 || bounds->high[axis] >= tree->periods[axis]);
     if (tree->sphere == 0)
@@ -96,7 +101,7 @@ void rf_bring_home(const rf_tree *tree, const rf_array *points, double *target, 
 rf_figure rf_figure_in(const rf_tree *tree, rf_figure figure)
 {
     bool sphere = tree->sphere > 0;
-    if (figure == RF_CUSTOM || (!sphere && !is_periodic(tree)))
+    if (figure == RF_CUSTOM || rf_is_plain(tree))
         return figure;
     switch (figure) {
     case RF_BALL:

@@ -5,6 +5,9 @@
 #include "engine/array.h"
 #include "kernels/kernels.h"
 
+/* Neither on the globe nor periodic. */
+bool rf_is_plain(const rf_tree *tree);
+
 /* Checks the options' space, and gives it to a tree that has its dimensions. */
 rf_status rf_set_space(rf_tree *tree, const rf_build_options *options);
 

@@ -4,7 +4,7 @@
 #include "engine/error.h"
 #include "engine/parallel.h"
 #include "engine/placement.h"
-#include "engine/tree/flatten.h"
+#include "engine/structure.h"
 
 #include <float.h>
 #include <math.h>
@@ -37,41 +37,58 @@ static void add_to(totals *t, rf_signed_sums more, bool integers)
     }
 }
 
-static rf_number read_value(const rf_array *values, size_t row, totals *t)
+static rf_number read_value(const rf_array *values, size_t row)
 {
     rf_number value;
     if (values->type == RF_INT64)
         memcpy(&value, rf_element(values, row, 0), sizeof value);
     else
         value.real = rf_array_at(values, row, 0);
-    add_to(t, rf_split_by_sign(value), values->type == RF_INT64);
     return value;
 }
 
-static void gather_part(void *context, size_t part, int worker)
+static void total_part(void *context, size_t part, int worker)
 {
     (void)worker;
     gathering *g = context;
-    const uint32_t *ids = g->weights->index->tree.points.ids;
     size_t end = rf_least((part + 1) * ROWS_PER_PART, g->values.rows);
     totals own = {0};
-    for (size_t position = part * ROWS_PER_PART; position < end; position++) {
-        __builtin_prefetch(rf_element(&g->values, ids[position + PREFETCH_DISTANCE], 0));
-        g->weights->sums.points[position] = read_value(&g->values, ids[position], &own);
-    }
+    for (size_t row = part * ROWS_PER_PART; row < end; row++)
+        add_to(&own, rf_split_by_sign(read_value(&g->values, row)), g->weights->integers);
     pthread_mutex_lock(&g->lock);
     add_to(&g->totals, own.sums, g->weights->integers);
     g->totals.overflow |= own.overflow;
     pthread_mutex_unlock(&g->lock);
 }
 
-/* Copies the values into tree order, and checks them. */
+/* A position that holds no point may have any id. */
+static void gather_part(void *context, size_t part, int worker)
+{
+    (void)worker;
+    const gathering *g = context;
+    const uint32_t *ids = g->weights->index->tree.points.ids;
+    size_t end = rf_least((part + 1) * ROWS_PER_PART, g->weights->positions);
+    for (size_t position = part * ROWS_PER_PART; position < end; position++) {
+        __builtin_prefetch(
+            rf_element(&g->values, ids[rf_least(position + PREFETCH_DISTANCE, end - 1)], 0));
+        g->weights->sums.points[position] =
+            ids[position] < g->values.rows ? read_value(&g->values, ids[position]) : (rf_number){0};
+    }
+}
+
+static void run_parts(gathering *g, size_t count, rf_body *body)
+{
+    rf_parallel_for(rf_threads_for(g->weights->index->threads, count, ROWS_PER_PART),
+                    (count + ROWS_PER_PART - 1) / ROWS_PER_PART, body, g);
+}
+
+/* Copies the values into the order of the positions, and checks them. */
 static rf_status gather(rf_weights *weights, rf_array values)
 {
     gathering g = {.weights = weights, .values = values, .lock = PTHREAD_MUTEX_INITIALIZER};
-    rf_parallel_for(rf_threads_for(weights->index->threads, values.rows, ROWS_PER_PART),
-                    (values.rows + ROWS_PER_PART - 1) / ROWS_PER_PART, gather_part, &g);
-    memset(weights->sums.points + values.rows, 0, RF_PADDING * sizeof(rf_number));
+    run_parts(&g, values.rows, total_part);
+    run_parts(&g, weights->positions, gather_part);
+    memset(weights->sums.points + weights->positions, 0, RF_PADDING * sizeof(rf_number));
     weights->sums_overflow = g.totals.overflow;
     /* The margin covers the rounding of a sum in any other order. */
     double limit = DBL_MAX * (1 - 0x1p-19);
@@ -98,48 +115,47 @@ static void merge(const rf_weights *weights, rf_summary *whole, rf_summary part)
         whole->by_sign = rf_add_by_sign(whole->by_sign, part.by_sign, weights->integers);
 }
 
-static void summarise_children(void *context, uint32_t index)
+void rf_summarise_points(const rf_weights *weights, size_t slot, uint32_t first, uint32_t count)
 {
-    const rf_weights *weights = context;
-    const rf_tree *tree = &weights->index->tree;
-    const rf_node *node = rf_node_at(tree, index, tree->dimensions);
-    for (int slot = 0; slot < RF_WIDTH; slot++) {
-        bool inner = (node->used & ~node->leaves) >> slot & 1;
-        size_t first = inner ? (size_t)node->child[slot] * RF_WIDTH : node->first[slot];
-        uint32_t count = inner ? RF_WIDTH : node->count[slot];
-        const rf_number *parts = (inner ? weights->sums.cells : weights->sums.points) + first;
-        rf_summary whole = {.ends = {RF_NO_EXTREME, RF_NO_EXTREME}};
-        for (uint32_t i = 0; inner && i < count; i++)
-            merge(weights, &whole, weights->summaries[first + i]);
-        for (uint32_t i = 0; !inner && i < count; i++)
-            merge(weights, &whole,
-                  (rf_summary){{rf_extreme_at(weights, (uint32_t)first + i, RF_LEAST),
-                                rf_extreme_at(weights, (uint32_t)first + i, RF_MOST)},
-                               rf_split_by_sign(parts[i])});
-        size_t own = (size_t)index * RF_WIDTH + (size_t)slot;
-        weights->summaries[own] = whole;
-        weights->sums.cells[own] =
-            rf_sum_of(parts, weights->sums_overflow ? 0 : count, weights->integers);
-    }
+    const rf_number *values = weights->sums.points + first;
+    rf_summary whole = {.ends = {RF_NO_EXTREME, RF_NO_EXTREME}};
+    for (uint32_t i = 0; i < count; i++)
+        merge(weights, &whole,
+              (rf_summary){{rf_extreme_at(weights, first + i, RF_LEAST),
+                            rf_extreme_at(weights, first + i, RF_MOST)},
+                           rf_split_by_sign(values[i])});
+    weights->summaries[slot] = whole;
+    weights->sums.cells[slot] =
+        rf_sum_of(values, weights->sums_overflow ? 0 : count, weights->integers);
+}
+
+void rf_merge_cell(const rf_weights *weights, size_t slot, size_t part)
+{
+    merge(weights, &weights->summaries[slot], weights->summaries[part]);
+    weights->sums.cells[slot] =
+        rf_add(weights->sums.cells[slot], weights->sums.cells[part], weights->integers);
 }
 
 static rf_status fill(rf_weights *weights, rf_array values)
 {
     const rf_index *index = weights->index;
     RF_TRY(rf_check_array(&values, "weights"));
-    if (values.rows != index->tree.size || values.columns != 1)
-        return rf_fail(RF_ERROR_ARGUMENT, "weights have %zu rows and %zu columns, not %u and 1",
-                       values.rows, values.columns, index->tree.size);
+    if (values.rows != index->info.next_id || values.columns != 1)
+        return rf_fail(RF_ERROR_ARGUMENT, "weights have %zu rows and %zu columns, not %zu and 1",
+                       values.rows, values.columns, index->info.next_id);
     weights->integers = values.type == RF_INT64;
-    size_t slots = (size_t)rf_node_count(&index->tree) * RF_WIDTH;
-    weights->sums.cells = rf_heap_allocate(index->heap, slots + values.rows + RF_PADDING,
-                                           sizeof(rf_number), RF_LASTING);
-    weights->summaries = rf_heap_allocate(index->heap, slots, sizeof(rf_summary), RF_LASTING);
-    if (!weights->sums.cells || !weights->summaries)
+    bool summarised = index->structure->questions & RF_EXTREMES;
+    weights->sums.cells =
+        rf_heap_allocate(index->heap, weights->slots + weights->positions + RF_PADDING,
+                         sizeof(rf_number), RF_LASTING);
+    if (summarised)
+        weights->summaries =
+            rf_heap_allocate(index->heap, weights->slots, sizeof(rf_summary), RF_LASTING);
+    if (!weights->sums.cells || (summarised && !weights->summaries))
         return rf_fail_memory(index->heap);
-    weights->sums.points = weights->sums.cells + slots;
+    weights->sums.points = weights->sums.cells + weights->slots;
     RF_TRY(gather(weights, values));
-    rf_visit_upward(&index->tree, index->threads, summarise_children, weights);
+    index->structure->summarise(weights);
     return RF_OK;
 }
 
@@ -152,19 +168,20 @@ rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights *
     *made = rf_heap_allocate(index->heap, 1, sizeof **made, RF_LASTING);
     if (!*made)
         return rf_fail_memory(index->heap);
-    **made = (rf_weights){.index = index};
+    **made = (rf_weights){.index = index,
+                          .changes = index->changes,
+                          .slots = index->slots,
+                          .positions = index->positions};
     return RF_OK;
 }
 
 static void share(const rf_weights *weights, bool lift)
 {
     const rf_index *index = weights->index;
-    size_t slots = (size_t)rf_node_count(&index->tree) * RF_WIDTH;
-    rf_share_block(index, weights->sums.cells, (slots + index->tree.size) * sizeof(rf_number),
-                   lift);
-    rf_share_block(index, weights->summaries, slots * sizeof(rf_summary), lift);
-    rf_share_block(index, weights->elements,
-                   (slots + index->tree.size) * weights->semigroup.element_size, lift);
+    size_t values = weights->slots + weights->positions;
+    rf_share_block(index, weights->sums.cells, values * sizeof(rf_number), lift);
+    rf_share_block(index, weights->summaries, weights->slots * sizeof(rf_summary), lift);
+    rf_share_block(index, weights->elements, values * weights->semigroup.element_size, lift);
 }
 
 rf_status rf_deliver_weights(rf_status status, rf_weights *made, rf_weights **place)
@@ -202,6 +219,8 @@ rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, boo
         return rf_fail(RF_ERROR_ARGUMENT, "the index or the weights are NULL");
     if (weights->index != index)
         return rf_fail(RF_ERROR_ARGUMENT, "the weights are attached to another index");
+    if (weights->changes != index->changes)
+        return rf_fail(RF_ERROR_ARGUMENT, "the index has changed; attach the weights again");
     if (custom != (weights->elements != NULL))
         return rf_fail(RF_ERROR_ARGUMENT, "rf_fold takes custom weights, and no other call does");
     return RF_OK;

@@ -28,10 +28,12 @@ typedef struct rf_summary {
 
 struct rf_weights {
     const rf_index *index;
+    uint64_t changes; /* these three are the index's, when the weights were attached */
+    size_t slots, positions;
     bool integers;
     bool sums_overflow; /* some subset's would; no sum is then set */
     rf_column sums;
-    rf_summary *summaries;
+    rf_summary *summaries; /* NULL for a kind without extremes or slack */
 
     /* In place of all that, for custom weights: an element for each slot, then for each position,
      * and then the identity. */
@@ -42,6 +44,10 @@ struct rf_weights {
 /* Empty weights for an index, to be filled and then returned through rf_deliver_weights. */
 rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights **made);
 rf_status rf_deliver_weights(rf_status status, rf_weights *made, rf_weights **place);
+
+/* Sets a slot from a run of positions, which may be empty, and adds another slot to one. */
+void rf_summarise_points(const rf_weights *weights, size_t slot, uint32_t first, uint32_t count);
+void rf_merge_cell(const rf_weights *weights, size_t slot, size_t part);
 
 rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, bool custom);
 

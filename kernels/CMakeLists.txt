@@ -1,12 +1,13 @@
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-set(kernel_sources table.c folds/list.c folds/sum.c shapes/ball.c shapes/ball_packet.c shapes/box.c
+set(kernel_sources table.c folds/list.c folds/sum.c orthogonal/range_tree.c
+                   shapes/ball.c shapes/ball_packet.c shapes/box.c
                    shapes/cap.c shapes/cap_packet.c shapes/custom.c shapes/periodic_ball.c
                    shapes/polygon.c shapes/polytope.c shapes/simplex.c shapes/wrapped_box.c)
 
 # What is compiled only once, for the baseline processor.
 add_library(rangefold_baseline OBJECT dispatch.c geometry/orientation.c geometry/outline.c
-                                      geometry/polytope.c geometry/simplex.c)
+                                      geometry/polytope.c geometry/simplex.c orthogonal/trie.c)
 target_include_directories(rangefold_baseline PRIVATE ${PROJECT_SOURCE_DIR})
 set(kernel_objects $<TARGET_OBJECTS:rangefold_baseline>)
 
@@ -23,7 +24,7 @@ function(add_kernels isa)
 endfunction()
 
 # Instrumenting every lane is very slow, and the vector kernels run the same code instrumented.
-add_kernels(scalar -fno-sanitize=all)
+add_kernels(scalar -fno-sanitize=all -DRF_FREE_INLINING)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
   add_kernels(avx2 ${avx2_flags})

@@ -71,6 +71,7 @@ RF_INLINE double rf_wrap(double x, double period)
     return rest < period ? rest : 0;
 }
 
+#define RF_BAD_BOX "the low side of the box is above its high side"
 #define RF_BAD_LONGITUDE "the longitude is not from -360 to 360"
 
 /* Into the range from -180 to 180, without rounding. */

@@ -181,10 +181,16 @@ typedef enum rf_figure {
 /* Sorts up to RF_FEW distinct ids, out of an array of that size. */
 typedef void rf_few_sorter(const uint32_t *ids, uint32_t count, int64_t *sorted);
 
+struct rf_range_tree;
+struct rf_box_query;
+/* Returns the count if the query has no sink. */
+typedef int64_t rf_range_tree_walk(const struct rf_range_tree *tree, struct rf_box_query *query);
+
 typedef struct rf_kernels {
     const rf_shape_kernels *shapes[RF_FIGURES];
     const rf_sink *real_sum, *integer_sum; /* for an rf_sum_sink */
     rf_few_sorter *sort_few;
+    rf_range_tree_walk *walk_range_tree;
 } rf_kernels;
 
 /* The table named "scalar", "avx2", ...; NULL if it is not built or the processor lacks it. */

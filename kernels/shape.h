@@ -9,6 +9,7 @@
 #define RF_KERNELS_SHAPE_H
 
 #include "kernels/isa.h"
+#include "kernels/slack.h"
 
 #include <math.h>
 
@@ -40,17 +41,6 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
                             int dims);
 
 RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims);
-
-/* The distances by which a range may be taken as larger, and as smaller. */
-typedef struct slack_pair {
-    double outward, inward;
-} slack_pair;
-
-RF_INLINE slack_pair slack_of(const rf_rule *rule, double half_extent)
-{
-    double slack = rule->relative * half_extent + rule->absolute;
-    return (slack_pair){rule->outward ? slack : 0, rule->inward ? slack : 0};
-}
 
 /* For a shape that is drawn in degrees. No degree is longer than one of latitude. */
 RF_INLINE rf_rule rule_in_coordinates(const rf_tree *tree, const rf_rule *rule)

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifdef RF_SANITIZED /* where forced inlining takes the compiler minutes */
+/* Forced inlining takes the compiler minutes on plain C lanes, and under sanitizers. */
+#ifdef RF_FREE_INLINING
 #define RF_INLINE static inline __attribute__((unused))
 #else
 #define RF_INLINE static inline __attribute__((always_inline))
@@ -53,6 +54,8 @@ typedef struct rf_tree {
     float *filter; /* like points.axes, each point in the frame of its leaf's parent */
     double sphere; /* its radius, if the axes are longitude, from -180 to 180, and latitude; or 0 */
     double periods[RF_AXES]; /* or 0; coordinates lie from 0 up to their period */
+    double box[2 * RF_AXES]; /* holds all the points: the lows, then the highs */
+    bool boxes;              /* each point is the lows and the highs of a stored box */
 } rf_tree;
 
 RF_INLINE size_t rf_node_header_bytes(int dimensions)

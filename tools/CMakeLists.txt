@@ -10,6 +10,7 @@ add_library(
   driver/grid.c
   driver/info.c
   driver/job.c
+  driver/job_kind.c
   driver/job_points.c
   driver/job_ranges.c
   driver/job_read.c

@@ -104,7 +104,8 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
         query.sighting = scouted && sightings[lane].runs <= RF_MOST_RUNS ? &sightings[lane] : NULL;
         size_t place = p->places ? p->places[i] : i;
         rf_source_read(&b->source, place, numbers, &query.range);
-        query.self = b->options.exclude_self ? (uint32_t)place : RF_NO_POSITION;
+        uint32_t self = b->source.borrowed ? (uint32_t)place : query.range.row;
+        query.self = b->options.exclude_self ? self : RF_NO_POSITION;
         for (size_t column = 0; column < b->source.radii; column++) {
             query.range.radius = rf_source_radius(&b->source, query.range.row, column);
             query.result = query.range.row * p->stride + column;
@@ -271,11 +272,14 @@ rf_status rf_batch_open(rf_batch *batch, const rf_index *index, const rf_ranges 
         return rf_fail(RF_ERROR_ARGUMENT, "the index is NULL");
     RF_TRY(rf_read_sized(&batch->options, sizeof batch->options, options, "rf_query_options"));
     RF_TRY(check_options(&batch->options));
+    RF_TRY(rf_check_question(index, plan->question));
     batch->rule = rule_of(&batch->options);
     batch->threads = rf_threads_of(index, batch->options.threads);
     rf_status status = rf_source_open(&batch->source, index, ranges, &batch->rule, batch->threads);
     if (status == RF_OK)
         status = check_plan(batch, plan);
+    if (index->structure->is_exact)
+        batch->rule.relative = batch->rule.absolute = 0;
     return status == RF_OK ? RF_OK : rf_batch_close(batch, status);
 }
 

@@ -18,6 +18,7 @@ typedef union rf_bound {
 typedef struct rf_fold_plan rf_fold_plan;
 struct rf_fold_plan {
     const char *name;
+    rf_question question;
     void (*answer)(const rf_fold_plan *plan, rf_query *query);
     void *results;
     size_t result_bytes; /* of one element */

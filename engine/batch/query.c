@@ -65,6 +65,10 @@ static unsigned exclude_cells(rf_sink *sink, uint32_t index, unsigned inside, un
 
 void rf_walk(const rf_query *query, rf_sink *sink)
 {
+    if (query->index->structure->walk) {
+        query->index->structure->walk(query, sink);
+        return;
+    }
     relay excluding = {{exclude_cells, exclude_points}, sink, query, 0};
     if (query->self != RF_NO_POSITION)
         sink = &excluding.sink;
@@ -94,6 +98,12 @@ static bool count_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t
 
 int64_t rf_walk_and_count(const rf_query *query, rf_sink *sink)
 {
+    if (query->index->structure->walk) {
+        rf_walk(query, sink);
+        rf_query unmetered = *query;
+        unmetered.counters = NULL;
+        return query->index->structure->walk(&unmetered, NULL);
+    }
     relay counting = {{count_cells, count_points}, sink, query, 0};
     rf_walk(query, &counting.sink);
     return counting.count;
@@ -101,7 +111,9 @@ int64_t rf_walk_and_count(const rf_query *query, rf_sink *sink)
 
 int64_t rf_count_of(const rf_query *query)
 {
-    if (query->counters)
+    if (query->index->structure->walk)
+        return query->index->structure->walk(query, NULL);
+    if (query->counters || (query->self != RF_NO_POSITION && query->index->tree.boxes))
         return rf_walk_and_count(query, NULL);
     bool self = query->self != RF_NO_POSITION && rf_holds_centre(&query->rule, query->range.radius);
     return query->shape->count(&query->index->tree, &query->rule, &query->range) - self;

@@ -2,14 +2,15 @@
 #ifndef RF_ENGINE_BATCH_QUERY_H
 #define RF_ENGINE_BATCH_QUERY_H
 
-#include "engine/index.h"
+#include "engine/structure.h"
 
 typedef struct rf_query {
     const rf_index *index;
     const rf_shape_kernels *shape;
     rf_rule rule;
     rf_range range;
-    uint32_t self;         /* the position to leave out, or RF_NO_POSITION */
+    uint32_t self;         /* the position to leave out, or its id if the kind has its own walk; or
+                              RF_NO_POSITION */
     rf_counters *counters; /* NULL unless they are wanted */
     size_t result;         /* where its answer goes in the caller's array */
     double carried;        /* a fold's note from the query before; 0 at the start of a chunk */

@@ -5,6 +5,7 @@
 #include "engine/parallel.h"
 #include "engine/polygons.h"
 #include "engine/space.h"
+#include "engine/structure.h"
 #include "kernels/doubles.h"
 
 enum {
@@ -75,7 +76,8 @@ static rf_status open_polygons(rf_range_source *source)
 static rf_status open_rows(rf_range_source *source)
 {
     const rf_ranges *given = &source->given;
-    int dims = source->index->tree.dimensions;
+    const rf_tree *tree = &source->index->tree;
+    int dims = tree->boxes ? tree->dimensions / 2 : tree->dimensions;
     size_t columns = columns_for(given->shape, (size_t)dims, given->rows.columns);
     if (given->rows.columns != columns)
         return rf_fail(RF_ERROR_ARGUMENT, "a %s in %d dimensions takes %zu numbers, not %zu",
@@ -86,6 +88,16 @@ static rf_status open_rows(rf_range_source *source)
     }
     source->count = given->rows.rows;
     return rf_check_array(&given->rows, "ranges");
+}
+
+static rf_status gather_points(rf_range_source *source)
+{
+    const rf_index *index = source->index;
+    size_t dims = (size_t)index->tree.dimensions;
+    source->copy = rf_heap_allocate(index->heap, source->count, dims * sizeof(double), RF_PASSING);
+    source->given.rows = rf_doubles(source->copy, source->count, dims);
+    return source->copy ? index->structure->gather(index, source->copy)
+                        : rf_fail_memory(index->heap);
 }
 
 static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
@@ -99,8 +111,16 @@ static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
     if (figure == RF_FIGURES)
         return rf_fail(RF_ERROR_UNSUPPORTED, "a %s has no meaning %s", name,
                        tree->sphere > 0 ? "on the globe" : "in a periodic box");
+    if (!(source->index->structure->shapes >> given->shape & 1))
+        return rf_fail(RF_ERROR_UNSUPPORTED,
+                       "a %s index does not take a %s as a range; a bbd index does",
+                       source->index->structure->name, name);
+    if (tree->boxes && given->shape != RF_SHAPE_BOX &&
+        (given->shape != RF_SHAPE_CUBE || given->around_points))
+        return rf_fail(RF_ERROR_UNSUPPORTED,
+                       "stored boxes are met by boxes, or by cubes with centres of their own");
     source->shape = source->index->kernels->shapes[figure];
-    if (!is_centred(source) && (given->around_points || given->radii.columns))
+    if (!is_centred(source) && ((given->around_points && !tree->boxes) || given->radii.columns))
         return rf_fail(RF_ERROR_ARGUMENT, "a %s has no centre or radius", name);
     if (rule->rim == RF_RIM_HALF_OPEN && !shapes[given->shape].half_open)
         return rf_fail(RF_ERROR_ARGUMENT, "a %s cannot be half-open", name);
@@ -108,8 +128,9 @@ static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
         return rf_fail(RF_ERROR_ARGUMENT, "a custom shape's own tests say whether it is open");
     if (!given->around_points)
         return given->shape == RF_SHAPE_POLYGON ? open_polygons(source) : open_rows(source);
-    source->count = source->index->tree.size;
-    return RF_OK;
+    source->count = tree->size;
+    source->borrowed = !source->index->structure->gather;
+    return source->borrowed ? RF_OK : gather_points(source);
 }
 
 /* ---- Reading rows ---- */
@@ -164,13 +185,13 @@ void rf_source_read(const rf_range_source *source, size_t place, double numbers[
         return;
     }
     size_t ahead = order->ids[place + PREFETCH_DISTANCE];
-    if (!is_centred(source)) {
+    if (!is_centred(source) && !source->borrowed) {
         if (given->rows.columns)
             __builtin_prefetch(rf_element(&given->rows, ahead, 0));
         *range = range_in_row(source, order->ids[place], numbers);
         return;
     }
-    size_t dims = (size_t)source->index->tree.dimensions;
+    size_t dims = source->borrowed ? (size_t)source->index->tree.dimensions : given->rows.columns;
     *range = (rf_range){.numbers = numbers, .length = dims, .row = order->ids[place]};
     for (size_t axis = 0; axis < dims; axis++)
         numbers[axis] = order->axes[axis * order->stride + place];
@@ -337,11 +358,11 @@ rf_status rf_source_open(rf_range_source *source, const rf_index *index, const r
         return rf_fail(RF_ERROR_ARGUMENT, "the ranges are NULL");
     RF_TRY(rf_read_sized(&source->given, sizeof source->given, ranges, "rf_ranges"));
     RF_TRY(check_layout(source, rule));
-    if (!is_centred(source))
-        return open_by_anchors(source, rule, threads);
-    RF_TRY(check_radii(source, threads));
-    if (!source->given.around_points)
-        return order_by(source, source->given.rows, threads);
+    if (is_centred(source))
+        RF_TRY(check_radii(source, threads));
+    if (!source->borrowed)
+        return is_centred(source) ? order_by(source, source->given.rows, threads)
+                                  : open_by_anchors(source, rule, threads);
     source->order = index->tree.points;
     return RF_OK;
 }
@@ -350,6 +371,6 @@ void rf_source_close(rf_range_source *source)
 {
     rf_heap_release(source->index->heap, source->copy);
     rf_outlines_release(&source->wrapped, source->index->heap);
-    if (!source->given.around_points)
+    if (!source->borrowed)
         rf_points_release(&source->order, source->index->heap);
 }

@@ -18,7 +18,8 @@ typedef struct rf_range_source {
     size_t count;
     size_t radii;    /* for each range; 1 if it has none */
     rf_points order; /* anchors and rows in the order of work; no ids if that is the caller's */
-    double *copy;    /* of long rows that were not packed doubles */
+    bool borrowed;   /* that order is the index's own points */
+    double *copy;    /* of long rows that were not packed doubles, or of the index's points */
     bool stray;      /* centres that are read from the caller's rows must be wrapped */
     rf_outlines wrapped;
     rf_caller_tests tests;

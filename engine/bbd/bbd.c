@@ -325,3 +325,16 @@ bool rf_bbd_build(rf_order_request request, rf_points *sorted, rf_binary_tree *t
     rf_heap_release(request.heap, b.buckets.start);
     return done;
 }
+
+static size_t estimate(size_t points, int dimensions, const rf_build_options *options)
+{
+    return rf_tree_estimate(points, dimensions, options, rf_order_bytes(points, options->threads));
+}
+
+static rf_status build(rf_index *index, rf_order_request request, const rf_build_options *options)
+{
+    return rf_tree_build(index, request, options, rf_bbd_build);
+}
+
+const rf_structure rf_bbd_structure = {"bbd", RF_TREE_STRUCTURE, .estimate = estimate,
+                                       .build = build};

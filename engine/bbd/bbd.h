@@ -3,8 +3,7 @@
 #ifndef RF_ENGINE_BBD_BBD_H
 #define RF_ENGINE_BBD_BBD_H
 
-#include "engine/order/order.h"
-#include "engine/tree/binary.h"
+#include "engine/tree/structure.h"
 
 enum {
     /* Splitting goes on for this many levels without the count falling to 2/3. */
@@ -14,8 +13,6 @@ enum {
     RF_BBD_STRIDE = RF_BBD_PATIENCE + 4
 };
 
-/* Sorts the request's points into `sorted`, and builds the tree over them with the bucket size as
- * its leaf size. The caller releases tree->nodes. False, holding nothing, if memory runs out. */
-bool rf_bbd_build(rf_order_request request, rf_points *sorted, rf_binary_tree *tree);
+rf_construction rf_bbd_build;
 
 #endif

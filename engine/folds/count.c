@@ -18,6 +18,7 @@ static void bound_count(const rf_fold_plan *plan, const rf_query *query, rf_boun
 rf_fold_plan rf_count_plan(int64_t *counts)
 {
     return (rf_fold_plan){.name = "a count",
+                          .question = RF_ASK_COUNT,
                           .answer = answer_count,
                           .results = counts,
                           .result_bytes = sizeof *counts,
@@ -55,6 +56,9 @@ static bool any_point(rf_sink *sink, uint32_t first, uint32_t count, uint64_t in
 
 static bool holds_any(const rf_query *query)
 {
+    /* The cells of a range tree may be empty, and its count is as quick as any walk. */
+    if (query->index->info.kind == RF_KIND_RANGE_TREE)
+        return rf_count_of(query) > 0;
     any_sink any = {{any_cell, any_point}, false};
     rf_walk(query, &any.sink);
     return any.found;
@@ -78,6 +82,7 @@ rf_status rf_any(const rf_index *index, const rf_ranges *ranges, const rf_query_
                  bool *found)
 {
     rf_fold_plan plan = {.name = "rf_any",
+                         .question = RF_ASK_ANY,
                          .answer = answer_any,
                          .results = found,
                          .result_bytes = sizeof *found,

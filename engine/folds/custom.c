@@ -85,6 +85,7 @@ static rf_status fill(rf_weights *weights, const rf_semigroup *semigroup, const 
 {
     const rf_index *index = weights->index;
     rf_semigroup *own = &weights->semigroup;
+    RF_TRY(rf_check_question(index, RF_ASK_CUSTOM));
     RF_TRY(rf_read_sized(own, sizeof *own, semigroup, "rf_semigroup"));
     if (!own->combine || !own->identity || !own->element_size ||
         own->element_size > MOST_ELEMENT_BYTES)
@@ -122,6 +123,7 @@ rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ran
 {
     RF_TRY(rf_check_weights(index, weights, true));
     custom_plan own = {{.name = "a custom fold",
+                        .question = RF_ASK_CUSTOM,
                         .answer = answer_custom,
                         .results = results,
                         .result_bytes = weights->semigroup.element_size},

@@ -89,6 +89,7 @@ static rf_status run(const rf_index *index, const rf_ranges *ranges,
                      const rf_query_options *options, extreme_plan own, bool integers)
 {
     own.plan.name = own.end == RF_LEAST ? "rf_min" : "rf_max";
+    own.plan.question = own.end == RF_LEAST ? RF_ASK_MIN : RF_ASK_MAX;
     own.plan.answer = answer_extreme;
     own.plan.result_bytes = sizeof(rf_number);
     own.plan.bound = bound_extreme;

@@ -73,24 +73,30 @@ static void answer_list(const rf_fold_plan *plan, rf_query *query)
         __builtin_prefetch(area + i, 1);
     uint32_t few[RF_FEW];
     const rf_tree *tree = &query->index->tree;
-    list_sink found = {
-        {take_cells, take_points}, tree, count <= RF_FEW ? few : (rf_short_id *)area, 0, count};
+    list_sink found = {{tree->nodes ? take_cells : NULL, take_points},
+                       tree,
+                       count <= RF_FEW ? few : (rf_short_id *)area,
+                       0,
+                       count};
     rf_walk(query, &found.sink);
     if (found.count != count)
         *own->inconsistent = true;
     else if (count <= RF_FEW)
         query->index->kernels->sort_few(few, (uint32_t)count, area);
     else
-        rf_sort_and_widen(area, count, tree->size);
+        rf_sort_and_widen(area, count, (uint32_t)query->index->info.next_id);
 }
 
 /* Opens the batch. The caller then closes it. */
 static rf_status open_listing(listing *own, rf_batch *batch, const rf_index *index,
                               const rf_ranges *ranges, const rf_query_options *options)
 {
-    *own = (listing){
-        .plan = {.name = "a list", .answer = answer_list, .results = own, .one_radius = true},
-        .batch = batch};
+    *own = (listing){.plan = {.name = "a list",
+                              .question = RF_ASK_LIST,
+                              .answer = answer_list,
+                              .results = own,
+                              .one_radius = true},
+                     .batch = batch};
     RF_TRY(rf_batch_open(batch, index, ranges, options, &own->plan));
     batch->options.result_stride = 0;
     batch->passes = 2;

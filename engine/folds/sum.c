@@ -141,6 +141,7 @@ static rf_status run(const rf_index *index, const rf_weights *weights, const rf_
 static rf_fold_plan plan_sums(void *sums, rf_tally tally)
 {
     return (rf_fold_plan){.name = "a sum",
+                          .question = RF_ASK_SUM,
                           .answer = answer_sum,
                           .results = sums,
                           .bound = bound_sum,
@@ -163,7 +164,10 @@ rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights, const r
 rf_status rf_mean(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                   const rf_query_options *options, double *means)
 {
-    rf_fold_plan plan = {
-        .name = "a mean", .answer = answer_mean, .results = means, .bound = bound_mean};
+    rf_fold_plan plan = {.name = "a mean",
+                         .question = RF_ASK_MEAN,
+                         .answer = answer_mean,
+                         .results = means,
+                         .bound = bound_mean};
     return run(index, weights, ranges, options, plan);
 }

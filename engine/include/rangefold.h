@@ -9,7 +9,8 @@
  *     rf_index_free(index);
  *
  * Ownership. Arrays belong to the caller and are read only during the call that takes them.
- * Threads. Indexes and weights are immutable; any number of threads may query them at once.
+ * Threads. Any number of threads may query an index at once. A call that changes one, which takes
+ *   it without `const`, must not overlap any other call on it or on its weights.
  * Failure. A call that can fail returns a status, and rf_last_error() says why. The library never
  *   prints, exits or aborts. Input is checked before the first result is written.
  * Growth. A struct that starts with `size` may gain fields at its end, so make it with its
@@ -65,7 +66,8 @@ typedef enum rf_input {
     RF_INPUT_POINTS,
     RF_INPUT_WEIGHTS,
     RF_INPUT_RANGES,
-    RF_INPUT_RADII
+    RF_INPUT_RADII,
+    RF_INPUT_IDS
 } rf_input;
 
 typedef struct rf_error {
@@ -137,6 +139,9 @@ RF_API const char *rf_isa_name(rf_isa isa);
 /* What `threads = 0` means: the cores that the process may use, or its container's quota of them,
  * or OMP_NUM_THREADS, whichever is least. */
 RF_API int rf_default_threads(void);
+/* The bytes that the system has available, or the container if that is less; SIZE_MAX if unknown.
+ */
+RF_API size_t rf_free_memory(void);
 
 /* Where an index lies on a machine with several NUMA nodes. Unless that is RF_NUMA_OFF, a batch
  * binds its threads to nodes while it runs, and weights are interleaved. What does not fit, or what
@@ -161,7 +166,16 @@ typedef struct rf_allocator {
 
 typedef struct rf_index rf_index;
 
-typedef enum rf_kind { RF_KIND_BBD = 0 } rf_kind;
+/* Exact answers are the same from every kind. What a kind lacks fails with RF_ERROR_UNSUPPORTED. */
+typedef enum rf_kind {
+    RF_KIND_BBD = 0,    /* every shape, space and call */
+    RF_KIND_KD,         /* the same, with median splits */
+    RF_KIND_RANGE_TREE, /* boxes and cubes in 1-D and 2-D: exact count, any, sum, mean and list */
+    RF_KIND_TRIE        /* boxes and cubes: those calls, min and max; rf_insert and rf_remove */
+} rf_kind;
+
+/* "bbd", "kd", "range-tree" or "trie"; NULL for any other value. */
+RF_API const char *rf_kind_name(rf_kind kind);
 
 typedef struct rf_build_options {
     size_t size;
@@ -183,6 +197,11 @@ typedef struct rf_build_options {
     double periods[RF_MAX_DIMENSIONS];
 
     rf_numa numa;
+
+    /* Each row is a box, as its lows and then its highs, and stands for a point of twice the
+     * dimensions. Ranges are boxes or cubes, and hold the stored boxes that they meet. Slack grows
+     * or shrinks the range. Boxes around the points are the stored ones. */
+    bool boxes;
 } rf_build_options;
 
 #define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */
@@ -221,9 +240,9 @@ typedef struct rf_index_info {
     rf_kind kind;
     rf_isa isa;
     int dimensions;
-    int depth; /* levels of the binary tree */
+    int depth; /* levels of the binary tree or the range tree; 0 for a trie */
     size_t points;
-    size_t nodes; /* of the flattened tree, with up to 16 children each */
+    size_t nodes; /* of the flattened tree, with up to 16 children each, or of the trie */
     size_t leaves;
     size_t shrinks;                /* shrink nodes of the binary tree with points on both sides */
     size_t bytes;                  /* held now, weights aside */
@@ -236,12 +255,23 @@ typedef struct rf_index_info {
     size_t attachment_count;
     rf_numa numa; /* what was done; never RF_NUMA_AUTO */
     int numa_nodes;
+    bool boxes;     /* its points are boxes, of half its dimensions */
+    size_t next_id; /* above every id that it has held */
 } rf_index_info;
 
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
 
 /* How often the system has refused to bind this index's memory, or a thread of its batches. */
 RF_API size_t rf_refused_bindings(const rf_index *index);
+
+/* ---- Updates --------------------------------------------------------------------------------- */
+
+/* Both calls change a trie by a whole batch, or on failure not at all. A batch of one is cheap.
+ * Weights that were attached before must be attached again. */
+
+/* `ids` are below RF_MAX_ROWS and not in use; NULL numbers the points from the info's next_id. */
+RF_API rf_status rf_insert(rf_index *index, rf_array points, const int64_t *ids);
+RF_API rf_status rf_remove(rf_index *index, const int64_t *ids, size_t count);
 
 /* ---- Saved indexes --------------------------------------------------------------------------- */
 
@@ -269,9 +299,9 @@ RF_API rf_status rf_index_view(const void *bytes, size_t size, const rf_build_op
 /* One value for each point of an index, with its aggregate for every subtree. */
 typedef struct rf_weights rf_weights;
 
-/* Copies `values`: one column, a row for each point, finite. RF_INT64 values make integer weights,
- * the others floating-point ones. The index is not changed, and takes any number of weights.
- * On failure *weights is NULL. */
+/* Copies `values`: one column, a row for each id below next_id, finite. RF_INT64 values make
+ * integer weights, the others floating-point ones. The index is not changed, and takes any number
+ * of weights. On failure *weights is NULL. */
 RF_API rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights);
 
 /* A caller's own kind of weight. `combine` must be commutative and associative, and runs on many
@@ -496,8 +526,8 @@ static inline rf_query_options rf_query_defaults(void)
  *
  * Exact answers other than floating-point sums and means are the same on every instruction set and
  * thread count. All answers are the same on every run and thread count. A batch of up to
- * RF_SMALL_BATCH ranges allocates nothing, lists and rows of over 1,056 numbers aside, and a batch
- * of one starts no thread. */
+ * RF_SMALL_BATCH ranges allocates nothing, aside from lists, rows of over 1,056 numbers and ranges
+ * around the points, and a batch of one starts no thread. */
 #define RF_SMALL_BATCH 64
 
 RF_API rf_status rf_count(const rf_index *index, const rf_ranges *ranges,

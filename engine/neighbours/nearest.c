@@ -101,6 +101,7 @@ rf_status rf_nearest(const rf_index *index, const rf_ranges *balls, size_t k,
                      const rf_query_options *options, double *distances, int64_t *ids)
 {
     rf_fold_plan plan = {.name = "rf_nearest",
+                         .question = RF_ASK_NEAREST,
                          .answer = answer_nearest,
                          .results = ids ? distances : NULL,
                          .width = k};

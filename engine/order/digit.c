@@ -31,6 +31,17 @@ static parting find_parting(double low, double high)
                      rf_at_rank((int64_t)(small >> (bit + 1) << (bit + 1)))};
 }
 
+int rf_first_cut(double low, double high, double *cut)
+{
+    parting found = find_parting(low, high);
+    *cut = 0;
+    if (found.signs || found.row == NEVER)
+        return found.signs ? 0 : NEVER;
+    double magnitude = found.base + ldexp(1, RF_ROOT_EXPONENT - found.row);
+    *cut = low < 0 ? -rf_at_rank(rf_rank_of(magnitude) - 1) : magnitude;
+    return found.row;
+}
+
 static void choose_levels(rf_digit *digit, const parting *partings, int dimensions, int bits)
 {
     digit->bits = 0;

@@ -36,6 +36,10 @@ static inline size_t rf_digit_table_size(int bits)
     return ((size_t)1 << bits) + 2 * (size_t)RF_MAX_DIGIT_BITS;
 }
 
+/* The first row in which the coordinates from `low` to `high` differ, and the least coordinate on
+ * the upper side of that cut. Above RF_LAST_ROW if they are equal. */
+int rf_first_cut(double low, double high, double *cut);
+
 /* Chooses up to `bits` bits for points with these tight bounds. The first of them parts the points.
  */
 void rf_choose_digit(rf_digit *digit, const rf_bounds *bounds, int dimensions, int bits,

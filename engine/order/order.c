@@ -122,18 +122,19 @@ static workspace workspace_of(const sorter *s, size_t worker)
 
 /* ---- Small runs ---- */
 
-static void permute(const sorter *s, const workspace *w, run r)
+void rf_permute_points(const rf_points *points, int dimensions, uint32_t begin, uint32_t count,
+                       const uint32_t *targets, double *spare)
 {
-    for (int axis = 0; axis < s->dimensions; axis++) {
-        double *values = s->sorted->axes + axis * s->sorted->stride + r.begin;
-        memcpy(w->column, values, r.count * sizeof *values);
-        for (uint32_t i = 0; i < r.count; i++)
-            values[w->targets[i] - r.begin] = w->column[i];
+    for (int axis = 0; axis < dimensions; axis++) {
+        double *values = points->axes + axis * points->stride + begin;
+        memcpy(spare, values, count * sizeof *values);
+        for (uint32_t i = 0; i < count; i++)
+            values[targets[i]] = spare[i];
     }
-    uint32_t *ids = s->sorted->ids;
-    uint32_t *copy = memcpy(w->column, ids + r.begin, r.count * sizeof *ids);
-    for (uint32_t i = 0; i < r.count; i++)
-        ids[w->targets[i]] = copy[i];
+    uint32_t *ids = points->ids + begin;
+    const uint32_t *copy = memcpy(spare, ids, count * sizeof *ids);
+    for (uint32_t i = 0; i < count; i++)
+        ids[targets[i]] = copy[i];
 }
 
 /* Sorts by one digit, and leaves each value's first position in w->starts. */
@@ -151,8 +152,8 @@ static void sort_by_digit(const sorter *s, const workspace *w, const rf_digit *d
     for (size_t value = 2; value <= values; value++)
         w->starts[value] += w->starts[value - 1];
     for (uint32_t i = 0; i < r.count; i++)
-        w->targets[i] = w->starts[w->digits[i] + 1]++;
-    permute(s, w, r);
+        w->targets[i] = w->starts[w->digits[i] + 1]++ - r.begin;
+    rf_permute_points(s->sorted, s->dimensions, r.begin, r.count, w->targets, w->column);
 }
 
 static void sort_small(const sorter *s, run whole, int worker)
@@ -397,14 +398,20 @@ static bool sort_large(const sorter *s)
     return done;
 }
 
-static void copy_in(const sorter *s)
+void rf_copy_points(const rf_array *points, const rf_points *target)
 {
-    const rf_array *points = &s->request->points;
     for (size_t row = 0; row < points->rows; row++) {
-        s->sorted->ids[row] = (uint32_t)row;
+        target->ids[row] = (uint32_t)row;
         for (size_t axis = 0; axis < points->columns; axis++)
-            s->sorted->axes[axis * s->sorted->stride + row] = rf_array_at(points, row, axis);
+            target->axes[axis * target->stride + row] = rf_array_at(points, row, axis);
     }
+}
+
+size_t rf_order_bytes(size_t count, int threads)
+{
+    size_t own = (1 << 20) + rf_most(rf_least(count / 2, 1 << 21), count / 4);
+    return 4 * count +
+           (size_t)rf_threads_for(threads, count, POINTS_PER_THREAD) * rf_least(16 * count, own);
 }
 
 static uint32_t longest_small_run(uint32_t count)
@@ -436,7 +443,7 @@ bool rf_order_points(const rf_order_request *request, rf_points *sorted)
     if (large) {
         done = sort_large(&s);
     } else {
-        copy_in(&s);
+        rf_copy_points(&request->points, sorted);
         sort_small(&s, (run){0, count}, 0);
     }
     rf_heap_release(request->heap, s.workspaces);

@@ -27,6 +27,16 @@ bool rf_points_allocate(rf_points *points, size_t count, int dimensions, rf_heap
                         rf_lifetime lifetime);
 void rf_points_release(rf_points *points, rf_heap *heap);
 
+/* Copies points as they come, with their rows as ids. */
+void rf_copy_points(const rf_array *points, const rf_points *target);
+
+/* Moves position begin + i to begin + targets[i]. `spare` has room for `count` doubles. */
+void rf_permute_points(const rf_points *points, int dimensions, uint32_t begin, uint32_t count,
+                       const uint32_t *targets, double *spare);
+
+/* About the scratch that rf_order_points takes, with the partings. */
+size_t rf_order_bytes(size_t count, int threads);
+
 /* Fills `sorted`. The order does not depend on the number of threads, and copies of a point stay in
  * the order of their ids. False if memory runs out. */
 bool rf_order_points(const rf_order_request *request, rf_points *sorted);

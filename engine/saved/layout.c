@@ -8,20 +8,6 @@
 
 enum { BLOCK_BYTES = 1 << 20 };
 
-void rf_tree_sections(const rf_tree *tree, const rf_saved_tree *saved,
-                      rf_attachment sections[RF_TREE_SECTIONS])
-{
-    size_t coordinates = tree->points.stride * (size_t)tree->dimensions;
-    sections[RF_TREE] = (rf_attachment){"tree", saved, sizeof *saved};
-    sections[RF_NODES] = (rf_attachment){"nodes", tree->nodes,
-                                         rf_node_count(tree) * rf_node_bytes(tree->dimensions)};
-    sections[RF_COORDINATES] =
-        (rf_attachment){"coordinates", tree->points.axes, coordinates * sizeof(double)};
-    sections[RF_IDS] =
-        (rf_attachment){"ids", tree->points.ids, tree->points.stride * sizeof(uint32_t)};
-    sections[RF_FILTER] = (rf_attachment){"filter", tree->filter, coordinates * sizeof(float)};
-}
-
 typedef struct hashing {
     const rf_attachment *section;
     uint64_t first_seed;

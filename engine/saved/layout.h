@@ -2,11 +2,12 @@
 #ifndef RF_ENGINE_SAVED_LAYOUT_H
 #define RF_ENGINE_SAVED_LAYOUT_H
 
+#include "engine/error.h"
 #include "engine/index.h"
 
 #define RF_MAGIC "\x89RFOLD\r\n"
 
-enum { RF_FORMAT_VERSION = 1, RF_SECTION_ALIGNMENT = 64 };
+enum { RF_FORMAT_VERSION = 1, RF_SECTION_ALIGNMENT = 64, RF_HOLDS_BOXES = 1 };
 
 typedef struct rf_file_header {
     char magic[8];
@@ -16,7 +17,8 @@ typedef struct rf_file_header {
     uint64_t bytes;
     uint32_t kind;
     uint32_t own_sections; /* the rest are attachments */
-    char reserved[24];
+    uint32_t flags;
+    char reserved[20];
 } rf_file_header;
 
 typedef struct rf_section_entry {
@@ -47,6 +49,18 @@ static inline size_t rf_padded(size_t bytes)
     return (bytes + RF_SECTION_ALIGNMENT - 1) / RF_SECTION_ALIGNMENT * RF_SECTION_ALIGNMENT;
 }
 
+/* The next array of a block that is saved as it is; NULL if the block is only being measured. */
+static inline void *rf_carve(char *block, size_t *used, size_t bytes)
+{
+    *used += rf_padded(bytes);
+    return block ? block + *used - rf_padded(bytes) : NULL;
+}
+
+static inline rf_status rf_fail_damaged(const char *how)
+{
+    return rf_fail(RF_ERROR_FORMAT, "the saved index is damaged: %s", how);
+}
+
 /* `head` is the header with the table of sections after it. */
 uint64_t rf_checksum(const rf_file_header *head, const rf_attachment *sections, int threads);
 
@@ -54,5 +68,8 @@ rf_status rf_check_byte_order(void);
 
 /* Whether no walk of the tree can leave its arrays or fail to end. */
 bool rf_tree_is_sound(const rf_tree *tree, int threads);
+
+/* Whether the ids are each number below `count` once. */
+bool rf_is_permutation(const uint32_t *ids, size_t count, int threads);
 
 #endif

@@ -1,19 +1,13 @@
 #include "engine/saved/layout.h"
 
 #include "engine/error.h"
-#include "engine/placement.h"
-#include "engine/space.h"
+#include "engine/structure.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-static rf_status damaged(const char *how)
-{
-    return rf_fail(RF_ERROR_FORMAT, "the saved index is damaged: %s", how);
-}
 
 static rf_status check_header(const rf_file_header *head, size_t size)
 {
@@ -31,7 +25,7 @@ static rf_status check_header(const rf_file_header *head, size_t size)
     if (head->version < 1 || head->bytes < size || size % RF_SECTION_ALIGNMENT ||
         head->own_sections > head->sections ||
         head->sections > (size - sizeof *head) / sizeof(rf_section_entry))
-        return damaged("its header does not fit the file");
+        return rf_fail_damaged("its header does not fit the file");
     return RF_OK;
 }
 
@@ -45,52 +39,11 @@ static rf_status find_sections(const rf_file_header *head, rf_attachment *sectio
         size_t bytes = entries[i].bytes;
         if (bytes > (size_t)(end - at) || entries[i].name[RF_MAX_NAME] ||
             memcmp(at + bytes, zeros, rf_padded(bytes) - bytes) != 0)
-            return damaged("a section does not fit the file");
+            return rf_fail_damaged("a section does not fit the file");
         sections[i] = (rf_attachment){entries[i].name, at, bytes};
         at += rf_padded(bytes);
     }
-    return at == end ? RF_OK : damaged("its sections do not fill the file");
-}
-
-static bool read_sizes(rf_tree *tree, const rf_saved_tree *saved)
-{
-    if (saved->dimensions < 1 || saved->dimensions > RF_AXES || saved->points > RF_MAX_ROWS ||
-        saved->levels < 1 || saved->levels > RF_MAX_LEVELS ||
-        saved->stride - saved->points - RF_PADDING > RF_PADDING || saved->level_start[0] != 0 ||
-        saved->level_start[1] != 1)
-        return false;
-    *tree = (rf_tree){.dimensions = (int)saved->dimensions,
-                      .levels = (int)saved->levels,
-                      .size = saved->points,
-                      .points.stride = saved->stride};
-    for (int level = 1; level <= tree->levels; level++) {
-        tree->level_start[level] = saved->level_start[level];
-        if (tree->level_start[level] <= tree->level_start[level - 1])
-            return false;
-    }
-    rf_build_options space = {.sphere_radius = saved->sphere};
-    memcpy(space.periods, saved->periods, sizeof space.periods);
-    return rf_set_space(tree, &space) == RF_OK;
-}
-
-static rf_status read_tree(rf_index *index, const rf_attachment *sections)
-{
-    rf_tree *tree = &index->tree;
-    const rf_saved_tree *saved = sections[RF_TREE].data;
-    if (sections[RF_TREE].bytes != sizeof *saved || !read_sizes(tree, saved))
-        return damaged("its sizes are impossible");
-    rf_attachment expected[RF_TREE_SECTIONS];
-    rf_tree_sections(tree, saved, expected);
-    for (int i = 0; i < RF_TREE_SECTIONS; i++)
-        if (sections[i].bytes != expected[i].bytes)
-            return damaged("a section has the wrong size");
-    tree->nodes = (char *)sections[RF_NODES].data;
-    tree->points.axes = (double *)sections[RF_COORDINATES].data;
-    tree->points.ids = (uint32_t *)sections[RF_IDS].data;
-    tree->filter = (float *)sections[RF_FILTER].data;
-    index->info.depth = (int)(saved->depth & INT32_MAX);
-    index->info.shrinks = saved->shrinks;
-    return rf_tree_is_sound(tree, index->threads) ? RF_OK : damaged("its tree is not sound");
+    return at == end ? RF_OK : rf_fail_damaged("its sections do not fill the file");
 }
 
 static rf_status read_index(rf_index *index, const rf_file_header *head)
@@ -101,16 +54,16 @@ static rf_status read_index(rf_index *index, const rf_file_header *head)
         return rf_fail_memory(index->heap);
     RF_TRY(find_sections(head, sections));
     if (rf_checksum(head, sections, index->threads) != head->checksum)
-        return damaged("its checksum is wrong");
-    if (head->kind != RF_KIND_BBD)
+        return rf_fail_damaged("its checksum is wrong");
+    if (!rf_structure_of((rf_kind)head->kind) || head->flags & ~RF_HOLDS_BOXES)
         return rf_fail(RF_ERROR_FORMAT,
                        "the saved index is of a kind that is newer than Rangefold %s", RF_VERSION);
-    if (head->own_sections != RF_TREE_SECTIONS)
-        return damaged("it lacks a section");
-    RF_TRY(read_tree(index, sections));
     index->info.kind = (rf_kind)head->kind;
-    rf_describe_tree(index);
-    index->info.bytes += head->bytes;
+    index->structure = rf_structure_of(index->info.kind);
+    index->tree.boxes = head->flags & RF_HOLDS_BOXES;
+    RF_TRY(index->structure->open(index, sections, head->own_sections));
+    if (rf_check_setting(index) != RF_OK)
+        return rf_fail_damaged("its kind does not take its space");
     index->info.attachments = sections + head->own_sections;
     index->info.attachment_count = head->sections - head->own_sections;
     return RF_OK;
@@ -133,7 +86,7 @@ rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *
     RF_TRY(rf_new_index(&own, &made));
     rf_status status = read_index(made, bytes);
     if (status == RF_OK)
-        rf_place_index(made, own.numa);
+        rf_finish_index(made, size, own.numa);
     return rf_deliver_index(status, made, index);
 }
 

@@ -1,6 +1,6 @@
 #include "engine/saved/layout.h"
 
-#include "engine/error.h"
+#include "engine/structure.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,21 +22,6 @@ static rf_status check_attachments(const rf_attachment *attachments, size_t coun
                            "attachment %zu needs its data, and a name of up to %d bytes", i,
                            RF_MAX_NAME);
     return RF_OK;
-}
-
-static rf_saved_tree saved_form(const rf_index *index)
-{
-    const rf_tree *tree = &index->tree;
-    rf_saved_tree saved = {.dimensions = (uint32_t)tree->dimensions,
-                           .points = tree->size,
-                           .levels = (uint32_t)tree->levels,
-                           .depth = (uint32_t)index->info.depth,
-                           .stride = tree->points.stride,
-                           .shrinks = index->info.shrinks,
-                           .sphere = tree->sphere};
-    memcpy(saved.periods, tree->periods, sizeof saved.periods);
-    memcpy(saved.level_start, tree->level_start, ((size_t)tree->levels + 1) * sizeof(uint32_t));
-    return saved;
 }
 
 /* `head` has its counts, and zeroed room for the table. */
@@ -62,14 +47,11 @@ static bool write_sections(rf_file_header *head, const rf_attachment *sections, 
     return written;
 }
 
-rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments, size_t count,
-                         rf_writer *write, void *context)
+static rf_status write_index(const rf_index *index, const rf_sections *own,
+                             const rf_attachment *attachments, size_t count, rf_writer *write,
+                             void *context)
 {
-    if (!index || !write)
-        return rf_fail(RF_ERROR_ARGUMENT, "the index or the writer is NULL");
-    RF_TRY(rf_check_byte_order());
-    RF_TRY(check_attachments(attachments, count));
-    size_t total = RF_TREE_SECTIONS + count;
+    size_t total = own->count + count;
     size_t head_bytes = sizeof(rf_file_header) + total * sizeof(rf_section_entry);
     rf_file_header *head =
         rf_heap_allocate(index->heap, 1, head_bytes + total * sizeof(rf_attachment), RF_PASSING);
@@ -79,16 +61,29 @@ rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments
     *head = (rf_file_header){.version = RF_FORMAT_VERSION,
                              .sections = (uint32_t)total,
                              .kind = index->info.kind,
-                             .own_sections = RF_TREE_SECTIONS};
+                             .own_sections = (uint32_t)own->count,
+                             .flags = index->tree.boxes ? RF_HOLDS_BOXES : 0};
     memcpy(head->magic, RF_MAGIC, sizeof head->magic);
     rf_attachment *sections = (rf_attachment *)((char *)head + head_bytes);
-    rf_saved_tree saved = saved_form(index);
-    rf_tree_sections(&index->tree, &saved, sections);
-    for (size_t i = 0; i < count; i++)
-        sections[RF_TREE_SECTIONS + i] = attachments[i];
+    for (size_t i = 0; i < total; i++)
+        sections[i] = i < own->count ? own->all[i] : attachments[i - own->count];
     bool written = write_sections(head, sections, index->threads, write, context);
     rf_heap_release(index->heap, head);
     return written ? RF_OK : rf_fail(RF_ERROR_CANCELLED, "cancelled by the writer");
+}
+
+rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments, size_t count,
+                         rf_writer *write, void *context)
+{
+    if (!index || !write)
+        return rf_fail(RF_ERROR_ARGUMENT, "the index or the writer is NULL");
+    RF_TRY(rf_check_byte_order());
+    RF_TRY(check_attachments(attachments, count));
+    rf_sections own = {0};
+    RF_TRY(index->structure->save(index, &own));
+    rf_status status = write_index(index, &own, attachments, count, write, context);
+    rf_heap_release(index->heap, own.scratch);
+    return status;
 }
 
 /* ---- To a file ---- */

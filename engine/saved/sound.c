@@ -13,10 +13,16 @@ enum { IDS_PER_PART = 1 << 16 };
 typedef struct inspection {
     const rf_tree *tree;
     int level;
+    atomic_bool flawed;
+} inspection;
+
+typedef struct census {
+    const uint32_t *ids;
+    size_t count;
     uint64_t key;
     _Atomic uint64_t difference;
     atomic_bool flawed;
-} inspection;
+} census;
 
 /* The points under a node, or UINT64_MAX unless its slots are the first few and follow each other.
  */
@@ -68,9 +74,9 @@ static uint64_t scramble(uint64_t x)
 static void inspect_ids(void *context, size_t part, int worker)
 {
     (void)worker;
-    inspection *in = context;
-    const uint32_t *ids = in->tree->points.ids;
-    size_t end = rf_least((part + 1) * IDS_PER_PART, in->tree->size);
+    census *in = context;
+    const uint32_t *ids = in->ids;
+    size_t end = rf_least((part + 1) * IDS_PER_PART, in->count);
     uint64_t key = in->key;
     uint64_t difference = 0;
     uint32_t highest = 0;
@@ -79,22 +85,28 @@ static void inspect_ids(void *context, size_t part, int worker)
         highest = ids[position] > highest ? ids[position] : highest;
     }
     in->difference += difference;
-    if (highest >= in->tree->size)
+    if (highest >= in->count)
         in->flawed = true;
+}
+
+bool rf_is_permutation(const uint32_t *ids, size_t count, int threads)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    census in = {.ids = ids, .count = count};
+    in.key =
+        scramble(scramble((uintptr_t)&now) + ((uint64_t)now.tv_sec << 32) + (uint64_t)now.tv_nsec);
+    size_t parts = (count + IDS_PER_PART - 1) / IDS_PER_PART;
+    rf_parallel_for(rf_threads_for(threads, parts, 1), parts, inspect_ids, &in);
+    return !in.flawed && in.difference == 0;
 }
 
 bool rf_tree_is_sound(const rf_tree *tree, int threads)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
     inspection in = {.tree = tree};
-    in.key =
-        scramble(scramble((uintptr_t)&now) + ((uint64_t)now.tv_sec << 32) + (uint64_t)now.tv_nsec);
     for (; in.level < tree->levels; in.level++)
         rf_visit_nodes(tree->level_start[in.level], tree->level_start[in.level + 1], threads,
                        inspect_node, &in);
-    size_t parts = ((size_t)tree->size + IDS_PER_PART - 1) / IDS_PER_PART;
-    rf_parallel_for(rf_threads_for(threads, parts, 1), parts, inspect_ids, &in);
-    return !in.flawed && in.difference == 0 &&
+    return !in.flawed && rf_is_permutation(tree->points.ids, tree->size, threads) &&
            points_under(rf_node_at(tree, 0, tree->dimensions)) == tree->size;
 }

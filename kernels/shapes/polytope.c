@@ -22,8 +22,8 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 {
     s->polytope = polytope_of(range, dims);
     s->open = rule->rim == RF_RIM_OPEN;
-    const double *data = rf_node_at(tree, 0, dims)->box;
-    s->slack = slack_of(rule, rule->relative > 0 ? rf_polytope_chord(&s->polytope, data) / 2 : 0);
+    s->slack =
+        slack_of(rule, rule->relative > 0 ? rf_polytope_chord(&s->polytope, tree->box) / 2 : 0);
 }
 
 RF_INLINE bool passes(const shape *s, double value, double b)
@@ -98,7 +98,7 @@ static rf_flaw check_polytope(const rf_tree *tree, const rf_rule *rule, const rf
 static void anchor_polytope(const rf_tree *tree, const rf_range *range, double *anchor)
 {
     int dims = tree->dimensions;
-    const double *data = rf_node_at(tree, 0, dims)->box;
+    const double *data = tree->box;
     size_t planes = polytope_of(range, dims).planes;
     for (int axis = 0; axis < dims; axis++)
         anchor[axis] = (data[axis] + data[dims + axis]) / 2;

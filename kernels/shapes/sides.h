@@ -1,20 +1,10 @@
 /* The tests of a shape that is, on each axis, a union of closed intervals. The including file sets
- * PIECES to their number, and defines shape_prepare. Whatever its rim, a range is taken as the
- * closed one that holds the same doubles. */
+ * PIECES to their number, and defines shape_prepare. */
 #ifndef RF_KERNELS_SHAPES_SIDES_H
 #define RF_KERNELS_SHAPES_SIDES_H
 
-#include "kernels/doubles.h"
 #include "kernels/excess.h"
-
-typedef struct interval {
-    double low, high;
-} interval;
-
-typedef struct side {
-    interval exact[PIECES];
-    interval outer[PIECES], inner[PIECES]; /* only with slack */
-} side;
+#include "kernels/geometry/intervals.h"
 
 struct shape {
     bool has_slack;
@@ -28,78 +18,6 @@ typedef struct framed_side {
 struct framed {
     framed_side exact[RF_AXES], outer[RF_AXES], inner[RF_AXES];
 };
-
-RF_INLINE bool reaches(double centre, double reach, int64_t rank)
-{
-    return rf_at_rank(rank) - centre <= reach;
-}
-
-/* The largest x whose rounded difference from `centre` is at most `reach`. */
-RF_INLINE double last_within(double centre, double reach)
-{
-    if (reach > 1e200)
-        return INFINITY;
-    int64_t guess = rf_rank_of(centre + reach);
-    int64_t in = guess - 1;
-    int64_t out = guess + 2;
-    if (reaches(centre, reach, in) && !reaches(centre, reach, out))
-        return rf_at_rank(in + reaches(centre, reach, guess) + reaches(centre, reach, guess + 1));
-
-    /* Where x is much smaller than the reach, many doubles share one rounded difference. */
-    double step = fabs(reach) * 0x1p-50 + 0x1p-1070;
-    in = rf_rank_of(centre + reach - step) - 1;
-    out = rf_rank_of(centre + reach + step) + 2;
-    while (in + 1 < out) {
-        int64_t middle = in + (int64_t)(((uint64_t)out - (uint64_t)in) / 2);
-        *(reaches(centre, reach, middle) ? &in : &out) = middle;
-    }
-    return rf_at_rank(in);
-}
-
-RF_INLINE double step_by(double x, int steps)
-{
-    return isinf(x) ? x : rf_at_rank(rf_rank_of(x) + steps);
-}
-
-RF_INLINE interval closed_form(interval given, rf_rim rim)
-{
-    return (interval){step_by(given.low, rim == RF_RIM_OPEN),
-                      step_by(given.high, -(rim != RF_RIM_CLOSED))};
-}
-
-/* The doubles whose rounded difference from the centre is within the radius. */
-RF_INLINE interval around(double centre, double radius, rf_rim rim)
-{
-    interval reach = closed_form((interval){-radius, radius}, rim);
-    return (interval){-last_within(-centre, -reach.low), last_within(centre, reach.high)};
-}
-
-/* As much of `slack` as stays legal after the rounding of sums with `bound` and with `scale`. */
-RF_INLINE double safe_slack(double slack, double bound, double scale)
-{
-    return rf_greater(slack * (1 - 0x1p-20) - (fabs(bound) + scale) * 0x1p-50 - 0x1p-1070, 0);
-}
-
-/* The outer range has round corners under absolute slack, and holds the box grown by 1/sqrt(d) of
- * it. The first piece of the inner one keeps `middle`, so that a cube always finds its own centre.
- */
-RF_INLINE void add_slack(side *own, const rf_rule *rule, double half, double middle, double period,
-                         int dims)
-{
-    half = half < INFINITY ? half : 0;
-    slack_pair slack = slack_of(rule, half);
-    double outward = rule->absolute > 0 ? slack.outward / sqrt(dims) : slack.outward;
-    for (int i = 0; i < PIECES; i++) {
-        interval exact = own->exact[i];
-        own->outer[i] = (interval){exact.low - safe_slack(outward, exact.low, half + period),
-                                   exact.high + safe_slack(outward, exact.high, half + period)};
-        own->inner[i] =
-            (interval){exact.low + safe_slack(slack.inward, exact.low, half + period),
-                       exact.high - safe_slack(slack.inward, exact.high, half + period)};
-    }
-    own->inner[0] =
-        (interval){rf_lesser(middle, own->inner[0].low), rf_greater(middle, own->inner[0].high)};
-}
 
 /* An end that the whole node satisfies moves to infinity. Floats cannot decide a point that lies on
  * an end, and flat or gridded data has whole subtrees there. */
@@ -183,7 +101,7 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
 /* On the globe the first axis may run from a higher longitude to a lower one. */
 static rf_flaw check_box(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
 {
-    int dims = tree->dimensions;
+    int dims = (int)range->length / 2;
     const double *row = range->numbers;
     for (int column = 0; column < 2 * dims; column++) {
         if (isnan(row[column]))
@@ -196,7 +114,7 @@ static rf_flaw check_box(const rf_tree *tree, const rf_rule *rule, const rf_rang
     for (int axis = 0; axis < dims; axis++) {
         bool may_wrap = tree->sphere > 0 && axis == 0 && isfinite(row[0] - row[dims]);
         if (row[axis] > row[dims + axis] && !may_wrap)
-            return (rf_flaw){"the low side of the box is above its high side", axis};
+            return (rf_flaw){RF_BAD_BOX, axis};
     }
     return (rf_flaw){NULL, 0};
 }
@@ -205,11 +123,11 @@ static rf_flaw check_box(const rf_tree *tree, const rf_rule *rule, const rf_rang
 static void anchor_box(const rf_tree *tree, const rf_range *range, double *anchor)
 {
     int dims = tree->dimensions;
-    const double *data = rf_node_at(tree, 0, dims)->box;
+    int axes = (int)range->length / 2;
     for (int axis = 0; axis < dims; axis++) {
-        double low = rf_lesser(rf_greater(range->numbers[axis], data[axis]), data[dims + axis]);
-        double high =
-            rf_lesser(rf_greater(range->numbers[dims + axis], data[axis]), data[dims + axis]);
+        const double *ends = range->numbers + (axis < axes ? axis : axis - axes);
+        double low = rf_lesser(rf_greater(ends[0], tree->box[axis]), tree->box[dims + axis]);
+        double high = rf_lesser(rf_greater(ends[axes], tree->box[axis]), tree->box[dims + axis]);
         anchor[axis] = (low + high) / 2;
     }
 }

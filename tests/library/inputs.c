@@ -167,15 +167,26 @@ void must(rf_status status)
         test_give_up(rf_last_error()->message);
 }
 
-rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size)
+static rf_index *build(const cloud *points, rf_kind kind, rf_isa isa, int threads, int leaf_size)
 {
     rf_build_options options = rf_build_defaults();
+    options.kind = kind;
     options.isa = isa;
     options.threads = threads;
     options.leaf_size = leaf_size;
     rf_index *index = NULL;
     must(rf_index_build(array_of(points), &options, &index));
     return index;
+}
+
+rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size)
+{
+    return build(points, RF_KIND_BBD, isa, threads, leaf_size);
+}
+
+rf_index *index_of_kind(const cloud *points, rf_kind kind, int threads, int leaf_size)
+{
+    return build(points, kind, RF_ISA_AUTO, threads, leaf_size);
 }
 
 int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_options *options)

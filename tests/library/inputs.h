@@ -40,6 +40,7 @@ rf_isa next_isa(rf_isa isa);
 
 void must(rf_status status);
 rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size);
+rf_index *index_of_kind(const cloud *points, rf_kind kind, int threads, int leaf_size);
 int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_options *options);
 
 /* The call fails with this status, and its message holds `words`. */

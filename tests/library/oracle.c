@@ -145,6 +145,39 @@ static void box_aim(range *r, const aim *at)
     }
 }
 
+/* ---- Boxes that meet stored boxes. The dimensions are twice those of the space. ---- */
+
+static bool box_meets(const range *r, const double *stored, rf_boundary boundary)
+{
+    int axes = r->dimensions / 2;
+    for (int i = 0; i < axes; i++)
+        if (!between(stored[i], -INFINITY, r->row[axes + i], boundary) ||
+            !between(stored[axes + i], r->row[i], INFINITY, boundary))
+            return false;
+    return true;
+}
+
+static bool meeting_in_slack(const range *r, const double *stored, const rf_query_options *rule)
+{
+    int axes = r->dimensions / 2;
+    long double beyond[RF_MAX_DIMENSIONS], half[RF_MAX_DIMENSIONS];
+    for (int i = 0; i < axes; i++) {
+        long double low = r->row[i], high = r->row[axes + i];
+        half[i] = rule->eps > 0 ? (high - low) / 2 : 0;
+        beyond[i] = fmaxl(low - stored[axes + i], stored[i] - high);
+    }
+    return sides_in_slack(beyond, half, axes, rule);
+}
+
+static void meeting_aim(range *r, const aim *at)
+{
+    range half = *r;
+    aim corner = *at;
+    half.dimensions /= 2;
+    corner.target += generator_bits(at->random) % 2 * (size_t)half.dimensions;
+    box_aim(&half, &corner);
+}
+
 /* ---- A custom shape: the ball of the sum of magnitudes. A row is its centre and radius. ---- */
 
 static size_t centre_and_radius(int dimensions)
@@ -222,6 +255,9 @@ const shape cube_shape = {"cube",        RF_SHAPE_CUBE, true,     true, .length 
                           cube_contains, cube_in_slack, cube_aim, NULL};
 const shape box_shape = {"box",        RF_SHAPE_BOX, false,   true, .length = two_per_axis,
                          box_contains, box_in_slack, box_aim, NULL};
+const shape meeting_shape = {
+    "meeting box", RF_SHAPE_BOX,     false,       true, .length = one_per_axis,
+    box_meets,     meeting_in_slack, meeting_aim, NULL};
 const shape diamond_shape = {"diamond",        RF_SHAPE_CUSTOM,  .length = centre_and_radius,
                              diamond_contains, diamond_in_slack, diamond_aim,
                              finish_diamonds};

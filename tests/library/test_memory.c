@@ -80,23 +80,63 @@ static rf_status query_every_way(const rf_index *index, const cloud *points,
     return status;
 }
 
-static void every_allocation_may_fail(void)
+/* A failed insert leaves the trie as it was. */
+static rf_status use_boxes(rf_index *index, const cloud *points)
 {
-    cloud points = draw_cloud(&layouts[1], 40000, 2, 1);
+    static int64_t counts[40000];
+    rf_ranges cubes = {sizeof cubes, RF_SHAPE_CUBE, .around_points = true, .radius = 0.001};
+    rf_status status = rf_count(index, &cubes, NULL, counts);
+    if (status != RF_OK || rf_index_describe(index)->kind != RF_KIND_TRIE)
+        return status;
+    cloud more = draw_cloud(&layouts[10], 30000, 2, 2);
+    status = rf_insert(index, array_of(&more), NULL);
+    rf_ranges all = rf_boxes(rf_doubles((double[]){-1e150, -1e150, 1e150, 1e150}, 1, 4));
+    CU_ASSERT_EQUAL(*counts_of(index, all, NULL),
+                    (int64_t)(points->count + (status ? 0 : more.count)));
+    return status;
+}
+
+static void fail_in_turn(const cloud *points, rf_kind kind)
+{
     for (size_t turn = 1;; turn++) {
         ledger book = {.fail_at = turn};
         rf_build_options options = booked(&book);
+        options.kind = kind;
         rf_index *index = NULL;
-        rf_status status = rf_index_build(array_of(&points), &options, &index);
-        status = status ? status : query_every_way(index, &points, &options);
+        rf_status status = rf_index_build(array_of(points), &options, &index);
+        if (status == RF_OK)
+            status = kind == RF_KIND_BBD ? query_every_way(index, points, &options)
+                                         : use_boxes(index, points);
         rf_index_free(index);
         EXPECT(book.held == 0, "%zu bytes leak when allocation %zu fails", book.held, turn);
         CU_ASSERT_EQUAL(status, book.calls < turn ? RF_OK : RF_ERROR_MEMORY);
         if (book.calls < turn) {
-            CU_ASSERT(turn > 10);
+            CU_ASSERT(turn > 5);
             return;
         }
     }
+}
+
+static void every_allocation_may_fail(void)
+{
+    cloud points = draw_cloud(&layouts[1], 40000, 2, 1);
+    for (rf_kind kind = RF_KIND_BBD; kind <= RF_KIND_TRIE; kind++)
+        fail_in_turn(&points, kind);
+}
+
+static void estimates_cover_every_kind(void)
+{
+    rf_build_options options = rf_build_defaults();
+    for (size_t count = 3; count < 1000000; count *= 7)
+        for (options.kind = RF_KIND_KD; options.kind <= RF_KIND_TRIE; options.kind++) {
+            cloud points = uniform_cloud(count, 2);
+            rf_index *index = index_of_kind(&points, options.kind, 0, 0);
+            size_t peak = rf_index_describe(index)->build_bytes,
+                   estimate = rf_build_bytes(count, 2, &options);
+            EXPECT(peak <= estimate, "%s, %zu: %zu over %zu", rf_kind_name(options.kind), count,
+                   peak, estimate);
+            rf_index_free(index);
+        }
 }
 
 static void the_index_is_small_and_knows_its_size(void)
@@ -151,6 +191,7 @@ static void arrays_may_have_any_strides(void)
 
 const test_case test_cases[] = {
     TEST(every_allocation_may_fail),
+    TEST(estimates_cover_every_kind),
     TEST(the_index_is_small_and_knows_its_size),
     TEST(arrays_may_have_any_strides),
     {0},

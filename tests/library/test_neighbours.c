@@ -106,8 +106,12 @@ static void try_search(size_t kind, size_t points, size_t queries, int dimension
     const size_t ks[] = {1,      2 + kind,  RF_SMALL_BATCH / 2 + kind % 2, points / 2, points - 1,
                          points, points + 3};
     double spacing = fabs(point_of(&s.points, points / 2)[0] - point_of(&s.points, points - 1)[0]);
-    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
-        rf_index *index = index_of(&s.points, isa, 2, kind % 3 ? 0 : 5);
+    /* The BBD-tree on each instruction set, and then the kd-tree. */
+    for (rf_isa isa = next_isa(RF_ISA_AUTO), before = isa; before;
+         before = isa, isa = next_isa(isa)) {
+        int leaf_size = kind % 3 ? 0 : 5;
+        rf_index *index = isa ? index_of(&s.points, isa, 2, leaf_size)
+                              : index_of_kind(&s.points, RF_KIND_KD, 2, leaf_size);
         for (size_t i = 0; i < 2 * LENGTH(ks); i++) {
             static const double fractions[] = {1e-9, 0.03, 0.1, 0.5, 1};
             uint64_t way = generator_bits(&random);

@@ -148,6 +148,7 @@ static void try_world(world *w, void (*check)(const world *, generator *), uint6
     for (w->space.isa = next_isa(RF_ISA_AUTO); w->space.isa;
          w->space.isa = next_isa(w->space.isa)) {
         w->space.leaf_size = seed % 2 ? 0 : 6;
+        w->space.kind = (seed / 2 + w->space.isa) % 3 ? RF_KIND_BBD : RF_KIND_KD;
         must(rf_index_build(array_of(&w->points), &w->space, &w->index));
         check(w, &random);
         rf_index_free(w->index);

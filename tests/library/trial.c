@@ -28,9 +28,10 @@ static const char *describe(const run *r, size_t query)
     const range *q = &t->queries.ranges[query];
     (void)snprintf(
         text, sizeof text,
-        "%s, %zu points, %d-D, %s, leaves of %d, %s %zu (%a ..., radius %a), boundary %d, "
+        "%s, %zu points, %d-D, %s, %s, leaves of %d, %s %zu (%a ..., radius %a), boundary %d, "
         "side %d, eps %g, abs_eps %a",
         t->name, t->points.count, t->points.dimensions,
+        rf_kind_name(rf_index_describe(r->index)->kind),
         rf_isa_name(rf_index_describe(r->index)->isa), t->leaf_size, t->queries.kind->name, query,
         q->row[0], q->radius, t->rule.boundary, t->rule.side, t->rule.eps, t->rule.abs_eps);
     return text;
@@ -129,6 +130,8 @@ static int64_t best_of(const run *r, size_t query, unsigned verdict, double sign
 static void check_extremes(const run *r)
 {
     const trial *t = r->t;
+    if (rf_index_describe(r->index)->kind == RF_KIND_RANGE_TREE)
+        return;
     int64_t *ids = test_memory(t->queries.count, sizeof *ids);
     for (int sign = -1; sign <= 1; sign += 2) {
         columns got = with_bounds(r);
@@ -193,8 +196,11 @@ static void check_against_list(const run *r)
         elements[id] = (fingerprint){1, id * id * 2654435761U, ~(1U << id % 32)};
     rf_semigroup group = rf_semigroup_of(sizeof identity, &identity, combine);
     rf_weights *custom = NULL;
-    must(rf_weights_attach_custom(r->index, &group, elements, &custom));
-    must(rf_fold(r->index, custom, &t->queries.given, &t->rule, folded));
+    if (kind_takes(rf_index_describe(r->index)->kind, RF_SHAPE_BALL, 2)) {
+        must(rf_weights_attach_custom(r->index, &group, elements, &custom));
+        must(rf_fold(r->index, custom, &t->queries.given, &t->rule, folded));
+    }
+    bool has_folded = custom;
     must(rf_mean(r->index, r->weights, &t->queries.given, &t->rule, means));
     rf_weights_free(custom);
     for (size_t q = 0; q < t->queries.count; q++) {
@@ -204,8 +210,8 @@ static void check_against_list(const run *r)
             combine(NULL, &expected, &elements[r->members->ids[i]]);
             sum += r->values[r->members->ids[i]];
         }
-        CHECK(r, q, !memcmp(&expected, &folded[q], sizeof expected), "folded %u points, not %u",
-              folded[q].count, expected.count);
+        CHECK(r, q, !has_folded || !memcmp(&expected, &folded[q], sizeof expected),
+              "folded %u points, not %u", folded[q].count, expected.count);
         CHECK(r, q, expected.count ? means[q] == sum / expected.count : isnan(means[q]), "mean %a",
               means[q]);
     }
@@ -249,6 +255,32 @@ static void check_integer_sums(const run *r)
 static void (*const folds[])(const run *) = {check_list, check_totals, check_extremes,
                                              check_against_list, check_integer_sums};
 
+bool kind_takes(rf_kind kind, rf_shape ranges, int dimensions)
+{
+    if (kind != RF_KIND_RANGE_TREE && kind != RF_KIND_TRIE)
+        return true;
+    return (ranges == RF_SHAPE_BOX || ranges == RF_SHAPE_CUBE) &&
+           (kind == RF_KIND_TRIE || dimensions <= 2);
+}
+
+static void run_folds(run r, rf_kind kind, rf_isa isa)
+{
+    rf_build_options options = rf_build_defaults();
+    options.kind = kind;
+    options.isa = isa;
+    options.threads = r.t->threads;
+    options.leaf_size = r.t->leaf_size;
+    options.boxes = r.t->boxes;
+    must(rf_index_build(array_of(&r.t->points), &options, &r.index));
+    must(rf_weights_attach(r.index, rf_doubles(r.values, r.t->points.count, 1), &r.weights));
+    must(rf_list(r.index, &r.t->queries.given, &r.t->rule, &r.members));
+    for (size_t i = 0; i < LENGTH(folds); i++)
+        folds[i](&r);
+    rf_weights_free(r.weights);
+    rf_index_free(r.index);
+    rf_members_free(r.members);
+}
+
 void run_trial(const trial *t)
 {
     size_t count = t->points.count;
@@ -263,16 +295,11 @@ void run_trial(const trial *t)
     double *values = test_memory(count, sizeof *values);
     for (size_t id = 0; id < count; id++)
         values[id] = (double)(id * 2654435761U % 251) * 1234567 / 1024 - 100000;
-    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
-        run r = {t,    verdicts, values, index_of(&t->points, isa, t->threads, t->leaf_size),
-                 NULL, NULL};
-        must(rf_weights_attach(r.index, rf_doubles(values, count, 1), &r.weights));
-        must(rf_list(r.index, &t->queries.given, &t->rule, &r.members));
-        for (size_t i = 0; i < LENGTH(folds); i++)
-            folds[i](&r);
-        rf_weights_free(r.weights);
-        rf_index_free(r.index);
-        rf_members_free(r.members);
-    }
+    run r = {.t = t, .verdicts = verdicts, .values = values};
+    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa))
+        run_folds(r, RF_KIND_BBD, isa);
+    for (rf_kind kind = RF_KIND_KD; kind <= RF_KIND_TRIE; kind++)
+        if (kind_takes(kind, t->queries.given.shape, t->points.dimensions))
+            run_folds(r, kind, count % 2 ? RF_ISA_AUTO : RF_ISA_SCALAR);
     free(verdicts);
 }

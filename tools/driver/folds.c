@@ -156,7 +156,8 @@ static bool answer(job *work, const void *context, failure *why)
 static bool run_fold(const verb *self, const settings *given, pool *memory, failure *why)
 {
     job_plan plan = {self->name, answer, self->context,
-                     .needs_weights = self->option_groups & OPTIONS_WEIGHTS};
+                     .needs_weights = self->option_groups & OPTIONS_WEIGHTS,
+                     .only_counts = self == &count_verb};
     return job_run(given, plan, memory, why);
 }
 

@@ -16,11 +16,13 @@ static bool find_extent(const job *work, raster *r, failure *why)
                                                   domain->values[1] < domain->values[3])))
         return FAIL_USAGE(why, "the --domain of a grid is two lows, then two highs above them");
     for (size_t axis = 0; axis < 2; axis++) {
+        size_t upper = work->boxes ? 2 + axis : axis;
         double low = saved ? saved->low[axis] : INFINITY;
-        double high = saved ? saved->high[axis] : -INFINITY;
+        double high = saved ? saved->high[upper] : -INFINITY;
         for (size_t row = 0; !domain->count && row < points.rows; row++) {
             double x = array_at(points, row, axis);
             low = x < low ? x : low;
+            x = array_at(points, row, upper);
             high = x > high ? x : high;
         }
         double period =
@@ -79,9 +81,9 @@ static const table_format grid_format = {.read = read_centres};
 bool make_grid(job *work, failure *why)
 {
     raster r = {.size = {work->given->grid.width, work->given->grid.height}};
-    if (work->axes.count != 2)
+    if (range_dimensions(work) != 2)
         return FAIL(why, "%s: --grid needs points of two dimensions, not %zu",
-                    work->points.contents.file.name, work->axes.count);
+                    work->points.contents.file.name, range_dimensions(work));
     if (!find_extent(work, &r, why))
         return false;
     size_t width = work->form->shape == RF_SHAPE_BOX ? 6 : 2;
@@ -100,7 +102,7 @@ bool make_grid(job *work, failure *why)
     *rows = rf_doubles(numbers, r.size[0] * r.size[1], width);
     for (size_t axis = 0; axis < 2; axis++) {
         const char *name = work->points.contents.columns[work->axes.positions[axis]].name;
-        grid->columns[axis].name = *name ? name : axis ? "y" : "x";
+        grid->columns[axis].name = *name && !work->boxes ? name : axis ? "y" : "x";
     }
     work->ranges.rows = *rows;
     work->ranges.rows.data = width > 2 ? numbers + 2 : numbers;

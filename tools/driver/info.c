@@ -114,8 +114,10 @@ static void describe_index(const table *input, const saved_table *saved)
     const rf_index_info *info = rf_index_describe(saved->index);
     printf("file: %s\nformat: %s\nindex: %s\nrows: %zu\npoints: %zu\ndimensions: %d\ndepth: "
            "%d\nbytes: %zu\n",
-           input->file.name, input->description, index_name(info->kind), saved->rows, info->points,
-           info->dimensions, info->depth, span_length(input->file.bytes));
+           input->file.name, input->description, rf_kind_name(info->kind), saved->rows,
+           info->points, info->dimensions, info->depth, span_length(input->file.bytes));
+    if (info->boxes)
+        printf("holds: boxes, as their lows and highs\n");
     if (info->sphere_radius > 0)
         printf("distance: great circles, on a radius of %.9g\n", info->sphere_radius);
     for (size_t i = 0; i < input->column_count; i++) {

@@ -50,10 +50,11 @@ static bool build_index(job *work, failure *why)
 {
     rf_array points = work->points.data.coordinates;
     rf_build_options options = work->space;
-    options.kind = work->given->index;
+    options.boxes = work->boxes;
     options.isa = work->given->tables.isa;
     options.numa = work->given->tables.numa;
     options.threads = work->given->tables.threads;
+    options.kind = job_choose_kind(work, &options);
     if (work->memory->limit) {
         size_t bytes = rf_build_bytes(points.rows, (int)points.columns, &options);
         if (!pool_has_room(work->memory, bytes + 1, why))

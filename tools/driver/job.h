@@ -26,6 +26,7 @@ typedef struct job_plan {
     bool needs_weights;
     bool has_pairs; /* the output has any number of rows for a query */
     bool only_builds;
+    bool only_counts;
 } job_plan;
 
 struct job {
@@ -38,6 +39,7 @@ struct job {
     size_t weight_count;             /* more than one only to be saved */
     size_t attached;                 /* the one that `weights` is made from */
     column_list axes;                /* the points' coordinates */
+    bool boxes;                      /* those are the lows and highs of boxes */
     const struct row_form *form;
     bool radii_have_unit;
     rf_build_options space;
@@ -61,6 +63,9 @@ bool job_run(const settings *given, job_plan plan, pool *memory, failure *why);
 
 /* Checks the command line, and reads the points, any weights and the queries. */
 bool job_read(job *work, failure *why);
+
+/* The kind that --index names, or else the one that should finish this job first. */
+rf_kind job_choose_kind(const job *work, const rf_build_options *options);
 
 /* Builds the index and attaches the weights. Allocate the results first: the index may use all
  * that is left of --max-memory. */

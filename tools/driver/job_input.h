@@ -7,6 +7,8 @@
 #include "driver/shapes.h"
 #include "io/saved.h"
 
+/* Opens the points, and settles whether they are boxes. */
+bool open_points(job *work, failure *why);
 /* Opens any file of queries, and settles what a query is. */
 bool open_queries(job *work, failure *why);
 /* Reads the points and their weights, or opens a saved index. */
@@ -20,6 +22,12 @@ bool choose_space(job *work, failure *why);
 static inline const char *queries_path(const settings *given)
 {
     return given->operand_count > 1 ? given->operands[1] : NULL;
+}
+
+/* The dimensions of the space that the ranges are in. */
+static inline size_t range_dimensions(const job *work)
+{
+    return work->boxes ? work->axes.count / 2 : work->axes.count;
 }
 
 /* Whether the command line, or a saved index, is enough to tell that the points are on the globe.

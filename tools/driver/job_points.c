@@ -40,6 +40,15 @@ static bool request_weights(job *work, failure *why)
     return true;
 }
 
+static bool request_corners(job *work, failure *why)
+{
+    input_file *points = &work->points;
+    bool found = choose_corner_columns(&points->contents, work->given->columns,
+                                       points->request.values, &points->request.coordinates, why);
+    work->axes = points->request.coordinates;
+    return found;
+}
+
 static bool request_coordinates(job *work, failure *why)
 {
     const table *contents = &work->points.contents;
@@ -123,12 +132,27 @@ static bool select_points(job *work, failure *why)
     return true;
 }
 
+bool open_points(job *work, failure *why)
+{
+    const settings *given = work->given;
+    if (!open_input(work, &work->points, given->operands[0], false, why))
+        return false;
+    const saved_table *saved = saved_of(&work->points.contents);
+    const rf_index_info *info = saved ? rf_index_describe(saved->index) : NULL;
+    const char *name = work->points.contents.file.name;
+    if (info && given->boxes && !info->boxes)
+        return FAIL(why, "%s: was not built with --boxes; build it again with that", name);
+    if (info && given->index != ANY_KIND && given->index != (int)info->kind)
+        return FAIL(why, "%s: is a %s index; leave out --index, or build it again", name,
+                    rf_kind_name(info->kind));
+    work->boxes = info ? info->boxes : given->boxes;
+    return true;
+}
+
 bool read_points(job *work, failure *why)
 {
     input_file *points = &work->points;
     const table *contents = &points->contents;
-    if (!open_input(work, points, work->given->operands[0], false, why))
-        return false;
     if (contents->has_polygons && contents->format != &text_format)
         return FAIL(why, "%s: is %s, which is read only as polygons, in the place of QUERIES",
                     contents->file.name, contents->description);
@@ -137,7 +161,9 @@ bool read_points(job *work, failure *why)
     column_list kept;
     const saved_table *saved = saved_of(contents);
     return request_weights(work, why) &&
-           (saved ? take_saved_axes(work, saved, why) : request_coordinates(work, why)) &&
+           (saved         ? take_saved_axes(work, saved, why)
+            : work->boxes ? request_corners(work, why)
+                          : request_coordinates(work, why)) &&
            (!is_own_query(work) || request_kept(work, points, &kept, why)) &&
            read_input(points, why) && (!work->given->weights || read_weight_file(work, why)) &&
            select_points(work, why);

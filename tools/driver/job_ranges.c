@@ -13,9 +13,9 @@ static bool choose_form(job *work, failure *why)
         queries->has_polygons && !(given->radii.count && queries->format == &text_format);
     bool cells = given->grid.width && !given->radii.count;
     const shape *chosen = given->shape ? given->shape
-                                       : shape_named(polygons ? "polygon"
-                                                     : cells  ? "box"
-                                                              : "ball");
+                                       : shape_named(polygons               ? "polygon"
+                                                     : cells || work->boxes ? "box"
+                                                                            : "ball");
     work->form = given->radii.count ? &chosen->with_radius : &chosen->alone;
     if (!work->form->contents)
         return FAIL_USAGE(why, "a %s takes no --radius", chosen->name);
@@ -31,6 +31,9 @@ bool open_queries(job *work, failure *why)
     const settings *given = work->given;
     const char *path = queries_path(given);
     work->range_source = path || given->grid.width ? &work->queries : &work->points;
+    if (work->range_source == &work->points && !given->radii.count && !work->plan.is_search &&
+        !work->boxes)
+        return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
     bool ragged = given->shape && given->shape->alone.shape == RF_SHAPE_POLYTOPE;
     if (path && !open_input(work, &work->queries, path, ragged, why))
         return false;
@@ -77,9 +80,10 @@ static bool convert_radii(job *work, failure *why)
 
 static bool read_rows(job *work, column_list kept, failure *why)
 {
-    axis_names space = {.count = work->axes.count};
+    axis_names space = {.count = range_dimensions(work)};
     for (size_t i = 0; i < space.count; i++)
-        space.names[i] = work->points.contents.columns[work->axes.positions[i]].name;
+        space.names[i] =
+            work->boxes ? "" : work->points.contents.columns[work->axes.positions[i]].name;
     input_file *queries = &work->queries;
     column_list *columns = &queries->request.coordinates;
     if (!choose_range_columns(&queries->contents, work->form, &space, work->given->query_columns,
@@ -104,8 +108,11 @@ static bool read_queries(job *work, failure *why)
 {
     const table *contents = &work->queries.contents;
     if (contents->column_count == 0 && !contents->has_polygons) {
-        work->ranges = work->given->half_open ? rf_boxes(rf_doubles(NULL, 0, 2 * work->axes.count))
-                                              : rf_balls(rf_doubles(NULL, 0, work->axes.count), 0);
+        bool boxes = work->form->shape == RF_SHAPE_BOX || work->form->shape == RF_SHAPE_CUBE ||
+                     work->given->half_open;
+        size_t dimensions = range_dimensions(work);
+        work->ranges = boxes ? rf_boxes(rf_doubles(NULL, 0, 2 * dimensions))
+                             : rf_balls(rf_doubles(NULL, 0, dimensions), 0);
         return true;
     }
     column_list kept;

@@ -70,8 +70,6 @@ static bool check_queries(job *work, failure *why)
         return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES or --grid");
     if (!queries_path(given) && given->shape && !given->shape->with_radius.contents)
         return FAIL_USAGE(why, "--shape %s needs a QUERIES file", given->shape->name);
-    if (around_points && !given->radii.count && !work->plan.is_search)
-        return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
     if (!queries_path(given) && given->query_columns)
         return FAIL_USAGE(why, "--query-columns needs a QUERIES file");
     return true;
@@ -129,9 +127,9 @@ bool job_read(job *work, failure *why)
     double start = seconds_now();
     bool queried = !work->plan.only_builds;
     bool done = check_pairs(work->given, why) && (!queried || check_queries(work, why)) &&
-                check_paths(work->given, why) && (!queried || open_queries(work, why)) &&
-                read_points(work, why) && (!queried || read_ranges(work, why)) &&
-                choose_space(work, why);
+                check_paths(work->given, why) && open_points(work, why) &&
+                (!queried || open_queries(work, why)) && read_points(work, why) &&
+                (!queried || read_ranges(work, why)) && choose_space(work, why);
     work->seconds.read = seconds_now() - start;
     return done;
 }

@@ -146,18 +146,12 @@ static int choose(const char *text, const char *const *names, failure *why)
 }
 
 enum { MAX_CHOICES = 16 };
-static const char *const index_names[] = {[RF_KIND_BBD] = "bbd", NULL};
 
 const char *const numa_names[] = {[RF_NUMA_AUTO] = "auto",
                                   [RF_NUMA_REPLICATE] = "replicate",
                                   [RF_NUMA_INTERLEAVE] = "interleave",
                                   [RF_NUMA_OFF] = "off",
                                   NULL};
-
-const char *index_name(rf_kind kind)
-{
-    return index_names[kind];
-}
 
 /* For a field whose enumerators number the names. */
 static bool parse_choice(const char *text, const char *const *names, void *field, failure *why)
@@ -171,7 +165,10 @@ static bool parse_choice(const char *text, const char *const *names, void *field
 static bool parse_index(const option *self, const char *text, void *field, failure *why)
 {
     (void)self;
-    return parse_choice(text, index_names, field, why);
+    const char *names[MAX_CHOICES] = {0};
+    for (int i = 0; rf_kind_name((rf_kind)i); i++)
+        names[i] = rf_kind_name((rf_kind)i);
+    return parse_choice(text, names, field, why);
 }
 
 static bool parse_numa(const option *self, const char *text, void *field, failure *why)
@@ -289,6 +286,8 @@ static const option options[] = {
      FIELD(raw_text), .group = OPTIONS_RANGES},
     {"skip-invalid", NULL, "leave out rows with an empty or NaN coordinate or weight", NULL,
      FIELD(skip_invalid), .group = OPTIONS_COLUMNS},
+    {"boxes", NULL, "POINTS holds boxes, lows then highs; a range finds those it meets", NULL,
+     FIELD(boxes), .group = OPTIONS_COLUMNS},
     {"lonlat", NULL, "great-circle distances; lengths take a unit, as in 20km", NULL, FIELD(lonlat),
      .group = OPTIONS_COLUMNS},
     {"periodic", "L[,L2...]", "wrap the axes around at these lengths; 0 for one that does not",
@@ -305,7 +304,8 @@ static const option options[] = {
      FIELD(tables.decimal), .group = OPTIONS_TEXT},
     {"header", "yes|no", "whether text input names its columns (default: detected)", parse_header,
      FIELD(tables.header), .group = OPTIONS_TEXT},
-    {"index", "bbd", "the search structure", parse_index, FIELD(index), .group = OPTIONS_INDEX},
+    {"index", "KIND", "bbd, kd, range-tree or trie (default: chosen for the job)", parse_index,
+     FIELD(index), .group = OPTIONS_INDEX},
     {"max-memory", "SIZE", "refuse a run that needs more, such as 512M or 8G", parse_size,
      FIELD(max_memory), .group = OPTIONS_INDEX, .least = 1},
     {"isa", "NAME", "scalar, avx2, avx512 or neon (default: the best available)", parse_isa,
@@ -365,6 +365,7 @@ static bool apply_option(settings *given, const option *entry, const char *value
 static settings default_settings(void)
 {
     return (settings){.eps = NAN,
+                      .index = ANY_KIND,
                       .tables.threads = rf_default_threads(),
                       .points = 1000,
                       .dimensions = 2,

@@ -26,6 +26,8 @@ enum {
                       OPTIONS_THREADS | OPTIONS_OUTPUT
 };
 
+enum { ANY_KIND = -1 };
+
 typedef struct grid_size {
     size_t width, height;
 } grid_size;
@@ -41,14 +43,14 @@ typedef struct settings {
     double eps;
     grid_size grid;
     scale_choice scale;
-    bool lonlat, skip_invalid, raw_text;
+    bool lonlat, boxes, skip_invalid, raw_text;
     rf_side side;
     bool open, half_open, exclude_self, bounds, ids;
     int64_t k;
     const char *weight, *weights;
     const char *columns, *query_columns, *keep;
     table_options tables; /* its threads, instruction set and placement serve the whole run */
-    rf_kind index;
+    int index;            /* an rf_kind, or ANY_KIND */
     size_t max_memory;
     const char *output, *stats;
     int64_t points, dimensions, seed, set;
@@ -58,9 +60,6 @@ typedef struct settings {
 bool parse_options(settings *given, const char *verb, unsigned groups, int count, char **words,
                    pool *memory, failure *why);
 void print_options(FILE *stream, unsigned groups);
-
-/* As --index spells it. */
-const char *index_name(rf_kind kind);
 
 /* As --numa spells them. */
 extern const char *const numa_names[];

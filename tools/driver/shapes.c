@@ -173,6 +173,25 @@ bool choose_range_columns(const table *queries, const row_form *form, const axis
     return false;
 }
 
+bool choose_corner_columns(const table *boxes, const char *text, column_list aside,
+                           column_list *list, failure *why)
+{
+    if (text ? !parse_columns(boxes, "--columns", text, list, why)
+             : !new_column_list(boxes, list, why))
+        return false;
+    bool found = text;
+    for (size_t axes = 3; !found && axes > 0; axes--)
+        found = find_corners(boxes, &(axis_names){axes, {"", "", ""}}, list);
+    if ((found || find_numeric_columns(boxes, aside, list)) && list->count > 0 &&
+        list->count % 2 == 0)
+        return true;
+    failure_set(why, EXIT_BAD_RUN,
+                "%s: a box is all its lows and then as many highs; name them with --columns",
+                boxes->file.name);
+    mention_columns(boxes, why);
+    return false;
+}
+
 bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why)
 {
     double *all = pool_allocate(memory, rows->rows, rows->columns * sizeof *all, why);

@@ -48,6 +48,10 @@ extern const row_form search_form;
 bool choose_range_columns(const table *queries, const row_form *form, const axis_names *space,
                           const char *text, column_list kept, column_list *list, failure *why);
 
+/* The columns of stored boxes: as `text` lists them, else by name, else all but those `aside`. */
+bool choose_corner_columns(const table *boxes, const char *text, column_list aside,
+                           column_list *list, failure *why);
+
 /* A batch over `rows`, which has those columns. */
 rf_ranges ranges_from_rows(const row_form *form, size_t dimensions, rf_array rows);
 

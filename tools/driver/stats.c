@@ -27,7 +27,7 @@ bool write_stats(output *file, const run_stats *run, failure *why)
                  "}\n",
                  run->seconds.read, run->seconds.build, run->seconds.query, run->seconds.write,
                  index->points, index->dimensions, run->queries, index->bytes, index->depth,
-                 index_name(index->kind), rf_isa_name(index->isa), numa_names[index->numa],
+                 rf_kind_name(index->kind), rf_isa_name(index->isa), numa_names[index->numa],
                  index->numa_nodes, rf_refused_bindings(run->index), run->threads);
     return output_write(file, text, (size_t)length, why);
 }

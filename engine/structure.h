@@ -1,0 +1,84 @@
+/* What differs between the kinds of index. A kind is one of these and a row in structure.c. */
+#ifndef RF_ENGINE_STRUCTURE_H
+#define RF_ENGINE_STRUCTURE_H
+
+#include "engine/index.h"
+#include "engine/order/order.h"
+
+/* What a call asks of each range. */
+typedef enum rf_question {
+    RF_ASK_COUNT,
+    RF_ASK_ANY,
+    RF_ASK_SUM,
+    RF_ASK_MEAN,
+    RF_ASK_MIN,
+    RF_ASK_MAX,
+    RF_ASK_CUSTOM,
+    RF_ASK_LIST,
+    RF_ASK_NEAREST,
+    RF_ASK_KTH,
+    RF_QUESTIONS
+} rf_question;
+
+enum {
+    RF_ALL = 0xFFFF,
+    RF_ORTHOGONAL_SHAPES = 1 << RF_SHAPE_BOX | 1 << RF_SHAPE_CUBE,
+    RF_TOTALS = 1 << RF_ASK_COUNT | 1 << RF_ASK_ANY | 1 << RF_ASK_SUM | 1 << RF_ASK_MEAN,
+    RF_EXTREMES = 1 << RF_ASK_MIN | 1 << RF_ASK_MAX,
+    RF_MOST_SECTIONS = 12
+};
+
+/* The sections of an index that is being saved. They may lie in `scratch`, which is then released.
+ */
+typedef struct rf_sections {
+    rf_attachment all[RF_MOST_SECTIONS];
+    size_t count;
+    void *scratch;
+} rf_sections;
+
+struct rf_query;
+
+struct rf_structure {
+    const char *name;
+    unsigned shapes, questions; /* a bit for each rf_shape and rf_question that it takes */
+    bool has_spaces;            /* the globe and periodic boxes */
+    bool is_exact;              /* it has no use for slack */
+    int most_dimensions;
+
+    /* About the most memory that a build holds at once. */
+    size_t (*estimate)(size_t points, int dimensions, const rf_build_options *options);
+    /* Both fill in the info, and the tree's sizes. What they leave is released even on failure. */
+    rf_status (*build)(rf_index *index, rf_order_request request, const rf_build_options *options);
+    rf_status (*open)(rf_index *index, const rf_attachment *sections, size_t count);
+    rf_status (*save)(const rf_index *index, rf_sections *sections);
+    void (*release)(rf_index *index);
+
+    /* Sets the cells of weights whose points are set. */
+    void (*summarise)(rf_weights *weights);
+
+    /* The rest is NULL for a kind whose ranges are walked in its flattened tree. */
+
+    /* Returns the count if there is no sink. A sink without `cells` is given every point. */
+    int64_t (*walk)(const struct rf_query *query, rf_sink *sink);
+    /* Writes the points as rows, by id. */
+    rf_status (*gather)(const rf_index *index, double *rows);
+};
+
+extern const rf_structure rf_bbd_structure, rf_kd_structure, rf_range_tree_structure,
+    rf_trie_structure;
+
+/* NULL for an unknown kind. */
+const rf_structure *rf_structure_of(rf_kind kind);
+
+/* Fails if the kind cannot answer this. */
+rf_status rf_check_question(const rf_index *index, rf_question question);
+
+/* Fails unless the kind takes the dimensions, the space and the boxes that the tree has. */
+rf_status rf_check_setting(const rf_index *index);
+
+static inline uint32_t rf_leaf_size(const rf_build_options *options, int usual)
+{
+    return (uint32_t)(options->leaf_size > 0 ? options->leaf_size : usual);
+}
+
+#endif
