@@ -76,9 +76,9 @@ rf_status rf_check_question(const rf_index *index, rf_question question);
 /* Fails unless the kind takes the dimensions, the space and the boxes that the tree has. */
 rf_status rf_check_setting(const rf_index *index);
 
-static inline uint32_t rf_leaf_size(const rf_build_options *options, int usual)
+static inline uint32_t rf_leaf_size(const rf_build_options *options)
 {
-    return (uint32_t)(options->leaf_size > 0 ? options->leaf_size : usual);
+    return (uint32_t)(options->leaf_size > 0 ? options->leaf_size : RF_MAX_LEAF_SIZE);
 }
 
 #endif

@@ -159,8 +159,7 @@ static bool construct(rf_order_request request, rf_points *sorted, rf_binary_tre
 
 static size_t estimate(size_t points, int dimensions, const rf_build_options *options)
 {
-    size_t nodes =
-        points ? nodes_for((uint32_t)points, rf_leaf_size(options, RF_MAX_LEAF_SIZE)) : 0;
+    size_t nodes = points ? nodes_for((uint32_t)points, rf_leaf_size(options)) : 0;
     return rf_tree_estimate(points, dimensions, options,
                             12 * points + nodes * sizeof(rf_binary_node));
 }

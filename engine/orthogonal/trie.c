@@ -7,8 +7,6 @@
 #include "engine/saved/layout.h"
 #include "engine/weights.h"
 
-enum { USUAL_BUCKET = 32 };
-
 static const rf_trie *trie_of(const rf_index *index)
 {
     return &((const rf_growing_trie *)index->own)->trie;
@@ -18,9 +16,10 @@ static const rf_trie *trie_of(const rf_index *index)
 static size_t estimate(size_t points, int dimensions, const rf_build_options *options)
 {
     size_t row = 8 * (size_t)dimensions + 4;
-    size_t size = rf_leaf_size(options, USUAL_BUCKET);
+    size_t size = rf_leaf_size(options);
     size_t buckets = points * 8 / 5 / size + 1;
-    return (1 << 15) + buckets * (size * row + 2 * rf_trie_node_bytes(dimensions)) +
+    return (1 << 15) +
+           buckets * (size * row + 2 * (sizeof(rf_trie_node) + 16 * (size_t)dimensions)) +
            points * (row + 26) + rf_order_bytes(points, options->threads);
 }
 
@@ -35,7 +34,7 @@ static rf_status start(rf_index *index, uint32_t bucket_size)
 
 static rf_status build(rf_index *index, rf_order_request request, const rf_build_options *options)
 {
-    RF_TRY(start(index, rf_leaf_size(options, USUAL_BUCKET)));
+    RF_TRY(start(index, rf_leaf_size(options)));
     return rf_trie_add(index, request.points, request.bounds, NULL);
 }
 
@@ -49,8 +48,8 @@ static void release(rf_index *index)
 /* The first leaf at or below a node; RF_NONE for that. */
 static uint32_t first_leaf(const rf_trie *trie, uint32_t index)
 {
-    while (index != RF_NONE && rf_trie_node_at(trie, index)->bucket == RF_NONE)
-        index = rf_trie_node_at(trie, index)->child[0];
+    while (index != RF_NONE && trie->nodes[index].bucket == RF_NONE)
+        index = trie->nodes[index].child[0];
     return index;
 }
 
@@ -61,7 +60,7 @@ static void copy_out(const rf_trie *trie, double *rows, int64_t *ids)
     size_t row = 0;
     for (uint32_t index = first_leaf(trie, trie->root); index != RF_NONE;
          index = first_leaf(trie, rf_trie_skip(trie, index))) {
-        const rf_trie_node *leaf = rf_trie_node_at(trie, index);
+        const rf_trie_node *leaf = &trie->nodes[index];
         size_t first = (size_t)leaf->bucket * trie->bucket_size;
         for (size_t at = first; at < first + leaf->count; at++, row++) {
             memcpy(rows + (ids ? row : trie->ids[at]) * dims, rf_trie_point(trie, at),
@@ -126,11 +125,11 @@ static void summarise(rf_weights *weights)
     const rf_trie *trie = trie_of(weights->index);
     for (uint32_t index = first_leaf(trie, trie->root); index != RF_NONE;
          index = first_leaf(trie, rf_trie_skip(trie, index))) {
-        const rf_trie_node *node = rf_trie_node_at(trie, index);
+        const rf_trie_node *node = &trie->nodes[index];
         rf_summarise_points(weights, index, node->bucket * trie->bucket_size, node->count);
-        while (index != trie->root && rf_trie_node_at(trie, node->parent)->child[1] == index) {
+        while (index != trie->root && trie->nodes[node->parent].child[1] == index) {
             index = node->parent;
-            node = rf_trie_node_at(trie, index);
+            node = &trie->nodes[index];
             rf_summarise_points(weights, index, 0, 0);
             rf_merge_cell(weights, index, node->child[0]);
             rf_merge_cell(weights, index, node->child[1]);

@@ -32,18 +32,21 @@ bool rf_trie_reserve(rf_growing_trie *t, size_t leaves)
                            UINT32_MAX / rf_most(trie->bucket_size, 2));
     if (room < t->leaves + leaves)
         return false;
-    size_t node_bytes = rf_trie_node_bytes(trie->dimensions);
     size_t row_bytes = (size_t)trie->dimensions * sizeof(double);
     size_t positions = room * trie->bucket_size;
     rf_trie larger = *trie;
-    larger.nodes = rf_heap_allocate(t->heap, 2 * room, node_bytes, RF_LASTING);
+    larger.nodes =
+        rf_heap_allocate(t->heap, 2 * room, sizeof *trie->nodes + 2 * row_bytes, RF_LASTING);
     larger.points = rf_heap_allocate(t->heap, positions, row_bytes + sizeof(uint32_t), RF_LASTING);
     bool done = larger.nodes && larger.points;
-    if (done)
+    if (done) {
+        larger.boxes = (double *)(larger.nodes + 2 * room);
         larger.ids = (uint32_t *)rf_trie_point(&larger, positions);
+    }
     if (done && trie->nodes) {
         size_t used = (size_t)t->buckets.used * trie->bucket_size;
-        memcpy(larger.nodes, trie->nodes, t->nodes.used * node_bytes);
+        memcpy(larger.nodes, trie->nodes, t->nodes.used * sizeof *trie->nodes);
+        memcpy(larger.boxes, trie->boxes, t->nodes.used * row_bytes * 2);
         memcpy(larger.points, trie->points, used * row_bytes);
         memcpy(larger.ids, trie->ids, used * sizeof(uint32_t));
     }
@@ -58,7 +61,12 @@ bool rf_trie_reserve(rf_growing_trie *t, size_t leaves)
 
 static rf_trie_node *node_at(const rf_growing_trie *t, uint32_t index)
 {
-    return rf_trie_node_at(&t->trie, index);
+    return &t->trie.nodes[index];
+}
+
+static double *box_of(const rf_growing_trie *t, const rf_trie_node *node)
+{
+    return rf_trie_box(&t->trie, node);
 }
 
 static size_t first_of(const rf_growing_trie *t, uint32_t bucket)
@@ -121,7 +129,7 @@ static uint32_t new_leaf(rf_growing_trie *t, uint32_t parent, uint32_t bucket)
 {
     uint32_t index = take_node(t);
     *node_at(t, index) = (rf_trie_node){.parent = parent, .bucket = bucket};
-    empty_box(node_at(t, index)->box, t->trie.dimensions);
+    empty_box(box_of(t, node_at(t, index)), t->trie.dimensions);
     return index;
 }
 
@@ -130,7 +138,7 @@ RF_INLINE void append(rf_growing_trie *t, rf_trie_node *leaf, const double *poin
                       int dims)
 {
     size_t position = first_of(t, leaf->bucket) + leaf->count++;
-    widen(leaf->box, point, point, dims);
+    widen(box_of(t, leaf), point, point, dims);
     for (int axis = 0; axis < dims; axis++)
         t->trie.points[position * (size_t)dims + (size_t)axis] = point[axis];
     t->trie.ids[position] = id;
@@ -187,7 +195,8 @@ static uint32_t branch_above(rf_growing_trie *t, uint32_t index, rf_trie_node br
     branch.child[side] = new_leaf(t, fork, take_bucket(t));
     branch.child[!side] = index;
     *node_at(t, fork) = branch;
-    memcpy(node_at(t, fork)->box, old->box, 2 * (size_t)t->trie.dimensions * sizeof(double));
+    memcpy(box_of(t, node_at(t, fork)), box_of(t, old),
+           2 * (size_t)t->trie.dimensions * sizeof(double));
     replace(t, index, fork);
     old->parent = fork;
     return fork;
@@ -205,7 +214,7 @@ static void split_leaf(rf_growing_trie *t, uint32_t index, const double *point, 
         least = (uint32_t)rf_least(least, t->trie.ids[at]);
         most = (uint32_t)rf_most(most, t->trie.ids[at]);
     }
-    rf_trie_node branch = find_branch(node->box, point, least, most, dims);
+    rf_trie_node branch = find_branch(box_of(t, node), point, least, most, dims);
     branch.child[0] = new_leaf(t, index, node->bucket);
     branch.child[1] = new_leaf(t, index, take_bucket(t));
     branch.parent = node->parent;
@@ -220,33 +229,54 @@ static void split_leaf(rf_growing_trie *t, uint32_t index, const double *point, 
     enter_ids(t, node_at(t, node->child[1]), 0);
 }
 
+/* A point within a node's box has all the bits that the node skips, unless those are of ids. */
+RF_INLINE bool belongs_below(const rf_growing_trie *t, const rf_trie_node *node,
+                             const double *point, int dims)
+{
+    const double *box = box_of(t, node);
+    bool within = node->level < RF_ID_LEVEL;
+    for (int axis = 0; axis < dims; axis++)
+        within &= (point[axis] >= box[axis]) & (point[axis] <= box[dims + axis]);
+    return within;
+}
+
+/* Goes down by the branches alone, and then back up to a node in which the point belongs, or to the
+ * root. The nodes above that one have counted it. */
+RF_INLINE uint32_t find_start(rf_growing_trie *t, const double *point, uint32_t id, int dims)
+{
+    rf_trie_node *nodes = t->trie.nodes;
+    uint32_t index = t->trie.root;
+    while (nodes[index].bucket == RF_NONE && nodes[index].level < RF_ID_LEVEL) {
+        nodes[index].count++;
+        index = nodes[index].child[rf_trie_side(&nodes[index], point, id)];
+    }
+    while (index != t->trie.root && !belongs_below(t, &nodes[index], point, dims)) {
+        index = nodes[index].parent;
+        nodes[index].count--;
+    }
+    return index;
+}
+
 RF_INLINE void insert(rf_growing_trie *t, const double *point, uint32_t id, int dims)
 {
-    uint32_t index = t->trie.root;
-    for (;;) {
-        rf_trie_node *node = (rf_trie_node *)(t->trie.nodes + index * rf_trie_node_bytes(dims));
-        if (node->bucket != RF_NONE && node->count < t->trie.bucket_size) {
-            append(t, node, point, id, dims);
-            rf_id_find(&t->bucket_of, id)->value = node->bucket;
-            return;
-        }
-        /* A point within the box has all the bits that its corners share. */
-        bool usual = node->bucket == RF_NONE && node->level < RF_ID_LEVEL;
-        for (int axis = 0; axis < dims; axis++)
-            usual &= (point[axis] >= node->box[axis]) & (point[axis] <= node->box[dims + axis]);
-        if (!usual && node->bucket != RF_NONE) {
+    uint32_t index = find_start(t, point, id, dims);
+    rf_trie_node *node = node_at(t, index);
+    while (node->bucket == RF_NONE || node->count == t->trie.bucket_size) {
+        if (node->bucket != RF_NONE) {
             split_leaf(t, index, point, id);
-        } else if (!usual) {
+        } else if (!belongs_below(t, node, point, dims)) {
             uint32_t other = node->level < RF_ID_LEVEL ? id : (uint32_t)node->cut;
-            rf_trie_node branch = find_branch(node->box, point, id, other, dims);
+            rf_trie_node branch = find_branch(box_of(t, node), point, id, other, dims);
             if (branch.level < node->level)
                 node = node_at(t, branch_above(t, index, branch, rf_trie_side(&branch, point, id)));
         }
-        if (!usual)
-            widen(node->box, point, point, dims);
+        widen(box_of(t, node), point, point, dims);
         node->count++;
         index = node->child[rf_trie_side(node, point, id)];
+        node = node_at(t, index);
     }
+    append(t, node, point, id, dims);
+    rf_id_find(&t->bucket_of, id)->value = node->bucket;
 }
 
 void rf_trie_insert(rf_growing_trie *t, const double *point, uint32_t id)
@@ -308,17 +338,17 @@ void rf_trie_remove(rf_growing_trie *t, uint32_t id)
     rf_trie_node *leaf = node_at(t, index);
     size_t end = first + leaf->count;
     leaf->count = 0;
-    empty_box(leaf->box, dims);
+    empty_box(box_of(t, leaf), dims);
     for (size_t at = first; at < end; at++)
         if (at != position)
             append(t, leaf, rf_trie_point(&t->trie, at), t->trie.ids[at], dims);
     for (index = leaf->count ? leaf->parent : drop_leaf(t, index); index != RF_NONE;
          index = node_at(t, index)->parent) {
         rf_trie_node *node = node_at(t, index);
-        empty_box(node->box, dims);
+        empty_box(box_of(t, node), dims);
         for (int side = 0; side < 2; side++) {
-            const double *box = node_at(t, node->child[side])->box;
-            widen(node->box, box, box + dims, dims);
+            const double *box = box_of(t, node_at(t, node->child[side]));
+            widen(box_of(t, node), box, box + dims, dims);
         }
         if (--node->count <= t->trie.bucket_size)
             join_leaves(t, node);

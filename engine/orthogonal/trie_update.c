@@ -13,11 +13,10 @@ static void describe(rf_index *index)
 {
     const rf_growing_trie *t = index->own;
     rf_tree *tree = &index->tree;
-    const rf_trie_node *root =
-        t->trie.root == RF_NONE ? NULL : rf_trie_node_at(&t->trie, t->trie.root);
+    const rf_trie_node *root = t->trie.root == RF_NONE ? NULL : &t->trie.nodes[t->trie.root];
     tree->size = root ? root->count : 0;
     for (int i = 0; i < 2 * tree->dimensions; i++)
-        tree->box[i] = root ? root->box[i] : 0;
+        tree->box[i] = root ? rf_trie_box(&t->trie, root)[i] : 0;
     tree->points.ids = t->trie.ids;
     index->slots = ((size_t)t->nodes.used + RF_WIDTH - 1) / RF_WIDTH * RF_WIDTH;
     index->positions = (size_t)t->buckets.used * t->trie.bucket_size;
@@ -148,7 +147,12 @@ rf_status rf_insert(rf_index *index, rf_array points, const int64_t *ids)
                        points.columns, index->tree.dimensions);
     rf_bounds bounds;
     RF_TRY(rf_check_array(&points, "points"));
-    RF_TRY(rf_measure(&points, RF_INPUT_POINTS, index->threads, &bounds));
+    /* One valid point needs no bounds, and finding them would take as long as its insert. */
+    bool measured = points.rows != 1;
+    for (size_t axis = 0; !measured && axis < points.columns; axis++)
+        measured = rf_coordinate_flaw(rf_array_at(&points, 0, axis));
+    if (measured)
+        RF_TRY(rf_measure(&points, RF_INPUT_POINTS, index->threads, &bounds));
     if (index->tree.boxes)
         RF_TRY(rf_check_boxes(&points));
     return rf_trie_add(index, points, &bounds, ids);

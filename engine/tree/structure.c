@@ -10,7 +10,7 @@ size_t rf_tree_estimate(size_t points, int dimensions, const rf_build_options *o
 {
     size_t d = (size_t)dimensions;
     size_t rows = points + 2 * (size_t)RF_PADDING;
-    size_t leaves = points * 2 / rf_leaf_size(options, RF_MAX_LEAF_SIZE) + 1;
+    size_t leaves = points * 2 / rf_leaf_size(options) + 1;
     size_t nodes = (leaves / 8 + 1) * rf_node_bytes(dimensions);
     size_t growing = leaves * 5 * sizeof(rf_binary_node) + nodes * 3 / 2;
     size_t framing = rows * 4 * d + nodes;
@@ -22,7 +22,7 @@ rf_status rf_tree_build(rf_index *index, rf_order_request request, const rf_buil
 {
     rf_tree *tree = &index->tree;
     rf_binary_tree binary = {0};
-    request.bucket_size = rf_leaf_size(options, RF_MAX_LEAF_SIZE);
+    request.bucket_size = rf_leaf_size(options);
     bool flat =
         rf_points_allocate(&tree->points, tree->size, tree->dimensions, index->heap, RF_LASTING) &&
         construct(request, &tree->points, &binary) &&

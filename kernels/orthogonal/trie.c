@@ -42,15 +42,15 @@ static step take_bucket(walker *w, const rf_trie_node *leaf, bool within, bool h
 
 static step visit(walker *w, uint32_t index)
 {
-    const rf_trie_node *node = rf_trie_node_at(w->trie, index);
+    const rf_trie_node *node = &w->trie->nodes[index];
+    const double *box = rf_trie_box(w->trie, node);
     int dims = w->trie->dimensions;
     bool within = true;
     bool clear = false;
     for (int axis = 0; axis < dims; axis++) {
         const side *own = &w->sides[axis];
-        within &=
-            (node->box[axis] >= own->outer->low) & (node->box[dims + axis] <= own->outer->high);
-        clear |= (node->box[axis] > own->inner->high) | (node->box[dims + axis] < own->inner->low);
+        within &= (box[axis] >= own->outer->low) & (box[dims + axis] <= own->outer->high);
+        clear |= (box[axis] > own->inner->high) | (box[dims + axis] < own->inner->low);
     }
     w->query->nodes++;
     if (clear && !within)
@@ -83,7 +83,7 @@ int64_t rf_trie_walk(const rf_trie *trie, rf_box_query *query)
     walker w = {trie, query, sides, query->self == RF_NO_POSITION ? RF_NONE : trie->root, 0};
     for (uint32_t index = trie->root; index != RF_NONE;) {
         step next = visit(&w, index);
-        index = next == ENTER  ? rf_trie_node_at(trie, index)->child[0]
+        index = next == ENTER  ? trie->nodes[index].child[0]
                 : next == PASS ? rf_trie_skip(trie, index)
                                : RF_NONE;
     }

@@ -19,7 +19,6 @@ typedef struct rf_trie_node {
     double cut; /* the least coordinate, or id, that goes to child 1 */
     uint16_t level, axis;
     uint32_t bucket; /* RF_NONE unless it is a leaf */
-    double box[];    /* the lows, then the highs */
 } rf_trie_node;
 
 /* To a sink, node i is slot i % 16 of node i / 16, and a bucket is a run of positions. */
@@ -27,19 +26,15 @@ typedef struct rf_trie {
     int dimensions;
     uint32_t bucket_size;
     uint32_t root; /* RF_NONE without points */
-    char *nodes;
+    rf_trie_node *nodes;
+    double *boxes;  /* apart, since an insert reads few of them: for each node its lows and highs */
     uint32_t *ids;  /* by position */
     double *points; /* a row for each position */
 } rf_trie;
 
-RF_INLINE size_t rf_trie_node_bytes(int dimensions)
+RF_INLINE double *rf_trie_box(const rf_trie *trie, const rf_trie_node *node)
 {
-    return sizeof(rf_trie_node) + 2 * sizeof(double) * (size_t)dimensions;
-}
-
-RF_INLINE rf_trie_node *rf_trie_node_at(const rf_trie *trie, uint32_t index)
-{
-    return (rf_trie_node *)(trie->nodes + index * rf_trie_node_bytes(trie->dimensions));
+    return trie->boxes + (size_t)(node - trie->nodes) * 2 * (size_t)trie->dimensions;
 }
 
 RF_INLINE double *rf_trie_point(const rf_trie *trie, size_t position)
@@ -57,9 +52,9 @@ RF_INLINE int rf_trie_side(const rf_trie_node *node, const double *point, uint32
 RF_INLINE uint32_t rf_trie_skip(const rf_trie *trie, uint32_t index)
 {
     while (index != trie->root) {
-        uint32_t parent = rf_trie_node_at(trie, index)->parent;
-        if (rf_trie_node_at(trie, parent)->child[0] == index)
-            return rf_trie_node_at(trie, parent)->child[1];
+        uint32_t parent = trie->nodes[index].parent;
+        if (trie->nodes[parent].child[0] == index)
+            return trie->nodes[parent].child[1];
         index = parent;
     }
     return RF_NONE;
