@@ -32,6 +32,7 @@ const char *data_file(const options *chosen, const char *name);
 bool duel_folds(const options *chosen);
 bool duel_orthogonal(const options *chosen);
 bool duel_updates(const options *chosen);
+bool duel_sketches(const options *chosen);
 bool duel_polygons(const options *chosen);
 bool duel_scaling(const options *chosen);
 

@@ -80,6 +80,7 @@ const suite suites[] = {
     {"polygons", .duels = duel_polygons},
     {"scaling", .duels = duel_scaling},
     {"orthogonal", .duels = duel_orthogonal},
+    {"sketches", .duels = duel_sketches},
     {"updates", .duels = duel_updates, .points = 1000000},
     {0},
 };

@@ -12,6 +12,8 @@ add_library(rangefold
   orthogonal/id_map.c orthogonal/kd.c orthogonal/range_levels.c orthogonal/range_tree.c
   orthogonal/trie.c orthogonal/trie_nodes.c orthogonal/trie_update.c
   saved/layout.c saved/open.c saved/save.c saved/sound.c saved/tree.c
+  sketch/balls.c sketch/convex.c sketch/cover.c sketch/exact.c sketch/halfbox.c sketch/plan.c
+  sketch/quadtree.c sketch/query.c sketch/sketch.c sketch/tables.c sketch/update.c sketch/windows.c
   tree/flatten.c tree/frames.c tree/group.c tree/structure.c
   $<TARGET_OBJECTS:rangefold_alloc> ${RANGEFOLD_KERNEL_OBJECTS})
 add_library(rangefold::rangefold ALIAS rangefold)

@@ -17,7 +17,7 @@ size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *opt
     if (rf_read_sized(&own, sizeof own, options, "rf_build_options") != RF_OK || own.threads < 0)
         own = rf_build_defaults();
     if (points > RF_MAX_ROWS || dimensions < 1 || dimensions > RF_MAX_DIMENSIONS ||
-        !rf_structure_of(own.kind))
+        !rf_structure_of(own.kind) || own.kind == RF_KIND_SKETCH)
         return SIZE_MAX;
     return rf_structure_of(own.kind)->estimate(points, dimensions, &own);
 }
@@ -50,6 +50,8 @@ rf_status rf_read_build_options(rf_build_options *own, const rf_build_options *g
 
 static rf_status check_points(const rf_array *points, const rf_build_options *options)
 {
+    if (options->kind == RF_KIND_SKETCH)
+        return rf_fail(RF_ERROR_ARGUMENT, "a sketch is made by rf_sketch_create");
     if (points->columns < 1 || points->columns > RF_MAX_DIMENSIONS)
         return rf_fail(points->columns ? RF_ERROR_LIMIT : RF_ERROR_ARGUMENT,
                        "points have %zu dimensions, not 1 to %d", points->columns,
@@ -97,7 +99,7 @@ void rf_describe_points(rf_index *index)
     const rf_tree *tree = &index->tree;
     rf_index_info *info = &index->info;
     info->dimensions = tree->dimensions;
-    info->points = tree->size;
+    info->points = info->sketch ? info->points : tree->size;
     info->boxes = tree->boxes;
     info->sphere_radius = tree->sphere;
     for (int axis = 0; axis < tree->dimensions; axis++) {

@@ -12,10 +12,11 @@ typedef struct rf_structure rf_structure;
 struct rf_index {
     rf_tree tree; /* of a kind that is not flattened: its sizes, its box and its ids by position */
     const rf_structure *structure;
-    void *own;               /* the kind's own */
-    rf_attachment shared;    /* the bulk of that, if it is worth placing */
-    size_t slots, positions; /* for which weights have a value */
-    uint64_t changes;        /* updates so far */
+    void *own;                 /* the kind's own */
+    rf_attachment shared;      /* the bulk of that, if it is worth placing */
+    size_t slots, positions;   /* for which weights have a value */
+    unsigned unordered_shapes; /* a bit for each rf_shape whose batches stay in their own order */
+    uint64_t changes;          /* updates so far */
     const rf_kernels *kernels;
     int threads; /* 0: the default */
     rf_index_info info;

@@ -45,7 +45,7 @@ struct rf_structure {
     bool is_exact;              /* it has no use for slack */
     int most_dimensions;
 
-    /* About the most memory that a build holds at once. */
+    /* About the most memory that a build holds at once. A sketch has neither this nor `build`. */
     size_t (*estimate)(size_t points, int dimensions, const rf_build_options *options);
     /* Both fill in the info, and the tree's sizes. What they leave is released even on failure. */
     rf_status (*build)(rf_index *index, rf_order_request request, const rf_build_options *options);
@@ -56,6 +56,9 @@ struct rf_structure {
     /* Sets the cells of weights whose points are set. */
     void (*summarise)(rf_weights *weights);
 
+    /* What is wrong with a range beyond what its shape checks. May be NULL. */
+    rf_flaw (*check)(const rf_index *index, rf_shape shape, const rf_range *range);
+
     /* The rest is NULL for a kind whose ranges are walked in its flattened tree. */
 
     /* Returns the count if there is no sink. A sink without `cells` is given every point. */
@@ -65,7 +68,7 @@ struct rf_structure {
 };
 
 extern const rf_structure rf_bbd_structure, rf_kd_structure, rf_range_tree_structure,
-    rf_trie_structure;
+    rf_trie_structure, rf_sketch_structure;
 
 /* NULL for an unknown kind. */
 const rf_structure *rf_structure_of(rf_kind kind);

@@ -100,8 +100,7 @@ static rf_status gather(rf_weights *weights, rf_array values)
     for (size_t row = 0; row < values.rows; row++) {
         double value = rf_array_at(&values, row, 0);
         if (!isfinite(value))
-            return rf_fail_at(RF_INPUT_WEIGHTS, row, 0,
-                              isnan(value) ? "the weight is NaN" : "the weight is infinite");
+            return rf_fail_at(RF_INPUT_WEIGHTS, row, 0, rf_weight_flaw(value));
     }
     return RF_OK;
 }
@@ -165,6 +164,8 @@ rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights *
         *place = NULL;
     if (!index || !place)
         return rf_fail(RF_ERROR_ARGUMENT, "the index or the place for the weights is NULL");
+    if (!index->structure->summarise)
+        return rf_fail(RF_ERROR_UNSUPPORTED, "a sketch takes its weights with its points");
     *made = rf_heap_allocate(index->heap, 1, sizeof **made, RF_LASTING);
     if (!*made)
         return rf_fail_memory(index->heap);
@@ -207,6 +208,8 @@ void rf_weights_free(rf_weights *weights)
         return;
     share(weights, true);
     rf_heap *heap = weights->index->heap;
+    rf_release_cover(heap, &weights->covers[RF_LEAST]);
+    rf_release_cover(heap, &weights->covers[RF_MOST]);
     rf_heap_release(heap, weights->sums.cells);
     rf_heap_release(heap, weights->summaries);
     rf_heap_release(heap, weights->elements);
@@ -226,9 +229,9 @@ rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, boo
     return RF_OK;
 }
 
-rf_status rf_check_weight_type(const rf_weights *weights, bool integers, const char *call)
+rf_status rf_check_weight_type(bool has_integers, bool integers, const char *call)
 {
-    if (weights->integers == integers)
+    if (has_integers == integers)
         return RF_OK;
     return rf_fail(RF_ERROR_ARGUMENT, "%s weights go to %s%s",
                    integers ? "floating-point" : "integer", call, integers ? "" : "_int64");

@@ -26,6 +26,18 @@ typedef struct rf_summary {
     rf_signed_sums by_sign;
 } rf_summary;
 
+/* A sketch of the points' ranks by weight, and the position of each rank. */
+typedef struct rf_ranked_cover {
+    rf_index *sketch;
+    uint32_t *positions;
+} rf_ranked_cover;
+
+static inline void rf_release_cover(rf_heap *heap, const rf_ranked_cover *cover)
+{
+    rf_index_free(cover->sketch);
+    rf_heap_release(heap, cover->positions);
+}
+
 struct rf_weights {
     const rf_index *index;
     uint64_t changes; /* these three are the index's, when the weights were attached */
@@ -33,7 +45,8 @@ struct rf_weights {
     bool integers;
     bool sums_overflow; /* some subset's would; no sum is then set */
     rf_column sums;
-    rf_summary *summaries; /* NULL for a kind without extremes or slack */
+    rf_summary *summaries;     /* NULL for a kind without extremes or slack */
+    rf_ranked_cover covers[2]; /* for each end, if it was asked for */
 
     /* In place of all that, for custom weights: an element for each slot, then for each position,
      * and then the identity. */
@@ -52,7 +65,12 @@ void rf_merge_cell(const rf_weights *weights, size_t slot, size_t part);
 rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, bool custom);
 
 /* `call` names the functions for real weights; with "_int64" it names those for integers. */
-rf_status rf_check_weight_type(const rf_weights *weights, bool integers, const char *call);
+rf_status rf_check_weight_type(bool has_integers, bool integers, const char *call);
+
+static inline const char *rf_weight_flaw(double value)
+{
+    return isnan(value) ? "the weight is NaN" : "the weight is infinite";
+}
 
 RF_INLINE bool rf_beats(rf_extreme a, rf_extreme b)
 {

@@ -1,6 +1,6 @@
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-set(kernel_sources table.c folds/list.c folds/sum.c orthogonal/range_tree.c
+set(kernel_sources table.c folds/list.c folds/runs.c folds/sum.c orthogonal/range_tree.c
                    shapes/ball.c shapes/ball_packet.c shapes/box.c
                    shapes/cap.c shapes/cap_packet.c shapes/custom.c shapes/periodic_ball.c
                    shapes/polygon.c shapes/polytope.c shapes/simplex.c shapes/wrapped_box.c)

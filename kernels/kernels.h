@@ -74,6 +74,35 @@ RF_INLINE rf_number rf_sum_of(const rf_number *values, uint32_t count, bool inte
     return sum;
 }
 
+/* The semigroups of a sketch. Its minima and maxima are the least of integer keys. */
+typedef enum rf_operation { RF_ADD_INTEGERS, RF_ADD_REALS, RF_KEEP_LEAST } rf_operation;
+
+RF_INLINE rf_number rf_identity(rf_operation operation)
+{
+    return (rf_number){.integer = operation == RF_KEEP_LEAST ? INT64_MAX : 0};
+}
+
+/* Integers wrap around, so a sum may overflow on its way. */
+RF_INLINE rf_number rf_combine(rf_operation operation, rf_number a, rf_number b)
+{
+    if (operation == RF_ADD_REALS)
+        return (rf_number){a.real + b.real};
+    if (operation == RF_KEEP_LEAST)
+        return (rf_number){.integer = a.integer < b.integer ? a.integer : b.integer};
+    return (rf_number){.integer = (int64_t)((uint64_t)a.integer + (uint64_t)b.integer)};
+}
+
+/* For the two kinds of sum. */
+RF_INLINE rf_number rf_inverse(rf_operation operation, rf_number a)
+{
+    return operation == RF_ADD_REALS ? (rf_number){-a.real}
+                                     : (rf_number){.integer = (int64_t) - (uint64_t)a.integer};
+}
+
+/* Combines each total with its value, or if `repeated` with the first. They do not overlap. */
+typedef void rf_run_combiner(rf_operation operation, rf_number *totals, const rf_number *values,
+                             bool repeated, size_t count);
+
 /* A value for each position, and its aggregate for each slot of each node. */
 typedef struct rf_column {
     rf_number *points;
@@ -190,6 +219,7 @@ typedef struct rf_kernels {
     const rf_shape_kernels *shapes[RF_FIGURES];
     const rf_sink *real_sum, *integer_sum; /* for an rf_sum_sink */
     rf_few_sorter *sort_few;
+    rf_run_combiner *combine_runs;
     rf_range_tree_walk *walk_range_tree;
 } rf_kernels;
 

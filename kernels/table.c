@@ -15,5 +15,6 @@ const rf_kernels RF_SYMBOL(kernels) = {
     .real_sum = &RF_SYMBOL(real_sum),
     .integer_sum = &RF_SYMBOL(integer_sum),
     .sort_few = RF_SYMBOL(sort_few),
+    .combine_runs = RF_SYMBOL(combine_runs),
     .walk_range_tree = RF_SYMBOL(walk_range_tree),
 };

@@ -20,10 +20,13 @@ add_library(
   driver/list.c
   driver/neighbours.c
   driver/options.c
+  driver/paths.c
   driver/program.c
   driver/progress.c
   driver/selection.c
   driver/shapes.c
+  driver/sketch.c
+  driver/sketching.c
   driver/stats.c
   io/csv_writer.c
   io/encoding.c
@@ -41,6 +44,7 @@ add_library(
   io/records.c
   io/saved.c
   io/source.c
+  io/stream.c
   io/table.c
   io/text_cells.c
   io/text_fields.c

@@ -128,6 +128,8 @@ static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
         return rf_fail(RF_ERROR_ARGUMENT, "a custom shape's own tests say whether it is open");
     if (!given->around_points)
         return given->shape == RF_SHAPE_POLYGON ? open_polygons(source) : open_rows(source);
+    if (source->index->info.sketch)
+        return rf_fail(RF_ERROR_UNSUPPORTED, "a sketch keeps no points to put ranges around");
     source->count = tree->size;
     source->borrowed = !source->index->structure->gather;
     return source->borrowed ? RF_OK : gather_points(source);
@@ -257,6 +259,8 @@ static rf_flaw check_row(const row_check *c, size_t row)
     rf_range range = range_in_row(source, row, numbers);
     if (source->shape->check)
         flaw = source->shape->check(tree, c->rule, &range);
+    if (!flaw.cause && source->index->structure->check)
+        flaw = source->index->structure->check(source->index, source->given.shape, &range);
     if (!flaw.cause && c->anchors)
         place_anchor(source, &range, c->anchors + row * (size_t)tree->dimensions);
     return flaw;
@@ -306,6 +310,12 @@ static rf_status check_radii(rf_range_source *source, int threads)
 
 /* ---- Ordering ---- */
 
+static bool stays_unordered(const rf_range_source *source)
+{
+    return source->count < LEAST_TO_ORDER ||
+           source->index->unordered_shapes >> source->given.shape & 1;
+}
+
 static rf_status order_by(rf_range_source *source, rf_array anchors, int threads)
 {
     rf_bounds bounds;
@@ -313,7 +323,7 @@ static rf_status order_by(rf_range_source *source, rf_array anchors, int threads
     if (is_centred(source))
         RF_TRY(rf_check_places(&source->index->tree, &anchors, &bounds, RF_INPUT_RANGES,
                                &source->stray));
-    if (source->count < LEAST_TO_ORDER)
+    if (stays_unordered(source))
         return RF_OK;
     rf_heap *heap = source->index->heap;
     rf_order_request request = {.points = anchors,
@@ -336,7 +346,7 @@ static rf_status open_by_anchors(rf_range_source *source, const rf_rule *rule, i
 {
     RF_TRY(pack_long_rows(source));
     row_check c = {.source = source, .rule = rule, .rows = source->count};
-    if (source->count < LEAST_TO_ORDER)
+    if (stays_unordered(source))
         return check_rows(&c, RF_INPUT_RANGES, threads);
     rf_heap *heap = source->index->heap;
     size_t dims = (size_t)source->index->tree.dimensions;

@@ -1,6 +1,15 @@
 /* How many points a range holds, and whether it holds any. */
 #include "engine/folds/count.h"
 
+#include "engine/sketch/sketch.h"
+
+static rf_status run(const rf_index *index, const rf_ranges *ranges,
+                     const rf_query_options *options, rf_fold_plan plan)
+{
+    return rf_is_sketch(index) ? rf_run_sketch(index, NULL, ranges, options, plan, true)
+                               : rf_run_batch(index, ranges, options, &plan);
+}
+
 static void answer_count(const rf_fold_plan *plan, rf_query *query)
 {
     ((int64_t *)plan->results)[query->result] = rf_count_of(query);
@@ -30,8 +39,7 @@ rf_fold_plan rf_count_plan(int64_t *counts)
 rf_status rf_count(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
                    int64_t *counts)
 {
-    rf_fold_plan plan = rf_count_plan(counts);
-    return rf_run_batch(index, ranges, options, &plan);
+    return run(index, ranges, options, rf_count_plan(counts));
 }
 
 typedef struct any_sink {
@@ -87,5 +95,5 @@ rf_status rf_any(const rf_index *index, const rf_ranges *ranges, const rf_query_
                          .results = found,
                          .result_bytes = sizeof *found,
                          .bound = bound_any};
-    return rf_run_batch(index, ranges, options, &plan);
+    return run(index, ranges, options, plan);
 }

@@ -3,6 +3,8 @@
 
 #include "engine/batch/batch.h"
 #include "engine/error.h"
+#include "engine/sketch/exact.h"
+#include "engine/sketch/sketch.h"
 
 typedef struct extreme_sink {
     rf_sink sink;
@@ -49,7 +51,10 @@ static bool take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t 
 rf_extreme rf_extreme_of(const rf_query *query, const rf_weights *weights, rf_end end)
 {
     extreme_sink search = {{take_cells, take_points}, weights, end, RF_NO_EXTREME};
-    rf_walk(query, &search.sink);
+    rf_query slab;
+    double row[2 * (RF_MAX_SKETCH_DIMENSIONS + 1)];
+    bool covered = rf_start_from_cover(query, weights, end, &search.best, &slab, row);
+    rf_walk(covered ? &slab : query, &search.sink);
     return search.best;
 }
 
@@ -93,8 +98,11 @@ static rf_status run(const rf_index *index, const rf_ranges *ranges,
     own.plan.answer = answer_extreme;
     own.plan.result_bytes = sizeof(rf_number);
     own.plan.bound = bound_extreme;
+    if (rf_is_sketch(index))
+        return own.ids ? rf_fail(RF_ERROR_UNSUPPORTED, "a sketch keeps no ids")
+                       : rf_run_sketch(index, own.weights, ranges, options, own.plan, integers);
     RF_TRY(rf_check_weights(index, own.weights, false));
-    RF_TRY(rf_check_weight_type(own.weights, integers, own.plan.name));
+    RF_TRY(rf_check_weight_type(own.weights->integers, integers, own.plan.name));
     return rf_run_batch(index, ranges, options, &own.plan);
 }
 

@@ -2,6 +2,7 @@
 #include "engine/batch/batch.h"
 #include "engine/error.h"
 #include "engine/folds/extreme.h"
+#include "engine/sketch/sketch.h"
 
 typedef struct sum_plan {
     rf_fold_plan plan;
@@ -127,9 +128,12 @@ static void bound_mean(const rf_fold_plan *plan, const rf_query *query, rf_bound
 static rf_status run(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                      const rf_query_options *options, rf_fold_plan plan)
 {
+    if (rf_is_sketch(index))
+        return rf_run_sketch(index, weights, ranges, options, plan,
+                             plan.tally == RF_TALLY_INTEGERS);
     RF_TRY(rf_check_weights(index, weights, false));
     if (plan.is_total)
-        RF_TRY(rf_check_weight_type(weights, plan.tally == RF_TALLY_INTEGERS, "rf_sum"));
+        RF_TRY(rf_check_weight_type(weights->integers, plan.tally == RF_TALLY_INTEGERS, "rf_sum"));
     if (weights->sums_overflow)
         return rf_fail(RF_ERROR_LIMIT, "a sum of these weights could pass the limit of %s",
                        weights->integers ? "a 64-bit integer, 9.2e18" : "a double, 1.8e308");

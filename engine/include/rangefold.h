@@ -37,6 +37,7 @@ extern "C" {
 #define RF_VERSION "0.1.0"
 
 #define RF_MAX_DIMENSIONS 32
+#define RF_MAX_SKETCH_DIMENSIONS 4
 #define RF_MAX_ROWS 4000000000U    /* points in an index, and ranges in a batch */
 #define RF_MAX_COORDINATE 1e150    /* in magnitude: squared distances must stay finite */
 #define RF_MAX_VERTICES 1000000000 /* in one set of polygons */
@@ -171,10 +172,11 @@ typedef enum rf_kind {
     RF_KIND_BBD = 0,    /* every shape, space and call */
     RF_KIND_KD,         /* the same, with median splits */
     RF_KIND_RANGE_TREE, /* boxes and cubes in 1-D and 2-D: exact count, any, sum, mean and list */
-    RF_KIND_TRIE        /* boxes and cubes: those calls, min and max; rf_insert and rf_remove */
+    RF_KIND_TRIE,       /* boxes and cubes: those calls, min and max; rf_insert and rf_remove */
+    RF_KIND_SKETCH      /* made by rf_sketch_create */
 } rf_kind;
 
-/* "bbd", "kd", "range-tree" or "trie"; NULL for any other value. */
+/* "bbd", "kd", "range-tree", "trie" or "sketch"; NULL for any other value. */
 RF_API const char *rf_kind_name(rf_kind kind);
 
 typedef struct rf_build_options {
@@ -255,8 +257,10 @@ typedef struct rf_index_info {
     size_t attachment_count;
     rf_numa numa; /* what was done; never RF_NUMA_AUTO */
     int numa_nodes;
-    bool boxes;     /* its points are boxes, of half its dimensions */
-    size_t next_id; /* above every id that it has held */
+    bool boxes;                             /* its points are boxes, of half its dimensions */
+    size_t next_id;                         /* above every id that it has held */
+    const struct rf_sketch_options *sketch; /* NULL unless it is one; low and high are its domain */
+    bool integer_weights;                   /* of a sketch: all that it was given were */
 } rf_index_info;
 
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
@@ -571,6 +575,64 @@ RF_API rf_status rf_max_int64(const rf_index *index, const rf_weights *weights,
 /* Combines custom weights. `results` is an array of the semigroup's elements. */
 RF_API rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                          const rf_query_options *options, void *results);
+
+/* ---- Sketches -------------------------------------------------------------------------------- */
+
+/* A sketch is an index of a fixed size that keeps no points. It answers count, any, sum, mean, min
+ * and max for every convex shape, with its own absolute slack or a larger one, and on either side.
+ * Those calls take NULL for its weights and for ids. The first of them after a change builds the
+ * tables that it needs. In counters, a node is a quadtree box and a cell is a generator. */
+
+/* A sum brings the count, and a count brings any. */
+enum { RF_KEEP_COUNT = 1, RF_KEEP_SUM = 2, RF_KEEP_MIN = 4, RF_KEEP_MAX = 8, RF_KEEP_ANY = 16 };
+
+typedef struct rf_sketch_options {
+    size_t size;
+    rf_shape shape; /* that it has tables for; others go by quadtree boxes */
+    double abs_eps;
+    int dimensions;
+    double low[RF_MAX_DIMENSIONS]; /* the closed box that holds every point */
+    double high[RF_MAX_DIMENSIONS];
+    unsigned folds; /* RF_KEEP_ bits; 0: the count */
+
+    /* A sketch of halfspaces without counts is a cover by large round generators, which is far
+     * smaller and takes no other shape. A larger radius makes it larger, and queries faster. */
+    double cover_radius; /* 0: twice the domain's longest side */
+
+    double table_radius; /* for balls: those up to this radius take one look-up in a large table */
+} rf_sketch_options;
+
+/* Set the domain afterwards. */
+static inline rf_sketch_options rf_sketch_for(rf_shape shape, double abs_eps, int dimensions)
+{
+    rf_sketch_options options;
+    memset(&options, 0, sizeof options);
+    options.size = sizeof options;
+    options.shape = shape;
+    options.abs_eps = abs_eps;
+    options.dimensions = dimensions;
+    return options;
+}
+
+/* The most that the sketch will hold, with all its tables; SIZE_MAX if it cannot be made. */
+RF_API size_t rf_sketch_bytes(const rf_sketch_options *design);
+
+/* An empty sketch, for rf_index_free. One that would pass max_memory, or without that half of the
+ * free memory, is refused, and the message names the least error that fits. */
+RF_API rf_status rf_sketch_create(const rf_sketch_options *design, const rf_build_options *options,
+                                  rf_index **sketch);
+
+/* These three change all that they are asked to, or on failure nothing. `weights` is one column, or
+ * NULL if the folds need none. They stay exact integers until the first that are not RF_INT64. */
+RF_API rf_status rf_sketch_add(rf_index *sketch, rf_array points, const rf_array *weights);
+/* For counts and sums: takes points out again, with the weights that they were added with. */
+RF_API rf_status rf_sketch_remove(rf_index *sketch, rf_array points, const rf_array *weights);
+/* Adds the points of a sketch with the same options. */
+RF_API rf_status rf_sketch_merge(rf_index *sketch, const rf_index *other);
+
+/* Gives the weights of a bbd or kd index a cover for RF_KEEP_MIN or RF_KEEP_MAX, with a radius as
+ * above. Exact queries in halfspaces then search only a slab along the boundary. */
+RF_API rf_status rf_weights_cover(rf_weights *weights, unsigned fold, double radius);
 
 /* ---- Lists ----------------------------------------------------------------------------------- */
 

@@ -198,6 +198,26 @@ int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_optio
     return counts;
 }
 
+static bool append(void *context, const void *bytes, size_t count)
+{
+    buffer *b = context;
+    if (b->bytes)
+        memcpy(b->bytes + b->size, bytes, count);
+    b->size += count;
+    return true;
+}
+
+static const rf_attachment extras[] = {{"note", "hello", 5}, {"", NULL, 0}};
+
+buffer bytes_of(const rf_index *index)
+{
+    buffer b = {0};
+    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
+    b = (buffer){test_memory(b.size, 1), 0};
+    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
+    return b;
+}
+
 bool was_refused(rf_status returned, rf_status status, const char *words)
 {
     const rf_error *error = rf_last_error();

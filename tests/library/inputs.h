@@ -43,6 +43,14 @@ rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size);
 rf_index *index_of_kind(const cloud *points, rf_kind kind, int threads, int leaf_size);
 int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_options *options);
 
+typedef struct buffer {
+    unsigned char *bytes;
+    size_t size;
+} buffer;
+
+/* The saved form, with the attachments "note" and "". */
+buffer bytes_of(const rf_index *index);
+
 /* The call fails with this status, and its message holds `words`. */
 #define EXPECT_REFUSAL(call, status, words) \
     EXPECT(was_refused(call, status, words), "%s: %s", #call, rf_last_error()->message)

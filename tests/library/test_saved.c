@@ -10,31 +10,6 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-typedef struct buffer {
-    unsigned char *bytes;
-    size_t size;
-} buffer;
-
-static bool append(void *context, const void *bytes, size_t count)
-{
-    buffer *b = context;
-    if (b->bytes)
-        memcpy(b->bytes + b->size, bytes, count);
-    b->size += count;
-    return true;
-}
-
-static const rf_attachment extras[] = {{"note", "hello", 5}, {"", NULL, 0}};
-
-static buffer bytes_of(const rf_index *index)
-{
-    buffer b = {0};
-    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
-    b = (buffer){test_memory(b.size, 1), 0};
-    must(rf_index_write(index, extras, LENGTH(extras), append, &b));
-    return b;
-}
-
 static void save_and_open(const cloud *points, rf_kind kind, const char *name)
 {
     rf_build_options plain = rf_build_defaults();

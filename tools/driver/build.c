@@ -1,9 +1,8 @@
 /* The build verb. */
 #include "driver/job.h"
+#include "driver/paths.h"
 #include "driver/verbs.h"
 #include "io/saved.h"
-
-#include <unistd.h>
 
 static bool save(job *work, const void *context, failure *why)
 {
@@ -28,8 +27,8 @@ static bool save(job *work, const void *context, failure *why)
 
 static bool run_build(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    if (!given->output || (output_is_standard(given->output) && isatty(STDOUT_FILENO)))
-        return FAIL_USAGE(why, "%s needs -o INDEX", self->name);
+    if (!check_binary_output(self->name, "INDEX", given, why))
+        return false;
     return job_run(given, (job_plan){.name = self->name, .answer = save, .only_builds = true},
                    memory, why);
 }

@@ -264,3 +264,11 @@ bool choose_coordinates(const table *input, const char *text, column_list aside,
                     input->file.name, list->count, RF_MAX_DIMENSIONS);
     return true;
 }
+
+bool choose_only_column(const table *input, column_list *list, failure *why)
+{
+    if (input->column_count != 1)
+        return FAIL(why, "%s: has %zu columns, but a file of weights must have one",
+                    input->file.name, input->column_count);
+    return parse_columns(input, "--weights", "1", list, why);
+}

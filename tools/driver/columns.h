@@ -39,6 +39,9 @@ bool find_numeric_columns(const table *input, column_list aside, column_list *li
 bool choose_coordinates(const table *input, const char *text, column_list aside, column_list *list,
                         failure *why);
 
+/* The column of a file of weights. */
+bool choose_only_column(const table *input, column_list *list, failure *why);
+
 /* Appends the table's columns to the message. */
 void mention_columns(const table *input, failure *why);
 

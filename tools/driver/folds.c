@@ -18,6 +18,8 @@ typedef struct fold {
 
 static bool has_integer_weights(const job *work)
 {
+    if (work->sketch)
+        return rf_index_describe(work->index)->integer_weights;
     return work->weight_source->data.values[0].type == COLUMN_INTEGER;
 }
 
@@ -41,24 +43,33 @@ static rf_status query_means(const job *work, const rf_query_options *options, f
     return rf_mean(work->index, work->weights, &work->ranges, options, (double *)out->values);
 }
 
-static rf_status query_minima(const job *work, const rf_query_options *options, folded *out)
+static rf_status query_extremes(const job *work, const rf_query_options *options, folded *out,
+                                bool most)
 {
     out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
-    if (has_integer_weights(work))
-        return rf_min_int64(work->index, work->weights, &work->ranges, options, out->values,
-                            out->ids);
-    return rf_min(work->index, work->weights, &work->ranges, options, (double *)out->values,
-                  out->ids);
+    int64_t *ids = work->sketch ? NULL : out->ids;
+    rf_status status =
+        out->type == COLUMN_INTEGER
+            ? (most ? rf_max_int64 : rf_min_int64)(work->index, work->weights, &work->ranges,
+                                                   options, out->values, ids)
+            : (most ? rf_max : rf_min)(work->index, work->weights, &work->ranges, options,
+                                       (double *)out->values, ids);
+    /* A sketch names no points, but the ids must still mark the empty ranges. */
+    for (size_t i = 0; !ids && status == RF_OK && i < out->count; i++)
+        out->ids[i] =
+            -(out->type == COLUMN_INTEGER ? out->values[i] == (most ? INT64_MIN : INT64_MAX)
+                                          : isnan(((double *)out->values)[i]) != 0);
+    return status;
+}
+
+static rf_status query_minima(const job *work, const rf_query_options *options, folded *out)
+{
+    return query_extremes(work, options, out, false);
 }
 
 static rf_status query_maxima(const job *work, const rf_query_options *options, folded *out)
 {
-    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
-    if (has_integer_weights(work))
-        return rf_max_int64(work->index, work->weights, &work->ranges, options, out->values,
-                            out->ids);
-    return rf_max(work->index, work->weights, &work->ranges, options, (double *)out->values,
-                  out->ids);
+    return query_extremes(work, options, out, true);
 }
 
 static rf_status query_any(const job *work, const rf_query_options *options, folded *out)
@@ -132,6 +143,28 @@ static bool write_columns(job *work, const fold *kind, const folded *out, failur
     return done && job_write(work, &results, why);
 }
 
+/* Makes a cover, or by a batch without ranges a sketch's tables, as part of the build. */
+static bool prepare(job *work, const fold *kind, folded out, failure *why)
+{
+    double start = seconds_now();
+    rf_status status = RF_OK;
+    if (!isnan(work->given->cover)) {
+        if (work->sketch || work->ranges.shape != RF_SHAPE_HALFSPACE)
+            return FAIL_USAGE(why, "--cover is for halfspaces on points, or for making a sketch");
+        status =
+            rf_weights_cover(work->weights, kind->query == query_minima ? RF_KEEP_MIN : RF_KEEP_MAX,
+                             work->given->cover);
+    } else if (work->sketch) {
+        rf_ranges ranges = work->ranges;
+        work->ranges.rows.rows = work->ranges.radii.columns = out.count = 0;
+        work->ranges.radius = 0;
+        status = kind->query(work, NULL, &out);
+        work->ranges = ranges;
+    }
+    work->seconds.build += seconds_now() - start;
+    return job_check(work, status, why);
+}
+
 static bool answer(job *work, const void *context, failure *why)
 {
     const fold *kind = context;
@@ -144,7 +177,7 @@ static bool answer(job *work, const void *context, failure *why)
         if (wanted[i] && !*arrays[i])
             return false;
     }
-    if (!job_build(work, why))
+    if (!job_build(work, why) || !prepare(work, kind, out, why))
         return false;
     rf_query_options options = job_start_query(work);
     options.lower = out.lower;

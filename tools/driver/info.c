@@ -1,5 +1,6 @@
 /* The info verb: what this machine offers, or what a file holds. */
 #include "driver/columns.h"
+#include "driver/shapes.h"
 #include "driver/verbs.h"
 #include "io/numbers.h"
 #include "io/saved.h"
@@ -109,6 +110,18 @@ static bool describe_table(table *input, failure *why)
     return true;
 }
 
+static void describe_sketch(const rf_sketch_options *design)
+{
+    static const char *const names[] = {"count", "sum", "min", "max", "any"};
+    printf("for: %s", shape_for(design->shape)->name);
+    print_cell("\nerror: ", &(column){.data = &design->abs_eps}, 0);
+    printf("\nbytes with tables: %zu\nfolds:", rf_sketch_bytes(design));
+    for (size_t bit = 0; bit < sizeof names / sizeof *names; bit++)
+        if (design->folds >> bit & 1)
+            printf(" %s", names[bit]);
+    printf("\n");
+}
+
 static void describe_index(const table *input, const saved_table *saved)
 {
     const rf_index_info *info = rf_index_describe(saved->index);
@@ -116,6 +129,8 @@ static void describe_index(const table *input, const saved_table *saved)
            "%d\nbytes: %zu\n",
            input->file.name, input->description, rf_kind_name(info->kind), saved->rows,
            info->points, info->dimensions, info->depth, span_length(input->file.bytes));
+    if (info->sketch)
+        describe_sketch(info->sketch);
     if (info->boxes)
         printf("holds: boxes, as their lows and highs\n");
     if (info->sphere_radius > 0)

@@ -40,6 +40,7 @@ struct job {
     size_t attached;                 /* the one that `weights` is made from */
     column_list axes;                /* the points' coordinates */
     bool boxes;                      /* those are the lows and highs of boxes */
+    const rf_sketch_options *sketch; /* if POINTS is one */
     const struct row_form *form;
     bool radii_have_unit;
     rf_build_options space;

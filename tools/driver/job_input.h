@@ -4,6 +4,7 @@
 
 #include "driver/columns.h"
 #include "driver/job.h"
+#include "driver/paths.h"
 #include "driver/shapes.h"
 #include "io/saved.h"
 
@@ -18,11 +19,6 @@ bool read_ranges(job *work, failure *why);
 bool make_grid(job *work, failure *why);
 /* Settles whether distances are on the globe, in a periodic box or plain. */
 bool choose_space(job *work, failure *why);
-
-static inline const char *queries_path(const settings *given)
-{
-    return given->operand_count > 1 ? given->operands[1] : NULL;
-}
 
 /* The dimensions of the space that the ranges are in. */
 static inline size_t range_dimensions(const job *work)

@@ -12,6 +12,10 @@ static bool request_weights(job *work, failure *why)
     input_file *points = &work->points;
     column_list *list = &points->request.values;
     const saved_table *saved = saved_of(&points->contents);
+    if (work->sketch)
+        return (!given->weight && !given->weights) ||
+               FAIL_USAGE(why, "%s is a sketch, whose weights were chosen when it was made",
+                          points->contents.file.name);
     size_t axes = saved ? (size_t)rf_index_describe(saved->index)->dimensions : 0;
     /* A weight that is also an axis of a saved index is its later column of that name. */
     table weights = points->contents;
@@ -93,11 +97,7 @@ static bool read_weight_file(job *work, failure *why)
     if (!open_input(work, file, work->given->weights, false, why))
         return false;
     const char *name = file->contents.file.name;
-    if (file->contents.column_count != 1)
-        return FAIL(why, "%s: has %zu columns, but a file of weights must have one", name,
-                    file->contents.column_count);
-    if (!parse_columns(&file->contents, "--weights", "1", &file->request.values, why) ||
-        !read_input(file, why))
+    if (!choose_only_column(&file->contents, &file->request.values, why) || !read_input(file, why))
         return false;
     if (file->data.rows != work->points.data.rows)
         return FAIL(why, "%s: has %zu weights, but %s has %zu points", name, file->data.rows,
@@ -145,6 +145,12 @@ bool open_points(job *work, failure *why)
     if (info && given->index != ANY_KIND && given->index != (int)info->kind)
         return FAIL(why, "%s: is a %s index; leave out --index, or build it again", name,
                     rf_kind_name(info->kind));
+    work->sketch = info ? info->sketch : NULL;
+    if (work->sketch && (given->ids || !(queries_path(given) || given->grid.width)))
+        return FAIL(why,
+                    "%s: is a sketch, which keeps no points: it needs QUERIES or --grid, and gives "
+                    "no --ids",
+                    name);
     work->boxes = info ? info->boxes : given->boxes;
     return true;
 }

@@ -12,10 +12,11 @@ static bool choose_form(job *work, failure *why)
     bool polygons =
         queries->has_polygons && !(given->radii.count && queries->format == &text_format);
     bool cells = given->grid.width && !given->radii.count;
-    const shape *chosen = given->shape ? given->shape
-                                       : shape_named(polygons               ? "polygon"
-                                                     : cells || work->boxes ? "box"
-                                                                            : "ball");
+    const shape *chosen = given->shape;
+    if (!chosen && work->sketch && !polygons && !cells)
+        chosen = shape_for(work->sketch->shape);
+    if (!chosen || (!given->shape && given->radii.count && !chosen->with_radius.contents))
+        chosen = shape_named(polygons ? "polygon" : cells || work->boxes ? "box" : "ball");
     work->form = given->radii.count ? &chosen->with_radius : &chosen->alone;
     if (!work->form->contents)
         return FAIL_USAGE(why, "a %s takes no --radius", chosen->name);
@@ -34,7 +35,8 @@ bool open_queries(job *work, failure *why)
     if (work->range_source == &work->points && !given->radii.count && !work->plan.is_search &&
         !work->boxes)
         return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
-    bool ragged = given->shape && given->shape->alone.shape == RF_SHAPE_POLYTOPE;
+    bool ragged = given->shape ? given->shape->alone.shape == RF_SHAPE_POLYTOPE
+                               : work->sketch && work->sketch->shape == RF_SHAPE_POLYTOPE;
     if (path && !open_input(work, &work->queries, path, ragged, why))
         return false;
     if (saved_of(&work->queries.contents))
@@ -112,7 +114,9 @@ static bool read_queries(job *work, failure *why)
                      work->given->half_open;
         size_t dimensions = range_dimensions(work);
         work->ranges = boxes ? rf_boxes(rf_doubles(NULL, 0, 2 * dimensions))
-                             : rf_balls(rf_doubles(NULL, 0, dimensions), 0);
+                             : rf_ranges_of(RF_SHAPE_BALL, rf_doubles(NULL, 0, dimensions));
+        if (work->form->shape == RF_SHAPE_HALFSPACE && !boxes)
+            work->ranges = rf_ranges_of(RF_SHAPE_HALFSPACE, rf_doubles(NULL, 0, dimensions + 1));
         return true;
     }
     column_list kept;

@@ -2,36 +2,6 @@
  * other. */
 #include "driver/job_input.h"
 
-#include <sys/stat.h>
-
-static bool same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    if (!a || output_is_standard(b))
-        return false;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-static bool check_paths(const settings *given, failure *why)
-{
-    const char *inputs[] = {given->operands[0], queries_path(given), given->weights};
-    int from_standard_input = 0;
-    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
-        from_standard_input += inputs[i] && strcmp(inputs[i], "-") == 0;
-        if (same_file(inputs[i], given->output) || same_file(inputs[i], given->stats))
-            return FAIL_USAGE(why, "%s is an input, and would be overwritten", inputs[i]);
-    }
-    if (from_standard_input > 1)
-        return FAIL_USAGE(why, "only one input can come from standard input");
-    if (same_file(given->output, given->stats) ||
-        (given->stats && output_is_standard(given->stats) && output_is_standard(given->output)))
-        return FAIL_USAGE(why, "the results and --stats must go to different files");
-    return output_check(given->output, why) && output_check(given->stats, why);
-}
-
 static bool check_pairs(const settings *given, failure *why)
 {
     const struct {

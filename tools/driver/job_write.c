@@ -57,12 +57,8 @@ bool job_append(job *work, const result_table *piece, const int64_t *queries, fa
 bool job_end_output(job *work, failure *why)
 {
     const settings *given = work->given;
-    output stats = {0};
     run_stats figures = {work->seconds, work->index, work->query_count, given->tables.threads};
-    bool done = !given->stats || (output_open(&stats, given->stats, why) &&
-                                  write_stats(&stats, &figures, why) && output_commit(&stats, why));
-    output_close(&stats);
-    return done && output_commit(&work->sink.file, why);
+    return save_stats(given->stats, &figures, why) && output_commit(&work->sink.file, why);
 }
 
 bool job_write(job *work, result_table *results, failure *why)

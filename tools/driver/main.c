@@ -7,9 +7,10 @@
 __attribute__((used)) static void *(*const needs_jemalloc)(size_t, int) = mallocx;
 #endif
 
-static const verb *const verbs[] = {
-    &count_verb,   &sum_verb, &mean_verb,  &min_verb,      &max_verb,  &any_verb, &list_verb,
-    &nearest_verb, &kth_verb, &build_verb, &generate_verb, &info_verb, NULL};
+static const verb *const verbs[] = {&count_verb,    &sum_verb,   &mean_verb,   &min_verb,
+                                    &max_verb,      &any_verb,   &list_verb,   &nearest_verb,
+                                    &kth_verb,      &build_verb, &sketch_verb, &merge_verb,
+                                    &generate_verb, &info_verb,  NULL};
 
 static const program rangefold = {
     .name = "rangefold",

@@ -166,7 +166,7 @@ static bool parse_index(const option *self, const char *text, void *field, failu
 {
     (void)self;
     const char *names[MAX_CHOICES] = {0};
-    for (int i = 0; rf_kind_name((rf_kind)i); i++)
+    for (int i = 0; i < RF_KIND_SKETCH; i++)
         names[i] = rf_kind_name((rf_kind)i);
     return parse_choice(text, names, field, why);
 }
@@ -214,6 +214,25 @@ static bool parse_shape(const option *self, const char *text, void *field, failu
     return chosen >= 0;
 }
 
+static bool parse_folds(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    static const char *const names[] = {"count", "any", "sum", "mean", "min", "max", NULL};
+    static const unsigned bits[] = {RF_KEEP_COUNT, RF_KEEP_ANY, RF_KEEP_SUM,
+                                    RF_KEEP_SUM,   RF_KEEP_MIN, RF_KEEP_MAX};
+    do {
+        char name[8];
+        size_t length = strcspn(text, ",");
+        (void)snprintf(name, sizeof name, "%.*s", length < sizeof name ? (int)length : 0, text);
+        int chosen = choose(name, names, why);
+        if (chosen < 0)
+            return false;
+        *(unsigned *)field |= bits[chosen];
+        text += length;
+    } while (*text++);
+    return true;
+}
+
 /* One of a few characters, by its name or as itself. */
 static bool parse_character(const char *text, const char *const *names, const char *characters,
                             char *field, failure *why)
@@ -255,12 +274,20 @@ static const option options[] = {
      .group = OPTIONS_SEARCH, .letter = 'k', .least = 1, .most = RF_MAX_ROWS},
     {"shape", "NAME", "ball, box, halfspace, simplex, polytope or polygon", parse_shape,
      FIELD(shape), .group = OPTIONS_SHAPES},
+    {"for", "SHAPE", "ball, box, halfspace, simplex or polytope: what it answers fastest",
+     parse_shape, FIELD(shape), .group = OPTIONS_SKETCH},
+    {"folds", "A,B", "count, any, sum, mean, min, max (default: all that the input allows)",
+     parse_folds, FIELD(folds), .group = OPTIONS_SKETCH},
+    {"cover", "R", "for halfspaces: cover them with generators of radius R; 0 for the usual",
+     parse_real, FIELD(cover), .group = OPTIONS_SKETCH | OPTIONS_IDS, .most = RF_MAX_COORDINATE},
+    {"table-radius", "R", "for balls: keep a table of those up to radius R", parse_real,
+     FIELD(table_radius), .group = OPTIONS_SKETCH, .most = RF_MAX_COORDINATE},
     {"radius", "R[,R2...]", "the radius of every ball, or half the side of every box",
      parse_distances, FIELD(radii), .group = OPTIONS_RANGES, .letter = 'r', .most = MAX_LENGTHS},
     {"eps", "E", "points within E x the radius of the boundary may go either way", parse_real,
      FIELD(eps), .group = OPTIONS_RANGES, .most = 1},
     {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_distances,
-     FIELD(abs_eps), .group = OPTIONS_RANGES, .most = 1},
+     FIELD(abs_eps), .group = OPTIONS_RANGES | OPTIONS_SKETCH, .most = 1},
     {"side", "inner|outer|both", "slack may only leave points out, only let them in, or both",
      parse_side, FIELD(side), .group = OPTIONS_SHAPES},
     {"bounds", NULL, "add a lower and an upper bound on the exact answer", NULL, FIELD(bounds),
@@ -277,7 +304,7 @@ static const option options[] = {
     {"weights", "FILE", "a file with one weight for each point", parse_text, FIELD(weights),
      .group = OPTIONS_WEIGHTS},
     {"columns", "A,B", "the coordinates in POINTS, by name or position from 1", parse_text,
-     FIELD(columns), .group = OPTIONS_COLUMNS},
+     FIELD(columns), .group = OPTIONS_COLUMNS | OPTIONS_SKETCH},
     {"query-columns", "A,B", "the numbers of a range in QUERIES", parse_text, FIELD(query_columns),
      .group = OPTIONS_RANGES},
     {"keep", "A,B", "copy these columns of the queries to the output", parse_text, FIELD(keep),
@@ -285,7 +312,7 @@ static const option options[] = {
     {"no-formula-guard", NULL, "put no ' before kept text that a spreadsheet would run", NULL,
      FIELD(raw_text), .group = OPTIONS_RANGES},
     {"skip-invalid", NULL, "leave out rows with an empty or NaN coordinate or weight", NULL,
-     FIELD(skip_invalid), .group = OPTIONS_COLUMNS},
+     FIELD(skip_invalid), .group = OPTIONS_COLUMNS | OPTIONS_SKETCH},
     {"boxes", NULL, "POINTS holds boxes, lows then highs; a range finds those it meets", NULL,
      FIELD(boxes), .group = OPTIONS_COLUMNS},
     {"lonlat", NULL, "great-circle distances; lengths take a unit, as in 20km", NULL, FIELD(lonlat),
@@ -294,8 +321,9 @@ static const option options[] = {
      parse_numbers, FIELD(periods), .group = OPTIONS_COLUMNS},
     {"grid", "WxH", "query a raster over the points, row by row from the top left", parse_grid,
      FIELD(grid), .group = OPTIONS_RANGES, .most = 16384},
-    {"domain", "LO...,HI...", "what the grid covers (default: the points' box)", parse_numbers,
-     FIELD(domain), .group = OPTIONS_RANGES, .least = -RF_MAX_COORDINATE},
+    {"domain", "LO...,HI...", "what the grid or sketch covers (default: the points' box)",
+     parse_numbers, FIELD(domain), .group = OPTIONS_RANGES | OPTIONS_SKETCH,
+     .least = -RF_MAX_COORDINATE},
     {"scale", "auto|linear|log", "the colour scale of a picture", parse_scale, FIELD(scale),
      .group = OPTIONS_RANGES},
     {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
@@ -307,13 +335,13 @@ static const option options[] = {
     {"index", "KIND", "bbd, kd, range-tree or trie (default: chosen for the job)", parse_index,
      FIELD(index), .group = OPTIONS_INDEX},
     {"max-memory", "SIZE", "refuse a run that needs more, such as 512M or 8G", parse_size,
-     FIELD(max_memory), .group = OPTIONS_INDEX, .least = 1},
+     FIELD(max_memory), .group = OPTIONS_INDEX | OPTIONS_SKETCH, .least = 1},
     {"isa", "NAME", "scalar, avx2, avx512 or neon (default: the best available)", parse_isa,
      FIELD(tables.isa), .group = OPTIONS_INDEX},
     {"numa", "NAME", "auto, replicate, interleave or off: where the index lies", parse_numa,
      FIELD(tables.numa), .group = OPTIONS_INDEX},
     {"stats", "FILE", "write timings and sizes as JSON", parse_text, FIELD(stats),
-     .group = OPTIONS_INDEX},
+     .group = OPTIONS_INDEX | OPTIONS_SKETCH},
     {"points", "N", "how many points (default: 1000)", parse_whole, FIELD(points),
      .group = OPTIONS_GENERATE, .letter = 'n', .most = RF_MAX_ROWS},
     {"dimensions", "D", "coordinates in a point (default: 2)", parse_whole, FIELD(dimensions),
@@ -365,6 +393,7 @@ static bool apply_option(settings *given, const option *entry, const char *value
 static settings default_settings(void)
 {
     return (settings){.eps = NAN,
+                      .cover = NAN,
                       .index = ANY_KIND,
                       .tables.threads = rf_default_threads(),
                       .points = 1000,

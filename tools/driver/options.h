@@ -22,6 +22,7 @@ enum {
     OPTIONS_BOUNDS = 1 << 9,
     OPTIONS_IDS = 1 << 10,
     OPTIONS_SEARCH = 1 << 11,
+    OPTIONS_SKETCH = 1 << 12,
     OPTIONS_OF_JOBS = OPTIONS_RANGES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
                       OPTIONS_THREADS | OPTIONS_OUTPUT
 };
@@ -40,7 +41,9 @@ typedef struct settings {
 
     const struct shape *shape;
     length_list radii, abs_eps, periods, domain;
-    double eps;
+    double eps, cover;
+    double table_radius; /* or 0 */
+    unsigned folds;      /* RF_KEEP_ bits */
     grid_size grid;
     scale_choice scale;
     bool lonlat, boxes, skip_invalid, raw_text;

@@ -6,7 +6,7 @@ static void print_program_help(const program *self)
 {
     printf("%s\n\nUsage:\n", self->purpose);
     for (const verb *const *each = self->verbs; *each; each++)
-        printf("  %s %-8s %-17s %s\n", self->name, (*each)->name, (*each)->operands,
+        printf("  %s %-8s %-19s %s\n", self->name, (*each)->name, (*each)->operands,
                (*each)->summary);
     printf(
         "\nExamples:\n%s\n`%s VERB --help` lists a verb's options. --version shows the version.\n"

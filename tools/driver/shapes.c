@@ -119,6 +119,14 @@ const shape *shape_named(const char *name)
     return found->name ? found : NULL;
 }
 
+const shape *shape_for(rf_shape wanted)
+{
+    const shape *found = shapes;
+    while (found->name && found->alone.shape != wanted)
+        found++;
+    return found->name ? found : NULL;
+}
+
 /* The columns that a row should have, given that it seems to have `found`. */
 static size_t width_of(const row_form *form, size_t d, size_t found)
 {

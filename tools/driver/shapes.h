@@ -39,6 +39,8 @@ typedef struct shape {
 /* The ball comes first, and a NULL name last. */
 extern const shape shapes[];
 const shape *shape_named(const char *name);
+/* The one whose rows alone are that shape; NULL if none. */
+const shape *shape_for(rf_shape wanted);
 
 /* For nearest and kth without --radius. */
 extern const row_form search_form;

@@ -2,8 +2,10 @@
 
 #include "driver/options.h"
 
-bool write_stats(output *file, const run_stats *run, failure *why)
+bool save_stats(const char *path, const run_stats *run, failure *why)
 {
+    if (!path)
+        return true;
     const rf_index_info *index = rf_index_describe(run->index);
     char text[1024];
     int length =
@@ -29,5 +31,9 @@ bool write_stats(output *file, const run_stats *run, failure *why)
                  index->points, index->dimensions, run->queries, index->bytes, index->depth,
                  rf_kind_name(index->kind), rf_isa_name(index->isa), numa_names[index->numa],
                  index->numa_nodes, rf_refused_bindings(run->index), run->threads);
-    return output_write(file, text, (size_t)length, why);
+    output file = {0};
+    bool done = output_open(&file, path, why) && output_write(&file, text, (size_t)length, why) &&
+                output_commit(&file, why);
+    output_close(&file);
+    return done;
 }

@@ -17,6 +17,7 @@ typedef struct run_stats {
     int threads;
 } run_stats;
 
-bool write_stats(output *file, const run_stats *run, failure *why);
+/* Does nothing without a path. */
+bool save_stats(const char *path, const run_stats *run, failure *why);
 
 #endif

@@ -16,7 +16,8 @@ typedef struct verb {
 } verb;
 
 extern const verb count_verb, sum_verb, mean_verb, min_verb, max_verb, any_verb, list_verb;
-extern const verb nearest_verb, kth_verb, build_verb, generate_verb, info_verb;
+extern const verb nearest_verb, kth_verb, build_verb, sketch_verb, merge_verb, generate_verb,
+    info_verb;
 
 #define ABOUT_RANGES                                                                             \
     "POINTS and QUERIES are data files; - is standard input. Without QUERIES every point is a\n" \

@@ -186,7 +186,7 @@ static bool locate_points(table *input, records *all, failure *why)
     uint64_t count = modern ? number_at(header, POINT_COUNT, 8) : 0;
     count = count ? count : number_at(header, OLD_POINT_COUNT, 4);
     all->data = header + start;
-    if (!records_fit(input, all->data, count, all->stride, why))
+    if (!records_follow(input, all->data, count, all->stride, why))
         return false;
     all->rows = count;
     bool has_tail = (modern && number_at(header, EXTENDED_OFFSET, 8)) ||

@@ -207,7 +207,9 @@ static bool add_plain_columns(parser *p, const char *data)
     if (columns > TABLE_MAX_COLUMNS)
         return table_set_columns(p->input, columns, p->why);
     p->record_bytes = columns * p->plain.size;
-    if (columns && !records_fit(p->input, data, p->extents[0], p->record_bytes, p->why))
+    if (p->input->partial && p->fortran_order && columns > 1)
+        return refuse(p, "an array in Fortran order cannot be read in pieces");
+    if (columns && !records_follow(p->input, data, p->extents[0], p->record_bytes, p->why))
         return false;
     for (size_t j = 0; j < columns; j++) {
         p->plain.offset = j * p->plain.size * (p->fortran_order ? p->extents[0] : 1);
@@ -231,12 +233,12 @@ static bool open_npy(table *input, failure *why)
         return false;
     if (input->column_count == 0)
         return refuse(&p, "the array has no columns");
-    if (!records_fit(input, all->data, p.extents[0], p.record_bytes, why))
+    if (!records_follow(input, all->data, p.extents[0], p.record_bytes, why))
         return false;
     all->rows = p.extents[0];
     all->stride = p.fortran_order && !p.structured ? p.plain.size : p.record_bytes;
     size_t surplus = (size_t)(input->file.bytes.end - all->data) - all->rows * p.record_bytes;
-    if (surplus)
+    if (surplus && !input->partial)
         return FAIL(why, "%s: %zu bytes follow the array; a file must hold one array only",
                     input->file.name, surplus);
     if (p.structured)

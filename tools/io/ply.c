@@ -181,7 +181,7 @@ static bool add_vertices(header *h, span properties, uint64_t count)
     if (all->stride == 0)
         return refuse(h, "its vertices have no properties");
     return h->text ? skip_lines(h, count)
-                   : records_fit(h->input, h->data, count, all->stride, h->why);
+                   : records_follow(h->input, h->data, count, all->stride, h->why);
 }
 
 /* The vertices' lines are then a text table with nothing left to detect. */

@@ -32,6 +32,13 @@ bool records_add(table *input, span name, record_field field, failure *why);
 /* Fails unless `rows` of `size` bytes lie between `data` and the end of the file. */
 bool records_fit(const table *input, const char *data, uint64_t rows, size_t size, failure *why);
 
+/* The same for the table's own rows, which a stream checks as they come. */
+static inline bool records_follow(const table *input, const char *data, uint64_t rows, size_t size,
+                                  failure *why)
+{
+    return input->partial || records_fit(input, data, rows, size, why);
+}
+
 uint64_t load_unsigned(const char *at, size_t size, bool big_endian);
 double load_real(const char *at, const record_field *field);
 

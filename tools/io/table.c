@@ -34,15 +34,19 @@ bool table_open(table *input, const char *path, const table_options *options, po
                 failure *why)
 {
     *input = (table){.options = *options, .memory = memory};
-    if (!source_open(&input->file, path, memory, why) || !gunzip(&input->file, memory, why))
-        return false;
+    return source_open(&input->file, path, memory, why) && gunzip(&input->file, memory, why) &&
+           table_recognise(input, why);
+}
+
+bool table_recognise(table *input, failure *why)
+{
     for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
         if (span_starts_with(input->file.bytes, foreign[i].signature))
             return FAIL(why, "%s: cannot read this file: %s", input->file.name, foreign[i].advice);
     input->format = recognise(binary_formats, input->file.bytes);
     if (!input->format) {
-        if (!decode_text(&input->file, options->threads, memory, &input->text, &input->encoding,
-                         why))
+        if (!decode_text(&input->file, input->options.threads, input->memory, &input->text,
+                         &input->encoding, why))
             return false;
         input->format = recognise(text_formats, input->text);
         if (ply_format.recognises(input->text)) { /* in UTF-16, so the text is a copy */
@@ -102,11 +106,12 @@ void table_close(table *input)
 
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why)
 {
-    failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, row + 1);
+    failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, input->rows_before + row + 1);
     if (input->format->line_of)
-        failure_append(why, " (line %zu)", input->format->line_of(input, row));
+        failure_append(why, " (line %zu)",
+                       input->lines_before + input->format->line_of(input, row));
     else
-        failure_append(why, " (index %zu)", row);
+        failure_append(why, " (index %zu)", input->rows_before + row);
     if (position != NO_COLUMN) {
         failure_append(why, ", column %zu", position + 1);
         if (*input->columns[position].name)

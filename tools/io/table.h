@@ -71,6 +71,11 @@ typedef struct table {
     const char *encoding;
     char description[160]; /* the format and its variant, in words */
     void *state;           /* the format's own */
+
+    /* For a stream: the bytes are only its start, and what is read lies after these rows and lines.
+     */
+    bool partial;
+    size_t rows_before, lines_before;
 } table;
 
 /* A format is one of these and a row in table.c. */
@@ -91,6 +96,8 @@ extern const table_format geojson_format, wkt_format, text_format;
 /* The format is told from the content. Close the table even if this fails. */
 bool table_open(table *input, const char *path, const table_options *options, pool *memory,
                 failure *why);
+/* The second half of that, for a table that has its options, its pool and its bytes. */
+bool table_recognise(table *input, failure *why);
 bool table_read(table *input, const table_request *request, table_data *data, failure *why);
 void table_close(table *input);
 

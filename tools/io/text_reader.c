@@ -267,7 +267,7 @@ static void report_fault(const reading *job, const chunk *part, size_t row, fail
     table_blame(job->input, row, position, cause, why);
     if (part->fault == FAULT_NUMBER && !is_number(classify_cell(part->fault_cell)))
         failure_append(why, SKIP_ADVICE);
-    if (row == 0 && !job->input->has_names)
+    if (row + job->input->rows_before == 0 && !job->input->has_names)
         failure_append(why, "; if this line is no data, start it with #, or see --header and "
                             "--delimiter");
 }

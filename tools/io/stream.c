@@ -1,0 +1,239 @@
+#include "io/stream.h"
+
+#include "io/records.h"
+#include "io/text_layout.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+enum { PIECE_BYTES = 4 << 20, BUFFER_BYTES = 4 * PIECE_BYTES };
+
+static const char *name_of(const stream *input)
+{
+    return input->contents.file.name;
+}
+
+/* Reads until the buffer holds that much, or the file ends. */
+static bool fill(stream *input, size_t wanted, failure *why)
+{
+    while (!input->at_end && input->held < wanted) {
+        size_t step = wanted - input->held < PIECE_BYTES ? wanted - input->held : PIECE_BYTES;
+        int got = gzread(input->file, input->buffer + input->held, (unsigned)step);
+        int error = Z_OK;
+        gzerror(input->file, &error);
+        if (error == Z_ERRNO)
+            return FAIL(why, "%s: cannot read: %s", name_of(input), strerror(errno));
+        if (got < 0 || error != Z_OK)
+            return FAIL(why, "%s: the gzip file is %s", name_of(input),
+                        error == Z_BUF_ERROR ? "truncated" : "damaged");
+        input->held += (size_t)got;
+        input->at_end = (size_t)got < step;
+    }
+    return true;
+}
+
+/* The end of the last whole line. A return at the very end may be half of one. */
+static const char *last_line_end(span text)
+{
+    const char *end = text.end - (span_length(text) && text.end[-1] == '\r');
+    while (end > text.begin && !is_line_end(end[-1]))
+        end--;
+    return end;
+}
+
+/* Leaves out a last record whose quoted field goes on in the next piece. */
+static void end_at_record(stream *input)
+{
+    scanner *body = &((text_layout *)input->contents.state)->body;
+    input->rest[0] = (span){body->end, body->end};
+    if (input->at_end || !memchr(body->at, '"', (size_t)(body->end - body->at)))
+        return;
+    for (scanner text = *body; text.at < text.end;) {
+        if (skip_non_row(&input->contents, &text))
+            continue;
+        const char *start = text.at;
+        field_end end = FIELD_MORE;
+        while (end == FIELD_MORE)
+            end = next_field(&text, &(text_cell){0});
+        if (end == FIELD_BAD_QUOTE) {
+            /* At the start of a piece it is a fault, for the reader to report. */
+            input->rest[0].begin = body->end = start > body->at ? start : body->end;
+            return;
+        }
+    }
+}
+
+/* ---- Opening ---- */
+
+/* False if this file cannot be read in pieces. */
+static bool open_in_pieces(stream *input)
+{
+    table *contents = &input->contents;
+    span bytes = {input->buffer, input->buffer + input->held};
+    bool binary = npy_format.recognises(bytes) || las_format.recognises(bytes) ||
+                  ply_format.recognises(bytes);
+    contents->partial = true;
+    contents->file.bytes = (span){bytes.begin, binary ? bytes.end : last_line_end(bytes)};
+    if ((!binary && memchr(bytes.begin, 0, input->held)) ||
+        !table_recognise(contents, &(failure){0}))
+        return false;
+    if (!binary) {
+        input->rest[1] = (span){contents->file.bytes.end, bytes.end};
+        return contents->format == &text_format && contents->column_count > 0;
+    }
+    if (contents->format->read != read_records)
+        return false;
+    const records *all = contents->state;
+    input->rows_left = all->rows;
+    input->rest[1] = (span){all->data, bytes.end};
+    return all->stride > 0 && all->stride <= PIECE_BYTES;
+}
+
+static bool open_whole(stream *input, const char *path, table blank, failure *why)
+{
+    table_close(&input->contents);
+    input->contents = blank;
+    struct stat status;
+    if (!input->at_end && strcmp(path, "-") != 0 && stat(path, &status) == 0 &&
+        S_ISREG(status.st_mode))
+        return table_open(&input->contents, path, &blank.options, blank.memory, why);
+    while (!input->at_end) {
+        char *larger = pool_allocate(blank.memory, input->held, 2, why);
+        if (!larger)
+            return false;
+        memcpy(larger, input->buffer, input->held);
+        pool_free(blank.memory, input->buffer);
+        input->buffer = larger;
+        if (!fill(input, 2 * input->held, why))
+            return false;
+    }
+    input->contents.file.bytes = (span){input->buffer, input->buffer + input->held};
+    return table_recognise(&input->contents, why);
+}
+
+bool stream_open(stream *input, const char *path, const table_options *options, pool *memory,
+                 failure *why)
+{
+    bool standard = strcmp(path, "-") == 0;
+    table blank = {
+        .file.name = standard ? "standard input" : path, .options = *options, .memory = memory};
+    *input = (stream){.contents = blank};
+    int descriptor = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return FAIL(why, "%s: cannot open: %s", blank.file.name, strerror(errno));
+    input->file = gzdopen(descriptor, "rb");
+    if (!input->file) {
+        close(descriptor);
+        return FAIL(why, "%s: out of memory", blank.file.name);
+    }
+    /* A record that was decoded for the first piece may have grown threefold. */
+    input->buffer = pool_allocate(memory, BUFFER_BYTES, 1, why);
+    return input->buffer && fill(input, PIECE_BYTES, why) &&
+           ((!input->at_end && open_in_pieces(input)) || open_whole(input, path, blank, why));
+}
+
+void stream_close(stream *input)
+{
+    if (input->file)
+        (void)gzclose(input->file);
+    if (input->contents.memory)
+        pool_free(input->contents.memory, input->buffer);
+    pool_release(&input->piece);
+    table_close(&input->contents);
+}
+
+/* ---- Reading ---- */
+
+/* The first part of the rest may lie anywhere, and the second in the buffer. */
+static bool refill(stream *input, failure *why)
+{
+    size_t first = span_length(input->rest[0]);
+    size_t second = span_length(input->rest[1]);
+    bool in_buffer = first && input->rest[0].end == input->rest[1].begin;
+    if (in_buffer)
+        memmove(input->buffer, input->rest[0].begin, first + second);
+    else
+        memmove(input->buffer + first, input->rest[1].begin, second);
+    if (first && !in_buffer)
+        memmove(input->buffer, input->rest[0].begin, first);
+    input->held = first + second;
+    return fill(input, PIECE_BYTES, why);
+}
+
+static bool next_records(stream *input, failure *why)
+{
+    records *all = input->contents.state;
+    if (!refill(input, why))
+        return false;
+    all->data = input->buffer;
+    all->rows =
+        input->held / all->stride < input->rows_left ? input->held / all->stride : input->rows_left;
+    input->rows_left -= all->rows;
+    input->rest[1] = (span){input->buffer + all->rows * all->stride, input->buffer + input->held};
+    input->ended = input->rows_left == 0;
+    if (input->at_end && !input->ended)
+        return FAIL(why,
+                    "%s: the file is truncated: it lacks %zu of the rows that its header promises",
+                    name_of(input), input->rows_left);
+    if (!input->ended)
+        return true;
+    /* Reading to the end checks a gzip file's checksum, and spares the writer of a pipe. */
+    size_t surplus = span_length(input->rest[1]);
+    for (; !input->at_end; surplus += input->held - PIECE_BYTES) {
+        input->held = PIECE_BYTES;
+        if (!fill(input, 2 * (size_t)PIECE_BYTES, why))
+            return false;
+    }
+    return !surplus || input->contents.format != &npy_format ||
+           FAIL(why, "%s: %zu bytes follow the array; a file must hold one array only",
+                name_of(input), surplus);
+}
+
+static bool next_text(stream *input, const table_request *request, failure *why)
+{
+    table *contents = &input->contents;
+    text_layout *layout = contents->state;
+    if (input->started) {
+        if (!refill(input, why))
+            return false;
+        span bytes = {input->buffer, input->buffer + input->held};
+        contents->text = (span){bytes.begin, input->at_end ? bytes.end : last_line_end(bytes)};
+        input->rest[1] = (span){contents->text.end, bytes.end};
+        if (!input->at_end && span_length(contents->text) == 0)
+            return FAIL(why, "%s: line %zu is longer than a stream's limit of 4 MiB",
+                        name_of(input), contents->lines_before + 1);
+        contents->text.end -= input->at_end && input->held && bytes.end[-1] == '\x1a';
+        layout->body.at = contents->text.begin;
+        layout->body.end = contents->text.end;
+    }
+    end_at_record(input);
+    input->lines = count_line_ends((span){contents->text.begin, layout->body.end});
+    input->ended = input->at_end;
+    decimal_mark mark = detect_decimal_mark(contents, layout, request);
+    if (mark == MARK_POINT || mark == MARK_COMMA)
+        contents->options.decimal = mark == MARK_POINT ? '.' : ',';
+    return true;
+}
+
+bool stream_read(stream *input, const table_request *request, table_data *data, failure *why)
+{
+    table *contents = &input->contents;
+    pool *lasting = contents->memory;
+    pool_release(&input->piece);
+    input->piece.limit = lasting->limit ? lasting->limit - lasting->used + 1 : 0;
+    contents->rows_before += input->rows;
+    contents->lines_before += input->lines;
+    input->ended = true;
+    if (contents->partial && !(contents->format == &text_format ? next_text(input, request, why)
+                                                                : next_records(input, why)))
+        return false;
+    contents->memory = &input->piece;
+    bool done = table_read(contents, request, data, why);
+    contents->memory = lasting;
+    input->started = true;
+    input->rows = data->rows;
+    return done;
+}
