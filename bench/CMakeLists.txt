@@ -10,7 +10,7 @@ endforeach()
 
 add_executable(rangefold-bench check.c duel.c field.c inputs.c main.c options.c report.c timer.cpp
                                workloads.c duels/folds.c duels/orthogonal.c duels/polygons.c
-                               duels/scaling.c duels/sketches.c duels/updates.c
+                               duels/scaling.c duels/sketches.c duels/tradeoff.c duels/updates.c
                                engines/rangefold.c engines/table.c engines/textbook.c)
 set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
 if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT BUILD_SHARED_LIBS)
@@ -69,7 +69,7 @@ if(TARGET bench_boost)
   target_compile_definitions(bench_boost_updates PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 endif()
 
-foreach(suite standard sorted cliffs folds polygons scaling orthogonal updates sketches)
+foreach(suite standard sorted cliffs folds polygons scaling orthogonal updates sketches tradeoff)
   add_test(NAME bench.${suite}
            COMMAND rangefold-bench --suite ${suite} --check --points 20000 --queries 600)
 endforeach()

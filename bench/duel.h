@@ -33,6 +33,7 @@ bool duel_folds(const options *chosen);
 bool duel_orthogonal(const options *chosen);
 bool duel_updates(const options *chosen);
 bool duel_sketches(const options *chosen);
+bool duel_tradeoff(const options *chosen);
 bool duel_polygons(const options *chosen);
 bool duel_scaling(const options *chosen);
 

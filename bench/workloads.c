@@ -81,6 +81,7 @@ const suite suites[] = {
     {"scaling", .duels = duel_scaling},
     {"orthogonal", .duels = duel_orthogonal},
     {"sketches", .duels = duel_sketches},
+    {"tradeoff", .duels = duel_tradeoff},
     {"updates", .duels = duel_updates, .points = 1000000},
     {0},
 };

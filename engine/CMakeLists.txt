@@ -14,6 +14,8 @@ add_library(rangefold
   saved/layout.c saved/open.c saved/save.c saved/sound.c saved/tree.c
   sketch/balls.c sketch/convex.c sketch/cover.c sketch/exact.c sketch/halfbox.c sketch/plan.c
   sketch/quadtree.c sketch/query.c sketch/sketch.c sketch/tables.c sketch/update.c sketch/windows.c
+  tradeoff/fill.c tradeoff/geometry.c tradeoff/lattice.c tradeoff/query.c tradeoff/survey.c
+  tradeoff/tradeoff.c
   tree/flatten.c tree/frames.c tree/group.c tree/structure.c
   $<TARGET_OBJECTS:rangefold_alloc> ${RANGEFOLD_KERNEL_OBJECTS})
 add_library(rangefold::rangefold ALIAS rangefold)

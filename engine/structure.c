@@ -9,6 +9,7 @@ const rf_structure *rf_structure_of(rf_kind kind)
                                               [RF_KIND_KD] = &rf_kd_structure,
                                               [RF_KIND_RANGE_TREE] = &rf_range_tree_structure,
                                               [RF_KIND_TRIE] = &rf_trie_structure,
+                                              [RF_KIND_TRADEOFF] = &rf_tradeoff_structure,
                                               [RF_KIND_SKETCH] = &rf_sketch_structure};
     return (size_t)kind < sizeof all / sizeof(const rf_structure *) ? all[kind] : NULL;
 }

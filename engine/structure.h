@@ -54,10 +54,16 @@ struct rf_structure {
     void (*release)(rf_index *index);
 
     /* Sets the cells of weights whose points are set. */
-    void (*summarise)(rf_weights *weights);
+    rf_status (*summarise)(rf_weights *weights);
 
     /* What is wrong with a range beyond what its shape checks. May be NULL. */
     rf_flaw (*check)(const rf_index *index, rf_shape shape, const rf_range *range);
+
+    /* For a kind with tables of balls, and else NULL. The first answers what lanes it can, and
+     * returns their mask. The second is the least slack for which it can, or infinite. */
+    uint32_t (*look_up)(const rf_index *index, const rf_rule *rule, const rf_packet *packet,
+                        rf_tally tally, rf_column weights, rf_number *totals);
+    double (*table_error)(const rf_index *index, double radius);
 
     /* The rest is NULL for a kind whose ranges are walked in its flattened tree. */
 
@@ -68,7 +74,7 @@ struct rf_structure {
 };
 
 extern const rf_structure rf_bbd_structure, rf_kd_structure, rf_range_tree_structure,
-    rf_trie_structure, rf_sketch_structure;
+    rf_trie_structure, rf_tradeoff_structure, rf_sketch_structure;
 
 /* NULL for an unknown kind. */
 const rf_structure *rf_structure_of(rf_kind kind);

@@ -154,8 +154,7 @@ static rf_status fill(rf_weights *weights, rf_array values)
         return rf_fail_memory(index->heap);
     weights->sums.points = weights->sums.cells + weights->slots;
     RF_TRY(gather(weights, values));
-    index->structure->summarise(weights);
-    return RF_OK;
+    return index->structure->summarise(weights);
 }
 
 rf_status rf_new_weights(const rf_index *index, rf_weights **place, rf_weights **made)
@@ -210,6 +209,7 @@ void rf_weights_free(rf_weights *weights)
     rf_heap *heap = weights->index->heap;
     rf_release_cover(heap, &weights->covers[RF_LEAST]);
     rf_release_cover(heap, &weights->covers[RF_MOST]);
+    rf_heap_release(heap, weights->sums.tables);
     rf_heap_release(heap, weights->sums.cells);
     rf_heap_release(heap, weights->summaries);
     rf_heap_release(heap, weights->elements);

@@ -3,7 +3,8 @@ option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to t
 set(kernel_sources table.c folds/list.c folds/runs.c folds/sum.c orthogonal/range_tree.c
                    shapes/ball.c shapes/ball_packet.c shapes/box.c
                    shapes/cap.c shapes/cap_packet.c shapes/custom.c shapes/periodic_ball.c
-                   shapes/polygon.c shapes/polytope.c shapes/simplex.c shapes/wrapped_box.c)
+                   shapes/polygon.c shapes/polytope.c shapes/simplex.c shapes/wrapped_box.c
+                   tradeoff/cones.c)
 
 # What is compiled only once, for the baseline processor.
 add_library(rangefold_baseline OBJECT dispatch.c geometry/orientation.c geometry/outline.c
@@ -17,7 +18,7 @@ function(add_kernels isa)
   target_include_directories(rangefold_${isa} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(rangefold_${isa} PRIVATE RF_ISA=${isa}
                              RF_VECTOR_HEADER="kernels/vector/${isa}.h")
-  target_compile_options(rangefold_${isa} PRIVATE ${ARGN})
+  target_compile_options(rangefold_${isa} PRIVATE -fopenmp-simd ${ARGN})
   string(TOUPPER ${isa} upper)
   target_compile_definitions(rangefold_baseline PRIVATE RF_HAVE_${upper})
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)

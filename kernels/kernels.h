@@ -107,6 +107,7 @@ typedef void rf_run_combiner(rf_operation operation, rf_number *totals, const rf
 typedef struct rf_column {
     rf_number *points;
     rf_number *cells;
+    rf_number *tables; /* of a tradeoff index */
 } rf_column;
 
 enum { RF_SUM_LANES = 8 };
@@ -221,6 +222,7 @@ typedef struct rf_kernels {
     rf_few_sorter *sort_few;
     rf_run_combiner *combine_runs;
     rf_range_tree_walk *walk_range_tree;
+    const struct rf_cone_kernels *cones;
 } rf_kernels;
 
 /* The table named "scalar", "avx2", ...; NULL if it is not built or the processor lacks it. */

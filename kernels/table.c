@@ -17,4 +17,5 @@ const rf_kernels RF_SYMBOL(kernels) = {
     .sort_few = RF_SYMBOL(sort_few),
     .combine_runs = RF_SYMBOL(combine_runs),
     .walk_range_tree = RF_SYMBOL(walk_range_tree),
+    .cones = &RF_SYMBOL(cones),
 };

@@ -1,10 +1,10 @@
 /* Sketches against the BBD-tree with the same slack, on the standard 2-D points. Their tables are
  * built before the clock starts, and that time is shown beside them. */
 #include "allocate.h"
+#include "driver/progress.h"
 #include "duel.h"
 
 #include <math.h>
-#include <time.h>
 
 #define ERROR (1.0 / 256)
 
@@ -75,13 +75,6 @@ static rf_sketch_options unit_cube(rf_shape shape, double error, int dims, unsig
     return design;
 }
 
-static double seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* An inner answer has no point that an outer one lacks. */
 static bool check_sides(contest *c, const char *row, bool (*run)(void *))
 {
@@ -121,15 +114,16 @@ static bool duel_sketch(contest *c, const char *row, rf_shape shape, unsigned fo
     build.threads = c->chosen->threads;
     bool minima = folds & RF_KEEP_MIN;
     bool (*run)(void *) = minima ? run_min : run_count;
-    double start = seconds();
+    double start = seconds_now();
     c->tree.options.abs_eps = design.abs_eps;
     c->other.ranges = draw_ranges(shape, 2, 0, c->rows);
     bool passed = succeeded(rf_sketch_create(&design, &build, &c->other.index)) &&
                   succeeded(rf_sketch_add(c->other.index, c->points, minima ? &c->weights : NULL));
-    double added = seconds();
+    double added = seconds_now();
     passed = passed && run(&c->other);
     (void)fprintf(stderr, "%s: %.1f MiB; %.2f s to add the points, %.2f s for the tables\n", row,
-                  (double)rf_sketch_bytes(&design) / (1 << 20), added - start, seconds() - added);
+                  (double)rf_sketch_bytes(&design) / (1 << 20), added - start,
+                  seconds_now() - added);
     c->other.ranges = c->tree.ranges = draw_ranges(shape, 2, c->chosen->queries, c->rows);
     passed = passed && race(c, row, "sketch", run);
     rf_index_free(c->other.index);

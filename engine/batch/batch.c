@@ -94,6 +94,9 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
                       .shape = b->source.shape,
                       .rule = b->rule,
                       .counters = b->options.counters ? &counters : NULL};
+    rf_table_use use;
+    size_t tabled = 0;
+    query.tables = b->uses_tables ? &use : NULL;
     rf_sighting sightings[RF_PACKET];
     bool scouted = false;
     for (size_t i = begin; i < end; i++) {
@@ -109,16 +112,54 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
         for (size_t column = 0; column < b->source.radii; column++) {
             query.range.radius = rf_source_radius(&b->source, query.range.row, column);
             query.result = query.range.row * p->stride + column;
+            use = (rf_table_use){false, false};
             p->plan->answer(p->plan, &query);
+            tabled += use.hit && !use.missed;
             if (wants_bounds(b))
                 write_bounds(p, &query);
         }
     }
+    if (tabled)
+        b->tabled += tabled;
     if (query.counters)
         add_counters(b, &counters);
 }
 
-static bool answer_packet(const pass *p, size_t place, int size, size_t column)
+/* What the tables leave goes to the tree as a smaller packet. */
+static bool total_packet(const pass *p, rf_packet *packet, rf_number *totals, size_t *tabled)
+{
+    const rf_batch *b = p->batch;
+    const rf_fold_plan *plan = p->plan;
+    uint32_t found = b->uses_tables
+                         ? p->index->structure->look_up(p->index, &b->rule, packet, plan->tally,
+                                                        plan->weights, totals)
+                         : 0;
+    if (!found)
+        return b->source.shape->packet(&p->index->tree, &b->rule, packet, plan->tally,
+                                       plan->weights, totals);
+    *tabled += (size_t)__builtin_popcount(found);
+    uint32_t left = (uint32_t)rf_first_bits((uint32_t)packet->size) & ~found;
+    if (!left)
+        return true;
+    double centres[RF_MAX_DIMENSIONS][RF_PACKET];
+    rf_packet rest = {__builtin_popcount(left), centres[0], .stride = RF_PACKET};
+    int lanes[RF_PACKET];
+    for (int i = 0; i < RF_PACKET; i++, left &= left - 1) {
+        lanes[i] = left ? rf_lowest(left) : lanes[0];
+        rest.radii[i] = packet->radii[lanes[i]];
+        for (int axis = 0; axis < p->index->tree.dimensions; axis++)
+            centres[axis][i] = packet->centres[axis * packet->stride + lanes[i]];
+    }
+    rf_number walked[RF_PACKET];
+    if (!b->source.shape->packet(&p->index->tree, &b->rule, &rest, plan->tally, plan->weights,
+                                 walked))
+        return false;
+    for (int i = 0; i < rest.size; i++)
+        totals[lanes[i]] = walked[i];
+    return true;
+}
+
+static bool answer_packet(const pass *p, size_t place, int size, size_t column, size_t *tabled)
 {
     const rf_batch *b = p->batch;
     rf_packet packet;
@@ -128,8 +169,7 @@ static bool answer_packet(const pass *p, size_t place, int size, size_t column)
     for (int lane = 0; lane < size; lane++)
         __builtin_prefetch(&results[rows[lane] * p->stride], 1);
     rf_number totals[RF_PACKET];
-    if (!b->source.shape->packet(&p->index->tree, &b->rule, &packet, p->plan->tally,
-                                 p->plan->weights, totals))
+    if (!total_packet(p, &packet, totals, tabled))
         return false;
     for (int lane = 0; b->options.exclude_self && lane < size; lane++)
         totals[lane].integer -= rf_holds_centre(&b->rule, packet.radii[lane]);
@@ -140,14 +180,19 @@ static bool answer_packet(const pass *p, size_t place, int size, size_t column)
 
 static void answer_in_packets(const pass *p, size_t begin, size_t end)
 {
+    size_t all_tabled = 0;
     for (size_t place = begin; place < end; place += RF_PACKET) {
         size_t size = rf_least(end - place, RF_PACKET);
+        size_t tabled = 0;
         bool shared = true;
         for (size_t column = 0; shared && column < p->batch->source.radii; column++)
-            shared = answer_packet(p, place, (int)size, column);
+            shared = answer_packet(p, place, (int)size, column, &tabled);
+        all_tabled += shared ? tabled : 0;
         if (!shared)
             answer_singly(p, place, place + size);
     }
+    if (all_tabled)
+        p->batch->tabled += all_tabled;
 }
 
 static bool suits_packets(const rf_batch *b, const rf_fold_plan *plan)
@@ -278,6 +323,9 @@ rf_status rf_batch_open(rf_batch *batch, const rf_index *index, const rf_ranges 
     rf_status status = rf_source_open(&batch->source, index, ranges, &batch->rule, batch->threads);
     if (status == RF_OK)
         status = check_plan(batch, plan);
+    unsigned tabled = 1 << RF_ASK_COUNT | 1 << RF_ASK_SUM | 1 << RF_ASK_MEAN | 1 << RF_ASK_KTH;
+    batch->uses_tables = index->structure->look_up && tabled >> plan->question & 1 &&
+                         batch->source.given.shape == RF_SHAPE_BALL && rf_has_slack(&batch->rule);
     if (index->structure->is_exact)
         batch->rule.relative = batch->rule.absolute = 0;
     return status == RF_OK ? RF_OK : rf_batch_close(batch, status);
@@ -288,6 +336,8 @@ rf_status rf_batch_close(rf_batch *batch, rf_status status)
     rf_source_close(&batch->source);
     if (status != RF_OK)
         return status;
+    if (batch->options.tabled)
+        *batch->options.tabled = batch->tabled;
     rf_counters *wanted = batch->options.counters;
     if (wanted) {
         batch->counters.size = wanted->size;

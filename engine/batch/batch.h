@@ -43,9 +43,11 @@ typedef struct rf_batch {
     rf_query_options options;
     rf_rule rule;
     int threads;
+    bool uses_tables;
     size_t passes; /* over every range, for the progress; 1 unless the fold changes it */
 
     _Alignas(RF_CACHE_LINE) atomic_size_t done;
+    atomic_size_t tabled; /* results that tables gave */
     atomic_bool cancelled;
     pthread_mutex_t lock;
     rf_counters counters;

@@ -109,8 +109,23 @@ int64_t rf_walk_and_count(const rf_query *query, rf_sink *sink)
     return counting.count;
 }
 
+bool rf_look_up(const rf_query *query, rf_tally tally, rf_column weights, rf_number *total)
+{
+    if (!query->tables)
+        return false;
+    rf_packet one = {1, query->range.numbers, 1, {query->range.radius}, NULL};
+    bool found =
+        query->index->structure->look_up(query->index, &query->rule, &one, tally, weights, total);
+    query->tables->hit |= found;
+    query->tables->missed |= !found;
+    return found;
+}
+
 int64_t rf_count_of(const rf_query *query)
 {
+    rf_number tabled;
+    if (rf_look_up(query, RF_TALLY_POINTS, (rf_column){0}, &tabled))
+        return tabled.integer - (query->self != RF_NO_POSITION);
     if (query->index->structure->walk)
         return query->index->structure->walk(query, NULL);
     if (query->counters || (query->self != RF_NO_POSITION && query->index->tree.boxes))

@@ -4,6 +4,11 @@
 
 #include "engine/structure.h"
 
+/* Whether a query's counts and sums were found in tables. */
+typedef struct rf_table_use {
+    bool hit, missed;
+} rf_table_use;
+
 typedef struct rf_query {
     const rf_index *index;
     const rf_shape_kernels *shape;
@@ -16,6 +21,7 @@ typedef struct rf_query {
     double carried;        /* a fold's note from the query before; 0 at the start of a chunk */
     const rf_sighting *sighting; /* the points within `scouted`, if the fold has scouted; or NULL */
     double scouted;
+    rf_table_use *tables; /* NULL unless the index has some that this call may use */
 } rf_query;
 
 /* Walks the range into a fold's sink. */
@@ -23,6 +29,9 @@ void rf_walk(const rf_query *query, rf_sink *sink);
 
 /* The same, and returns the number of points that the sink was given. */
 int64_t rf_walk_and_count(const rf_query *query, rf_sink *sink);
+
+/* False unless the index's tables have this total, which includes the query's own point. */
+bool rf_look_up(const rf_query *query, rf_tally tally, rf_column weights, rf_number *total);
 
 int64_t rf_count_of(const rf_query *query);
 
@@ -36,6 +45,7 @@ static inline bool rf_holds_centre(const rf_rule *rule, double radius)
 static inline rf_query rf_one_sided(const rf_query *query, rf_side side)
 {
     rf_query own = *query;
+    own.tables = NULL; /* bounds combine several folds, which must find the same points */
     own.rule.inward = side == RF_SIDE_INNER;
     own.rule.outward = side == RF_SIDE_OUTER;
     return own;

@@ -22,6 +22,14 @@ static double as_real(rf_number number, const rf_weights *weights)
 /* Sets *count too, unless it is NULL. */
 static rf_number sum_of(const rf_query *query, const rf_weights *weights, int64_t *count)
 {
+    rf_number tabled;
+    if (query->self == RF_NO_POSITION &&
+        rf_look_up(query, weights->integers ? RF_TALLY_INTEGERS : RF_TALLY_REALS, weights->sums,
+                   &tabled)) {
+        if (count)
+            *count = rf_count_of(query);
+        return tabled;
+    }
     const rf_kernels *kernels = query->index->kernels;
     rf_sum_sink sum = {.sink = weights->integers ? *kernels->integer_sum : *kernels->real_sum,
                        .sums = weights->sums};

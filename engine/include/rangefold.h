@@ -173,10 +173,11 @@ typedef enum rf_kind {
     RF_KIND_KD,         /* the same, with median splits */
     RF_KIND_RANGE_TREE, /* boxes and cubes in 1-D and 2-D: exact count, any, sum, mean and list */
     RF_KIND_TRIE,       /* boxes and cubes: those calls, min and max; rf_insert and rf_remove */
+    RF_KIND_TRADEOFF,   /* in 2-D and 3-D: a BBD-tree, and tables for balls with slack */
     RF_KIND_SKETCH      /* made by rf_sketch_create */
 } rf_kind;
 
-/* "bbd", "kd", "range-tree", "trie" or "sketch"; NULL for any other value. */
+/* "bbd", "kd", "range-tree", "trie", "tradeoff" or "sketch"; NULL for any other value. */
 RF_API const char *rf_kind_name(rf_kind kind);
 
 typedef struct rf_build_options {
@@ -204,6 +205,15 @@ typedef struct rf_build_options {
      * dimensions. Ranges are boxes or cubes, and hold the stored boxes that they meet. Slack grows
      * or shrinks the range. Boxes around the points are the stored ones. */
     bool boxes;
+
+    /* For RF_KIND_TRADEOFF. Its tables answer counts, sums, means and k-th neighbours in balls that
+     * have this relative slack or more, and its tree all else. Their size is found before they are
+     * made, and rf_build_bytes leaves them out. */
+    double eps; /* 0.001 to 0.5 */
+    double
+        gamma; /* 2 to 1 / eps: larger is faster; 0: the largest that fits max_memory, or 2 GiB */
+    double least_radius, most_radius; /* to cover; zeros: all whose balls hold many points */
+    int weight_columns; /* to leave room for: each has tables twice the size of the index's */
 } rf_build_options;
 
 #define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */
@@ -261,6 +271,7 @@ typedef struct rf_index_info {
     size_t next_id;                         /* above every id that it has held */
     const struct rf_sketch_options *sketch; /* NULL unless it is one; low and high are its domain */
     bool integer_weights;                   /* of a sketch: all that it was given were */
+    double eps, gamma, least_radius, most_radius; /* of a tradeoff index */
 } rf_index_info;
 
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
@@ -516,6 +527,7 @@ typedef struct rf_query_options {
     rf_progress *progress;
     void *progress_context;
     rf_counters *counters; /* overwritten, if not NULL */
+    size_t *tabled; /* if not NULL, gets how many results came from a tradeoff index's tables */
 } rf_query_options;
 
 static inline rf_query_options rf_query_defaults(void)

@@ -212,6 +212,13 @@ static bool aim_probe(bracket *b)
     double chance = 5 * b->estimate / (b->query.index->tree.dimensions * sqrt((double)b->k));
     double gap = rf_lesser(rf_greater(chance, 0.08 * room), 1.8 * room);
     double slack = (1.96 * room - gap) / 2;
+    /* A count from a table is so cheap that a narrower gap, and more probes, are worth it. */
+    double error =
+        b->query.tables ? b->query.index->structure->table_error(b->query.index, b->estimate) : 0;
+    if (error > slack && error < 0.94 * room) {
+        slack = error;
+        gap = 1.96 * room - 2 * slack;
+    }
     double under = b->low > 0 ? b->estimate - (b->low + slack) : INFINITY;
     double above = b->high - slack - b->estimate;
     double nearest = rf_lesser(under, above);

@@ -181,10 +181,10 @@ static void sum_blocks(void *context, size_t part, int worker)
     }
 }
 
-static void summarise(rf_weights *weights)
+static rf_status summarise(rf_weights *weights)
 {
     if (weights->sums_overflow)
-        return;
+        return RF_OK;
     const rf_range_tree *tree = tree_of(weights->index);
     size_t parts = (size_t)layers_of(tree) * tree->blocks / BLOCKS_PER_PART + 1;
     rf_parallel_for(rf_threads_for(weights->index->threads, parts, 1), parts, sum_blocks, weights);
@@ -195,6 +195,7 @@ static void summarise(rf_weights *weights)
             cells[slot] = rf_add(cells[first], cells[first + RF_WIDTH], weights->integers);
         }
     }
+    return RF_OK;
 }
 
 /* ---- Queries ---- */

@@ -120,7 +120,7 @@ static rf_status open_saved(rf_index *index, const rf_attachment *sections, size
 /* ---- Queries ---- */
 
 /* After each leaf come the nodes of which it is the last. */
-static void summarise(rf_weights *weights)
+static rf_status summarise(rf_weights *weights)
 {
     const rf_trie *trie = trie_of(weights->index);
     for (uint32_t index = first_leaf(trie, trie->root); index != RF_NONE;
@@ -135,6 +135,7 @@ static void summarise(rf_weights *weights)
             rf_merge_cell(weights, index, node->child[1]);
         }
     }
+    return RF_OK;
 }
 
 static int64_t walk(const rf_query *query, rf_sink *sink)

@@ -72,7 +72,8 @@ static void summarise_children(void *context, uint32_t index)
     }
 }
 
-void rf_tree_summarise(rf_weights *weights)
+rf_status rf_tree_summarise(rf_weights *weights)
 {
     rf_visit_upward(&weights->index->tree, weights->index->threads, summarise_children, weights);
+    return RF_OK;
 }

@@ -22,7 +22,7 @@ void rf_describe_tree(rf_index *index);
 rf_status rf_tree_open(rf_index *index, const rf_attachment *sections, size_t count);
 rf_status rf_tree_save(const rf_index *index, rf_sections *sections);
 void rf_tree_free(rf_index *index);
-void rf_tree_summarise(rf_weights *weights);
+rf_status rf_tree_summarise(rf_weights *weights);
 
 #define RF_TREE_STRUCTURE                                                             \
     .shapes = RF_ALL, .questions = RF_ALL, .has_spaces = true,                        \

@@ -87,3 +87,22 @@ def test_stored_boxes_by_name():
     assert "row 2 (line 3), column 1 (xmin): the low side" in refusal("count bad.csv --boxes")
     write("odd.csv", "1,2,3\n")
     assert "as many highs" in refusal("count odd.csv --boxes")
+
+
+def test_the_tradeoff_index_built_or_saved(rng):
+    np.save("p.npy", rng.random((60000, 2)))
+    np.save("w.npy", rng.integers(0, 9, 60000))
+    run("build p.npy --index tradeoff --eps 0.1 --radius-range 0.1,0.2 --weights w.npy -o p.rf")
+    assert "gamma: 10\nradii: 0.1 to 0.2" in run("info p.rf").stdout.decode()
+    low, high = answers("sum p.npy -r 0.135,0.165 --weights w.npy").T
+    for points in ["p.rf", "p.npy --index tradeoff --gamma 4 --weights w.npy"]:
+        found = answers(f"sum {points} -r 0.15 --eps 0.1 --stats stats.json")
+        assert (low <= found).all()
+        assert (found <= high).all()
+        assert json.loads(Path("stats.json").read_text())["fallback_share"] == 0
+    run("count p.rf -r 0.01,0.15 --eps 0.1 --stats stats.json -o answers.npy")
+    assert json.loads(Path("stats.json").read_text())["fallback_share"] == 0.5
+    assert "needs an --eps" in refusal("count p.npy -r 1 --index tradeoff", 2)
+    assert "goes with --index tradeoff" in refusal("count p.npy -r 1 --gamma 3", 2)
+    line = "count p.npy -r 0.1 --index tradeoff --eps 0.02 --gamma 50 --max-memory 8M"
+    assert "the tables need" in refusal(line)

@@ -4,7 +4,7 @@ add_library(test_oracle STATIC inputs.c oracle.c oracle_convex.c oracle_polygon.
 target_link_libraries(test_oracle PUBLIC test_support rangefold PRIVATE PkgConfig::GMP)
 
 foreach(name answers hard_inputs kernels lists memory neighbours orthogonal refusals saved
-             sketch_calls sketches spaces threads)
+             sketch_calls sketches spaces threads tradeoff)
   add_suite(${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE test_oracle)
 endforeach()

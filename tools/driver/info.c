@@ -129,6 +129,9 @@ static void describe_index(const table *input, const saved_table *saved)
            "%d\nbytes: %zu\n",
            input->file.name, input->description, rf_kind_name(info->kind), saved->rows,
            info->points, info->dimensions, info->depth, span_length(input->file.bytes));
+    if (info->kind == RF_KIND_TRADEOFF)
+        printf("eps: %g\ngamma: %g\nradii: %g to %g\n", info->eps, info->gamma, info->least_radius,
+               info->most_radius);
     if (info->sketch)
         describe_sketch(info->sketch);
     if (info->boxes)

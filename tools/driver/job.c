@@ -54,7 +54,7 @@ static bool build_index(job *work, failure *why)
     options.isa = work->given->tables.isa;
     options.numa = work->given->tables.numa;
     options.threads = work->given->tables.threads;
-    options.kind = job_choose_kind(work, &options);
+    job_choose_kind(work, &options);
     if (work->memory->limit) {
         size_t bytes = rf_build_bytes(points.rows, (int)points.columns, &options);
         if (!pool_has_room(work->memory, bytes + 1, why))
@@ -101,6 +101,7 @@ rf_query_options job_start_query(job *work)
     bool cells = given->grid.width && work->ranges.shape == RF_SHAPE_BOX;
     options.boundary = given->open ? RF_OPEN : given->half_open || cells ? RF_HALF_OPEN : RF_CLOSED;
     options.exclude_self = given->exclude_self;
+    options.tabled = &work->tabled;
     options.progress = work->bar.enabled ? progress_update : NULL;
     options.progress_context = &work->bar;
     return options;

@@ -57,6 +57,7 @@ struct job {
     writer sink;
     column *written; /* the kept columns, then the results */
     timings seconds;
+    size_t tabled; /* results */
 };
 
 /* Reads the input, has the plan answer it, and cleans up. */
@@ -65,8 +66,12 @@ bool job_run(const settings *given, job_plan plan, pool *memory, failure *why);
 /* Checks the command line, and reads the points, any weights and the queries. */
 bool job_read(job *work, failure *why);
 
-/* The kind that --index names, or else the one that should finish this job first. */
-rf_kind job_choose_kind(const job *work, const rf_build_options *options);
+/* Sets the kind that --index names, with its options, or else the one that should finish this job
+ * first. */
+void job_choose_kind(const job *work, rf_build_options *options);
+
+/* Checks the options that belong to one kind. */
+bool check_kind(const job *work, failure *why);
 
 /* Builds the index and attaches the weights. Allocate the results first: the index may use all
  * that is left of --max-memory. */

@@ -1,4 +1,4 @@
-/* The default kind of index. A range tree takes longer to build than the BBD-tree, and then counts
+/* The kind of index. A range tree takes longer to build than the BBD-tree, and then counts
  * a box in the same time whatever it holds, where the BBD-tree's time goes by the points along the
  * box's edges. A sample of the queries, against a sample of the points, tells which wins. */
 #include "driver/job.h"
@@ -49,11 +49,9 @@ static bool repays_range_tree(const job *work)
            extra_build_for_point * points;
 }
 
-rf_kind job_choose_kind(const job *work, const rf_build_options *options)
+static rf_kind usual_kind(const job *work, const rf_build_options *options)
 {
     const settings *given = work->given;
-    if (given->index != ANY_KIND)
-        return (rf_kind)given->index;
     rf_array points = work->points.data.coordinates;
     rf_build_options other = *options;
     other.kind = RF_KIND_RANGE_TREE;
@@ -66,4 +64,59 @@ rf_kind job_choose_kind(const job *work, const rf_build_options *options)
     bool fits = bytes < (work->memory->limit ? work->memory->limit - work->memory->used
                                              : rf_free_memory() / 2);
     return fits && repays_range_tree(work) ? RF_KIND_RANGE_TREE : RF_KIND_BBD;
+}
+
+bool check_kind(const job *work, failure *why)
+{
+    const settings *given = work->given;
+    const length_list *range = &given->radius_range;
+    if (given->index != RF_KIND_TRADEOFF)
+        return (given->gamma == 0 && !range->count &&
+                (!work->plan.only_builds || isnan(given->eps))) ||
+               FAIL_USAGE(why, "%s goes with --index tradeoff",
+                          given->gamma != 0 ? "--gamma"
+                          : range->count    ? "--radius-range"
+                                            : "building with --eps");
+    if (!(given->eps >= 0.001 && given->eps <= 0.5))
+        return FAIL_USAGE(why, "--index tradeoff needs an --eps from 0.001 to 0.5");
+    if (given->gamma > 1 / given->eps * (1 + 0x1p-40))
+        return FAIL_USAGE(why, "with this --eps, --gamma is at most %g", 1 / given->eps);
+    if (range->count && (range->count != 2 || range->values[0] > range->values[1]))
+        return FAIL_USAGE(why, "--radius-range is a least radius and then a greatest");
+    return true;
+}
+
+/* The radii of a job's balls, if they are close enough to be worth naming. */
+static void cover_own_radii(const job *work, rf_build_options *options)
+{
+    rf_array radii =
+        work->ranges.radii.columns ? work->ranges.radii : rf_doubles(&work->ranges.radius, 1, 1);
+    double low = INFINITY;
+    double high = 0;
+    for (size_t i = 0; i < radii.rows * radii.columns; i++) {
+        double radius = array_at(radii, i / radii.columns, i % radii.columns);
+        if (radius >= 1e-100 && radius <= RF_MAX_COORDINATE) {
+            low = fmin(low, radius);
+            high = fmax(high, radius);
+        }
+    }
+    if (high > 0 && high < low * 1e6) {
+        options->least_radius = low;
+        options->most_radius = high;
+    }
+}
+
+void job_choose_kind(const job *work, rf_build_options *options)
+{
+    const settings *given = work->given;
+    options->kind = given->index == ANY_KIND ? usual_kind(work, options) : (rf_kind)given->index;
+    if (options->kind != RF_KIND_TRADEOFF)
+        return;
+    options->eps = given->eps;
+    options->gamma = given->gamma;
+    options->least_radius = given->radius_range.values[0];
+    options->most_radius = given->radius_range.values[1];
+    options->weight_columns = work->weight_count > 0;
+    if (!given->radius_range.count && !work->plan.only_builds && !work->plan.is_search)
+        cover_own_radii(work, options);
 }

@@ -40,10 +40,10 @@ typedef struct settings {
     bool help;
 
     const struct shape *shape;
-    length_list radii, abs_eps, periods, domain;
+    length_list radii, abs_eps, periods, domain, radius_range;
     double eps, cover;
-    double table_radius; /* or 0 */
-    unsigned folds;      /* RF_KEEP_ bits */
+    double table_radius, gamma; /* or 0 */
+    unsigned folds;             /* RF_KEEP_ bits */
     grid_size grid;
     scale_choice scale;
     bool lonlat, boxes, skip_invalid, raw_text;

@@ -135,9 +135,10 @@ static bool save(const settings *given, const rf_index *sketch, const sketch_axe
     bool done = output_open(&file, given->output, why) &&
                 saved_write(&file, &what, axes->columns, axes->count, memory, why);
     seconds.write = seconds_now() - start;
-    done = done &&
-           save_stats(given->stats, &(run_stats){seconds, sketch, 0, given->tables.threads}, why) &&
-           output_commit(&file, why);
+    done =
+        done &&
+        save_stats(given->stats, &(run_stats){seconds, sketch, 0, given->tables.threads, 0}, why) &&
+        output_commit(&file, why);
     output_close(&file);
     return done;
 }

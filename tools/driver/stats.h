@@ -15,6 +15,7 @@ typedef struct run_stats {
     const rf_index *index;
     size_t queries;
     int threads;
+    double tabled; /* the share of the results */
 } run_stats;
 
 /* Does nothing without a path. */
