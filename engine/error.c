@@ -7,7 +7,7 @@ static _Thread_local struct {
     rf_error error;
     char cause[256];
     char message[320];
-} latest = {.error = {RF_OK, RF_INPUT_NONE, -1, -1, "no error", "no error"}};
+} latest = {.error = {RF_OK, RF_INPUT_NONE, -1, -1, "no error", "no error", 0}};
 
 const rf_error *rf_last_error(void)
 {
@@ -20,7 +20,7 @@ void rf_record(rf_status status, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(latest.cause, sizeof latest.cause, format, arguments);
     va_end(arguments);
-    latest.error = (rf_error){status, RF_INPUT_NONE, -1, -1, latest.cause, latest.cause};
+    latest.error = (rf_error){status, RF_INPUT_NONE, -1, -1, latest.cause, latest.cause, 0};
 }
 
 void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
@@ -33,13 +33,14 @@ void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
     (void)snprintf(latest.message, sizeof latest.message, "%s, row %zu%s: %s", names[input], row,
                    place, cause);
     latest.error =
-        (rf_error){RF_ERROR_DATA, input, (int64_t)row, column, latest.cause, latest.message};
+        (rf_error){RF_ERROR_DATA, input, (int64_t)row, column, latest.cause, latest.message, 0};
 }
 
 void rf_record_system_error(const char *path, const char *action, int number)
 {
     char text[128];
     rf_record(RF_ERROR_FILE, "%.150s: %s: %s", path, action, strerror_r(number, text, sizeof text));
+    latest.error.system_error = number;
 }
 
 rf_status rf_read_sized(void *target, size_t target_size, const void *source, const char *name)

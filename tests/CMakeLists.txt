@@ -11,11 +11,24 @@ function(add_suite name)
                        ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
+# Runs pytest on the current folder, with any more variables in its environment.
+function(add_pytest name)
+  # Debian's packages of pytest and NumPy belong to its own interpreter.
+  find_program(RANGEFOLD_INTERPRETER python3 HINTS /usr/bin REQUIRED)
+  add_test(NAME ${name} COMMAND ${RANGEFOLD_INTERPRETER} -B -m pytest -q -rs -p no:cacheprovider
+                                ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+                       "RANGEFOLD=$<TARGET_FILE:rangefold_cli>;OMP_WAIT_POLICY=passive;${ARGN}")
+endfunction()
+
 add_subdirectory(support)
 add_subdirectory(library)
 add_subdirectory(internal)
 if(RANGEFOLD_DRIVER)
   add_subdirectory(driver)
+endif()
+if(RANGEFOLD_DRIVER AND RANGEFOLD_PYTHON)
+  add_subdirectory(python)
 endif()
 # An outside program cannot link an instrumented library without the sanitizers' runtime.
 if(NOT RANGEFOLD_SANITIZE)

@@ -78,6 +78,7 @@ typedef struct rf_error {
     int column;          /* from 0; -1 if the error is not about a column */
     const char *cause;   /* "the coordinate is NaN" */
     const char *message; /* "points, row 7, column 1: the coordinate is NaN" */
+    int system_error;    /* the errno behind RF_ERROR_FILE, or 0 */
 } rf_error;
 
 /* The calling thread's latest failure. Never NULL; valid until that thread's next failure. */

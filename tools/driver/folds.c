@@ -1,27 +1,5 @@
 /* The verbs that fold the points of each range into one value. */
-#include "driver/job.h"
-#include "driver/verbs.h"
-
-/* The results of a run: for each query, a value for each radius. */
-typedef struct folded {
-    size_t count;
-    column_type type;
-    int64_t *values, *lower, *upper; /* or doubles */
-    int64_t *ids;
-} folded;
-
-typedef struct fold {
-    const char *name;
-    rf_status (*query)(const job *work, const rf_query_options *options, folded *out);
-    bool has_ids;
-} fold;
-
-static bool has_integer_weights(const job *work)
-{
-    if (work->sketch)
-        return rf_index_describe(work->index)->integer_weights;
-    return work->weight_source->data.values[0].type == COLUMN_INTEGER;
-}
+#include "driver/folds.h"
 
 static rf_status query_counts(const job *work, const rf_query_options *options, folded *out)
 {
@@ -31,8 +9,8 @@ static rf_status query_counts(const job *work, const rf_query_options *options, 
 
 static rf_status query_sums(const job *work, const rf_query_options *options, folded *out)
 {
-    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
-    if (has_integer_weights(work))
+    out->type = work->integers ? COLUMN_INTEGER : COLUMN_REAL;
+    if (work->integers)
         return rf_sum_int64(work->index, work->weights, &work->ranges, options, out->values);
     return rf_sum(work->index, work->weights, &work->ranges, options, (double *)out->values);
 }
@@ -46,7 +24,7 @@ static rf_status query_means(const job *work, const rf_query_options *options, f
 static rf_status query_extremes(const job *work, const rf_query_options *options, folded *out,
                                 bool most)
 {
-    out->type = has_integer_weights(work) ? COLUMN_INTEGER : COLUMN_REAL;
+    out->type = work->integers ? COLUMN_INTEGER : COLUMN_REAL;
     int64_t *ids = work->sketch ? NULL : out->ids;
     rf_status status =
         out->type == COLUMN_INTEGER
@@ -143,18 +121,22 @@ static bool write_columns(job *work, const fold *kind, const folded *out, failur
     return done && job_write(work, &results, why);
 }
 
+rf_status make_cover(const job *work, const fold *kind)
+{
+    if (isnan(work->given->cover))
+        return RF_OK;
+    return rf_weights_cover(work->weights, kind->query == query_minima ? RF_KEEP_MIN : RF_KEEP_MAX,
+                            work->given->cover);
+}
+
 /* Makes a cover, or by a batch without ranges a sketch's tables, as part of the build. */
 static bool prepare(job *work, const fold *kind, folded out, failure *why)
 {
+    if (!isnan(work->given->cover) && (work->sketch || work->ranges.shape != RF_SHAPE_HALFSPACE))
+        return FAIL_USAGE(why, "--cover is for halfspaces on points, or for making a sketch");
     double start = seconds_now();
-    rf_status status = RF_OK;
-    if (!isnan(work->given->cover)) {
-        if (work->sketch || work->ranges.shape != RF_SHAPE_HALFSPACE)
-            return FAIL_USAGE(why, "--cover is for halfspaces on points, or for making a sketch");
-        status =
-            rf_weights_cover(work->weights, kind->query == query_minima ? RF_KEEP_MIN : RF_KEEP_MAX,
-                             work->given->cover);
-    } else if (work->sketch) {
+    rf_status status = make_cover(work, kind);
+    if (work->sketch) {
         rf_ranges ranges = work->ranges;
         work->ranges.rows.rows = work->ranges.radii.columns = out.count = 0;
         work->ranges.radius = 0;
@@ -165,33 +147,52 @@ static bool prepare(job *work, const fold *kind, folded out, failure *why)
     return job_check(work, status, why);
 }
 
-static bool answer(job *work, const void *context, failure *why)
+static bool make_results(const settings *given, const fold *kind, folded *out, pool *memory,
+                         failure *why)
 {
-    const fold *kind = context;
-    folded out = {.count = work->query_count * work->radius_count};
-    int64_t **arrays[] = {&out.values, &out.lower, &out.upper, &out.ids};
-    bool wanted[] = {true, work->given->bounds, work->given->bounds, kind->has_ids};
+    int64_t **arrays[] = {&out->values, &out->lower, &out->upper, &out->ids};
+    bool wanted[] = {true, given->bounds, given->bounds, kind->has_ids};
     for (size_t i = 0; i < sizeof wanted / sizeof *wanted; i++) {
-        *arrays[i] =
-            wanted[i] ? pool_allocate(work->memory, out.count, sizeof(int64_t), why) : NULL;
+        *arrays[i] = wanted[i] ? pool_allocate(memory, out->count, sizeof(int64_t), why) : NULL;
         if (wanted[i] && !*arrays[i])
             return false;
     }
-    if (!job_build(work, why) || !prepare(work, kind, out, why))
+    return true;
+}
+
+typedef struct folding {
+    const fold *kind;
+    const partners *others;
+} folding;
+
+static bool answer(job *work, const void *context, failure *why)
+{
+    const fold *kind = ((const folding *)context)->kind;
+    const partners *others = ((const folding *)context)->others;
+    folded out = {.count = work->query_count * work->radius_count};
+    if (!make_results(work->given, kind, &out, work->memory, why) ||
+        (others && !others->load(work, why)) || !job_build(work, why) ||
+        !prepare(work, kind, out, why))
         return false;
     rf_query_options options = job_start_query(work);
     options.lower = out.lower;
     options.upper = out.upper;
     return job_end_query(work, kind->query(work, &options, &out), why) &&
-           write_columns(work, kind, &out, why);
+           (!others || others->join(work, kind, &out, why)) && write_columns(work, kind, &out, why);
+}
+
+bool run_fold_with(const verb *self, const settings *given, const partners *others, pool *memory,
+                   failure *why)
+{
+    job_plan plan = {self->name, answer, &(folding){self->context, others},
+                     .needs_weights = self->option_groups & OPTIONS_WEIGHTS,
+                     .only_counts = self == &count_verb};
+    return job_run(given, plan, memory, why);
 }
 
 static bool run_fold(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    job_plan plan = {self->name, answer, self->context,
-                     .needs_weights = self->option_groups & OPTIONS_WEIGHTS,
-                     .only_counts = self == &count_verb};
-    return job_run(given, plan, memory, why);
+    return run_fold_with(self, given, NULL, memory, why);
 }
 
 #define FOLD_VERB(word, function, ids, groups)                                               \

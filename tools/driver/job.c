@@ -77,6 +77,7 @@ bool job_build(job *work, failure *why)
     built = built && (work->index || build_index(work, why));
     for (size_t i = 0; built && i < work->weight_count; i++) {
         rf_type type = weights[i].type == COLUMN_INTEGER ? RF_INT64 : RF_FLOAT64;
+        work->integers = type == RF_INT64;
         work->attached = i;
         rf_weights_free(work->weights);
         built =
@@ -86,7 +87,9 @@ bool job_build(job *work, failure *why)
                           &work->weights),
                       why);
     }
-    work->seconds.build = seconds_now() - start;
+    if (work->sketch)
+        work->integers = rf_index_describe(work->index)->integer_weights;
+    work->seconds.build += seconds_now() - start;
     return built;
 }
 
@@ -114,19 +117,24 @@ bool job_end_query(job *work, rf_status status, failure *why)
     return job_check(work, status, why);
 }
 
+void job_close(job *work)
+{
+    output_close(&work->sink.file);
+    rf_polygons_free(work->polygons);
+    rf_weights_free(work->weights);
+    if (!saved_of(&work->points.contents))
+        rf_index_free(work->index);
+    table_close(&work->points.contents);
+    table_close(&work->queries.contents);
+    table_close(&work->weight_file.contents);
+}
+
 bool job_run(const settings *given, job_plan plan, pool *memory, failure *why)
 {
     if (given->radii.count > 1 && (plan.is_search || plan.has_pairs))
         return FAIL_USAGE(why, "%s takes one --radius", plan.name);
     job work = {.given = given, .plan = plan, .memory = memory};
     bool done = job_read(&work, why) && plan.answer(&work, plan.context, why);
-    output_close(&work.sink.file);
-    rf_polygons_free(work.polygons);
-    rf_weights_free(work.weights);
-    if (!saved_of(&work.points.contents))
-        rf_index_free(work.index);
-    table_close(&work.points.contents);
-    table_close(&work.queries.contents);
-    table_close(&work.weight_file.contents);
+    job_close(&work);
     return done;
 }

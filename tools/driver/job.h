@@ -53,15 +53,20 @@ struct job {
     rf_polygons *polygons;
     rf_index *index; /* the table's own, if it is a saved one */
     rf_weights *weights;
+    bool integers; /* those, or a sketch's */
     progress_bar bar;
     writer sink;
     column *written; /* the kept columns, then the results */
     timings seconds;
     size_t tabled; /* results */
+    rank_stats ranks;
 };
 
 /* Reads the input, has the plan answer it, and cleans up. */
 bool job_run(const settings *given, job_plan plan, pool *memory, failure *why);
+
+/* Frees what the job holds, apart from its pool. */
+void job_close(job *work);
 
 /* Checks the command line, and reads the points, any weights and the queries. */
 bool job_read(job *work, failure *why);

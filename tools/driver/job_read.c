@@ -49,6 +49,8 @@ bool open_input(const job *work, input_file *input, const char *path, bool ragge
 {
     table_options options = work->given->tables;
     options.ragged = ragged;
+    if (input == &work->queries)
+        options.share = (table_share){0};
     input->request.lenient = work->given->skip_invalid;
     return table_open(&input->contents, path, &options, work->memory, why);
 }

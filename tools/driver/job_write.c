@@ -57,9 +57,13 @@ bool job_append(job *work, const result_table *piece, const int64_t *queries, fa
 bool job_end_output(job *work, failure *why)
 {
     const settings *given = work->given;
-    run_stats figures = {work->seconds, work->index, work->query_count, given->tables.threads,
+    run_stats figures = {work->seconds,
+                         work->index,
+                         work->query_count,
+                         given->tables.threads,
                          (double)work->tabled /
-                             fmax((double)(work->query_count * work->radius_count), 1)};
+                             fmax((double)(work->query_count * work->radius_count), 1),
+                         work->ranks};
     return save_stats(given->stats, &figures, why) && output_commit(&work->sink.file, why);
 }
 

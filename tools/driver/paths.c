@@ -16,12 +16,12 @@ static bool same_file(const char *a, const char *b)
 
 bool check_paths(const settings *given, failure *why)
 {
-    const char *inputs[] = {given->operands[0], queries_path(given), given->weights};
     int from_standard_input = 0;
-    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
-        from_standard_input += inputs[i] && strcmp(inputs[i], "-") == 0;
-        if (same_file(inputs[i], given->output) || same_file(inputs[i], given->stats))
-            return FAIL_USAGE(why, "%s is an input, and would be overwritten", inputs[i]);
+    for (size_t i = 0; i <= given->operand_count; i++) {
+        const char *input = i < given->operand_count ? given->operands[i] : given->weights;
+        from_standard_input += input && strcmp(input, "-") == 0;
+        if (same_file(input, given->output) || same_file(input, given->stats))
+            return FAIL_USAGE(why, "%s is an input, and would be overwritten", input);
     }
     if (from_standard_input > 1)
         return FAIL_USAGE(why, "only one input can come from standard input");

@@ -1,23 +1,16 @@
 /* The sketch and merge verbs. */
+#include "driver/sketch.h"
+
 #include "driver/paths.h"
 #include "driver/progress.h"
 #include "driver/selection.h"
 #include "driver/shapes.h"
-#include "driver/sketching.h"
 #include "driver/stats.h"
 #include "driver/verbs.h"
 #include "io/saved.h"
 
 #include <strings.h>
 #include <sys/stat.h>
-
-typedef struct sketcher {
-    const settings *given;
-    rf_sketch_options design;
-    sketch_axes axes;
-    rf_index *sketch;
-    double adding; /* seconds */
-} sketcher;
 
 /* ---- The domain ---- */
 
@@ -43,23 +36,21 @@ static bool can_read_twice(const char *path)
            (strcmp(path, "-") != 0 && (stat(path, &status) != 0 || S_ISREG(status.st_mode)));
 }
 
-static bool measure_domain(sketcher *s, pool *memory, failure *why)
+static bool read_share(sketcher *s, const char *path, table_share share, piece_taker *take,
+                       void *context, failure *why)
 {
-    rf_sketch_options *design = &s->design;
-    if (!can_read_twice(s->given->operands[0]) || !can_read_twice(s->given->weights))
+    settings own = *s->given;
+    own.tables.share = share;
+    return read_in_pieces(&own, path, take, context, &s->axes, &s->reading, why);
+}
+
+bool sketch_measure(sketcher *s, const char *path, table_share share, failure *why)
+{
+    if (!can_read_twice(path) || !can_read_twice(s->given->weights))
         return FAIL_USAGE(why, "a stream is read only once, so it needs --domain LO...,HI...");
-    for (int axis = 0; axis < RF_MAX_SKETCH_DIMENSIONS; axis++) {
-        design->low[axis] = INFINITY;
-        design->high[axis] = -INFINITY;
-    }
-    if (!read_in_pieces(s->given, s->given->operands[0], widen_domain, design, &s->axes, memory,
-                        why))
-        return false;
-    design->dimensions = (int)s->axes.count;
-    for (int axis = 0; axis < design->dimensions; axis++)
-        if (design->low[axis] > design->high[axis])
-            design->low[axis] = design->high[axis] = 0;
-    return true;
+    bool done = read_share(s, path, share, widen_domain, &s->design, why);
+    s->design.dimensions = (int)s->axes.count;
+    return done;
 }
 
 static bool take_domain(sketcher *s, failure *why)
@@ -102,13 +93,28 @@ static bool choose_design(sketcher *s, failure *why)
     return true;
 }
 
-static bool create(sketcher *s, const pool *memory, failure *why)
+bool sketch_begin(sketcher *s, const settings *given, failure *why)
 {
+    *s = (sketcher){.given = given, .start = seconds_now()};
+    if (!check_binary_output("sketch", "SKETCH", given, why) || !choose_design(s, why))
+        return false;
+    for (int axis = 0; axis < RF_MAX_SKETCH_DIMENSIONS; axis++) {
+        s->design.low[axis] = INFINITY;
+        s->design.high[axis] = -INFINITY;
+    }
+    return !given->domain.count || take_domain(s, why);
+}
+
+bool sketch_create(sketcher *s, bool shows_size, failure *why)
+{
+    for (int axis = 0; axis < s->design.dimensions; axis++)
+        if (s->design.low[axis] > s->design.high[axis])
+            s->design.low[axis] = s->design.high[axis] = 0;
     rf_build_options options = rf_build_defaults();
     options.threads = s->given->tables.threads;
-    options.max_memory = memory->limit;
+    options.max_memory = s->given->max_memory;
     size_t bytes = rf_sketch_bytes(&s->design);
-    if (bytes <= (memory->limit ? memory->limit : rf_free_memory() / 2))
+    if (shows_size && bytes <= (options.max_memory ? options.max_memory : rf_free_memory() / 2))
         tell_user("the sketch takes %.1f MiB with all its tables", (double)bytes / (1 << 20));
     rf_status status = rf_sketch_create(&s->design, &options, &s->sketch);
     if (status != RF_OK)
@@ -135,32 +141,45 @@ static bool save(const settings *given, const rf_index *sketch, const sketch_axe
     bool done = output_open(&file, given->output, why) &&
                 saved_write(&file, &what, axes->columns, axes->count, memory, why);
     seconds.write = seconds_now() - start;
-    done =
-        done &&
-        save_stats(given->stats, &(run_stats){seconds, sketch, 0, given->tables.threads, 0}, why) &&
-        output_commit(&file, why);
+    done = done &&
+           save_stats(given->stats,
+                      &(run_stats){seconds, sketch, 0, given->tables.threads, .tabled = 0}, why) &&
+           output_commit(&file, why);
     output_close(&file);
     return done;
 }
 
+bool sketch_feed(sketcher *s, const char *path, table_share share, failure *why)
+{
+    bool done = read_share(s, path, share, add_piece, s, why);
+    if (done && s->axes.skipped)
+        tell_user("%s: skipped %zu rows that lack a valid number", path, s->axes.skipped);
+    return done;
+}
+
+bool sketch_save(sketcher *s, failure *why)
+{
+    timings seconds = {.read = seconds_now() - s->start - s->adding, .build = s->adding};
+    return save(s->given, s->sketch, &s->axes, seconds, &s->reading, why);
+}
+
+void sketch_end(sketcher *s)
+{
+    rf_index_free(s->sketch);
+    pool_release(&s->reading);
+}
+
 static bool run_sketch(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    sketcher s = {.given = given};
-    double start = seconds_now();
-    /* --max-memory is the sketch's own; the pieces that are read take a fixed amount besides. */
-    pool reading = {0};
-    bool done = check_binary_output(self->name, "SKETCH", given, why) && choose_design(&s, why) &&
-                check_paths(given, why) &&
-                (given->domain.count ? take_domain(&s, why) : measure_domain(&s, &reading, why)) &&
-                create(&s, memory, why) &&
-                read_in_pieces(given, given->operands[0], add_piece, &s, &s.axes, &reading, why);
-    if (done && s.axes.skipped)
-        tell_user("%s: skipped %zu rows that lack a valid number", given->operands[0],
-                  s.axes.skipped);
-    timings seconds = {.read = seconds_now() - start - s.adding, .build = s.adding};
-    done = done && save(given, s.sketch, &s.axes, seconds, &reading, why);
-    rf_index_free(s.sketch);
-    pool_release(&reading);
+    (void)self;
+    (void)memory;
+    sketcher s;
+    const char *path = given->operands[0];
+    bool done = sketch_begin(&s, given, why) && check_paths(given, why) &&
+                (given->domain.count || sketch_measure(&s, path, (table_share){0}, why)) &&
+                sketch_create(&s, true, why) && sketch_feed(&s, path, (table_share){0}, why) &&
+                sketch_save(&s, why);
+    sketch_end(&s);
     return done;
 }
 

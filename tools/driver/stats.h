@@ -10,12 +10,20 @@ typedef struct timings {
     double read, build, query, write;
 } timings;
 
+/* Of a run on several ranks, which hold the points; else zeros. */
+typedef struct rank_stats {
+    size_t count, points, index_bytes;
+    size_t peak_bytes; /* the resident memory of the rank with the most */
+    double sent_share; /* of the pairs of a query and a rank's index */
+} rank_stats;
+
 typedef struct run_stats {
     timings seconds;
     const rf_index *index;
     size_t queries;
     int threads;
     double tabled; /* the share of the results */
+    rank_stats ranks;
 } run_stats;
 
 /* Does nothing without a path. */

@@ -43,10 +43,15 @@ static rf_array offsets_of(const growing_array *ends)
     return rf_integers(ends->data ? ends->data : &zero, ends->count + 1, 1);
 }
 
-rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared)
+polygon_arrays polygons_view(const polygon_set *set)
 {
     const double *vertices = set->vertices.data ? (const double *)set->vertices.data + 2 : NULL;
-    return rf_polygons_build(rf_doubles(vertices, set->vertices.count, 2),
-                             offsets_of(&set->ring_ends), offsets_of(&set->polygon_ends), NULL,
-                             prepared);
+    return (polygon_arrays){rf_doubles(vertices, set->vertices.count, 2),
+                            offsets_of(&set->ring_ends), offsets_of(&set->polygon_ends)};
+}
+
+rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared)
+{
+    polygon_arrays all = polygons_view(set);
+    return rf_polygons_build(all.vertices, all.rings, all.polygons, NULL, prepared);
 }

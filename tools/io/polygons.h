@@ -22,6 +22,12 @@ bool polygons_add_vertex(polygon_set *set, double x, double y, pool *memory, fai
 bool polygons_end_ring(polygon_set *set, pool *memory, failure *why);
 bool polygons_end_polygon(polygon_set *set, pool *memory, failure *why);
 
+/* The arrays that rf_polygons_build takes. */
+typedef struct polygon_arrays {
+    rf_array vertices, rings, polygons;
+} polygon_arrays;
+
+polygon_arrays polygons_view(const polygon_set *set);
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared);
 
 /* Parts that overlap would cancel, and a collection's are allowed to. */

@@ -222,7 +222,16 @@ static bool read_texts(const table *input, size_t position, column *values, fail
 
 bool read_records(table *input, const table_request *request, table_data *data, failure *why)
 {
-    const records *all = input->state;
+    records *all = input->state;
+    table_share share = input->options.share;
+    if (share.parts) {
+        input->rows_before = all->rows / share.parts * share.part +
+                             all->rows % share.parts * share.part / share.parts;
+        size_t end = all->rows / share.parts * (share.part + 1) +
+                     all->rows % share.parts * (share.part + 1) / share.parts;
+        all->rows = share.part < share.parts ? end - input->rows_before : 0;
+        all->data += all->rows ? input->rows_before * all->stride : 0;
+    }
     data->rows = all->rows;
     bool done = read_coordinates(input, request->coordinates, &data->coordinates, why);
     for (size_t i = 0; done && i < request->values.count; i++)

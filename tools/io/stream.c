@@ -132,7 +132,8 @@ bool stream_open(stream *input, const char *path, const table_options *options, 
     /* A record that was decoded for the first piece may have grown threefold. */
     input->buffer = pool_allocate(memory, BUFFER_BYTES, 1, why);
     return input->buffer && fill(input, PIECE_BYTES, why) &&
-           ((!input->at_end && open_in_pieces(input)) || open_whole(input, path, blank, why));
+           ((!input->at_end && options->share.parts <= 1 && open_in_pieces(input)) ||
+            open_whole(input, path, blank, why));
 }
 
 void stream_close(stream *input)
@@ -230,6 +231,8 @@ bool stream_read(stream *input, const table_request *request, table_data *data, 
     if (contents->partial && !(contents->format == &text_format ? next_text(input, request, why)
                                                                 : next_records(input, why)))
         return false;
+    if (contents->partial)
+        contents->options.share = (table_share){0};
     contents->memory = &input->piece;
     bool done = table_read(contents, request, data, why);
     contents->memory = lasting;

@@ -14,7 +14,14 @@ enum { TABLE_MAX_COLUMNS = 16384 };
 
 typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } header_choice;
 
+/* Of a file that several processes read. Binary records are cut into even slices; all other rows
+ * are the first part's. Zeros mean the whole, and a part beyond the last has no rows. */
+typedef struct table_share {
+    size_t part, parts;
+} table_share;
+
 typedef struct table_options {
+    table_share share;
     int threads;    /* at least 1 */
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */

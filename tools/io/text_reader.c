@@ -337,6 +337,8 @@ static bool read_text(table *input, const table_request *request, table_data *da
 {
     const text_layout *layout = input->state;
     reading job = {.input = input, .request = request, .body = layout->body};
+    if (input->options.share.part > 0)
+        job.body.end = job.body.at;
     job.copy_count = request->copies.count + request->polygons;
     job.mark = detect_decimal_mark(input, layout, request);
     if (!cut_chunks(&job, why) || !plan_columns(&job, why))

@@ -1,0 +1,116 @@
+"""rangefold-mpi against the one-process program."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from running import run, write
+
+pytestmark = pytest.mark.skipif("RANGEFOLD_MPI" not in os.environ, reason="built without MPI")
+
+
+def mpi(ranks, line, status=0):
+    launcher = "mpirun -q --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1"
+    done = subprocess.run(
+        [*launcher.split(), "-n", str(ranks), os.environ["RANGEFOLD_MPI"], *shlex.split(line)],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        timeout=120,
+        check=False,
+    )
+    assert done.returncode == status, done.stderr.decode()
+    return done
+
+
+@pytest.fixture
+def table(rng):
+    """Sorted by x, so that each rank holds a strip."""
+    points = np.rec.fromarrays(
+        [np.sort(rng.random(4000)) * 40, rng.random(4000) * 40, rng.integers(-9, 9, 4000)],
+        names="x,y,w",
+    )
+    np.save("p.npy", points)
+    corners = rng.random((700, 1, 2)) * 40 + rng.random((700, 3, 2)) * 6
+    np.save("centres.npy", corners[:, 0])
+    np.save("balls.npy", np.column_stack([corners[:, 0], rng.random(700) * 3]))
+    np.save("boxes.npy", np.hstack([corners.min(1), corners.max(1)]))
+    np.save("triangles.npy", corners.reshape(700, 6))
+    np.save("planes.npy", rng.normal(size=(700, 3)) * [1, 1, 20])
+    rings = (", ".join(f"{x} {y}" for x, y in [*own, own[0]]) for own in corners)
+    write("zones.wkt", "".join(f"POLYGON (({ring}))\n" for ring in rings))
+    return points
+
+
+@pytest.mark.parametrize(
+    ("ranks", "job"),
+    [
+        (1, "count {} balls.npy"),
+        (3, "count {} centres.npy -r 0.5,2 --bounds --keep 1"),
+        (4, "sum {} boxes.npy --shape box --weight w --index range-tree"),
+        (2, "min {} triangles.npy --shape simplex --weight w --ids"),
+        (3, "max {} planes.npy --shape halfspace --weight y --ids --bounds"),
+        (3, "any {} centres.npy -r 0.3 --periodic 40"),
+        (3, "count {} centres.npy -r 200km --lonlat --columns y,x --query-columns 2,1"),
+        (4, "count {} zones.wkt"),
+        (2, "max {} --grid 9x7 --domain 0,0,50,50 --weight w"),
+    ],
+)
+def test_slices_give_the_programs_answers(table, ranks, job):
+    assert mpi(ranks, job.format("p.npy")).stdout == run(job.format("p.npy")).stdout
+
+
+@pytest.mark.parametrize("ranks", [2, 7])
+def test_files_give_the_programs_answers(table, ranks):
+    lines = [f"{x!r},{y!r},{w}\n" for x, y, w in table.tolist()]
+    lines[900], lines[3999] = ",1,1\n", "39,39,0.5\n"
+    write("all.csv", "x,y,w\n" + "".join(lines))
+    for i in range(5):
+        write(f"{i}.csv", "x,y,w\n" + "".join(lines[800 * i : 800 * (i + 1)]))
+    job = "min {} balls.npy --weight w --ids --skip-invalid --stats stats.json"
+    expected = run(job.format("all.csv")).stdout
+    assert mpi(ranks, job.format("0.csv 1.csv 2.csv 3.csv 4.csv")).stdout == expected
+    stats = json.loads(Path("stats.json").read_text())
+    assert (stats["ranks"], stats["points"]) == (ranks, 3999)
+    assert stats["sent_share"] < 0.4
+
+
+def test_queries_go_in_several_chunks(table, rng):
+    np.save("many.npy", rng.random((600000, 2)) * 40)
+    run("count p.npy many.npy -r 1 -o one.npy")
+    mpi(3, "count p.npy many.npy -r 1 -o three.npy")
+    assert Path("one.npy").read_bytes() == Path("three.npy").read_bytes()
+
+
+def test_sketches_merge_across_ranks(table):
+    job = "sketch p.npy --for box --abs-eps 1 --weight w -o"
+    run(f"{job} one.rf")
+    mpi(3, f"{job} three.rf")
+    assert Path("one.rf").read_bytes() == Path("three.rf").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("job", "status", "words"),
+    [
+        ("count bad.npy balls.npy", 1, "bad.npy: row 3501 (index 3500), column 2 (y)"),
+        ("sketch bad.npy --for box --abs-eps 1e9", 1, "bad.npy: row 3501"),
+        ("count p.npy absent.npy balls.npy", 1, "absent.npy: cannot open"),
+        ("count p.npy planes.npy", 1, "the radius is negative"),
+        ("sum huge.npy balls.npy --weight w", 1, "64-bit"),
+        ("count p.npy", 2, "needs POINTS and QUERIES"),
+        ("list p.npy balls.npy", 2, "not a verb"),
+    ],
+)
+def test_a_failure_on_one_rank_ends_the_job_with_one_message(table, job, status, words):
+    table.w[-2:] = 2**62
+    np.save("huge.npy", table)
+    table.y[3500] = np.nan
+    np.save("bad.npy", table)
+    write("out.csv", "before")
+    message = mpi(3, f"{job} -o out.csv", status).stderr.decode()
+    assert message.count("rangefold-mpi:") == 1
+    assert words in message
+    assert Path("out.csv").read_text() == "before"

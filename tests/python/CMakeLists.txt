@@ -1,0 +1,1 @@
+add_pytest(python "PYTHONPATH=${PROJECT_BINARY_DIR}/python")

@@ -1,0 +1,176 @@
+#include "ranks.h"
+
+#include "driver/job_input.h"
+
+#include <unistd.h>
+
+enum { VERBS = 6 };
+
+static const verb *const shared_verbs[VERBS] = {&count_verb, &sum_verb, &min_verb,
+                                                &max_verb,   &any_verb, &sketch_verb};
+static team ours;
+static int ranks_on_node;
+
+/* Ranks that were not bound to cores share the machine's, unless --threads says otherwise. */
+static void join_team(const char *name, const settings *given)
+{
+    for (int i = 0; i < VERBS; i++)
+        ours.action = strcmp(name, shared_verbs[i]->name) == 0 ? shared_verbs[i] : ours.action;
+    ours.given = *given;
+    ours.files = given->operand_count - (ours.action != &sketch_verb && !given->grid.width);
+    long share = sysconf(_SC_NPROCESSORS_ONLN) / ranks_on_node;
+    if (given->tables.threads == rf_default_threads() && share < given->tables.threads)
+        ours.given.tables.threads = share > 1 ? (int)share : 1;
+}
+
+/* ---- The root ---- */
+
+/* By name where the first file has names, so that the others may order their columns otherwise. */
+static bool list_columns(const job *work, char *text, failure *why)
+{
+    size_t used = 0;
+    for (size_t i = 0; i < work->axes.count && used < COLUMN_NAMES_BYTES; i++) {
+        size_t position = work->axes.positions[i];
+        const char *name = work->points.contents.columns[position].name;
+        bool by_name = *name && !strchr(name, '"') && ours.files > 1;
+        used += (size_t)(by_name ? snprintf(text + used, COLUMN_NAMES_BYTES - used, "%s\"%s\"",
+                                            i ? "," : "", name)
+                                 : snprintf(text + used, COLUMN_NAMES_BYTES - used, "%s%zu",
+                                            i ? "," : "", position + 1));
+    }
+    return used < COLUMN_NAMES_BYTES || FAIL(why, "the names of the columns are too long");
+}
+
+static bool order_load(job *work, failure *why)
+{
+    if (work->index)
+        return FAIL(why, "%s: is saved already; the rangefold program answers from it",
+                    work->points.contents.file.name);
+    briefing *brief = &ours.brief;
+    *brief = (briefing){work->space,
+                        "",
+                        work->ranges.shape,
+                        range_dimensions(work),
+                        work->ranges.rows.columns,
+                        work->ranges.radii.columns && !work->given->radii.count};
+    if (!list_columns(work, brief->columns, why))
+        return false;
+    double start = seconds_now();
+    pass_order(ORDER_LOAD);
+    bool done = load_units(&ours, why);
+    if (work->weight_source)
+        work->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
+    work->seconds.build = seconds_now() - start;
+    return done;
+}
+
+static bool order_answers(job *work, const fold *kind, folded *out, failure *why)
+{
+    (void)kind;
+    double start = seconds_now();
+    pass_order(ORDER_ANSWER);
+    bool done = answer_together(&ours, work, out, why);
+    work->seconds.query += seconds_now() - start;
+    return done;
+}
+
+static bool check_files(const settings *given, failure *why)
+{
+    if (ours.files == 0)
+        return FAIL_USAGE(why, "%s needs POINTS and QUERIES, or --grid", ours.action->name);
+    if (given->grid.width && !given->domain.count)
+        return FAIL_USAGE(why, "--grid needs --domain here");
+    if (given->weights && ours.files > 1)
+        return FAIL_USAGE(why, "--weights goes with one file of points; give --weight COLUMN");
+    for (size_t file = 0; file < ours.files; file++)
+        if (strcmp(given->operands[file], "-") == 0)
+            return FAIL_USAGE(
+                why, "each rank reads its own points, so they cannot come from standard input");
+    return check_paths(given, why);
+}
+
+static bool run_root(const verb *self, const settings *given, pool *memory, failure *why)
+{
+    join_team(self->name, given);
+    if (!check_files(given, why))
+        return false;
+    if (ours.action == &sketch_verb) {
+        pass_order(ORDER_SKETCH);
+        return sketch_together(&ours, why);
+    }
+    settings own = ours.given;
+    own.operands = (const char *[]){given->operands[0], given->operands[given->operand_count - 1]};
+    own.operand_count = given->grid.width ? 1 : 2;
+    own.tables.share = (table_share){1, 1};
+    return run_fold_with(ours.action, &own, &(partners){order_load, order_answers}, memory, why);
+}
+
+static int lead(int argc, char **argv)
+{
+    verb own[VERBS];
+    const verb *verbs[VERBS + 1] = {0};
+    for (int i = 0; i < VERBS; i++) {
+        own[i] = *shared_verbs[i];
+        own[i].operands =
+            shared_verbs[i] == &sketch_verb ? "POINTS... -o SKETCH" : "POINTS... QUERIES";
+        own[i].most_operands = SIZE_MAX;
+        own[i].details = "As the verb of the rangefold program, with each rank holding a share of "
+                         "the points: a\n"
+                         "slice of an .npy, LAS or binary PLY file, or some of several files.\n";
+        own[i].run = run_root;
+        verbs[i] = &own[i];
+    }
+    program self = {
+        "rangefold-mpi", "Answers range queries over points that are spread across MPI ranks.",
+        "  mpirun -n 8 rangefold-mpi count points.npy centres.npy --radius 0.5 -o counts.npy\n"
+        "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n",
+        verbs};
+    int status = program_run(&self, argc, argv);
+    pass_order(ORDER_STOP);
+    return status;
+}
+
+/* ---- The others ---- */
+
+/* An order comes only if the root took the same command line, and the root reports any failure. */
+static void follow(int argc, char **argv)
+{
+    failure why = {0};
+    settings given;
+    order next = pass_order(ORDER_STOP);
+    if (next == ORDER_STOP)
+        return;
+    if (argc < 2 || !parse_options(&given, argv[1], ~0U, argc - 2, argv + 2, &ours.memory, &why)) {
+        MPI_Abort(MPI_COMM_WORLD, EXIT_BAD_USAGE);
+        return;
+    }
+    join_team(argv[1], &given);
+    for (; next != ORDER_STOP; next = pass_order(ORDER_STOP)) {
+        if (next == ORDER_LOAD)
+            load_units(&ours, &why);
+        else if (next == ORDER_ANSWER)
+            answer_together(&ours, NULL, NULL, &why);
+        else
+            sketch_together(&ours, &why);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &(int){0});
+    MPI_Comm_rank(MPI_COMM_WORLD, &ours.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ours.size);
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &ranks_on_node);
+    MPI_Comm_free(&node);
+    int status = 0;
+    if (ours.rank == ROOT)
+        status = lead(argc, argv);
+    else
+        follow(argc, argv);
+    free_units(&ours);
+    pool_release(&ours.memory);
+    MPI_Finalize();
+    return status;
+}

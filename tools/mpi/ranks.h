@@ -1,0 +1,97 @@
+/* What the ranks of rangefold-mpi do together.
+ *
+ * The root runs the driver's own job on none of the points. That checks the command line and every
+ * query, and later writes the results. In between it gives orders, which all ranks carry out, the
+ * root among them. After any step that can fail they agree on the outcome, so none is left waiting.
+ */
+#ifndef RANGEFOLD_RANKS_H
+#define RANGEFOLD_RANKS_H
+
+#include "driver/folds.h"
+
+#include <mpi.h>
+
+enum { ROOT = 0, COLUMN_NAMES_BYTES = 4096 };
+
+typedef enum order { ORDER_STOP, ORDER_LOAD, ORDER_ANSWER, ORDER_SKETCH } order;
+
+/* What the root's job found out, for the ranks that read points and answer queries. */
+typedef struct briefing {
+    rf_build_options space;
+    char columns[COLUMN_NAMES_BYTES]; /* as --columns would list them */
+    rf_shape shape;
+    size_t dimensions; /* of the ranges */
+    size_t numbers;    /* in a query's row */
+    bool has_radius;   /* one more follows them */
+} briefing;
+
+/* An index over a file, or over a slice of one. */
+typedef struct unit {
+    rf_index *index;
+    rf_weights *weights;
+    bool integers;
+    int64_t *rows; /* the input row of each point, if some were skipped */
+} unit;
+
+/* What the root knows of each. A rank's last units may be without points. */
+typedef struct unit_outline {
+    size_t rows, points, bytes;
+    size_t first_row; /* of the whole input */
+    double low[RF_MAX_DIMENSIONS], high[RF_MAX_DIMENSIONS];
+} unit_outline;
+
+typedef struct team {
+    int rank, size;
+    const verb *action;
+    settings given;
+    size_t files; /* the first operands, which hold points */
+    pool memory;
+    briefing brief;
+    bool integers;
+    unit *units;
+    size_t unit_count, rounds; /* this rank's, and the most that any has */
+    unit_outline *outlines;    /* on the root: by rank, then round */
+} team;
+
+/* ---- shares.c ---- */
+
+/* The root sends the order, and the others receive it. */
+order pass_order(order given);
+
+/* Whether all ranks succeeded. If not, every `why` becomes that of the first that failed. */
+bool all_agree(const team *t, bool done, failure *why);
+
+/* Whether this rank reads some of a file, and which part. Ranks take the files in their order. */
+bool share_of(const team *t, size_t file, table_share *share);
+
+/* ---- units.c: ORDER_LOAD ---- */
+
+bool load_units(team *t, failure *why);
+void free_units(team *t);
+
+/* ---- exchange.c: ORDER_ANSWER ---- */
+
+/* `work` and `out` are the root's, and NULL elsewhere. */
+bool answer_together(team *t, job *work, folded *out, failure *why);
+
+/* ---- queries.c ---- */
+
+/* The doubles that a query takes in a message. It is written too, unless `packed` is NULL. */
+size_t pack_query(const job *work, size_t query, double *packed);
+
+/* False only if the packed query surely holds none of the unit's points. */
+bool may_touch(const team *t, const double *packed, const unit_outline *outline);
+
+/* Sets the job's ranges, and any polygons, from `count` packed queries. */
+bool unpack_queries(const team *t, const double *packed, size_t count, job *work, failure *why);
+
+/* ---- reduce.c ---- */
+
+/* Adds result `from` of a unit to result `to` of the whole. False if an integer sum overflows. */
+bool reduce_result(const fold *kind, folded *whole, size_t to, const folded *part, size_t from);
+
+/* ---- sketches.c: ORDER_SKETCH ---- */
+
+bool sketch_together(team *t, failure *why);
+
+#endif

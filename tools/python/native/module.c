@@ -1,0 +1,12 @@
+#include "native.h"
+
+PyMODINIT_FUNC PyInit__native(void)
+{
+    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_size = -1,
+                                     .m_methods = index_functions};
+    PyObject *module = PyModule_Create(&definition);
+    if (module && (PyModule_AddFunctions(module, query_functions) != 0 ||
+                   PyModule_AddStringConstant(module, "version", rf_version()) != 0))
+        Py_CLEAR(module);
+    return module;
+}

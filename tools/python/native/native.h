@@ -1,0 +1,43 @@
+/* The native half of the Python package: the library's calls over buffers and capsules. The Python
+ * half converts the input and sizes the output, and is the only caller. */
+#ifndef RANGEFOLD_NATIVE_H
+#define RANGEFOLD_NATIVE_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <rangefold.h>
+
+/* A borrowed array. Zeros, or None, make one without rows or columns. */
+typedef struct view {
+    Py_buffer buffer;
+    rf_array array;
+} view;
+
+/* Converters for "O&": a view of two dimensions, and the pointer in a capsule or NULL for None. */
+int to_view(PyObject *object, void *place);
+int to_pointer(PyObject *object, void *place);
+void release_views(view *views, size_t count);
+
+static inline const rf_array *array_or_null(const view *own)
+{
+    return own->buffer.obj ? &own->array : NULL;
+}
+
+/* Raises the library's latest error, unless Python has one already. Returns NULL. */
+PyObject *raise_status(void);
+PyObject *none_or_raise(rf_status status);
+
+/* A capsule that keeps `owner` alive, which may be NULL, and calls `release` when it goes. */
+PyObject *capsule_or_raise(rf_status status, void *pointer, void (*release)(void *),
+                           PyObject *owner);
+
+#define WITHOUT_GIL(statement)                      \
+    do {                                            \
+        PyThreadState *saved = PyEval_SaveThread(); \
+        statement;                                  \
+        PyEval_RestoreThread(saved);                \
+    } while (0)
+
+extern PyMethodDef index_functions[], query_functions[];
+
+#endif

@@ -1,0 +1,137 @@
+/* Running a batch without the GIL, while listening for Ctrl-C. */
+#include "native.h"
+
+#include <time.h>
+
+enum { ROWS, RADII, RESULTS, IDS, LOWER, UPPER, VIEWS };
+
+typedef struct call {
+    const char *name;
+    rf_index *index;
+    rf_weights *weights;
+    rf_ranges ranges;
+    rf_query_options options;
+    Py_ssize_t k;
+    view views[VIEWS];
+    rf_members *members;
+    PyThreadState *thread;
+    double next_check;
+} call;
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+/* Taking the GIL may mean waiting for another thread, so it is done seldom. */
+static bool check_signals(void *context, size_t done, size_t total)
+{
+    call *c = context;
+    if (done == total || now() < c->next_check)
+        return true;
+    PyEval_RestoreThread(c->thread);
+    bool quiet = PyErr_CheckSignals() == 0;
+    c->thread = PyEval_SaveThread();
+    c->next_check = now() + 0.1;
+    return quiet;
+}
+
+static rf_status run(call *c)
+{
+    void *results = c->views[RESULTS].buffer.buf;
+    int64_t *ids = c->views[IDS].buffer.buf;
+    bool integers = c->views[RESULTS].array.type == RF_INT64;
+    const rf_index *index = c->index;
+    const rf_ranges *ranges = &c->ranges;
+    const rf_query_options *options = &c->options;
+    if (strcmp(c->name, "count") == 0)
+        return rf_count(index, ranges, options, results);
+    if (strcmp(c->name, "any") == 0)
+        return rf_any(index, ranges, options, results);
+    if (strcmp(c->name, "mean") == 0)
+        return rf_mean(index, c->weights, ranges, options, results);
+    if (strcmp(c->name, "list") == 0)
+        return rf_list(index, ranges, options, &c->members);
+    if (strcmp(c->name, "sum") == 0)
+        return integers ? rf_sum_int64(index, c->weights, ranges, options, results)
+                        : rf_sum(index, c->weights, ranges, options, results);
+    if (c->k)
+        return (strcmp(c->name, "kth") == 0 ? rf_kth : rf_nearest)(index, ranges, (size_t)c->k,
+                                                                   options, results, ids);
+    bool least = strcmp(c->name, "min") == 0;
+    return integers ? (least ? rf_min_int64 : rf_max_int64)(index, c->weights, ranges, options,
+                                                            results, ids)
+                    : (least ? rf_min : rf_max)(index, c->weights, ranges, options, results, ids);
+}
+
+static void free_members(void *members)
+{
+    rf_members_free(members);
+}
+
+/* A list is returned as its capsule, the addresses of its offsets and its ids, and their number. */
+static PyObject *answer(call *c)
+{
+    c->ranges.rows = c->views[ROWS].array;
+    c->ranges.radii = c->views[RADII].array;
+    c->ranges.around_points = !c->views[ROWS].buffer.obj && !c->ranges.polygons;
+    c->options.lower = c->views[LOWER].buffer.buf;
+    c->options.upper = c->views[UPPER].buffer.buf;
+    c->options.progress = check_signals;
+    c->options.progress_context = c;
+    c->next_check = now() + 0.1;
+    c->thread = PyEval_SaveThread();
+    rf_status status = run(c);
+    PyEval_RestoreThread(c->thread);
+    if (!c->members)
+        return none_or_raise(status);
+    rf_members list = *c->members;
+    return Py_BuildValue("(NKKL)", capsule_or_raise(status, c->members, free_members, NULL),
+                         (unsigned long long)(uintptr_t)list.offsets,
+                         (unsigned long long)(uintptr_t)list.ids, (long long)list.total);
+}
+
+static PyObject *query(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    call c = {.ranges = rf_ranges_of(RF_SHAPE_BALL, (rf_array){0}), .options = rf_query_defaults()};
+    view *v = c.views;
+    int exclude_self = 0;
+    PyObject *result = NULL;
+    if (PyArg_ParseTuple(arguments, "sO&O&(iO&O&O&)(ddiip)n(O&O&O&O&)", &c.name, to_pointer,
+                         &c.index, to_pointer, &c.weights, &c.ranges.shape, to_view, &v[ROWS],
+                         to_view, &v[RADII], to_pointer, &c.ranges.polygons, &c.options.eps,
+                         &c.options.abs_eps, &c.options.side, &c.options.boundary, &exclude_self,
+                         &c.k, to_view, &v[RESULTS], to_view, &v[IDS], to_view, &v[LOWER], to_view,
+                         &v[UPPER])) {
+        c.options.exclude_self = exclude_self;
+        result = answer(&c);
+    }
+    release_views(v, VIEWS);
+    return result;
+}
+
+static void free_polygons(void *own)
+{
+    rf_polygons_free(own);
+}
+
+static PyObject *polygons(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    view v[3] = {0};
+    PyObject *result = NULL;
+    if (PyArg_ParseTuple(arguments, "O&O&O&", to_view, &v[0], to_view, &v[1], to_view, &v[2])) {
+        rf_polygons *made = NULL;
+        rf_status status = RF_OK;
+        WITHOUT_GIL(status = rf_polygons_build(v[0].array, v[1].array, v[2].array, NULL, &made));
+        result = capsule_or_raise(status, made, free_polygons, NULL);
+    }
+    release_views(v, 3);
+    return result;
+}
+
+PyMethodDef query_functions[] = {
+    {"query", query, METH_VARARGS, NULL}, {"polygons", polygons, METH_VARARGS, NULL}, {0}};

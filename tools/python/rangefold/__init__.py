@@ -1,0 +1,26 @@
+"""Bulk geometric range queries, exact or with a guaranteed slack at the boundary.
+
+index = rangefold.Index(points, weights)
+counts = index.count(centres, radius)
+sums = index.sum(rangefold.Boxes(lows, highs))
+"""
+
+from rangefold._index import Index
+from rangefold._members import Members
+from rangefold._native import version as __version__
+from rangefold._shapes import Boxes, Cubes, Halfspaces, Polygons, Polytopes, Ranges, Simplices
+from rangefold._sketch import Sketch
+
+__all__ = [
+    "Boxes",
+    "Cubes",
+    "Halfspaces",
+    "Index",
+    "Members",
+    "Polygons",
+    "Polytopes",
+    "Ranges",
+    "Simplices",
+    "Sketch",
+    "__version__",
+]

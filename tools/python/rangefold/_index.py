@@ -1,0 +1,269 @@
+"""Indexes over points, or over boxes."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Literal, Self, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rangefold import _native
+from rangefold._arrays import Array, axis_row, choice, id_column, in_order, names_of, table
+from rangefold._folds import Centres, Folding, Options, Path, limits_of
+from rangefold._members import Members, borrow
+from rangefold._saved import Extras
+
+_KINDS = ("bbd", "kd", "range-tree", "trie", "tradeoff")
+_EARTH_RADIUS = 6371008.8
+_QUICK_ROWS = 1_000_000
+
+
+def _interruptibly(make: Callable[[], _native.Handle], slow: bool) -> _native.Handle:
+    """A build cannot be cancelled, so a slow one gets a thread, which Ctrl-C leaves behind."""
+    if not slow:
+        return make()
+    outcome: Future[_native.Handle] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(make())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return outcome.result()
+
+
+class Index(Folding):
+    """A copy of `points`, of the shape (n, d), with any `weights`. A point's id is its row.
+
+    kind: "bbd", "kd", "range-tree", "trie" (takes updates) or "tradeoff" (needs `eps`).
+    lonlat: the points are longitude and latitude in degrees, and distances are metres on the Earth.
+    periodic: the length at which every axis wraps around, or one for each; 0 for one that does not.
+    boxes: each row is a box, lows then highs, and a range holds the boxes that it meets.
+    eps, gamma, radius_range: the slack, the tradeoff and the radii of a tradeoff index's tables.
+    threads: by default, one for each core. max_memory: a cap in bytes.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        kind: Literal["bbd", "kd", "range-tree", "trie", "tradeoff"] = "bbd",
+        lonlat: bool = False,
+        periodic: ArrayLike | None = None,
+        boxes: bool = False,
+        eps: float = 0,
+        gamma: float | None = None,
+        radius_range: tuple[float, float] | None = None,
+        leaf_size: int | None = None,
+        threads: int | None = None,
+        max_memory: int | None = None,
+    ) -> None:
+        rows = table(points, "points")
+        values = None if weights is None else table(weights, "weights", 1).copy()
+        if kind != "tradeoff" and (eps or gamma or radius_range):
+            raise ValueError(
+                "eps, gamma and radius_range are for a tradeoff index; give eps to a query"
+            )
+        limits = limits_of(threads, max_memory)
+        number = choice(kind, _KINDS, "kind")
+        periods = None if periodic is None else axis_row(periodic, "periodic", rows.shape[1])
+        least, most = radius_range or (0, 0)
+
+        def build() -> _native.Handle:
+            sphere, weighted = _EARTH_RADIUS if lonlat else 0, int(values is not None)
+            return _native.build(
+                rows,
+                limits,
+                number,
+                leaf_size or 0,
+                sphere,
+                periods,
+                boxes,
+                eps,
+                gamma or 0,
+                least,
+                most,
+                weighted,
+            )
+
+        index = _interruptibly(build, kind == "tradeoff" or len(rows) > _QUICK_ROWS)
+        self._adopt(index, Extras(names_of(points), values), limits)
+        if values is not None:
+            self._weights()
+
+    @classmethod
+    def open(
+        cls,
+        path: Path,
+        weight: str | None = None,
+        *,
+        threads: int | None = None,
+        max_memory: int | None = None,
+    ) -> Self:
+        """Maps a saved index. `weight` names one of the columns that the program saved with it."""
+        opened = cls._load(os.fsencode(path), True, weight, limits_of(threads, max_memory))
+        if opened.kind == "sketch":
+            raise ValueError(f"{os.fspath(path)} is a sketch; open it with Sketch.open")
+        return opened
+
+    @property
+    def kind(self) -> str:
+        return self._info()["kind"]
+
+    def __repr__(self) -> str:
+        return f"<rangefold.Index: {self.kind}, {len(self)} rows in {self.dimensions}-D>"
+
+    def _weights(self) -> tuple[_native.Handle, bool]:
+        values = self._extras.values
+        if values is None:
+            raise ValueError("this index has no weights; give them when you make it")
+        if self._attached is None:
+            slow = self.kind == "tradeoff"
+            self._attached = _interruptibly(lambda: _native.attach(self._index, values), slow)
+        return self._attached, values.dtype == np.int64
+
+    def _as_rows(self, ids: Array) -> Array:
+        rows = self._extras.rows
+        return ids if rows is None else np.append(rows, -1)[ids]
+
+    def argmin(
+        self,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[Options],
+    ) -> Array:
+        """The lowest id with the least weight in each range; -1 for an empty one."""
+        return self._as_rows(self._fold("min", centres, radius, eps, options, "ids")[1])
+
+    def argmax(
+        self,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[Options],
+    ) -> Array:
+        """The lowest id with the greatest weight in each range; -1 for an empty one."""
+        return self._as_rows(self._fold("max", centres, radius, eps, options, "ids")[1])
+
+    def list(
+        self,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[Options],
+    ) -> Members:
+        """The ids in each range."""
+        with self._lock:
+            batch = self._batch(centres, radius, eps, options)
+            owner, offsets, ids, total = _native.query(
+                "list", self._index, None, batch.ranges, batch.options, 0, (None,) * 4
+            )
+        return Members(
+            borrow(owner, offsets, batch.rows + 1), self._as_rows(borrow(owner, ids, total))
+        )
+
+    def _search(
+        self,
+        name: str,
+        centres: ArrayLike | None,
+        k: int,
+        radius: ArrayLike,
+        eps: float,
+        options: Options,
+    ) -> tuple[Array, Array]:
+        if k < 1:
+            raise ValueError("k must be at least 1")
+        ranks = (k,) if name == "nearest" else ()
+        with self._lock:
+            batch = self._batch(centres, radius, eps, options)
+            size = (batch.rows, k if ranks else 1)
+            distances, ids = np.empty(size), np.empty(size, np.int64)
+            _native.query(
+                name,
+                self._index,
+                None,
+                batch.ranges,
+                batch.options,
+                k,
+                (distances, ids, None, None),
+            )
+        shape = batch.shape + ranks
+        return distances.reshape(shape)[()], self._as_rows(ids.reshape(shape)[()])
+
+    def nearest(
+        self,
+        centres: ArrayLike | None = None,
+        k: int = 1,
+        eps: float = 0,
+        *,
+        radius: ArrayLike = np.inf,
+        **options: Unpack[Options],
+    ) -> tuple[Array, Array]:
+        """The (m, k) distances and ids of the k nearest points; NaN and -1 if missing."""
+        return self._search("nearest", centres, k, radius, eps, options)
+
+    def kth(
+        self,
+        centres: ArrayLike | None = None,
+        k: int = 1,
+        eps: float = 0,
+        *,
+        radius: ArrayLike = np.inf,
+        **options: Unpack[Options],
+    ) -> tuple[Array, Array]:
+        """The distance and id of only the k-th nearest point, which is quick for any k."""
+        return self._search("kth", centres, k, radius, eps, options)
+
+    def _check_updatable(self) -> None:
+        if self._extras.rows is not None:
+            raise NotImplementedError("an index that was built with skipped rows takes no updates")
+
+    def insert(
+        self, points: ArrayLike, weights: ArrayLike | None = None, *, ids: ArrayLike | None = None
+    ) -> Array:
+        """Adds points to a trie, and returns their ids. By default those follow the highest."""
+        self._check_updatable()
+        with self._lock:
+            info, old = self._info(), self._extras.values
+            rows = in_order(points, "points", info["dimensions"], self._extras.names)
+            own = id_column(info["next_id"] + np.arange(len(rows)) if ids is None else ids)
+            if len(own) != len(rows):
+                raise ValueError(f"there are {len(own)} ids for {len(rows)} points")
+            if (weights is None) != (old is None):
+                raise ValueError("give weights exactly if the index has them")
+            values = None if weights is None else table(weights, "weights", 1)
+            if values is not None and (len(values) != len(rows) or not np.isfinite(values).all()):
+                raise ValueError("each point needs one finite weight")
+            _native.update("insert", self._index, rows, own)
+            self._attached = None
+            if old is not None and values is not None:
+                grown = _grown(old, self._info()["next_id"], values)
+                grown[own[:, 0]] = values
+                self._extras = self._extras._replace(values=grown)
+        return own[:, 0]
+
+    def remove(self, ids: ArrayLike) -> None:
+        """Removes points from a trie: all of them, or none."""
+        self._check_updatable()
+        with self._lock:
+            _native.update("remove", self._index, None, id_column(ids))
+            self._attached = None
+
+
+def _grown(old: Array, rows: int, new: Array) -> Array:
+    """The weights with that many rows, in a store that doubles, and of a type that holds both."""
+    integers = (old.dtype == np.int64 or len(old) == 0) and new.dtype == np.int64
+    dtype, store = np.int64 if integers else np.float64, old.base
+    ours = isinstance(store, np.ndarray) and store.ndim == 2 and store.flags.writeable
+    if store is None or not ours or store.dtype != dtype or len(store) < rows:
+        store = np.zeros((2 * rows, 1), dtype)
+        store[: len(old)] = old
+    return store[:rows]
