@@ -20,7 +20,7 @@ add_library(rangefold
   $<TARGET_OBJECTS:rangefold_alloc> ${RANGEFOLD_KERNEL_OBJECTS})
 add_library(rangefold::rangefold ALIAS rangefold)
 
-set_target_properties(rangefold PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(rangefold PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 target_include_directories(rangefold
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>

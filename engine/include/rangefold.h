@@ -15,6 +15,7 @@
  *   prints, exits or aborts. Input is checked before the first result is written.
  * Growth. A struct that starts with `size` may gain fields at its end, so make it with its
  *   function. Zero is the default of every other field, and NULL stands for all defaults.
+ *   Enumerations may gain values. Nothing that is here changes or goes.
  */
 #ifndef RANGEFOLD_H
 #define RANGEFOLD_H
@@ -34,7 +35,7 @@ extern "C" {
 #define RF_API
 #endif
 
-#define RF_VERSION "0.1.0"
+#define RF_VERSION "1.0.0"
 
 #define RF_MAX_DIMENSIONS 32
 #define RF_MAX_SKETCH_DIMENSIONS 4
@@ -71,6 +72,7 @@ typedef enum rf_input {
     RF_INPUT_IDS
 } rf_input;
 
+/* Later versions may append fields. */
 typedef struct rf_error {
     rf_status status;
     rf_input input;
@@ -214,7 +216,7 @@ typedef struct rf_build_options {
     double
         gamma; /* 2 to 1 / eps: larger is faster; 0: the largest that fits max_memory, or 2 GiB */
     double least_radius, most_radius; /* to cover; zeros: all whose balls hold many points */
-    int weight_columns; /* to leave room for: each has tables twice the size of the index's */
+    size_t weight_columns; /* to leave room for: each has tables twice the size of the index's */
 } rf_build_options;
 
 #define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */

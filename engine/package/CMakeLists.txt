@@ -28,7 +28,7 @@ if(library_type STREQUAL STATIC_LIBRARY)
   set(pc_requires hwloc)
 endif()
 
-write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES rangefold-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/rangefold-config-version.cmake
         DESTINATION ${package_directory})
 

@@ -48,7 +48,7 @@ static rf_status read_design(rf_tradeoff_design *design, const rf_build_options 
                                    .least_radius = options->least_radius,
                                    .ratio = 2,
                                    .bands = 1};
-    if (!is_possible(design) || options->weight_columns < 0)
+    if (!is_possible(design))
         return rf_fail(
             RF_ERROR_ARGUMENT,
             "a tradeoff index needs an eps from 0.001 to 0.5, and any gamma from 2 to 1 / eps");
@@ -82,7 +82,8 @@ static size_t measure(const rf_index *index, rf_tradeoff *t, const rf_build_opti
     size_t weights = (sums_in(t) + index->positions +
                       index->slots * (1 + sizeof(rf_summary) / sizeof(rf_number))) *
                      sizeof(rf_number);
-    return lay_out(t, NULL) + scratch + weights * (size_t)options->weight_columns +
+    return lay_out(t, NULL) + scratch +
+           weights * rf_least(options->weight_columns, RF_MAX_ATTACHMENTS) +
            t->geometry.cones.count * sizeof(float[RF_CONE_AXES]) + (1 << 14);
 }
 

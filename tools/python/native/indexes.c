@@ -37,7 +37,7 @@ static PyObject *build(PyObject *module, PyObject *arguments)
     int boxes = 0;
     rf_index *index = NULL;
     PyObject *result = NULL;
-    if (PyArg_ParseTuple(arguments, "O&O&iidO&pddddi", to_view, &views[0], to_limits, &o, &o.kind,
+    if (PyArg_ParseTuple(arguments, "O&O&iidO&pddddn", to_view, &views[0], to_limits, &o, &o.kind,
                          &o.leaf_size, &o.sphere_radius, to_view, &views[1], &boxes, &o.eps,
                          &o.gamma, &o.least_radius, &o.most_radius, &o.weight_columns)) {
         o.boxes = boxes;

@@ -24,3 +24,18 @@ __all__ = [
     "Sketch",
     "__version__",
 ]
+
+# Pickles and help name the package, and not its private modules.
+for _class in (
+    Boxes,
+    Cubes,
+    Halfspaces,
+    Index,
+    Members,
+    Polygons,
+    Polytopes,
+    Ranges,
+    Simplices,
+    Sketch,
+):
+    _class.__module__ = __name__

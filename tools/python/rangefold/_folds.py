@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Literal, NamedTuple, Self, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -240,16 +240,16 @@ class Folding:
         with self._lock:
             _native.save(self._index, _saved.pack(self._extras, self._info()), os.fsencode(path))
 
-    @classmethod
     def _load(
-        cls, source: bytes, is_path: bool, weight: str | None, limits: tuple[int, int]
-    ) -> Self:
+        self, source: bytes, is_path: bool, weight: str | None, limits: tuple[int, int]
+    ) -> None:
         index = _native.load(source, is_path, limits)
-        made = cls.__new__(cls)
-        made._adopt(index, _saved.unpack(index, weight), limits)
-        return made
+        self._adopt(index, _saved.unpack(index, weight), limits)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             saved = _native.save(self._index, _saved.pack(self._extras, self._info()))
-        return (type(self)._load, (saved, False, None, self._limits))
+        return {"file": saved, "threads": self._limits[0], "max_memory": self._limits[1]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._load(state["file"], False, None, (state["threads"], state["max_memory"]))

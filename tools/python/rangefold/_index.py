@@ -108,7 +108,8 @@ class Index(Folding):
         max_memory: int | None = None,
     ) -> Self:
         """Maps a saved index. `weight` names one of the columns that the program saved with it."""
-        opened = cls._load(os.fsencode(path), True, weight, limits_of(threads, max_memory))
+        opened = cls.__new__(cls)
+        opened._load(os.fsencode(path), True, weight, limits_of(threads, max_memory))
         if opened.kind == "sketch":
             raise ValueError(f"{os.fspath(path)} is a sketch; open it with Sketch.open")
         return opened

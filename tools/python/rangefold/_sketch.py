@@ -56,7 +56,8 @@ class Sketch(Folding):
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None, max_memory: int | None = None) -> Self:
         """Reads a saved sketch, which can then take more points."""
-        opened = cls._load(os.fsencode(path), True, None, limits_of(threads, max_memory))
+        opened = cls.__new__(cls)
+        opened._load(os.fsencode(path), True, None, limits_of(threads, max_memory))
         if opened._info()["kind"] != "sketch":
             raise ValueError(f"{os.fspath(path)} is an index; open it with Index.open")
         return opened
