@@ -9,6 +9,7 @@ option(RANGEFOLD_PYTHON "Build the Python package" OFF)
 option(RANGEFOLD_MPI "Build rangefold-mpi" OFF)
 option(RANGEFOLD_TESTS "Build the tests" OFF)
 option(RANGEFOLD_BENCH "Build the benchmarks" OFF)
+option(RANGEFOLD_FUZZ "Link the fuzz targets to libFuzzer; needs clang and the tests" OFF)
 option(RANGEFOLD_WERROR "Treat compiler warnings as errors" OFF)
 set(RANGEFOLD_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

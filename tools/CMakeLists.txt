@@ -1,4 +1,4 @@
-pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET geos>=3.10 jansson libpng zlib)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET GLOBAL geos>=3.10 jansson libpng zlib)
 
 # All of the driver but main(), for other programs to reuse.
 add_library(
@@ -73,3 +73,12 @@ if(NOT RANGEFOLD_SANITIZE)
 endif()
 
 install(TARGETS rangefold_cli RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
+install(FILES manual/completion.bash RENAME rangefold
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT rangefold.1 DEPENDS rangefold_cli manual/man-page COMMAND
+                     ${CMAKE_CURRENT_SOURCE_DIR}/manual/man-page $<TARGET_FILE:rangefold_cli> rangefold.1)
+  add_custom_target(man_page ALL DEPENDS rangefold.1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/rangefold.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()

@@ -1,4 +1,9 @@
+add_executable(rangefold-faulty faulty.c ${PROJECT_SOURCE_DIR}/tools/driver/main.c)
+target_link_libraries(rangefold-faulty PRIVATE rangefold_driver)
+target_link_options(rangefold-faulty PRIVATE
+                    -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign)
+
 if(RANGEFOLD_MPI)
   set(mpi "RANGEFOLD_MPI=$<TARGET_FILE:rangefold_mpi>")
 endif()
-add_pytest(driver ${mpi})
+add_pytest(driver "RANGEFOLD_FAULTY=$<TARGET_FILE:rangefold-faulty>" ${mpi})

@@ -18,6 +18,8 @@ VERBS = [
     "nearest",
     "kth",
     "build",
+    "sketch",
+    "merge",
     "generate",
     "info",
 ]

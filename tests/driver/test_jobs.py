@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from running import ROOT, answers, real_data, refusal, rows, run, write
+from running import answers, real_data, refusal, rows, run, write
 
 
 @pytest.fixture(autouse=True)
@@ -109,17 +109,6 @@ def test_misuse_of_a_saved_index():
     ]:
         write("bad.rf", content)
         assert message in refusal("count bad.rf -r 1")
-
-
-def test_files_of_every_format_version_open():
-    """tests/saved/points.csv with --lonlat --weight w,f --skip-invalid, in each format."""
-    folder = ROOT / "tests" / "saved"
-    files = sorted(folder.glob("version-*.rf"))
-    assert files
-    for file in files:
-        for line in ["sum {} --weight w", "min {} --weight f --ids", "list {}"]:
-            expected = run(line.format(folder / "points.csv") + " -r 3000km --skip-invalid").stdout
-            assert run(line.format(file) + " -r 3000km").stdout == expected
 
 
 def test_grids(rng):

@@ -1,6 +1,7 @@
 #include "inputs.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* NOLINTBEGIN(misc-unused-parameters): each layout uses what it needs of one signature. */
 #pragma GCC diagnostic push
@@ -196,6 +197,31 @@ int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_optio
     memset(counts, -1, count * sizeof *counts);
     must(rf_count(index, &ranges, options, counts));
     return counts;
+}
+
+static void *allocate(void *context, size_t bytes, size_t alignment)
+{
+    ledger *book = context;
+    void *block = NULL;
+    if (++book->calls == book->fail_at || posix_memalign(&block, alignment, bytes))
+        return NULL;
+    book->held += bytes;
+    book->peak = book->held > book->peak ? book->held : book->peak;
+    return memset(block, 0xA5, bytes);
+}
+
+static void release(void *context, void *block, size_t bytes)
+{
+    ((ledger *)context)->held -= bytes;
+    free(block);
+}
+
+rf_build_options booked(ledger *book)
+{
+    rf_build_options options = rf_build_defaults();
+    options.allocator = (rf_allocator){allocate, release, book};
+    options.threads = 2;
+    return options;
 }
 
 static bool append(void *context, const void *bytes, size_t count)

@@ -43,6 +43,13 @@ rf_index *index_of(const cloud *points, rf_isa isa, int threads, int leaf_size);
 rf_index *index_of_kind(const cloud *points, rf_kind kind, int threads, int leaf_size);
 int64_t *counts_of(const rf_index *index, rf_ranges ranges, const rf_query_options *options);
 
+/* An allocator that keeps accounts, and fails at one call. */
+typedef struct ledger {
+    size_t calls, fail_at, held, peak;
+} ledger;
+
+rf_build_options booked(ledger *book);
+
 typedef struct buffer {
     unsigned char *bytes;
     size_t size;

@@ -77,6 +77,28 @@ static void a_far_outlier_adds_little_work(void)
     CU_ASSERT(work[1].points_tested < 2 * work[0].points_tested);
 }
 
+/* The build's time goes by the nodes and the passes that it makes, and so does its memory. */
+static void lines_and_sorted_lattices_build_like_uniform_points(void)
+{
+    size_t nodes = 0, bytes = 0;
+    for (int form = 0; form < 4; form++) {
+        cloud points = uniform_cloud(250000, 2);
+        for (size_t id = 0; form && id < points.count; id++) {
+            double *p = point_of(&points, id);
+            size_t row = id / 500;
+            p[0] = form == 3 ? (double)row : p[0];
+            p[1] = form == 3 ? (double)(id % 500) : form == 2 ? p[0] : 0.5;
+        }
+        rf_index *index = index_of(&points, RF_ISA_AUTO, 2, 0);
+        const rf_index_info *info = rf_index_describe(index);
+        nodes = form ? nodes : info->nodes;
+        bytes = form ? bytes : info->build_bytes;
+        EXPECT(info->nodes <= 2 * nodes && info->build_bytes <= bytes * 5 / 4 && info->depth < 40,
+               "form %d: %zu nodes, depth %d", form, info->nodes, info->depth);
+        rf_index_free(index);
+    }
+}
+
 static void boundaries_are_decided_in_double(void)
 {
     double places[] = {0, 5000000.0, 0, 5000000.2, 3, 4, 3, 4};
@@ -230,9 +252,15 @@ static void answers_agree_with_kdbush(void)
 }
 
 const test_case test_cases[] = {
-    TEST(copies_of_two_points_count_at_once), TEST(exponential_spacing_fits_a_small_stack),
-    TEST(a_far_outlier_adds_little_work),     TEST(boundaries_are_decided_in_double),
-    TEST(no_points_and_no_queries),           TEST(a_polytope_may_have_any_number_of_planes),
-    TEST(slack_and_pruning_save_work),        TEST(several_radii_give_a_column_each),
-    TEST(answers_agree_with_kdbush),          {0},
+    TEST(copies_of_two_points_count_at_once),
+    TEST(exponential_spacing_fits_a_small_stack),
+    TEST(a_far_outlier_adds_little_work),
+    TEST(boundaries_are_decided_in_double),
+    TEST(no_points_and_no_queries),
+    TEST(a_polytope_may_have_any_number_of_planes),
+    TEST(slack_and_pruning_save_work),
+    TEST(several_radii_give_a_column_each),
+    TEST(answers_agree_with_kdbush),
+    TEST(lines_and_sorted_lattices_build_like_uniform_points),
+    {0},
 };

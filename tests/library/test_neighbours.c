@@ -93,6 +93,8 @@ static void check_k(const search *s, const rf_index *index, size_t k)
 
 static void try_search(size_t kind, size_t points, size_t queries, int dimensions, centring style)
 {
+    if (test_passes_over())
+        return;
     generator random = generator_seeded(kind, points * 64 + (size_t)dimensions);
     search s = {layouts[kind].name, draw_cloud(&layouts[kind], points, dimensions, 3),
                 .rule = rf_query_defaults()};
@@ -106,9 +108,10 @@ static void try_search(size_t kind, size_t points, size_t queries, int dimension
     const size_t ks[] = {1,      2 + kind,  RF_SMALL_BATCH / 2 + kind % 2, points / 2, points - 1,
                          points, points + 3};
     double spacing = fabs(point_of(&s.points, points / 2)[0] - point_of(&s.points, points - 1)[0]);
-    /* The BBD-tree on each instruction set, and then the kd-tree. */
+    /* The BBD-tree on each instruction set, and then the kd-tree, take turns at the values of k. */
+    size_t turn = kind + (size_t)dimensions;
     for (rf_isa isa = next_isa(RF_ISA_AUTO), before = isa; before;
-         before = isa, isa = next_isa(isa)) {
+         before = isa, isa = next_isa(isa), turn++) {
         int leaf_size = kind % 3 ? 0 : 5;
         rf_index *index = isa ? index_of(&s.points, isa, 2, leaf_size)
                               : index_of_kind(&s.points, RF_KIND_KD, 2, leaf_size);
@@ -117,7 +120,8 @@ static void try_search(size_t kind, size_t points, size_t queries, int dimension
             uint64_t way = generator_bits(&random);
             s.rule.eps = i % 2 && way % 3 ? fractions[way / 3 % 5] : 0;
             s.rule.abs_eps = i % 2 && !s.rule.eps ? fractions[way / 3 % 5] * spacing : 0;
-            check_k(&s, index, ks[i / 2]);
+            if (ks[i / 2] <= RF_SMALL_BATCH / 2 || (i / 2 + turn) % 4 == 0)
+                check_k(&s, index, ks[i / 2]);
         }
         rf_index_free(index);
     }

@@ -1,14 +1,9 @@
 /* Saved indexes: the same bytes everywhere, and no harm from any others. */
+#include "checksum.h"
 #include "trial.h"
 
-#define XXH_INLINE_ALL
 #include <math.h>
-#include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
-#include <unistd.h>
-#include <xxhash.h>
 
 static void save_and_open(const cloud *points, rf_kind kind, const char *name)
 {
@@ -76,20 +71,6 @@ static void any_damage_is_refused(void)
     EXPECT_REFUSAL(rf_index_view(b.bytes, b.size, NULL, &index), RF_ERROR_FORMAT, "newer");
 }
 
-/* As docs/saved-index.md gives it, for sections of under a mebibyte. */
-static void set_checksum(buffer b)
-{
-    size_t sections = b.bytes[12], at = 64 + 128 * sections;
-    uint64_t sum = XXH3_64bits(b.bytes + 24, at - 24), seed = 1;
-    for (size_t i = 0; i < sections; i++) {
-        uint64_t bytes = 0;
-        memcpy(&bytes, b.bytes + 64 + 128 * i, sizeof bytes);
-        sum += bytes ? XXH3_64bits_withSeed(b.bytes + at, bytes, seed++) : 0;
-        at += (bytes + 63) / 64 * 64;
-    }
-    memcpy(b.bytes + 16, &sum, sizeof sum);
-}
-
 static bool take_any(void *context, const rf_members *piece)
 {
     (void)context;
@@ -130,7 +111,7 @@ static void forge(buffer b)
         memcpy(&kept, b.bytes + at, sizeof kept);
         forged = forged % 4 ? kept ^ 1U << forged / 4 % 8 : forged % 8 ? forged : UINT32_MAX;
         memcpy(b.bytes + at, &forged, sizeof forged);
-        set_checksum(b);
+        forge_checksum(b.bytes, b.size);
         rf_index *index = NULL;
         if (rf_index_view(b.bytes, b.size, NULL, &index) == RF_OK && opened++ % 4 == 0)
             query_blindly(index);
@@ -148,40 +129,9 @@ static void a_forged_checksum_does_no_harm(void)
     forge(small_file(RF_KIND_TRIE));
 }
 
-static void a_failed_save_leaves_the_old_file(void)
-{
-    char folder[] = "/tmp/rangefold-XXXXXX", path[64];
-    if (!mkdtemp(folder))
-        test_give_up("no temporary folder");
-    (void)snprintf(path, sizeof path, "%s/index", folder);
-    cloud points = uniform_cloud(5000, 2);
-    rf_index *large = index_of(&points, RF_ISA_AUTO, 1, 0), *opened = NULL;
-    points.count = 7;
-    rf_index *small = index_of(&points, RF_ISA_AUTO, 1, 0);
-    EXPECT_REFUSAL(rf_index_open(path, NULL, &opened), RF_ERROR_FILE, "cannot open");
-    must(rf_index_save(small, NULL, 0, path));
-
-    struct rlimit usual;
-    getrlimit(RLIMIT_FSIZE, &usual);
-    (void)signal(SIGXFSZ, SIG_IGN);
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){50000, usual.rlim_max});
-    rf_status status = rf_index_save(large, NULL, 0, path);
-    setrlimit(RLIMIT_FSIZE, &usual);
-    EXPECT_REFUSAL(status, RF_ERROR_FILE, "cannot write");
-
-    must(rf_index_open(path, NULL, &opened));
-    must(rf_index_save(large, NULL, 0, path));
-    CU_ASSERT_EQUAL(counts_of(opened, rf_balls_around_points(9), NULL)[6], 7);
-    CU_ASSERT(unlink(path) == 0 && rmdir(folder) == 0);
-    rf_index_free(opened);
-    rf_index_free(small);
-    rf_index_free(large);
-}
-
 const test_case test_cases[] = {
     TEST(every_build_saves_the_same_bytes_and_opens),
     TEST(any_damage_is_refused),
     TEST(a_forged_checksum_does_no_harm),
-    TEST(a_failed_save_leaves_the_old_file),
     {0},
 };

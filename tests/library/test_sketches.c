@@ -286,6 +286,8 @@ static void try_sketches(rf_sketch_options design, rf_shape asked, int turns)
                .points = blank_cloud(POINTS, dims),
                .random = generator_seeded(design.shape * 8 + asked, (uint64_t)dims)};
     for (int turn = 0; turn < turns; turn++) {
+        if (test_passes_over())
+            continue;
         double unit = turn % 3 == 1 ? 3e4 : 1;
         s.design = design;
         s.design.folds = design.folds ? design.folds : RF_KEEP_SUM | RF_KEEP_MIN | RF_KEEP_MAX;

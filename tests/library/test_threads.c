@@ -1,6 +1,7 @@
 /* The scheduler: repeatability, progress, counters, many callers and fork. */
 #include "inputs.h"
 
+#include <omp.h>
 #include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -75,53 +76,152 @@ static void counters_show_what_slack_saves(void)
     rf_index_free(index);
 }
 
+/* ---- Every kind, from every sort of caller ---- */
+
+enum { KINDS = RF_KIND_SKETCH + 1, QUERIES = 3000, CALLERS = 4 };
+
 typedef struct caller {
-    const rf_index *index;
     const cloud *points;
-    const int64_t *expected;
-    int64_t *counts;
-    bool agrees;
+    rf_kind kind;
+    int threads;
+    rf_index *index; /* shared; NULL to build one */
+    int64_t counts[QUERIES];
+    bool answered;
 } caller;
+
+static rf_index *make_index(const caller *c)
+{
+    rf_build_options options = rf_build_defaults();
+    options.kind = c->kind;
+    options.threads = c->threads;
+    options.eps = 0.3;
+    options.least_radius = options.most_radius = 0.05;
+    rf_sketch_options design = rf_sketch_for(RF_SHAPE_BALL, 0.05, 2);
+    design.high[0] = design.high[1] = 1;
+    rf_index *index = NULL;
+    must(c->kind == RF_KIND_SKETCH ? rf_sketch_create(&design, &options, &index)
+                                   : rf_index_build(array_of(c->points), &options, &index));
+    if (c->kind == RF_KIND_SKETCH)
+        must(rf_sketch_add(index, array_of(c->points), NULL));
+    return index;
+}
 
 static void *call(void *context)
 {
     caller *c = context;
-    rf_ranges discs = rf_balls(array_of(c->points), 0.02);
-    c->agrees = rf_count(c->index, &discs, NULL, c->counts) == RF_OK &&
-                !memcmp(c->counts, c->expected, POINTS * sizeof *c->counts);
+    rf_index *index = c->index ? c->index : make_index(c);
+    rf_ranges ranges = rf_balls(rf_doubles(c->points->coordinates, QUERIES, 2), 0.05);
+    ranges.shape =
+        c->kind == RF_KIND_RANGE_TREE || c->kind == RF_KIND_TRIE ? RF_SHAPE_CUBE : RF_SHAPE_BALL;
+    rf_query_options options = rf_query_defaults();
+    options.eps = c->kind == RF_KIND_SKETCH ? 0 : 0.3;
+    options.threads = c->threads;
+    c->answered = rf_count(index, &ranges, &options, c->counts) == RF_OK;
+    if (!c->index)
+        rf_index_free(index);
     return NULL;
 }
 
-static void many_callers_and_a_forked_child_share_an_index(void)
+static bool agree(const caller *a, const caller *b)
+{
+    return a->answered && b->answered && !memcmp(a->counts, b->counts, sizeof a->counts);
+}
+
+/* The last caller builds an index of its own. The others share one that has not yet been asked. */
+static void try_every_kind(void (*run)(caller *callers, const caller *expected))
 {
     cloud points = uniform_cloud(POINTS, 2);
-    rf_index *index = index_of(&points, RF_ISA_AUTO, 3, 0);
-    const int64_t *expected = counts_of(index, rf_balls_around_points(0.02), NULL);
-    pthread_t threads[4];
-    caller callers[LENGTH(threads)];
-    for (size_t i = 0; i < LENGTH(threads); i++) {
-        callers[i] = (caller){index, &points, expected, test_memory(POINTS, 8), false};
+    caller *callers = test_memory(CALLERS + 1, sizeof *callers), *expected = callers + CALLERS;
+    for (int kind = 0; kind < KINDS; kind++) {
+        *expected = (caller){&points, (rf_kind)kind, .threads = 1};
+        call(expected);
+        rf_index *shared = make_index(&(caller){&points, (rf_kind)kind, .threads = 2});
+        for (int i = 0; i < CALLERS; i++)
+            callers[i] =
+                (caller){&points, (rf_kind)kind, 3, .index = i + 1 < CALLERS ? shared : NULL};
+        run(callers, expected);
+        for (int i = 0; i < CALLERS; i++)
+            EXPECT(agree(&callers[i], expected), "%s, caller %d", rf_kind_name((rf_kind)kind), i);
+        rf_index_free(shared);
+    }
+}
+
+static void run_as_threads(caller *callers, const caller *expected)
+{
+    (void)expected;
+    pthread_t threads[CALLERS];
+    for (int i = 0; i < CALLERS; i++)
         if (pthread_create(&threads[i], NULL, call, &callers[i]))
             test_give_up("no thread");
-    }
-    for (size_t i = 0; i < LENGTH(threads); i++)
-        CU_ASSERT(pthread_join(threads[i], NULL) == 0 && callers[i].agrees);
+    for (int i = 0; i < CALLERS; i++)
+        pthread_join(threads[i], NULL);
+}
 
+static void run_in_a_region(caller *callers, const caller *expected)
+{
+    int levels = omp_get_max_active_levels(), threads = omp_get_max_threads();
+    omp_set_max_active_levels(1 + (int)expected->kind % 2);
+#pragma omp parallel for num_threads(CALLERS)
+    for (int i = 0; i < CALLERS; i++)
+        call(&callers[i]);
+    CU_ASSERT(omp_get_max_active_levels() == 1 + (int)expected->kind % 2 &&
+              omp_get_max_threads() == threads);
+    omp_set_max_active_levels(levels);
+}
+
+static void run_on_many_threads(caller *callers, const caller *expected)
+{
+    (void)expected;
+    for (int i = 0; i < CALLERS; i++) {
+        callers[i].threads = 8 * rf_default_threads() + i;
+        call(&callers[i]);
+    }
+}
+
+static void run_around_a_fork(caller *callers, const caller *expected)
+{
+    call(callers);
     pid_t child = fork();
     alarm(60);
-    call(&callers[0]);
+    bool all = true;
+    for (int i = 1; i < CALLERS; i++) {
+        call(&callers[i]);
+        all &= agree(&callers[i], expected);
+    }
     if (child == 0)
-        _exit(!callers[0].agrees);
+        _exit(!all);
     int status = -1;
-    CU_ASSERT(waitpid(child, &status, 0) == child && status == 0 && callers[0].agrees);
+    CU_ASSERT(waitpid(child, &status, 0) == child && status == 0);
     alarm(0);
-    rf_index_free(index);
+}
+
+static void many_callers_share_an_index(void)
+{
+    try_every_kind(run_as_threads);
+}
+
+static void callers_may_be_in_their_own_parallel_region(void)
+{
+    try_every_kind(run_in_a_region);
+}
+
+static void threads_may_outnumber_cores(void)
+{
+    try_every_kind(run_on_many_threads);
+}
+
+static void parent_and_child_go_on_after_a_fork(void)
+{
+    try_every_kind(run_around_a_fork);
 }
 
 const test_case test_cases[] = {
     TEST(rounded_and_approximate_sums_repeat),
     TEST(progress_is_reported_and_cancels),
     TEST(counters_show_what_slack_saves),
-    TEST(many_callers_and_a_forked_child_share_an_index),
+    TEST(many_callers_share_an_index),
+    TEST(callers_may_be_in_their_own_parallel_region),
+    TEST(threads_may_outnumber_cores),
+    TEST(parent_and_child_go_on_after_a_fork),
     {0},
 };

@@ -272,6 +272,8 @@ static void gamma_is_chosen_to_fit(void)
 static void every_layout_builds_and_opens(void)
 {
     for (size_t kind = 0; kind <= layout_count; kind++) {
+        if (test_passes_over())
+            continue;
         cloud points =
             draw_cloud(&layouts[kind % layout_count], kind == layout_count ? 0 : 4000, 2, 1);
         rf_build_options options = options_for((setting){0.4, 0, 0, 0});

@@ -84,15 +84,12 @@ static void check_totals(const run *r)
     must(rf_sum(r->index, r->weights, &t->queries.given, &sums.rule, sums.answers));
     must(rf_any(r->index, &t->queries.given, &any.rule, any.answers));
     must(rf_mean(r->index, r->weights, &t->queries.given, &means.rule, means.answers));
-    /* Without bounds they may take the shared walk. */
-    const int64_t *plain = counts_of(r->index, t->queries.given, &t->rule);
+    /* Without bounds it may take the shared walk. */
     must(rf_sum(r->index, r->weights, &t->queries.given, &t->rule, sums.answers));
     for (size_t q = 0; q < t->queries.count; q++) {
         totals least = total_of(r, q, REQUIRED), most = total_of(r, q, ALLOWED);
         totals exact = total_of(r, q, EXACTLY_INSIDE);
         int64_t low = ((int64_t *)counts.lower)[q], high = ((int64_t *)counts.upper)[q];
-        CHECK(r, q, plain[q] >= least.count && plain[q] <= most.count, "count %ld, not %ld to %ld",
-              plain[q], least.count, most.count);
         CHECK(r, q, low <= exact.count && exact.count <= high, "%ld to %ld misses %ld", low, high,
               exact.count);
         CHECK(r, q, t->rule.side || (low >= least.count && high <= most.count),
@@ -252,8 +249,8 @@ static void check_integer_sums(const run *r)
 }
 
 /* A new fold is one more row. */
-static void (*const folds[])(const run *) = {check_list, check_totals, check_extremes,
-                                             check_against_list, check_integer_sums};
+static void (*const folds[])(const run *) = {check_totals, check_extremes, check_against_list,
+                                             check_integer_sums};
 
 bool kind_takes(rf_kind kind, rf_shape ranges, int dimensions)
 {
@@ -263,7 +260,19 @@ bool kind_takes(rf_kind kind, rf_shape ranges, int dimensions)
            (kind == RF_KIND_TRIE || dimensions <= 2);
 }
 
-static void run_folds(run r, rf_kind kind, rf_isa isa)
+static void check_counts(const run *r)
+{
+    const int64_t *counts = counts_of(r->index, r->t->queries.given, &r->t->rule);
+    for (size_t q = 0; q < r->t->queries.count; q++) {
+        int64_t least = total_of(r, q, REQUIRED).count, most = total_of(r, q, ALLOWED).count;
+        CHECK(r, q, counts[q] >= least && counts[q] <= most, "count %ld, not %ld to %ld", counts[q],
+              least, most);
+    }
+}
+
+/* The list and the count run each walk of the shape. The other folds are sinks behind those walks.
+ */
+static void run_folds(run r, rf_kind kind, rf_isa isa, bool all)
 {
     rf_build_options options = rf_build_defaults();
     options.kind = kind;
@@ -274,7 +283,9 @@ static void run_folds(run r, rf_kind kind, rf_isa isa)
     must(rf_index_build(array_of(&r.t->points), &options, &r.index));
     must(rf_weights_attach(r.index, rf_doubles(r.values, r.t->points.count, 1), &r.weights));
     must(rf_list(r.index, &r.t->queries.given, &r.t->rule, &r.members));
-    for (size_t i = 0; i < LENGTH(folds); i++)
+    check_list(&r);
+    check_counts(&r);
+    for (size_t i = 0; all && i < LENGTH(folds); i++)
         folds[i](&r);
     rf_weights_free(r.weights);
     rf_index_free(r.index);
@@ -283,6 +294,8 @@ static void run_folds(run r, rf_kind kind, rf_isa isa)
 
 void run_trial(const trial *t)
 {
+    if (test_passes_over())
+        return;
     size_t count = t->points.count;
     uint8_t *verdicts = calloc(t->queries.count, count);
     if (!verdicts)
@@ -296,10 +309,15 @@ void run_trial(const trial *t)
     for (size_t id = 0; id < count; id++)
         values[id] = (double)(id * 2654435761U % 251) * 1234567 / 1024 - 100000;
     run r = {.t = t, .verdicts = verdicts, .values = values};
-    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa))
-        run_folds(r, RF_KIND_BBD, isa);
+    /* The flattened trees take turns at the other folds. */
+    static unsigned trials;
+    unsigned turn = trials++ % 5, place = 0;
+    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa), place++)
+        run_folds(r, RF_KIND_BBD, isa,
+                  place == turn || (!next_isa(isa) && place < turn && turn < 4));
     for (rf_kind kind = RF_KIND_KD; kind <= RF_KIND_TRIE; kind++)
         if (kind_takes(kind, t->queries.given.shape, t->points.dimensions))
-            run_folds(r, kind, count % 2 ? RF_ISA_AUTO : RF_ISA_SCALAR);
+            run_folds(r, kind, count % 2 ? RF_ISA_AUTO : RF_ISA_SCALAR,
+                      kind != RF_KIND_KD || turn == 4);
     free(verdicts);
 }

@@ -188,3 +188,10 @@ def test_the_manuals_example(tmp_path, monkeypatch):
     names = {}
     exec(page.split("```python\n")[1].split("```")[0], names)
     assert len(names["counts"]) == len(names["centres"])
+
+
+def test_the_readmes_example():
+    page = (Path(__file__).parents[2] / "README.md").read_text()
+    names = {}
+    exec(page.split("```python\n")[1].split("```")[0], names)
+    assert isinstance(names["index"], rf.Index)

@@ -40,6 +40,14 @@ void test_skip(const char *reason)
     skipped++;
 }
 
+bool test_passes_over(void)
+{
+    static unsigned trials;
+    const char *share = getenv("RANGEFOLD_ONE_TRIAL_IN");
+    /* Scattered, so as not to keep step with the loops around a trial. */
+    return share && ((trials++ * 2654435761U) >> 16) % strtoul(share, NULL, 10) != 0;
+}
+
 void *test_memory(size_t count, size_t size)
 {
     void **grown = realloc(blocks, (block_count + 1) * sizeof *blocks);

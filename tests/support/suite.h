@@ -35,6 +35,9 @@ _Noreturn void test_give_up(const char *reason);
  * all its tests were. */
 void test_skip(const char *reason);
 
+/* Whether to leave out the next random trial. Slow builds set RANGEFOLD_ONE_TRIAL_IN. */
+bool test_passes_over(void);
+
 /* Zeroed memory, never NULL, that is freed when the running test ends. */
 __attribute__((returns_nonnull)) void *test_memory(size_t count, size_t size);
 

@@ -16,8 +16,8 @@ static void print_program_help(const program *self)
 
 static void print_verb_help(const program *self, const verb *action)
 {
-    printf("Usage: %s %s %s [options]\n\n%s\nOptions:\n", self->name, action->name,
-           action->operands, action->details);
+    printf("Usage: %s %s %s [options]\n\n%s", self->name, action->name, action->operands,
+           action->details);
     print_options(stdout, action->option_groups);
 }
 

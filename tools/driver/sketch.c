@@ -197,8 +197,7 @@ const verb sketch_verb = {
         "point that is farther than --abs-eps from a range's boundary.\n"
         "\nExamples:\n"
         "  rangefold sketch trips.csv --for box --abs-eps 50 --weight fare -o trips.rf\n"
-        "  zcat *.csv.gz | rangefold sketch - --for ball --abs-eps 0.01 --domain 0,0,1,1 -o "
-        "all.rf\n"
+        "  rangefold sketch - --for ball --abs-eps 0.01 --domain 0,0,1,1 -o live.rf\n"
         "  rangefold sum trips.rf zones.csv\n",
     .run = run_sketch,
 };

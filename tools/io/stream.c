@@ -9,7 +9,11 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { PIECE_BYTES = 4 << 20, BUFFER_BYTES = 4 * PIECE_BYTES };
+#ifndef STREAM_PIECE_BYTES /* a fuzzer needs small ones */
+#define STREAM_PIECE_BYTES (4 << 20)
+#endif
+
+enum { PIECE_BYTES = STREAM_PIECE_BYTES, BUFFER_BYTES = 4 * PIECE_BYTES };
 
 static const char *name_of(const stream *input)
 {

@@ -1,0 +1,27 @@
+if(RANGEFOLD_FUZZ)
+  target_compile_options(rangefold_driver PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_options(rangefold PRIVATE -fsanitize=fuzzer-no-link
+                         -fno-sanitize-coverage=trace-cmp)
+endif()
+
+# Makes fuzz_<name>, and a test that replays the files in inputs/<name>.
+function(add_fuzzer name)
+  add_executable(fuzz_${name} ${ARGN})
+  target_link_libraries(fuzz_${name} PRIVATE rangefold_driver PkgConfig::FORMATS m)
+  target_include_directories(fuzz_${name} PRIVATE ../support)
+  target_compile_definitions(fuzz_${name} PRIVATE FORMAT=${name}_format STREAM_PIECE_BYTES=256)
+  if(RANGEFOLD_FUZZ)
+    target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz_${name} PRIVATE replay.c)
+  endif()
+  file(GLOB inputs CONFIGURE_DEPENDS inputs/${name}/* ../released/*/${name}/*.rf)
+  add_test(NAME fuzz.${name} COMMAND fuzz_${name} ${inputs})
+endfunction()
+
+foreach(format text npy las ply geojson wkt)
+  add_fuzzer(${format} table.c)
+endforeach()
+add_fuzzer(stream stream.c ${PROJECT_SOURCE_DIR}/tools/io/stream.c)
+add_fuzzer(saved saved.c)

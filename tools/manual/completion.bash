@@ -1,0 +1,20 @@
+# shellcheck shell=bash
+# Completion for rangefold. The verbs and options come from the program's own help.
+
+_rangefold() {
+    local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} words=
+    if [ "$COMP_CWORD" -eq 1 ]; then
+        words=$("$1" --help | awk '/^Examples/ { exit } $1 == "rangefold" { print $2 }')
+        words+=" --help --version"
+    elif [[ $word == -* ]]; then
+        words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -nE 's/^  (    |-., )(--[a-z-]+).*/\2/p')
+    elif [ "$before" = generate ]; then
+        words="uniform clustered laplacian"
+    elif [[ $before =~ ^--(shape|for|side|scale|delimiter|decimal|header|index|isa|numa)$ ]]; then
+        # The message for a wrong choice lists the right ones.
+        words=$("$1" "${COMP_WORDS[1]}" "$before" '?' 2>&1 | sed -n 's/.*; expected //p' | sed 's/ or / /g')
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
+}
+
+complete -o default -o bashdefault -F _rangefold rangefold
