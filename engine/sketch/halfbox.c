@@ -257,7 +257,8 @@ static void build_face(const builder *b, const rf_quadtree_box *box, int height,
         s.steps_in = 0;
         if (strip) {
             s.together = s.steps_out = strip;
-            s.middle = s.margin = strip / 2;
+            uint32_t half = strip / 2;
+            s.middle = s.margin = half;
             run_sweep(&s, buffers[s.in == scratch], b->threads);
             s.places = strips_of(form, axis);
             s.width = s.steps_in = strip;

@@ -55,7 +55,7 @@ static void read_box(rf_reading *r, const rf_range *range)
 {
     int dims = r->plan->dims;
     bool cube = range->length == (size_t)dims;
-    double ends[2][RF_SKETCH_AXES];
+    double ends[2][RF_SKETCH_AXES] = {{0}};
     double rows[2 * RF_SKETCH_AXES * (RF_SKETCH_AXES + 1)];
     for (int axis = 0; axis < dims; axis++) {
         ends[0][axis] = range->numbers[axis] - (cube ? range->radius : 0);

@@ -100,7 +100,7 @@ static void change_layer(const update *u, rf_layer layer, const uint32_t *picked
                         u->sketch->totals.has_reals);
         cells[cell] =
             rf_combine(operation, cells[cell], u->removing ? rf_inverse(operation, entry) : entry);
-        if (u->removing && layer == RF_SUMS && counts[cell].integer == 0)
+        if (u->removing && layer == RF_SUMS && counts && counts[cell].integer == 0)
             cells[cell].integer = 0;
     }
 }

@@ -124,7 +124,7 @@ void rf_read_box(rf_reading *r, const double *low, const double *high)
     const rf_sketch_plan *plan = r->plan;
     double beyond = plan->side / 2 + plan->pad;
     double shift = r->outward < 0 ? -beyond : r->inward < 0 ? beyond : 0;
-    block b;
+    block b = {0};
     for (int axis = 0; axis < plan->dims; axis++) {
         b.begin[axis] =
             rf_nearest_index((low[axis] - shift) / plan->side, plan->levels[0].boxes[axis]);

@@ -79,6 +79,7 @@ static step visit(walker *w, uint32_t index)
 int64_t rf_trie_walk(const rf_trie *trie, rf_box_query *query)
 {
     side sides[RF_AXES];
+    memset(sides, 0, (size_t)trie->dimensions * sizeof *sides);
     prepare_box(sides, query->tree, query->rule, query->range, trie->dimensions);
     walker w = {trie, query, sides, query->self == RF_NO_POSITION ? RF_NONE : trie->root, 0};
     for (uint32_t index = trie->root; index != RF_NONE;) {

@@ -64,6 +64,20 @@ static void exercise(rf_index *index)
     rf_sketch_merge(index, index);
 }
 
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room) __attribute__((weak));
+
+/* A file of another length is refused at once, so this changes a few bytes in place. They are most
+ * often near the start, where the sizes and the top of the tree lie. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed)
+{
+    enum { WINDOW = 8, START = 2048 };
+    (void)room;
+    size_t words = (seed % 2 && size > START ? START : size) / WINDOW;
+    if (words)
+        LLVMFuzzerMutate(bytes + seed / 2 % words * WINDOW, WINDOW, WINDOW);
+    return size;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     unsigned char *copy = malloc(size + 1);

@@ -33,7 +33,7 @@ static rf_status query_extremes(const job *work, const rf_query_options *options
             : (most ? rf_max : rf_min)(work->index, work->weights, &work->ranges, options,
                                        (double *)out->values, ids);
     /* A sketch names no points, but the ids must still mark the empty ranges. */
-    for (size_t i = 0; !ids && status == RF_OK && i < out->count; i++)
+    for (size_t i = 0; work->sketch && status == RF_OK && i < out->count; i++)
         out->ids[i] =
             -(out->type == COLUMN_INTEGER ? out->values[i] == (most ? INT64_MIN : INT64_MAX)
                                           : isnan(((double *)out->values)[i]) != 0);

@@ -112,7 +112,8 @@ bool load_units(team *t, failure *why)
     unit_outline *own = pool_allocate(&t->memory, t->rounds, sizeof *own, why);
     t->units = pool_allocate(&t->memory, t->rounds, sizeof *t->units, why);
     t->outlines = pool_allocate(&t->memory, total, sizeof *own, why);
-    if (!all_agree(t, own && t->units && t->outlines, why) || !load_alike(t, own, why))
+    bool has_room = own && t->units && t->outlines;
+    if (!all_agree(t, has_room, why) || !has_room || !load_alike(t, own, why))
         return false;
     int bytes = (int)(t->rounds * sizeof *own);
     MPI_Gather(own, bytes, MPI_BYTE, t->outlines, bytes, MPI_BYTE, ROOT, MPI_COMM_WORLD);
