@@ -119,7 +119,8 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
     float lats[RF_PACKET];
     for (int lane = 0; lane < RF_PACKET; lane++) {
         double lon = w->packet->centres[lane] - middle[0];
-        lons[lane] = (float)((lon - 360 * (double)(int)(lon / 360 + copysign(0.5, lon))) * RADIANS);
+        double turns = lon / 360 + 0x1.8p52 - 0x1.8p52; /* rounded to a whole number */
+        lons[lane] = (float)((lon - 360 * turns) * RADIANS);
         lats[lane] = (float)((w->packet->centres[w->packet->stride + lane] - middle[1]) * RADIANS);
     }
     for (int i = 0; i < RF_PACKET; i += RF_WIDTH) {

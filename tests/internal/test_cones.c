@@ -29,7 +29,8 @@ static void the_cones_cover_every_direction(void)
             double way[] = {generator_gaussian(&random), generator_gaussian(&random),
                             generator_gaussian(&random)};
             way[2] = g.dims == 2 ? 0 : i % 2 ? way[2] : copysign(sqrt(g.cones.count) / 2, way[2]);
-            widest = fmax(widest, angle_to_nearest(&g.cones, way));
+            double angle = angle_to_nearest(&g.cones, way);
+            widest = angle > widest ? angle : widest;
         }
         double error = (widest + 1 / (double)g.boxes) / design.gamma + g.shell / 2;
         EXPECT(error <= g.error && error > 0.9 * g.error, "%d-D, gamma %g: %g of %g", g.dims,

@@ -96,8 +96,8 @@ static void cover_own_radii(const job *work, rf_build_options *options)
     for (size_t i = 0; i < radii.rows * radii.columns; i++) {
         double radius = array_at(radii, i / radii.columns, i % radii.columns);
         if (radius >= 1e-100 && radius <= RF_MAX_COORDINATE) {
-            low = fmin(low, radius);
-            high = fmax(high, radius);
+            low = radius < low ? radius : low;
+            high = radius > high ? radius : high;
         }
     }
     if (high > 0 && high < low * 1e6) {

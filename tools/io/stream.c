@@ -93,7 +93,8 @@ static bool open_in_pieces(stream *input)
     const records *all = contents->state;
     input->rows_left = all->rows;
     input->rest[1] = (span){all->data, bytes.end};
-    return all->stride > 0 && all->stride <= PIECE_BYTES;
+    /* A header that reaches the end of the piece may go on. */
+    return all->data < bytes.end && all->stride > 0 && all->stride <= PIECE_BYTES;
 }
 
 static bool open_whole(stream *input, const char *path, table blank, failure *why)
