@@ -17,7 +17,7 @@ function(add_pytest name)
   find_program(RANGEFOLD_INTERPRETER python3 HINTS /usr/bin REQUIRED)
   add_test(NAME ${name} COMMAND ${RANGEFOLD_INTERPRETER} -B -m pytest -q -rs -p no:cacheprovider
                                 ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+  set_tests_properties(${name} PROPERTIES COST 2 TIMEOUT 600 ENVIRONMENT
                        "RANGEFOLD=$<TARGET_FILE:rangefold_cli>;OMP_WAIT_POLICY=passive;${ARGN}")
 endfunction()
 

@@ -8,6 +8,7 @@ foreach(name answers faults hard_inputs kernels lists memory neighbours orthogon
   add_suite(${name} test_${name}.c)
   target_link_libraries(test_${name} PRIVATE test_oracle)
 endforeach()
+set_tests_properties(library.answers PROPERTIES COST 3) # the longest starts first
 target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_C)
 
 # A cross build has no GEOS.
