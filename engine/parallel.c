@@ -61,24 +61,34 @@ void rf_parallel_for(int threads, size_t count, rf_body *body, void *context)
     }
 }
 
-typedef struct clearing {
-    char *block;
-    size_t bytes;
-} clearing;
+typedef struct spans {
+    size_t count, grain;
+    rf_span_body *body;
+    void *context;
+} spans;
 
-static void clear_part(void *context, size_t part, int worker)
+static void run_span(void *context, size_t span, int worker)
 {
     (void)worker;
-    const clearing *c = context;
-    memset(c->block + part * RF_HUGE_PAGE, 0,
-           rf_least(c->bytes - part * RF_HUGE_PAGE, RF_HUGE_PAGE));
+    const spans *s = context;
+    s->body(s->context, span * s->grain, rf_least((span + 1) * s->grain, s->count));
+}
+
+void rf_parallel_spans(int requested, size_t count, size_t grain, rf_span_body *body, void *context)
+{
+    size_t parts = (count + grain - 1) / grain;
+    rf_parallel_for(rf_threads_for(requested, parts, 1), parts, run_span,
+                    &(spans){count, grain, body, context});
+}
+
+static void clear_span(void *block, size_t begin, size_t end)
+{
+    memset((char *)block + begin, 0, end - begin);
 }
 
 void rf_parallel_clear(void *block, size_t bytes, int threads)
 {
-    size_t parts = (bytes + RF_HUGE_PAGE - 1) / RF_HUGE_PAGE;
-    rf_parallel_for(rf_threads_for(threads, parts, 1), parts, clear_part,
-                    &(clearing){block, bytes});
+    rf_parallel_spans(threads, bytes, RF_HUGE_PAGE, clear_span, block);
 }
 
 void rf_with_team(int threads, rf_task *task, void *argument)

@@ -14,6 +14,13 @@ typedef void rf_body(void *context, size_t item, int worker);
  * smaller than asked. With one thread or one item it is a plain loop. */
 void rf_parallel_for(int threads, size_t count, rf_body *body, void *context);
 
+typedef void rf_span_body(void *context, size_t begin, size_t end);
+
+/* Runs body on 0 up to `count` in spans of `grain`, the last one shorter, on as many of the
+ * requested threads as there are spans. */
+void rf_parallel_spans(int requested, size_t count, size_t grain, rf_span_body *body,
+                       void *context);
+
 /* Sets a large block to zeros. */
 void rf_parallel_clear(void *block, size_t bytes, int threads);
 

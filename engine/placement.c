@@ -40,13 +40,10 @@ typedef struct copying {
     rf_attachment source;
 } copying;
 
-static void copy_part(void *context, size_t part, int worker)
+static void copy_part(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     const copying *c = context;
-    size_t start = part * BYTES_PER_PART;
-    memcpy(c->target + start, (const char *)c->source.data + start,
-           rf_least(BYTES_PER_PART, c->source.bytes - start));
+    memcpy(c->target + begin, (const char *)c->source.data + begin, end - begin);
 }
 
 /* A replica is an index with arrays of its own, in one block. NULL if it cannot be put on its node.
@@ -65,9 +62,8 @@ static rf_index *replicate(const rf_index *index, const rf_attachment *arrays, i
     void *places[RF_TREE_SECTIONS];
     char *next = (char *)copy + rf_padded(sizeof *copy);
     for (int i = RF_NODES; i < RF_TREE_SECTIONS; i++) {
-        size_t parts = (arrays[i].bytes + BYTES_PER_PART - 1) / BYTES_PER_PART;
-        rf_parallel_for(rf_threads_for(index->threads, parts, 1), parts, copy_part,
-                        &(copying){next, arrays[i]});
+        rf_parallel_spans(index->threads, arrays[i].bytes, BYTES_PER_PART, copy_part,
+                          &(copying){next, arrays[i]});
         places[i] = next;
         next += rf_padded(arrays[i].bytes);
     }

@@ -43,12 +43,9 @@ static void sort_bucket(double *values, uint32_t *ids, size_t count)
 }
 
 /* A part takes the buckets that start in it. */
-static void finish_buckets(void *context, size_t part, int worker)
+static void finish_buckets(void *context, size_t begin, size_t stop)
 {
-    (void)worker;
     const finishing *f = context;
-    size_t stop = rf_least((part + 1) * POSITIONS_PER_PART, f->count);
-    size_t begin = part * POSITIONS_PER_PART;
     while (begin > 0 && begin < stop && f->partings[begin] == RF_SAME_BUCKET)
         begin++;
     while (begin < stop) {
@@ -62,13 +59,10 @@ static void finish_buckets(void *context, size_t part, int worker)
 }
 
 /* A run of equal negative coordinates moves as one, with the part in which it starts. */
-static void copy_out(void *context, size_t part, int worker)
+static void copy_out(void *context, size_t begin, size_t stop)
 {
-    (void)worker;
     const finishing *f = context;
     const double *values = f->sorted.axes;
-    size_t stop = rf_least((part + 1) * POSITIONS_PER_PART, f->count);
-    size_t begin = part * POSITIONS_PER_PART;
     while (begin > f->positives && begin < stop && values[begin] == values[begin - 1])
         begin++;
     while (begin < stop) {
@@ -85,9 +79,7 @@ static void copy_out(void *context, size_t part, int worker)
 
 static void finish(finishing *f, int threads)
 {
-    size_t parts = (f->count + POSITIONS_PER_PART - 1) / POSITIONS_PER_PART;
-    threads = rf_threads_for(threads, parts, 1);
-    rf_parallel_for(threads, parts, finish_buckets, f);
+    rf_parallel_spans(threads, f->count, POSITIONS_PER_PART, finish_buckets, f);
     for (size_t end = f->count; f->positives < end;) {
         size_t middle = f->positives + (end - f->positives) / 2;
         if (f->sorted.axes[middle] < 0)
@@ -95,7 +87,7 @@ static void finish(finishing *f, int threads)
         else
             f->positives = middle + 1;
     }
-    rf_parallel_for(threads, parts, copy_out, f);
+    rf_parallel_spans(threads, f->count, POSITIONS_PER_PART, copy_out, f);
 }
 
 bool rf_sort_axis(const rf_order_request *request, int axis, double *keys, uint32_t *ids)

@@ -16,21 +16,18 @@ struct pass {
     atomic_bool flawed;
 };
 
-static void visit_part(void *context, size_t part, int worker)
+static void visit_part(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     pass *p = context;
-    size_t end = rf_least((part + 1) * BLOCKS_PER_PART, p->tree->blocks);
-    for (size_t block = part * BLOCKS_PER_PART; block < end; block++)
+    for (size_t block = begin; block < end; block++)
         p->visit(p, (uint32_t)block,
                  (unsigned)rf_least(p->tree->size - block * RF_LEAF_POINTS, RF_LEAF_POINTS));
 }
 
 static void for_each_block(pass *p, void (*visit)(pass *, uint32_t, unsigned))
 {
-    size_t parts = (p->tree->blocks + BLOCKS_PER_PART - 1) / BLOCKS_PER_PART;
     p->visit = visit;
-    rf_parallel_for(rf_threads_for(p->threads, parts, 1), parts, visit_part, p);
+    rf_parallel_spans(p->threads, p->tree->blocks, BLOCKS_PER_PART, visit_part, p);
 }
 
 static rf_rank_block *block_at(const pass *p, uint32_t block)

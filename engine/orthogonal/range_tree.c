@@ -161,13 +161,11 @@ static void release(rf_index *index)
 /* ---- Weights ---- */
 
 /* Its item numbers the blocks of all levels. */
-static void sum_blocks(void *context, size_t part, int worker)
+static void sum_blocks(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     const rf_weights *weights = context;
     const rf_range_tree *tree = tree_of(weights->index);
-    size_t end = rf_least((part + 1) * BLOCKS_PER_PART, (size_t)layers_of(tree) * tree->blocks);
-    for (size_t item = part * BLOCKS_PER_PART; item < end; item++) {
+    for (size_t item = begin; item < end; item++) {
         size_t block = item % tree->blocks;
         rf_number *cells =
             weights->sums.cells + (2 * (item - block) + tree->blocks + block) * RF_WIDTH;
@@ -186,8 +184,8 @@ static rf_status summarise(rf_weights *weights)
     if (weights->sums_overflow)
         return RF_OK;
     const rf_range_tree *tree = tree_of(weights->index);
-    size_t parts = (size_t)layers_of(tree) * tree->blocks / BLOCKS_PER_PART + 1;
-    rf_parallel_for(rf_threads_for(weights->index->threads, parts, 1), parts, sum_blocks, weights);
+    rf_parallel_spans(weights->index->threads, (size_t)layers_of(tree) * tree->blocks,
+                      BLOCKS_PER_PART, sum_blocks, weights);
     for (size_t level = 0; level < (size_t)layers_of(tree); level++) {
         rf_number *cells = weights->sums.cells + level * 2 * tree->blocks * RF_WIDTH;
         for (size_t slot = (size_t)tree->blocks * RF_WIDTH; slot-- > RF_WIDTH;) {

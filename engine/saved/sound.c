@@ -71,16 +71,14 @@ static uint64_t scramble(uint64_t x)
 
 /* The ids are each row once if they scramble to the same sum as the rows do, under a key that the
  * file's writer cannot know. That takes one pass in order, and no memory. */
-static void inspect_ids(void *context, size_t part, int worker)
+static void inspect_ids(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     census *in = context;
     const uint32_t *ids = in->ids;
-    size_t end = rf_least((part + 1) * IDS_PER_PART, in->count);
     uint64_t key = in->key;
     uint64_t difference = 0;
     uint32_t highest = 0;
-    for (size_t position = part * IDS_PER_PART; position < end; position++) {
+    for (size_t position = begin; position < end; position++) {
         difference += scramble(key + ids[position]) - scramble(key + position);
         highest = ids[position] > highest ? ids[position] : highest;
     }
@@ -96,8 +94,7 @@ bool rf_is_permutation(const uint32_t *ids, size_t count, int threads)
     census in = {.ids = ids, .count = count};
     in.key =
         scramble(scramble((uintptr_t)&now) + ((uint64_t)now.tv_sec << 32) + (uint64_t)now.tv_nsec);
-    size_t parts = (count + IDS_PER_PART - 1) / IDS_PER_PART;
-    rf_parallel_for(rf_threads_for(threads, parts, 1), parts, inspect_ids, &in);
+    rf_parallel_spans(threads, count, IDS_PER_PART, inspect_ids, &in);
     return !in.flawed && in.difference == 0;
 }
 

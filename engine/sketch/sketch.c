@@ -175,15 +175,13 @@ typedef struct merging {
     rf_layer layer;
 } merging;
 
-static void merge_part(void *context, size_t part, int worker)
+static void merge_part(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     const merging *m = context;
     rf_operation operation = rf_operation_of(m->into, m->layer);
     bool converts = m->into->totals.has_reals && !m->from->totals.has_reals;
     rf_number *cells = m->into->cells[m->layer];
-    size_t end = rf_least((part + 1) * CELLS_PER_PART, rf_layer_cells(&m->into->plan, m->layer));
-    for (size_t i = part * CELLS_PER_PART; i < end; i++) {
+    for (size_t i = begin; i < end; i++) {
         rf_number entry = m->from->cells[m->layer][i];
         cells[i] =
             rf_combine(operation, cells[i], converts ? rf_entry_as_real(m->layer, entry) : entry);
@@ -203,11 +201,9 @@ rf_status rf_sketch_merge(rf_index *sketch, const rf_index *other)
     if (totals.has_reals)
         rf_make_real(m.into);
     m.into->totals = totals;
-    for (; m.layer < RF_LAYERS; m.layer++) {
-        size_t parts =
-            (rf_layer_cells(&m.into->plan, m.layer) + CELLS_PER_PART - 1) / CELLS_PER_PART;
-        rf_parallel_for(rf_threads_for(sketch->threads, parts, 1), parts, merge_part, &m);
-    }
+    for (; m.layer < RF_LAYERS; m.layer++)
+        rf_parallel_spans(sketch->threads, rf_layer_cells(&m.into->plan, m.layer), CELLS_PER_PART,
+                          merge_part, &m);
     rf_sketch_changed(sketch);
     return RF_OK;
 }

@@ -10,14 +10,12 @@ typedef struct summing {
     int level;
 } summing;
 
-static void sum_part(void *context, size_t part, int worker)
+static void sum_part(void *context, size_t begin, size_t end)
 {
-    (void)worker;
     const summing *s = context;
     const rf_reading *r = s->reading;
     const rf_sketch_level *level = &r->plan->levels[s->level];
-    for (size_t number = part * BOXES_PER_PART;
-         number < rf_least((part + 1) * BOXES_PER_PART, level->count); number++) {
+    for (size_t number = begin; number < end; number++) {
         rf_quadtree_box box = rf_numbered_box(r->plan, s->level, number);
         rf_quadtree_box child = {0};
         rf_number total = rf_identity(r->operation);
@@ -33,9 +31,9 @@ static void build_quadtree(const rf_reading *r, rf_run_combiner *combine, rf_num
 {
     const rf_sketch_plan *plan = r->plan;
     for (int level = 0; level <= plan->top; level++) {
-        size_t parts =
-            level ? (plan->levels[level].count + BOXES_PER_PART - 1) / BOXES_PER_PART : 0;
-        rf_parallel_for(rf_threads_for(threads, parts, 1), parts, sum_part, &(summing){r, level});
+        if (level > 0)
+            rf_parallel_spans(threads, plan->levels[level].count, BOXES_PER_PART, sum_part,
+                              &(summing){r, level});
         if (plan->levels[level].has_tables)
             rf_build_halfboxes(r, level, combine, scratch, threads);
     }

@@ -140,16 +140,21 @@ static void find_bands(surveyor *s)
     t->design.bands = bands;
 }
 
+static void clear_counts(rf_tradeoff_design *design)
+{
+    design->cells = design->patches = design->listed = 0;
+    design->nodes = 1;
+}
+
 rf_cell_block rf_survey(const rf_index *index, rf_tradeoff *t, bool finds_bands,
                         uint64_t most_cells)
 {
     surveyor s = {index, t, .most_cells = most_cells};
-    for (int pass = !finds_bands; pass < 2; pass++) {
-        t->design.cells = t->design.patches = t->design.listed = 0;
-        t->design.nodes = 1;
-        if (pass == 0)
-            find_bands(&s);
+    if (finds_bands) {
+        clear_counts(&t->design);
+        find_bands(&s);
     }
+    clear_counts(&t->design);
     for (; s.band < t->design.bands; s.band++) {
         rf_band band = survey_band(&s);
         if (t->bands)
