@@ -128,15 +128,12 @@ static PyObject *describe(PyObject *module, PyObject *capsule)
     if (!to_pointer(capsule, &index))
         return NULL;
     const rf_index_info *i = rf_index_describe(index);
-    Py_ssize_t axes = (Py_ssize_t)sizeof(double) * i->dimensions;
-    return Py_BuildValue("{ss si sK sK sK sN sN sd sd sd sy# sy#}", "kind", rf_kind_name(i->kind),
-                         "dimensions", i->dimensions, "points", (unsigned long long)i->points,
-                         "next_id", (unsigned long long)i->next_id, "bytes",
-                         (unsigned long long)(i->sketch ? rf_sketch_bytes(i->sketch) : i->bytes),
-                         "boxes", PyBool_FromLong(i->boxes), "integers",
-                         PyBool_FromLong(i->integer_weights), "eps", i->eps, "gamma", i->gamma,
-                         "abs_eps", i->sketch ? i->sketch->abs_eps : 0, "low", i->low, axes, "high",
-                         i->high, axes);
+    return Py_BuildValue(
+        "{ss si sK sK sK sN sN sd}", "kind", rf_kind_name(i->kind), "dimensions", i->dimensions,
+        "points", (unsigned long long)i->points, "next_id", (unsigned long long)i->next_id, "bytes",
+        (unsigned long long)(i->sketch ? rf_sketch_bytes(i->sketch) : i->bytes), "boxes",
+        PyBool_FromLong(i->boxes), "integers", PyBool_FromLong(i->integer_weights), "abs_eps",
+        i->sketch ? i->sketch->abs_eps : 0);
 }
 
 /* ---- Files ---- */

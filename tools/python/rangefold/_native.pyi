@@ -1,4 +1,4 @@
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from rangefold._arrays import Array
 
@@ -14,11 +14,7 @@ class Info(TypedDict):
     bytes: int
     boxes: bool
     integers: bool
-    eps: float
-    gamma: float
     abs_eps: float
-    low: Any
-    high: Any
 
 def build(
     points: Array,
