@@ -1,14 +1,12 @@
+option(RANGEFOLD_AVX512 "Compile the AVX-512 kernels" ON)
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-set(kernel_sources table.c folds/list.c folds/runs.c folds/sum.c orthogonal/range_tree.c
-                   shapes/ball.c shapes/ball_packet.c shapes/box.c
-                   shapes/cap.c shapes/cap_packet.c shapes/custom.c shapes/periodic_ball.c
-                   shapes/polygon.c shapes/polytope.c shapes/simplex.c shapes/wrapped_box.c
-                   tradeoff/cones.c)
+file(GLOB kernel_sources CONFIGURE_DEPENDS table.c folds/*.c shapes/*.c tradeoff/*.c
+     orthogonal/range_tree.c)
 
 # What is compiled only once, for the baseline processor.
-add_library(rangefold_baseline OBJECT dispatch.c geometry/orientation.c geometry/outline.c
-                                      geometry/polytope.c geometry/simplex.c orthogonal/trie.c)
+file(GLOB baseline_sources CONFIGURE_DEPENDS dispatch.c geometry/*.c orthogonal/trie.c)
+add_library(rangefold_baseline OBJECT ${baseline_sources})
 target_include_directories(rangefold_baseline PRIVATE ${PROJECT_SOURCE_DIR})
 set(kernel_objects $<TARGET_OBJECTS:rangefold_baseline>)
 
@@ -32,7 +30,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   if(RANGEFOLD_EMULATE_AVX512)
     add_kernels(avx512 ${avx2_flags} -DRF_EMULATE_AVX512 -Wno-psabi)
     target_compile_definitions(rangefold_baseline PRIVATE RF_EMULATE_AVX512)
-  else()
+  elseif(RANGEFOLD_AVX512)
     add_kernels(avx512 ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
   endif()
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")

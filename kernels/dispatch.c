@@ -12,7 +12,9 @@ static bool runs_avx2(void)
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
            __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
 }
+#endif
 
+#ifdef RF_HAVE_AVX512
 static bool runs_avx512(void)
 {
 #ifdef RF_EMULATE_AVX512
@@ -26,9 +28,11 @@ static bool runs_avx512(void)
 
 const rf_kernels *rf_kernels_named(const char *isa)
 {
-#ifdef RF_HAVE_AVX2
+#ifdef RF_HAVE_AVX512
     if (strcmp(isa, "avx512") == 0 && runs_avx512())
         return &rf_kernels_avx512;
+#endif
+#ifdef RF_HAVE_AVX2
     if (strcmp(isa, "avx2") == 0 && runs_avx2())
         return &rf_kernels_avx2;
 #endif

@@ -1,60 +1,9 @@
 pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET GLOBAL geos>=3.10 jansson libpng zlib)
 
 # All of the driver but main(), for other programs to reuse.
-add_library(
-  rangefold_driver STATIC
-  driver/build.c
-  driver/columns.c
-  driver/folds.c
-  driver/generate.c
-  driver/grid.c
-  driver/info.c
-  driver/job.c
-  driver/job_kind.c
-  driver/job_points.c
-  driver/job_ranges.c
-  driver/job_read.c
-  driver/job_space.c
-  driver/job_write.c
-  driver/lengths.c
-  driver/list.c
-  driver/neighbours.c
-  driver/options.c
-  driver/paths.c
-  driver/program.c
-  driver/progress.c
-  driver/selection.c
-  driver/shapes.c
-  driver/sketch.c
-  driver/sketching.c
-  driver/stats.c
-  io/csv_writer.c
-  io/encoding.c
-  io/failure.c
-  io/geojson.c
-  io/gzip.c
-  io/las.c
-  io/npy_reader.c
-  io/npy_writer.c
-  io/numbers.cpp
-  io/output.c
-  io/ply.c
-  io/polygons.c
-  io/pool.c
-  io/records.c
-  io/saved.c
-  io/source.c
-  io/stream.c
-  io/table.c
-  io/text_cells.c
-  io/text_fields.c
-  io/text_layout.c
-  io/text_reader.c
-  io/text_totals.c
-  io/wkt.c
-  io/writer.c
-  picture/canvas.c
-  picture/png_writer.c)
+file(GLOB_RECURSE driver_sources CONFIGURE_DEPENDS driver/*.c io/*.c io/*.cpp picture/*.c)
+list(FILTER driver_sources EXCLUDE REGEX "/driver/main.c$")
+add_library(rangefold_driver STATIC ${driver_sources})
 target_include_directories(rangefold_driver PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(
   rangefold_driver

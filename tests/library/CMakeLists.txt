@@ -3,13 +3,14 @@ pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 add_library(test_oracle STATIC inputs.c oracle.c oracle_convex.c oracle_polygon.c trial.c)
 target_link_libraries(test_oracle PUBLIC test_support rangefold PRIVATE PkgConfig::GMP)
 
-foreach(name answers faults hard_inputs kernels lists memory neighbours orthogonal refusals saved
-             sketch_calls sketches spaces threads tradeoff)
-  add_suite(${name} test_${name}.c)
-  target_link_libraries(test_${name} PRIVATE test_oracle)
+file(GLOB suites CONFIGURE_DEPENDS test_*.c)
+list(FILTER suites EXCLUDE REGEX "/test_polygons.c$")
+foreach(suite IN LISTS suites)
+  string(REGEX REPLACE ".*/test_(.*)\\.c$" "\\1" name ${suite})
+  add_suite(${name} ${suite})
+  target_link_libraries(test_${name} PRIVATE test_oracle OpenMP::OpenMP_C)
 endforeach()
 set_tests_properties(library.answers PROPERTIES COST 3) # the longest starts first
-target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_C)
 
 # A cross build has no GEOS.
 if(NOT CMAKE_CROSSCOMPILING)

@@ -159,7 +159,7 @@ bool read_points(job *work, failure *why)
 {
     input_file *points = &work->points;
     const table *contents = &points->contents;
-    if (contents->has_polygons && contents->format != &text_format)
+    if (contents->is_geometry_file)
         return FAIL(why, "%s: is %s, which is read only as polygons, in the place of QUERIES",
                     contents->file.name, contents->description);
     if (contents->column_count == 0)

@@ -9,8 +9,7 @@ static bool choose_form(job *work, failure *why)
         work->form = given->radii.count ? &shapes[0].with_radius : &search_form;
         return true;
     }
-    bool polygons =
-        queries->has_polygons && !(given->radii.count && queries->format == &text_format);
+    bool polygons = queries->has_polygons && !(given->radii.count && !queries->is_geometry_file);
     bool cells = given->grid.width && !given->radii.count;
     const shape *chosen = given->shape;
     if (!chosen && work->sketch && !polygons && !cells)
@@ -124,7 +123,7 @@ static bool read_queries(job *work, failure *why)
         return false;
     if (work->form->shape == RF_SHAPE_POLYGON)
         return read_polygons(work, why);
-    if (contents->format != &text_format && contents->has_polygons)
+    if (contents->is_geometry_file)
         return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
                     work->form->contents);
     return read_rows(work, kept, why);

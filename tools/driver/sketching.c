@@ -29,7 +29,7 @@ static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *me
     const table *contents = &f->points.input.contents;
     if (!stream_open(&f->points.input, path, &given->tables, memory, why))
         return false;
-    if (saved_of(contents) || (contents->has_polygons && contents->format != &text_format))
+    if (saved_of(contents) || contents->is_geometry_file)
         return FAIL(why, "%s: is %s, and not a file of points", contents->file.name,
                     contents->description);
     if (contents->column_count == 0)

@@ -1,7 +1,9 @@
 #include "io/table.h"
 
 #include "io/encoding.h"
+#include "io/foreign.h"
 #include "io/gzip.h"
+#include "io/wkt.h"
 
 #include <stdio.h>
 
@@ -9,19 +11,6 @@ static const table_format *const binary_formats[] = {&npy_format, &las_format, &
                                                      &saved_format, NULL};
 static const table_format *const text_formats[] = {&geojson_format, &wkt_format, &text_format,
                                                    NULL};
-
-/* Files that people are likely to try, and that would otherwise only be called binary. */
-static const struct {
-    const char *signature;
-    const char *advice;
-} foreign[] = {
-    {"PK\x03\x04", "it is a ZIP archive, such as .xlsx or .npz; save the table as CSV or .npy"},
-    {"PAR1\x15", "it is Parquet; convert it to CSV, as with `duckdb -c \"COPY (FROM "
-                 "'FILE.parquet') TO 'FILE.csv'\"`"},
-    {"\x28\xb5\x2f\xfd",
-     "it is compressed with zstd; pipe it through zstdcat and give - as the file"},
-    {"\3757zXZ", "it is compressed with xz; pipe it through xzcat and give - as the file"},
-};
 
 static const table_format *recognise(const table_format *const *formats, span content)
 {
@@ -40,9 +29,9 @@ bool table_open(table *input, const char *path, const table_options *options, po
 
 bool table_recognise(table *input, failure *why)
 {
-    for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
-        if (span_starts_with(input->file.bytes, foreign[i].signature))
-            return FAIL(why, "%s: cannot read this file: %s", input->file.name, foreign[i].advice);
+    if (!refuse_foreign(&input->file, why))
+        return false;
+    input->geometry_column = NO_COLUMN;
     input->format = recognise(binary_formats, input->file.bytes);
     if (!input->format) {
         if (!decode_text(&input->file, input->options.threads, input->memory, &input->text,
@@ -55,7 +44,10 @@ bool table_recognise(table *input, failure *why)
             input->format = &ply_format;
         }
     }
-    return input->format->open(input, why);
+    input->is_geometry_file = input->format == &geojson_format || input->format == &wkt_format;
+    bool opened = input->format->open(input, why);
+    input->has_polygons |= input->geometry_column != NO_COLUMN;
+    return opened;
 }
 
 bool table_set_columns(table *input, size_t count, failure *why)
@@ -89,8 +81,26 @@ static column *named_columns(const table *input, column_list list, failure *why)
     return columns;
 }
 
+/* Reads the column of geometries as one more copy, and parses that. */
+static bool read_with_geometry(table *input, table_request request, table_data *data, failure *why)
+{
+    size_t own = request.copies.count;
+    size_t *positions = pool_allocate(input->memory, own + 1, sizeof *positions, why);
+    if (!positions)
+        return false;
+    for (size_t i = 0; i < own; i++)
+        positions[i] = request.copies.positions[i];
+    positions[own] = input->geometry_column;
+    request.copies = (column_list){own + 1, positions};
+    request.polygons = false;
+    return table_read(input, &request, data, why) &&
+           parse_wkt_cells(input, data->copies[own].data, input->geometry_column, data, why);
+}
+
 bool table_read(table *input, const table_request *request, table_data *data, failure *why)
 {
+    if (request->polygons && input->geometry_column != NO_COLUMN)
+        return read_with_geometry(input, *request, data, why);
     *data = (table_data){0};
     data->values = named_columns(input, request->values, why);
     data->copies = named_columns(input, request->copies, why);

@@ -26,7 +26,8 @@ typedef struct table_options {
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */
     header_choice header;
-    rf_isa isa; /* for a saved index */
+    bool plain_quotes; /* a double quote in text is a character like any other */
+    rf_isa isa;        /* for a saved index */
     rf_numa numa;
     bool ragged; /* rows of text may stop short, and what they lack is NaN */
 } table_options;
@@ -74,7 +75,13 @@ typedef struct table {
     column_info *columns;
     bool has_names;
     bool has_polygons;
-    span text; /* of a text format: the whole file, as UTF-8 */
+    bool is_geometry_file;  /* GeoJSON or WKT, as opposed to a table that may have such a column */
+    size_t geometry_column; /* of a text table: the first that holds geometries, or NO_COLUMN */
+    /* If the rows' geometries are points: 2 or 3. That many numeric columns, the last of the table,
+     * then hold their x, y and z. Otherwise 0. */
+    size_t point_axes;
+    const char *crs; /* as the file declares it: a code such as EPSG:3857, a URN or WKT; or NULL */
+    span text;       /* of a text format: the whole file, as UTF-8 */
     const char *encoding;
     char description[160]; /* the format and its variant, in words */
     void *state;           /* the format's own */

@@ -1,6 +1,6 @@
 #include "io/text_layout.h"
 
-#include "io/wkt.h"
+#include "io/geometry_cells.h"
 
 enum { SAMPLE_RECORDS = 200, MARK_SAMPLE_RECORDS = 1000 };
 
@@ -176,8 +176,7 @@ static size_t find_geometry(const sample *head)
         for (size_t j = 0; j < head->records[i].filled; j++) {
             text_cell cell;
             next_field(&text, &cell);
-            bool whole = starts_with_wkt(cell.text) && cell.text.end[-1] == ')';
-            if (whole && fits(head->records[i], head->columns))
+            if (is_whole_geometry(cell.text) && fits(head->records[i], head->columns))
                 return j;
         }
     }
@@ -290,10 +289,9 @@ static const char *find_header(const table *input, const sample *head)
 }
 
 /* A table of polygons need have no numbers, but its header has a name in place of a geometry. */
-static const char *header_above_geometry(table *input, const text_layout *layout,
-                                         const sample *head)
+static const char *header_above_geometry(table *input, const sample *head)
 {
-    input->columns[layout->geometry].numeric = false;
+    input->columns[input->geometry_column].numeric = false;
     for (size_t j = 0; numeric_bytes(head) == 0 && j < head->columns; j++)
         input->columns[j].numeric = false;
     const char *names = NULL;
@@ -302,9 +300,9 @@ static const char *header_above_geometry(table *input, const text_layout *layout
             continue;
         scanner text = scanner_at(head, head->records[i].begin);
         text_cell cell;
-        for (size_t j = 0; j <= layout->geometry; j++)
+        for (size_t j = 0; j <= input->geometry_column; j++)
             next_field(&text, &cell);
-        if (starts_with_wkt(cell.text) || memchr(cell.text.begin, '(', span_length(cell.text)))
+        if (starts_with_geometry(cell.text) || memchr(cell.text.begin, '(', span_length(cell.text)))
             return names || input->options.header == HEADER_DETECT ? names : head->records[i].begin;
         names = span_length(cell.text) > 0 ? head->records[i].begin : names;
     }
@@ -413,16 +411,16 @@ bool detect_layout(table *input, text_layout *layout, failure *why)
     size_t width = input->options.ragged && head.count ? ragged_width(input, head.text) : 0;
     if (width)
         return lay_out_ragged(input, layout, &head, width, why);
-    layout->geometry = find_geometry(&head);
-    input->has_polygons = layout->geometry != NO_COLUMN;
+    input->geometry_column = find_geometry(&head);
+    bool has_geometry = input->geometry_column != NO_COLUMN;
     if (!table_set_columns(input, head.columns, why) || !mark_numeric_columns(input, &head, why))
         return false;
 
     /* Titles are passed over only above a header. Without one they are read as rows, and refused.
      */
     layout->body = head.text;
-    const char *names = input->has_polygons ? header_above_geometry(input, layout, &head)
-                                            : find_header(input, &head);
+    const char *names =
+        has_geometry ? header_above_geometry(input, &head) : find_header(input, &head);
     if (names) {
         layout->body.at = names;
         skip_record(&layout->body);

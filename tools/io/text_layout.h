@@ -7,8 +7,7 @@
 #include "io/text_fields.h"
 
 typedef struct text_layout {
-    scanner body;    /* what follows the header */
-    size_t geometry; /* the first column that holds WKT, if the table has polygons */
+    scanner body; /* what follows the header */
 } text_layout;
 
 /* Sets the body, and the table's columns, from the first records of input->text. */

@@ -7,7 +7,6 @@
 #include "io/numbers.h"
 #include "io/text_layout.h"
 #include "io/text_totals.h"
-#include "io/wkt.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -53,7 +52,7 @@ typedef struct reading {
     column_plan *plans; /* for each column of the file */
     double *coordinates;
     target *values;
-    target *copies; /* and after them any geometry */
+    target *copies;
     size_t copy_count;
     chunk *chunks;
     size_t chunk_count;
@@ -228,9 +227,7 @@ static bool plan_columns(reading *job, failure *why)
         to->cells = pool_allocate(memory, job->slots, sizeof *to->cells, why);
         if (!to->cells)
             return false;
-        const text_layout *layout = job->input->state;
-        attach(job, i < request->copies.count ? request->copies.positions[i] : layout->geometry,
-               to);
+        attach(job, request->copies.positions[i], to);
     }
     return true;
 }
@@ -339,7 +336,7 @@ static bool read_text(table *input, const table_request *request, table_data *da
     reading job = {.input = input, .request = request, .body = layout->body};
     if (input->options.share.part > 0)
         job.body.end = job.body.at;
-    job.copy_count = request->copies.count + request->polygons;
+    job.copy_count = request->copies.count;
     job.mark = detect_decimal_mark(input, layout, request);
     if (!cut_chunks(&job, why) || !plan_columns(&job, why))
         return false;
@@ -352,9 +349,6 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (request->copies.count && input->encoding == legacy_encoding)
         tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name,
                   legacy_encoding);
-    if (request->polygons)
-        return parse_wkt_cells(input, job.copies[request->copies.count].cells, layout->geometry,
-                               data, why);
     if (!ends_in_totals(job.body, data->coordinates))
         return true;
     table_blame(input, data->rows - 1, NO_COLUMN,
