@@ -45,7 +45,10 @@ struct rf_weights {
     bool integers;
     bool sums_overflow; /* some subset's would; no sum is then set */
     rf_column sums;
-    rf_summary *summaries;     /* NULL for a kind without extremes or slack */
+    rf_summary *summaries; /* NULL for a kind without extremes or slack */
+    /* Without summaries, the sum of the magnitudes in each slot, if real weights have both signs.
+     */
+    double *magnitudes;
     rf_ranked_cover covers[2]; /* for each end, if it was asked for */
 
     /* In place of all that, for custom weights: an element for each slot, then for each position,

@@ -25,8 +25,10 @@ struct rf_fold_plan {
     size_t width;        /* elements in an answer; 0 is 1 */
     bool one_radius;
 
-    /* The lower and upper bound of a query with slack; NULL if the fold has none. */
+    /* The lower and upper bound of a query that has been answered; NULL if the fold has none.
+     * Without slack the answer is both its bounds, unless the fold `rounds`. */
     void (*bound)(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2]);
+    bool rounds;
 
     /* The radius within which a shared walk should note the points of the next queries for them; 0
      * for none. May be NULL. */
