@@ -1,6 +1,7 @@
 #include "engine/index.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/machine.h"
 #include "engine/placement.h"
 #include "engine/space.h"
@@ -13,6 +14,7 @@ _Static_assert(RF_MAX_DIMENSIONS == RF_AXES && RF_MAX_LEAF_SIZE == RF_LEAF_POINT
 
 size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *options)
 {
+    RF_USE_DEFAULT_FENV;
     rf_build_options own = rf_build_defaults();
     if (rf_read_sized(&own, sizeof own, options, "rf_build_options") != RF_OK || own.threads < 0)
         own = rf_build_defaults();
@@ -155,6 +157,7 @@ static rf_status fill(rf_index *index, rf_array points, const rf_build_options *
 
 rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_index **index)
 {
+    RF_USE_DEFAULT_FENV;
     if (!index)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the index is NULL");
     *index = NULL;

@@ -2,6 +2,7 @@
 
 #include "alloc/limits.h"
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 
 const char *rf_version(void)
 {
@@ -43,5 +44,6 @@ rf_status rf_check_threads(int threads)
 
 size_t rf_free_memory(void)
 {
+    RF_USE_DEFAULT_FENV;
     return rf_free_bytes("");
 }

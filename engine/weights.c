@@ -2,6 +2,7 @@
 
 #include "engine/array.h"
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 #include "engine/placement.h"
 #include "engine/structure.h"
@@ -196,6 +197,7 @@ rf_status rf_deliver_weights(rf_status status, rf_weights *made, rf_weights **pl
 
 rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights)
 {
+    RF_USE_DEFAULT_FENV;
     rf_weights *made = NULL;
     RF_TRY(rf_new_weights(index, weights, &made));
     return rf_deliver_weights(fill(made, values), made, weights);
@@ -212,6 +214,7 @@ void rf_weights_free(rf_weights *weights)
     rf_heap_release(heap, weights->sums.tables);
     rf_heap_release(heap, weights->sums.cells);
     rf_heap_release(heap, weights->summaries);
+    rf_heap_release(heap, weights->magnitudes);
     rf_heap_release(heap, weights->elements);
     rf_heap_release(heap, weights);
 }

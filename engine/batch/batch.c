@@ -1,6 +1,7 @@
 #include "engine/batch/batch.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/machine.h"
 #include "engine/parallel.h"
 #include "engine/placement.h"
@@ -46,7 +47,7 @@ static size_t results_per_range(const rf_batch *b, const rf_fold_plan *plan)
 static void write_bounds(const pass *p, const rf_query *query)
 {
     size_t bytes = p->plan->result_bytes;
-    bool exact = !rf_has_slack(&query->rule);
+    bool exact = !rf_has_slack(&query->rule) && !p->plan->rounds;
     rf_bound bounds[2];
     if (!exact)
         p->plan->bound(p->plan, query, bounds);
@@ -204,7 +205,10 @@ static bool suits_packets(const rf_batch *b, const rf_fold_plan *plan)
 
 static void report(rf_batch *b, size_t done)
 {
-    if (!b->options.progress(b->options.progress_context, done, b->source.count))
+    rf_enter_callback();
+    bool goes_on = b->options.progress(b->options.progress_context, done, b->source.count);
+    rf_leave_callback();
+    if (!goes_on)
         b->cancelled = true;
 }
 

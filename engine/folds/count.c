@@ -1,6 +1,7 @@
 /* How many points a range holds, and whether it holds any. */
 #include "engine/folds/count.h"
 
+#include "engine/host/fenv.h"
 #include "engine/sketch/sketch.h"
 
 static rf_status run(const rf_index *index, const rf_ranges *ranges,
@@ -39,6 +40,7 @@ rf_fold_plan rf_count_plan(int64_t *counts)
 rf_status rf_count(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
                    int64_t *counts)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, ranges, options, rf_count_plan(counts));
 }
 
@@ -89,6 +91,7 @@ static void bound_any(const rf_fold_plan *plan, const rf_query *query, rf_bound 
 rf_status rf_any(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
                  bool *found)
 {
+    RF_USE_DEFAULT_FENV;
     rf_fold_plan plan = {.name = "rf_any",
                          .question = RF_ASK_ANY,
                          .answer = answer_any,

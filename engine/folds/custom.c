@@ -1,6 +1,7 @@
 /* Weights in a caller's own semigroup. */
 #include "engine/batch/batch.h"
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/tree/flatten.h"
 #include "engine/weights.h"
 
@@ -106,6 +107,7 @@ static rf_status fill(rf_weights *weights, const rf_semigroup *semigroup, const 
 rf_status rf_weights_attach_custom(const rf_index *index, const rf_semigroup *semigroup,
                                    const void *elements, rf_weights **weights)
 {
+    RF_USE_DEFAULT_FENV;
     rf_weights *made = NULL;
     RF_TRY(rf_new_weights(index, weights, &made));
     return rf_deliver_weights(fill(made, semigroup, elements), made, weights);
@@ -121,6 +123,7 @@ static void answer_custom(const rf_fold_plan *plan, rf_query *query)
 rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                   const rf_query_options *options, void *results)
 {
+    RF_USE_DEFAULT_FENV;
     RF_TRY(rf_check_weights(index, weights, true));
     custom_plan own = {{.name = "a custom fold",
                         .question = RF_ASK_CUSTOM,

@@ -3,6 +3,7 @@
 
 #include "engine/batch/batch.h"
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/sketch/exact.h"
 #include "engine/sketch/sketch.h"
 
@@ -109,6 +110,7 @@ static rf_status run(const rf_index *index, const rf_ranges *ranges,
 rf_status rf_min(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                  const rf_query_options *options, double *values, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, ranges, options, (extreme_plan){{.results = values}, weights, RF_LEAST, ids},
                false);
 }
@@ -116,6 +118,7 @@ rf_status rf_min(const rf_index *index, const rf_weights *weights, const rf_rang
 rf_status rf_max(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                  const rf_query_options *options, double *values, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, ranges, options, (extreme_plan){{.results = values}, weights, RF_MOST, ids},
                false);
 }
@@ -123,6 +126,7 @@ rf_status rf_max(const rf_index *index, const rf_weights *weights, const rf_rang
 rf_status rf_min_int64(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                        const rf_query_options *options, int64_t *values, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, ranges, options, (extreme_plan){{.results = values}, weights, RF_LEAST, ids},
                true);
 }
@@ -130,6 +134,7 @@ rf_status rf_min_int64(const rf_index *index, const rf_weights *weights, const r
 rf_status rf_max_int64(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                        const rf_query_options *options, int64_t *values, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, ranges, options, (extreme_plan){{.results = values}, weights, RF_MOST, ids},
                true);
 }

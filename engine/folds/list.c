@@ -2,6 +2,7 @@
 #include "engine/error.h"
 #include "engine/folds/count.h"
 #include "engine/folds/sort_ids.h"
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 
 enum { PIECE_IDS = 1 << 21 };
@@ -161,6 +162,7 @@ static rf_status list_whole(listing *own, owned_members *made)
 rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
                   rf_members **members)
 {
+    RF_USE_DEFAULT_FENV;
     if (!members)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the list is NULL");
     *members = NULL;
@@ -213,7 +215,10 @@ static rf_status send_window(stream *s, size_t first, size_t end, int64_t total)
     memmove(places, rf_sort_ids(places, (rf_short_id *)s->ids, rows, limit), rows * sizeof *places);
     RF_TRY(fill(s->listing, s->ids, places, rows));
     rf_members piece = {first, rows, offsets + first, s->ids, total};
-    if (!s->consume(s->context, &piece))
+    rf_enter_callback();
+    bool goes_on = s->consume(s->context, &piece);
+    rf_leave_callback();
+    if (!goes_on)
         return cancelled();
     offsets[end] += base;
     return RF_OK;
@@ -252,6 +257,7 @@ static rf_status send_windows(stream *s, rf_heap *heap)
 rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
                          const rf_query_options *options, rf_consumer *consume, void *context)
 {
+    RF_USE_DEFAULT_FENV;
     if (!consume)
         return rf_fail(RF_ERROR_ARGUMENT, "the consumer is NULL");
     rf_batch batch;

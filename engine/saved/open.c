@@ -1,6 +1,7 @@
 #include "engine/saved/layout.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/structure.h"
 
 #include <errno.h>
@@ -72,6 +73,7 @@ static rf_status read_index(rf_index *index, const rf_file_header *head)
 rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *options,
                         rf_index **index)
 {
+    RF_USE_DEFAULT_FENV;
     if (index)
         *index = NULL;
     if (!index || (size && !bytes) || (uintptr_t)bytes % sizeof(double))

@@ -1,5 +1,6 @@
 #include "engine/saved/layout.h"
 
+#include "engine/host/fenv.h"
 #include "engine/structure.h"
 
 #include <errno.h>
@@ -37,6 +38,7 @@ static bool write_sections(rf_file_header *head, const rf_attachment *sections, 
         head->bytes += rf_padded(sections[i].bytes);
     }
     head->checksum = rf_checksum(head, sections, threads);
+    rf_enter_callback();
     bool written = write(context, head, head_bytes);
     for (size_t i = 0; written && i < head->sections; i++) {
         static const char zeros[RF_SECTION_ALIGNMENT];
@@ -44,6 +46,7 @@ static bool write_sections(rf_file_header *head, const rf_attachment *sections, 
         written = (!bytes || write(context, sections[i].data, bytes)) &&
                   (rf_padded(bytes) == bytes || write(context, zeros, rf_padded(bytes) - bytes));
     }
+    rf_leave_callback();
     return written;
 }
 
@@ -75,6 +78,7 @@ static rf_status write_index(const rf_index *index, const rf_sections *own,
 rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments, size_t count,
                          rf_writer *write, void *context)
 {
+    RF_USE_DEFAULT_FENV;
     if (!index || !write)
         return rf_fail(RF_ERROR_ARGUMENT, "the index or the writer is NULL");
     RF_TRY(rf_check_byte_order());

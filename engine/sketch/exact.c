@@ -4,6 +4,7 @@
 #include "engine/sketch/exact.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/sketch/tables.h"
 
 #include <stdlib.h>
@@ -59,6 +60,7 @@ static rf_status fill(const rf_weights *weights, rf_end end, rf_ranked_cover *co
 
 rf_status rf_weights_cover(rf_weights *weights, unsigned fold, double radius)
 {
+    RF_USE_DEFAULT_FENV;
     RF_TRY(rf_check_weights(weights ? weights->index : NULL, weights, false));
     const rf_index *index = weights->index;
     if (fold != RF_KEEP_MIN && fold != RF_KEEP_MAX)

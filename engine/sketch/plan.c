@@ -1,6 +1,7 @@
 #include "engine/sketch/plan.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 #include "engine/sketch/tables.h"
 #include "kernels/doubles.h"
@@ -270,6 +271,7 @@ static size_t bytes_of(const rf_sketch_options *options)
 
 size_t rf_sketch_bytes(const rf_sketch_options *options)
 {
+    RF_USE_DEFAULT_FENV;
     rf_sketch_options own;
     return rf_read_sketch_options(&own, options) == RF_OK ? bytes_of(&own) : SIZE_MAX;
 }

@@ -2,6 +2,7 @@
 #include "engine/sketch/sketch.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 #include "engine/saved/layout.h"
 
@@ -77,6 +78,7 @@ static rf_status create(rf_index *index, const rf_sketch_options *options)
 rf_status rf_sketch_create(const rf_sketch_options *design, const rf_build_options *options,
                            rf_index **sketch)
 {
+    RF_USE_DEFAULT_FENV;
     if (!sketch)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the sketch is NULL");
     *sketch = NULL;
@@ -190,6 +192,7 @@ static void merge_part(void *context, size_t begin, size_t end)
 
 rf_status rf_sketch_merge(rf_index *sketch, const rf_index *other)
 {
+    RF_USE_DEFAULT_FENV;
     if (!rf_is_sketch(sketch) || !rf_is_sketch(other))
         return rf_fail(RF_ERROR_ARGUMENT, "only sketches can be merged");
     const char *unlike = difference(sketch->info.sketch, other->info.sketch);

@@ -1,5 +1,6 @@
 /* Adding points to a sketch, and removing them. A batch is checked before anything changes. */
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 #include "engine/sketch/tables.h"
 
@@ -202,10 +203,12 @@ static rf_status change(rf_index *index, const rf_array *points, const rf_array 
 
 rf_status rf_sketch_add(rf_index *sketch, rf_array points, const rf_array *weights)
 {
+    RF_USE_DEFAULT_FENV;
     return change(sketch, &points, weights, false);
 }
 
 rf_status rf_sketch_remove(rf_index *sketch, rf_array points, const rf_array *weights)
 {
+    RF_USE_DEFAULT_FENV;
     return change(sketch, &points, weights, true);
 }
