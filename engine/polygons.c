@@ -1,5 +1,5 @@
-/* Builds the trees of chains: a polygon's rings are halved by place, and a ring's edges by order.
- */
+/* Builds the trees of chains: a polygon's parts, and a part's rings, are halved by place, and a
+ * ring's edges by order. */
 #include "engine/polygons.h"
 
 #include "engine/array.h"
@@ -12,15 +12,17 @@
 
 enum { EDGES_PER_CHAIN = 4 };
 
-typedef struct ring {
-    double key; /* one of its first vertex's coordinates */
-    uint32_t start, edges;
-} ring;
+/* A ring, which is a run of edges, or a part, which is a run of the builder's rings. */
+typedef struct member {
+    double place[2];
+    uint32_t start, count;
+} member;
 
 typedef struct builder {
-    rf_array vertices, ring_offsets, polygon_offsets;
+    rf_array vertices, ring_offsets, part_offsets, polygon_offsets;
+    bool has_parts; /* otherwise polygon j is part j, and the two offsets are the same */
     rf_outlines out;
-    ring *rings;
+    member *rings, *parts; /* of the current polygon */
     uint32_t vertex_count, chain_count;
 } builder;
 
@@ -56,7 +58,10 @@ static rf_status check_layout(const builder *b)
         return rf_fail(RF_ERROR_LIMIT, "more vertices or polygons than the limit of %d",
                        RF_MAX_VERTICES);
     RF_TRY(check_offsets(&b->ring_offsets, b->vertices.rows, "ring_offsets"));
-    return check_offsets(&b->polygon_offsets, b->ring_offsets.rows - 1, "polygon_offsets");
+    if (!b->has_parts)
+        return check_offsets(&b->polygon_offsets, b->ring_offsets.rows - 1, "polygon_offsets");
+    RF_TRY(check_offsets(&b->part_offsets, b->ring_offsets.rows - 1, "part_offsets"));
+    return check_offsets(&b->polygon_offsets, b->part_offsets.rows - 1, "polygon_offsets");
 }
 
 static void widen(rf_chain *chain, const double *low, const double *high)
@@ -92,42 +97,59 @@ static uint32_t add_edges(builder *b, uint32_t start, uint32_t edges)
         widen(chain, b->out.vertices[i], b->out.vertices[i]);
     chain->first_y = b->out.vertices[start][1];
     chain->last_y = b->out.vertices[start + edges][1];
-    chain->edges = edges;
+    chain->edges = (uint16_t)edges;
     chain->link = start;
     return index;
 }
 
-static int by_key(const void *left, const void *right)
+static int by_place(const member *a, const member *b, int axis)
 {
-    const ring *a = left;
-    const ring *b = right;
-    return a->key != b->key ? (a->key > b->key) - (a->key < b->key)
-                            : (a->start > b->start) - (a->start < b->start);
+    if (a->place[axis] != b->place[axis])
+        return a->place[axis] > b->place[axis] ? 1 : -1;
+    return (a->start > b->start) - (a->start < b->start);
 }
 
-static uint32_t add_rings(builder *b, ring *rings, size_t count)
+static int by_x(const void *left, const void *right)
 {
-    if (count == 1)
-        return add_edges(b, rings->start, rings->edges);
+    return by_place(left, right, 0);
+}
+
+static int by_y(const void *left, const void *right)
+{
+    return by_place(left, right, 1);
+}
+
+static void sort_along_longer_side(member *members, size_t count)
+{
+    rf_chain box = empty_chain;
+    for (size_t i = 0; i < count; i++)
+        widen(&box, members[i].place, members[i].place);
+    bool tall = box.high[1] - box.low[1] > box.high[0] - box.low[0];
+    qsort(members, count, sizeof *members, tall ? by_y : by_x);
+}
+
+/* Adds one or more rings if `scope` is RF_WITHIN_PART, and parts if it is RF_SEVERAL_PARTS. */
+static uint32_t add_members(builder *b, member *members, size_t count, uint8_t scope)
+{
+    if (count == 1 && scope == RF_WITHIN_PART)
+        return add_edges(b, members->start, members->count);
+    if (count == 1) {
+        uint32_t part = add_members(b, b->rings + members->start, members->count, RF_WITHIN_PART);
+        b->out.chains[part].scope = RF_ONE_PART;
+        return part;
+    }
     uint32_t index = b->chain_count++;
+    sort_along_longer_side(members, count);
+    add_members(b, members, count / 2, scope);
+    join(b, index, add_members(b, members + count / 2, count - count / 2, scope));
     rf_chain *chain = &b->out.chains[index];
-    *chain = empty_chain;
-    if (count == 0)
-        return index;
-    for (size_t i = 0; i < count; i++)
-        widen(chain, b->out.vertices[rings[i].start], b->out.vertices[rings[i].start]);
-    int axis = chain->high[1] - chain->low[1] > chain->high[0] - chain->low[0];
-    for (size_t i = 0; i < count; i++)
-        rings[i].key = b->out.vertices[rings[i].start][axis];
-    qsort(rings, count, sizeof *rings, by_key);
-    add_rings(b, rings, count / 2);
-    join(b, index, add_rings(b, rings + count / 2, count - count / 2));
     chain->last_y = chain->first_y;
+    chain->scope = scope;
     return index;
 }
 
 /* Copies a ring that is not empty, closed and without repeats. Returns its flaw, or NULL. */
-static const char *copy_ring(builder *b, size_t begin, size_t end, ring *copied)
+static const char *copy_ring(builder *b, size_t begin, size_t end, member *copied)
 {
     double(*own)[2] = b->out.vertices + b->vertex_count;
     uint32_t count = 0;
@@ -141,28 +163,59 @@ static const char *copy_ring(builder *b, size_t begin, size_t end, ring *copied)
             count == 0 || own[count][0] != own[count - 1][0] || own[count][1] != own[count - 1][1];
     }
     /* A ring of one point is an edge from it to itself; the last repeat is still in place. */
-    *copied = (ring){0, b->vertex_count, count > 1 ? count - 1 : 1};
-    b->vertex_count += copied->edges + 1;
+    *copied = (member){.start = b->vertex_count, .count = count > 1 ? count - 1 : 1};
+    /* One vertex would not tell apart the rings of a fan, which all start at its hub. */
+    for (int axis = 0; axis < 2; axis++)
+        copied->place[axis] = (own[0][axis] + own[copied->count / 2][axis]) / 2;
+    b->vertex_count += copied->count + 1;
     return NULL;
+}
+
+/* Copies the rings of a part, and counts them in `copied`. Returns a flaw, or NULL. */
+static const char *copy_part(builder *b, size_t part, member *copied)
+{
+    size_t last = offset_at(&b->part_offsets, part + 1);
+    for (size_t i = offset_at(&b->part_offsets, part); i < last; i++) {
+        size_t begin = offset_at(&b->ring_offsets, i);
+        size_t end = offset_at(&b->ring_offsets, i + 1);
+        if (begin == end)
+            continue;
+        const char *flaw = copy_ring(b, begin, end, &b->rings[copied->start + copied->count++]);
+        if (flaw)
+            return flaw;
+    }
+    return NULL;
+}
+
+static rf_status add_polygon(builder *b, size_t row)
+{
+    size_t first = b->has_parts ? offset_at(&b->polygon_offsets, row) : row;
+    size_t last = b->has_parts ? offset_at(&b->polygon_offsets, row + 1) : row + 1;
+    size_t parts = 0;
+    uint32_t rings = 0;
+    for (size_t i = first; i < last; i++) {
+        member part = {.start = rings};
+        const char *flaw = copy_part(b, i, &part);
+        if (flaw)
+            return rf_fail_at(RF_INPUT_RANGES, row, -1, flaw);
+        if (part.count == 0)
+            continue;
+        memcpy(part.place, b->rings[rings].place, sizeof part.place);
+        b->parts[parts++] = part;
+        rings += part.count;
+    }
+    b->out.roots[row] = b->chain_count;
+    if (parts)
+        add_members(b, b->parts, parts, RF_SEVERAL_PARTS);
+    else
+        b->out.chains[b->chain_count++] = empty_chain;
+    return RF_OK;
 }
 
 static rf_status add_polygons(builder *b, size_t count)
 {
-    for (size_t row = 0; row < count; row++) {
-        size_t rings = 0;
-        size_t last = offset_at(&b->polygon_offsets, row + 1);
-        for (size_t i = offset_at(&b->polygon_offsets, row); i < last; i++) {
-            size_t begin = offset_at(&b->ring_offsets, i);
-            size_t end = offset_at(&b->ring_offsets, i + 1);
-            const char *flaw = begin < end ? copy_ring(b, begin, end, &b->rings[rings++]) : NULL;
-            if (flaw)
-                return rf_fail_at(RF_INPUT_RANGES, row, -1, flaw);
-        }
-        b->out.roots[row] = add_rings(b, b->rings, rings);
-        const rf_chain *whole = &b->out.chains[b->out.roots[row]];
-        b->out.sides[row] = rf_greater(
-            rf_greater(whole->high[0] - whole->low[0], whole->high[1] - whole->low[1]), 0);
-    }
+    for (size_t row = 0; row < count; row++)
+        RF_TRY(add_polygon(b, row));
     b->out.roots[count] = b->chain_count;
     return RF_OK;
 }
@@ -170,41 +223,38 @@ static rf_status add_polygons(builder *b, size_t count)
 static rf_status fill(builder *b, rf_polygons *made)
 {
     size_t rings = rf_least(b->ring_offsets.rows, b->vertices.rows);
+    size_t parts = b->has_parts ? rf_least(b->part_offsets.rows, rings) : 1;
     size_t chains = 2 * (b->vertices.rows / EDGES_PER_CHAIN + rings) + made->count;
     rf_outlines *out = &made->outlines;
     out->vertices =
         rf_heap_allocate(&made->heap, b->vertices.rows + rings, sizeof *out->vertices, RF_LASTING);
     out->chains = rf_heap_allocate(&made->heap, chains, sizeof *out->chains, RF_LASTING);
     out->roots = rf_heap_allocate(&made->heap, made->count + 1, sizeof *out->roots, RF_LASTING);
-    out->sides = rf_heap_allocate(&made->heap, made->count, sizeof *out->sides, RF_LASTING);
-    b->rings = rf_heap_allocate(&made->heap, rings, sizeof *b->rings, RF_PASSING);
+    b->rings = rf_heap_allocate(&made->heap, rings + parts, sizeof *b->rings, RF_PASSING);
+    b->parts = b->rings ? b->rings + rings : NULL;
     b->out = *out;
-    rf_status status = out->vertices && out->chains && out->roots && out->sides && b->rings
+    rf_status status = out->vertices && out->chains && out->roots && b->rings
                            ? add_polygons(b, made->count)
                            : rf_fail_memory(&made->heap);
-    made->vertex_count = b->vertex_count;
     rf_heap_release(&made->heap, b->rings);
-    return status;
+    return status == RF_OK ? rf_add_strips(made) : status;
 }
 
-rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets, rf_array polygon_offsets,
-                            const rf_build_options *options, rf_polygons **polygons)
+static rf_status build(builder *b, const rf_build_options *options, rf_polygons **polygons)
 {
     if (!polygons)
         return rf_fail(RF_ERROR_ARGUMENT, "the place for the polygons is NULL");
     *polygons = NULL;
-    builder b = {
-        .vertices = vertices, .ring_offsets = ring_offsets, .polygon_offsets = polygon_offsets};
     rf_build_options own;
     RF_TRY(rf_read_build_options(&own, options));
-    RF_TRY(check_layout(&b));
+    RF_TRY(check_layout(b));
     rf_heap heap = rf_heap_for(&own);
     rf_polygons *made = rf_heap_allocate(&heap, 1, sizeof *made, RF_LASTING);
     if (!made)
         return rf_fail_memory(&heap);
-    *made = (rf_polygons){.count = polygon_offsets.rows - 1};
+    *made = (rf_polygons){.count = b->polygon_offsets.rows - 1};
     memcpy(&made->heap, &heap, sizeof heap);
-    rf_status status = fill(&b, made);
+    rf_status status = fill(b, made);
     if (status == RF_OK)
         *polygons = made;
     else
@@ -212,18 +262,35 @@ rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets, rf_array p
     return status;
 }
 
-void rf_outlines_release(const rf_outlines *outlines, rf_heap *heap)
+rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets, rf_array polygon_offsets,
+                            const rf_build_options *options, rf_polygons **polygons)
 {
-    rf_heap_release(heap, outlines->vertices);
-    rf_heap_release(heap, outlines->chains);
-    rf_heap_release(heap, outlines->roots);
+    builder b = {.vertices = vertices,
+                 .ring_offsets = ring_offsets,
+                 .part_offsets = polygon_offsets,
+                 .polygon_offsets = polygon_offsets};
+    return build(&b, options, polygons);
+}
+
+rf_status rf_polygons_build_parts(rf_array vertices, rf_array ring_offsets, rf_array part_offsets,
+                                  rf_array polygon_offsets, const rf_build_options *options,
+                                  rf_polygons **polygons)
+{
+    builder b = {.vertices = vertices,
+                 .ring_offsets = ring_offsets,
+                 .part_offsets = part_offsets,
+                 .polygon_offsets = polygon_offsets,
+                 .has_parts = true};
+    return build(&b, options, polygons);
 }
 
 void rf_polygons_free(rf_polygons *polygons)
 {
     if (!polygons)
         return;
-    rf_outlines_release(&polygons->outlines, &polygons->heap);
-    rf_heap_release(&polygons->heap, polygons->outlines.sides);
+    rf_heap_release(&polygons->heap, polygons->outlines.vertices);
+    rf_heap_release(&polygons->heap, polygons->outlines.chains);
+    rf_heap_release(&polygons->heap, polygons->outlines.strips);
+    rf_heap_release(&polygons->heap, polygons->outlines.roots);
     rf_heap_release(&polygons->heap, polygons);
 }

@@ -8,16 +8,11 @@
 
 struct rf_polygons {
     size_t count;
-    uint32_t vertex_count;
-    rf_outlines outlines; /* with one more root, which ends the last polygon's chains */
+    rf_outlines outlines;
     rf_heap heap;
 };
 
-/* Fills the zeroed `wrapped` if the polygons need another form on the globe. The caller releases it
- * even if this fails. */
-rf_status rf_wrap_polygons(const rf_polygons *polygons, rf_heap *heap, rf_outlines *wrapped);
-
-/* Releases all but the sides. */
-void rf_outlines_release(const rf_outlines *outlines, rf_heap *heap);
+/* Gives strips to the chains whose boxes do not keep their edges apart. */
+rf_status rf_add_strips(rf_polygons *polygons);
 
 #endif

@@ -65,9 +65,7 @@ static rf_status open_polygons(rf_range_source *source)
         return rf_fail(RF_ERROR_ARGUMENT, "the polygons are NULL");
     if (source->index->tree.dimensions < 2)
         return rf_fail(RF_ERROR_ARGUMENT, "polygons need points of two dimensions or more");
-    if (source->index->tree.sphere > 0)
-        RF_TRY(rf_wrap_polygons(polygons, source->index->heap, &source->wrapped));
-    source->object = source->wrapped.roots ? &source->wrapped : &polygons->outlines;
+    source->object = &polygons->outlines;
     source->count = polygons->count;
     source->given.rows = rf_doubles(NULL, polygons->count, 0);
     return RF_OK;
@@ -380,7 +378,6 @@ rf_status rf_source_open(rf_range_source *source, const rf_index *index, const r
 void rf_source_close(rf_range_source *source)
 {
     rf_heap_release(source->index->heap, source->copy);
-    rf_outlines_release(&source->wrapped, source->index->heap);
     if (!source->borrowed)
         rf_points_release(&source->order, source->index->heap);
 }

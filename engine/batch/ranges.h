@@ -5,7 +5,6 @@
 #include "engine/array.h"
 #include "engine/batch/callbacks.h"
 #include "engine/index.h"
-#include "kernels/geometry/outline.h"
 
 /* A simplex's row. Longer ones are not copied one by one. */
 enum { RF_MAX_ROW = (RF_MAX_DIMENSIONS + 1) * RF_MAX_DIMENSIONS };
@@ -21,7 +20,6 @@ typedef struct rf_range_source {
     bool borrowed;   /* that order is the index's own points */
     double *copy;    /* of long rows that were not packed doubles, or of the index's points */
     bool stray;      /* centres that are read from the caller's rows must be wrapped */
-    rf_outlines wrapped;
     rf_caller_tests tests;
 } rf_range_source;
 

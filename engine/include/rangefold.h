@@ -353,12 +353,22 @@ typedef struct rf_polygons rf_polygons;
 
 /* Copies polygons. `vertices` has two columns. The offsets are RF_INT64 columns that do not fall:
  * ring i is the vertices from ring_offsets[i] up to ring_offsets[i + 1], and polygon j is the rings
- * from polygon_offsets[j] up to polygon_offsets[j + 1], its parts and holes alike. A ring may run
- * either way, and is closed whether or not it repeats its first vertex. Of the options, only the
- * allocator and max_memory apply. On failure *polygons is NULL. */
+ * from polygon_offsets[j] up to polygon_offsets[j + 1], shells and holes alike. It holds the points
+ * on its rings and those within an odd number of them, so shells that overlap cancel. A ring may
+ * run either way, and is closed whether or not it repeats its first vertex. Of the options, only
+ * the allocator and max_memory apply. On failure *polygons is NULL. */
 RF_API rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets,
                                    rf_array polygon_offsets, const rf_build_options *options,
                                    rf_polygons **polygons);
+
+/* The same for polygons that are unions of parts, which may overlap or share edges. Part k is the
+ * rings from part_offsets[k] up to part_offsets[k + 1], and holds what a polygon of
+ * rf_polygons_build would. Polygon j is the parts from polygon_offsets[j] up to
+ * polygon_offsets[j + 1], and holds the points that any of them holds. With RF_OPEN it also holds a
+ * point on the rings of several parts if together they surround it. */
+RF_API rf_status rf_polygons_build_parts(rf_array vertices, rf_array ring_offsets,
+                                         rf_array part_offsets, rf_array polygon_offsets,
+                                         const rf_build_options *options, rf_polygons **polygons);
 
 /* NULL is allowed. */
 RF_API void rf_polygons_free(rf_polygons *polygons);
@@ -375,7 +385,7 @@ typedef enum rf_shape {
     RF_SHAPE_HALFSPACE, /* a normal a, then b, which may be infinite: sum a p <= b */
     RF_SHAPE_SIMPLEX,   /* d + 1 vertices that span a volume: p is in their hull */
     RF_SHAPE_POLYTOPE,  /* halfspaces, one after the other: p is in all. An infinite b pads a row */
-    RF_SHAPE_POLYGON,   /* no row: p's first two axes are on a ring or within an odd number */
+    RF_SHAPE_POLYGON,   /* no row: p's first two axes are in one of the polygon's parts */
     RF_SHAPE_CUSTOM     /* any numbers, or none: the caller's test says so */
 } rf_shape;
 
@@ -505,7 +515,8 @@ typedef enum rf_boundary {
     RF_CLOSED = 0,
     RF_OPEN,
     /* For boxes, cubes and polygons: as if the point lay just above itself on every axis, and by
-     * far the most on the first. Ranges that tile a region then hold each point exactly once. */
+     * far the most on the first. Ranges that tile a region then hold each point exactly once. On
+     * the globe, a point at latitude 90 goes as if it lay just below that. */
     RF_HALF_OPEN
 } rf_boundary;
 
