@@ -4,6 +4,7 @@
  * few. */
 #include "engine/neighbours/nearest.h"
 
+#include "engine/host/fenv.h"
 #include "engine/parallel.h"
 #include "kernels/doubles.h"
 
@@ -281,6 +282,7 @@ static void answer_kth(const rf_fold_plan *plan, rf_query *query)
 rf_status rf_kth(const rf_index *index, const rf_ranges *balls, size_t k,
                  const rf_query_options *options, double *distances, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     rf_fold_plan plan = {
         .name = "rf_kth", .question = RF_ASK_KTH, .answer = answer_kth, .results = distances};
     return rf_run_neighbours(index, balls, options, (rf_neighbour_plan){plan, k, ids});

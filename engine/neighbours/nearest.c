@@ -5,6 +5,7 @@
 #include "engine/neighbours/nearest.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "kernels/doubles.h"
 
 /* Beyond this a search in a smaller ball costs about as much as the whole one. */
@@ -100,6 +101,7 @@ static void answer_nearest(const rf_fold_plan *plan, rf_query *query)
 rf_status rf_nearest(const rf_index *index, const rf_ranges *balls, size_t k,
                      const rf_query_options *options, double *distances, int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     rf_fold_plan plan = {.name = "rf_nearest",
                          .question = RF_ASK_NEAREST,
                          .answer = answer_nearest,
