@@ -44,7 +44,6 @@ endif()
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 
 add_subdirectory(alloc)
@@ -53,6 +52,7 @@ add_subdirectory(engine)
 add_subdirectory(engine/package)
 
 if(RANGEFOLD_DRIVER OR RANGEFOLD_TESTS OR RANGEFOLD_BENCH OR RANGEFOLD_MPI)
+  find_package(OpenMP REQUIRED COMPONENTS C)
   add_subdirectory(tools/random)
 endif()
 if(RANGEFOLD_DRIVER OR RANGEFOLD_BENCH OR RANGEFOLD_MPI)

@@ -1,7 +1,7 @@
 pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET GLOBAL hwloc>=2.5)
 find_path(JEMALLOC_INCLUDE_DIR jemalloc/jemalloc.h)
 
-add_library(rangefold_alloc OBJECT arena.c heap.c limits.c topology.c)
+add_library(rangefold_alloc OBJECT arena.c heap.c limits.c openmp.c topology.c)
 target_include_directories(rangefold_alloc PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rangefold_alloc PRIVATE PkgConfig::HWLOC Threads::Threads)
 if(JEMALLOC_INCLUDE_DIR)

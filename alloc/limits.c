@@ -81,13 +81,41 @@ static double cores_in(const char *folder)
                     read_number(folder, "cpu.cfs_period_us", "", 0));
 }
 
-/* Cached files are given up on demand, so only the rest counts as used. */
+/* The names of a control group's files and statistics, which differ between the versions. */
+typedef struct memory_names {
+    const char *limit, *usage;
+    const char *anonymous, *shared, *active_files, *inactive_files;
+} memory_names;
+
+static double statistic(const char *folder, const char *key)
+{
+    return read_number(folder, "memory.stat", key, 0);
+}
+
+/* Cached files and the kernel's caches are given up on demand, so only the rest counts as used.
+ * Files in tmpfs cannot be given up: they count as shared memory, and are on neither list of files.
+ * Kernels differ in what they report, so the use is found both ways and the greater one holds. */
+static double room_in(const char *folder, const memory_names *names)
+{
+    double limit = read_number(folder, names->limit, "", 0);
+    if (isnan(limit))
+        return limit;
+    double kept =
+        fmax(statistic(folder, names->anonymous), 0) + fmax(statistic(folder, names->shared), 0);
+    double caches = statistic(folder, names->active_files) +
+                    statistic(folder, names->inactive_files) +
+                    fmax(statistic(folder, "slab_reclaimable "), 0);
+    return limit - fmax(kept, read_number(folder, names->usage, "", 0) - caches);
+}
+
 static double bytes_in(const char *folder)
 {
-    return fmin(read_number(folder, "memory.max", "", 0) -
-                    fmax(read_number(folder, "memory.stat", "anon ", 0), 0),
-                read_number(folder, "memory.limit_in_bytes", "", 0) -
-                    fmax(read_number(folder, "memory.stat", "total_rss ", 0), 0));
+    static const memory_names first = {"memory.limit_in_bytes", "memory.usage_in_bytes",
+                                       "total_rss ", "total_shmem ",
+                                       "total_active_file ", "total_inactive_file "};
+    static const memory_names second = {"memory.max", "memory.current", "anon ",
+                                        "shmem ", "active_file ", "inactive_file "};
+    return fmin(room_in(folder, &first), room_in(folder, &second));
 }
 
 int rf_quota_cores(const char *root)

@@ -1,10 +1,12 @@
 #include "alloc/topology.h"
 
 #include "alloc/limits.h"
+#include "alloc/openmp.h"
 
 #include <hwloc.h>
 #include <pthread.h>
 #include <stdint.h>
+#include <string.h>
 #include <unistd.h>
 
 typedef struct place {
@@ -46,25 +48,33 @@ static void find_nodes(hwloc_cpuset_t unclaimed)
     }
 }
 
+static bool find_affinity(hwloc_cpuset_t usable)
+{
+    const cpu_set_t *places = rf_openmp_cores();
+    if (!places)
+        return hwloc_get_cpubind(machine.topology, usable, HWLOC_CPUBIND_PROCESS) == 0;
+    for (unsigned core = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, places) && hwloc_bitmap_set(usable, core) != 0)
+            return false;
+    return true;
+}
+
 static void survey(void)
 {
     hwloc_const_cpuset_t allowed = hwloc_topology_get_allowed_cpuset(machine.topology);
     hwloc_cpuset_t usable = hwloc_bitmap_alloc();
     if (!usable)
         return;
-    if (hwloc_get_cpubind(machine.topology, usable, HWLOC_CPUBIND_PROCESS) != 0 ||
-        !hwloc_bitmap_intersects(usable, allowed))
+    if (!find_affinity(usable) || !hwloc_bitmap_intersects(usable, allowed))
         hwloc_bitmap_fill(usable);
     if (hwloc_bitmap_and(usable, usable, allowed) == 0) {
-        int quota = rf_quota_cores("");
         machine.cores = hwloc_bitmap_weight(usable);
-        machine.cores = quota > 0 && quota < machine.cores ? quota : machine.cores;
         find_nodes(usable);
     }
     hwloc_bitmap_free(usable);
 }
 
-static void read_machine(void)
+static void read_topology(void)
 {
     if (hwloc_topology_init(&machine.topology) != 0)
         return;
@@ -84,10 +94,44 @@ static void read_machine(void)
     hwloc_topology_destroy(machine.topology);
 }
 
+/* hwloc has a lock of its own, which a child of fork() must not inherit in a locked state. So a
+ * fork waits until the machine has been read. */
+static pthread_mutex_t reading = PTHREAD_MUTEX_INITIALIZER;
+
+static void lock_reading(void)
+{
+    pthread_mutex_lock(&reading);
+}
+
+static void unlock_reading(void)
+{
+    pthread_mutex_unlock(&reading);
+}
+
+__attribute__((constructor)) static void prepare_for_forks(void)
+{
+    pthread_atfork(lock_reading, unlock_reading, unlock_reading);
+}
+
+static void read_machine(void)
+{
+    /* An OpenMP runtime takes its own locks at a fork, so it is asked before this one is held. */
+    (void)rf_openmp_cores();
+    lock_reading();
+    memset(&machine, 0, sizeof machine);
+    read_topology();
+    if (machine.cores < 1)
+        machine.cores = (int)sysconf(_SC_NPROCESSORS_ONLN);
+    int quota = rf_quota_cores("");
+    if (quota > 0 && quota < machine.cores)
+        machine.cores = quota;
+    unlock_reading();
+}
+
 int rf_allowed_cores(void)
 {
     pthread_once(&machine_once, read_machine);
-    return machine.cores > 0 ? machine.cores : 0;
+    return machine.cores > 1 ? machine.cores : 1;
 }
 
 int rf_allowed_nodes(void)

@@ -7,8 +7,7 @@
 
 enum { RF_MAX_NODES = 64, RF_EVERY_NODE = -1, RF_ANY_NODE = -2 };
 
-/* The hardware threads that the process may run on, less any that its quota of time cannot fill; 0
- * if that cannot be found out. */
+/* The hardware threads that the process may run on, less any that its quota of time cannot fill. */
 int rf_allowed_cores(void);
 
 /* The NUMA nodes that have some of those cores. Nodes are numbered from 0 among these. */

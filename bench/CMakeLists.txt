@@ -13,9 +13,9 @@ add_executable(rangefold-bench check.c duel.c field.c inputs.c main.c options.c 
                                duels/scaling.c duels/sketches.c duels/tradeoff.c duels/updates.c
                                engines/rangefold.c engines/table.c engines/textbook.c)
 set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
-if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NOT BUILD_SHARED_LIBS)
-  target_compile_definitions(rangefold-bench PRIVATE WRAPS_GOMP)
-  target_link_options(rangefold-bench PRIVATE -Wl,--wrap=GOMP_parallel)
+if(NOT BUILD_SHARED_LIBS)
+  target_compile_definitions(rangefold-bench PRIVATE WRAPS_TEAMS)
+  target_link_options(rangefold-bench PRIVATE -Wl,--wrap=rf_run_team)
 endif()
 target_include_directories(rangefold-bench PRIVATE .)
 target_link_libraries(rangefold-bench PRIVATE rangefold_driver rangefold_random OpenMP::OpenMP_C PkgConfig::GEOS

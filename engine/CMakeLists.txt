@@ -11,4 +11,6 @@ target_include_directories(rangefold
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(rangefold SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
-target_link_libraries(rangefold PRIVATE OpenMP::OpenMP_C Threads::Threads PkgConfig::HWLOC m)
+# Only for the loops marked `omp simd`, which need no runtime.
+target_compile_options(rangefold PRIVATE -fopenmp-simd)
+target_link_libraries(rangefold PRIVATE Threads::Threads PkgConfig::HWLOC m)

@@ -1,39 +1,19 @@
 #include "engine/parallel.h"
 
 #include "alloc/arena.h"
+#include "alloc/openmp.h"
 #include "alloc/topology.h"
+#include "engine/host/fenv.h"
+#include "engine/host/pool.h"
 
-#include <omp.h>
-#include <pthread.h>
 #include <rangefold.h>
 #include <stdatomic.h>
 
-static pthread_once_t fork_guard_once = PTHREAD_ONCE_INIT;
-
-/* A child of fork() inherits libgomp's record of its threads but not the threads, and would wait
- * for them for ever. Dismissing them first makes parent and child each start new ones. */
-static void dismiss_threads(void)
-{
-    omp_pause_resource_all(omp_pause_soft);
-}
-
-static void guard_fork(void)
-{
-#ifndef KMP_VERSION_MAJOR /* LLVM's runtime has fork handlers of its own */
-    pthread_atfork(dismiss_threads, NULL, NULL);
-#else
-    (void)dismiss_threads;
-#endif
-}
-
 int rf_default_threads(void)
 {
-    int threads = omp_get_max_threads();
-    /* When OpenMP binds threads, it has already narrowed the process's affinity to one place. */
-    int cores = omp_get_proc_bind() == omp_proc_bind_false ? rf_allowed_cores() : 0;
-    if (cores > 0 && cores < threads)
-        threads = cores;
-    return threads < RF_MAX_THREADS ? threads : RF_MAX_THREADS;
+    RF_USE_DEFAULT_FENV;
+    size_t threads = rf_least((size_t)rf_openmp_threads(), (size_t)rf_allowed_cores());
+    return (int)rf_least(threads, RF_MAX_THREADS);
 }
 
 int rf_threads_for(int requested, size_t work, size_t grain)
@@ -44,6 +24,20 @@ int rf_threads_for(int requested, size_t work, size_t grain)
     return (int)rf_least(useful, (size_t)(requested ? requested : rf_default_threads()));
 }
 
+typedef struct loop {
+    size_t count;
+    rf_body *body;
+    void *context;
+    atomic_size_t next;
+} loop;
+
+static void run_items(void *context, int worker)
+{
+    loop *own = context;
+    for (size_t item = own->next++; item < own->count; item = own->next++)
+        own->body(own->context, item, worker);
+}
+
 void rf_parallel_for(int threads, size_t count, rf_body *body, void *context)
 {
     if (threads <= 1 || count <= 1) {
@@ -51,14 +45,7 @@ void rf_parallel_for(int threads, size_t count, rf_body *body, void *context)
             body(context, item, 0);
         return;
     }
-    pthread_once(&fork_guard_once, guard_fork);
-    atomic_size_t next = 0;
-#pragma omp parallel num_threads(threads)
-    {
-        int worker = omp_get_thread_num();
-        for (size_t item = next++; item < count; item = next++)
-            body(context, item, worker);
-    }
+    rf_run_team((int)rf_least((size_t)threads, count), run_items, &(loop){count, body, context, 0});
 }
 
 typedef struct spans {
@@ -89,27 +76,4 @@ static void clear_span(void *block, size_t begin, size_t end)
 void rf_parallel_clear(void *block, size_t bytes, int threads)
 {
     rf_parallel_spans(threads, bytes, RF_HUGE_PAGE, clear_span, block);
-}
-
-void rf_with_team(int threads, rf_task *task, void *argument)
-{
-    pthread_once(&fork_guard_once, guard_fork);
-#pragma omp parallel num_threads(threads)
-#pragma omp single
-    task(argument, omp_get_thread_num());
-}
-
-void rf_run_both(rf_task *task, void *first, void *second)
-{
-    /* A task group, unlike a task wait, lets the waiting thread run its grandchildren too. */
-#pragma omp taskgroup
-    {
-        /* In a struct, because Clang 14 crashes when a task captures a bare function pointer. */
-        struct {
-            rf_task *run;
-        } other = {task};
-#pragma omp task
-        other.run(first, omp_get_thread_num());
-        task(second, omp_get_thread_num());
-    }
 }

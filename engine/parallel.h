@@ -1,4 +1,4 @@
-/* Threads. All use of OpenMP is behind this header. */
+/* Loops and recursion on many threads. */
 #ifndef RF_ENGINE_PARALLEL_H
 #define RF_ENGINE_PARALLEL_H
 

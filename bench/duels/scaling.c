@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <omp.h>
+#include <stdatomic.h>
 
 typedef struct work {
     options chosen;
@@ -15,15 +16,17 @@ typedef struct work {
 
 static double seconds_in_teams;
 
-#ifdef WRAPS_GOMP
-/* The linker sends every parallel region of the program through here. */
-void __real_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags);
+#ifdef WRAPS_TEAMS
+/* The linker sends every team of the library through here. Only the outermost ones are timed. */
+void __real_rf_run_team(int size, void (*body)(void *, int), void *context);
 
-void __wrap_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags)
+void __wrap_rf_run_team(int size, void (*body)(void *, int), void *context)
 {
+    static atomic_int teams;
     double start = omp_get_wtime();
-    __real_GOMP_parallel(body, data, threads, flags);
-    if (!omp_in_parallel()) {
+    teams++;
+    __real_rf_run_team(size, body, context);
+    if (--teams == 0) {
         seconds_in_teams += omp_get_wtime() - start;
     }
 }

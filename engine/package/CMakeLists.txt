@@ -8,23 +8,19 @@ install(FILES ../include/rangefold.h TYPE INCLUDE)
 install(EXPORT rangefold NAMESPACE rangefold:: FILE rangefold-targets.cmake
         DESTINATION ${package_directory})
 
-# A static library needs the OpenMP runtime of the compiler that built it. The user's compiler may
-# have another, and a C++ project has no OpenMP::OpenMP_C, so the runtime is named by its path.
+# The user's project has none of the imported targets, so a static library names what it needs by path.
 get_target_property(dependencies rangefold INTERFACE_LINK_LIBRARIES)
 if(library_type STREQUAL STATIC_LIBRARY)
-  set(runtime ${OpenMP_C_LIBRARIES})
-  list(FILTER runtime EXCLUDE REGEX "pthread")
   list(TRANSFORM dependencies PREPEND "$<BUILD_INTERFACE:")
   list(TRANSFORM dependencies APPEND ">")
   get_target_property(hwloc PkgConfig::HWLOC INTERFACE_LINK_LIBRARIES)
-  foreach(library IN LISTS runtime hwloc ITEMS -pthread m)
+  foreach(library IN LISTS hwloc ITEMS -pthread m)
     list(APPEND dependencies "$<INSTALL_INTERFACE:${library}>")
   endforeach()
   set_target_properties(rangefold PROPERTIES INTERFACE_LINK_LIBRARIES "${dependencies}")
 
   # These go under Libs, not Libs.private, so that linking works without --static.
-  list(JOIN runtime " " runtime_flags)
-  set(pc_libraries "${runtime_flags} -pthread -lm")
+  set(pc_libraries "-pthread -lm")
   set(pc_requires hwloc)
 endif()
 

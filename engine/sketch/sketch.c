@@ -25,7 +25,7 @@ static rf_status start(rf_index *index, const rf_sketch_options *options)
     if (!sketch)
         return rf_fail_memory(index->heap);
     memset(sketch, 0, sizeof *sketch);
-    pthread_mutex_init(&sketch->lock, NULL);
+    rf_lock_init(&sketch->lock);
     if (!rf_plan_sketch(&sketch->plan, options))
         return rf_fail_damaged("its sizes are impossible");
     index->tree.dimensions = options->dimensions;
@@ -106,6 +106,8 @@ static void release(rf_index *index)
         rf_heap_release(index->heap, sketch->cells[layer]);
         rf_heap_release(index->heap, sketch->tables[layer]);
     }
+    if (sketch)
+        rf_drop_unfinished(index);
     rf_heap_release(index->heap, sketch);
 }
 

@@ -7,6 +7,7 @@
 #define RF_ENGINE_SKETCH_SKETCH_H
 
 #include "engine/batch/batch.h"
+#include "engine/host/lock.h"
 #include "engine/sketch/plan.h"
 #include "engine/weights.h"
 
@@ -24,8 +25,10 @@ typedef struct rf_sketch {
     rf_sketch_plan plan;
     rf_sketch_totals totals;
     rf_number *cells[RF_LAYERS];
-    pthread_mutex_t lock;
+    rf_lock lock;
     rf_number *tables[RF_LAYERS]; /* NULL until they are needed */
+    /* The tables and scratch of a build under way. A child of fork() may inherit them. */
+    _Atomic(rf_number *) unfinished[2];
 } rf_sketch;
 
 static inline bool rf_is_sketch(const rf_index *index)
@@ -48,6 +51,9 @@ static inline rf_number rf_entry_of(rf_layer layer, rf_number weight, bool real)
     int64_t key = real ? rf_rank_of(weight.real) : weight.integer;
     return (rf_number){.integer = layer == RF_MAXIMA ? ~key : key};
 }
+
+/* Releases what is left of a build of tables. */
+void rf_drop_unfinished(const rf_index *index);
 
 /* Drops the tables and updates the info. */
 void rf_sketch_changed(rf_index *index);

@@ -43,9 +43,17 @@ static void build_quadtree(const rf_reading *r, rf_run_combiner *combine, rf_num
         rf_build_ball_table(r, threads);
 }
 
+void rf_drop_unfinished(const rf_index *index)
+{
+    rf_sketch *sketch = index->own;
+    for (int i = 0; i < 2; i++)
+        rf_heap_release(index->heap, atomic_exchange(&sketch->unfinished[i], NULL));
+}
+
 static rf_status build_layer(const rf_index *index, rf_layer layer, int threads)
 {
     rf_sketch *sketch = index->own;
+    rf_drop_unfinished(index);
     size_t entries = rf_layer_tables(&sketch->plan, layer);
     size_t bytes = (entries + sketch->plan.scratch) * sizeof(rf_number);
     if (bytes > RF_HUGE_PAGE && bytes > rf_free_memory())
@@ -55,25 +63,25 @@ static rf_status build_layer(const rf_index *index, rf_layer layer, int threads)
     r.tables = rf_heap_allocate(index->heap, entries, sizeof(rf_number), RF_LASTING);
     rf_number *scratch =
         rf_heap_allocate(index->heap, sketch->plan.scratch, sizeof *scratch, RF_LASTING);
+    sketch->unfinished[0] = r.tables;
+    sketch->unfinished[1] = scratch;
     if (r.tables && scratch) {
         if (sketch->plan.has_cover)
             rf_build_cover(&r, threads);
         else
             build_quadtree(&r, index->kernels->combine_runs, scratch, threads);
-        sketch->tables[layer] = r.tables;
-    } else {
-        rf_heap_release(index->heap, r.tables);
+        sketch->tables[layer] = atomic_exchange(&sketch->unfinished[0], NULL);
     }
-    rf_heap_release(index->heap, scratch);
+    rf_drop_unfinished(index);
     return sketch->tables[layer] ? RF_OK : rf_fail_memory(index->heap);
 }
 
 rf_status rf_prepare_layer(const rf_index *index, rf_layer layer, int threads)
 {
     rf_sketch *sketch = index->own;
-    pthread_mutex_lock(&sketch->lock);
+    rf_lock_take(&sketch->lock);
     rf_status status =
         sketch->tables[layer] || layer == RF_HEIGHTS ? RF_OK : build_layer(index, layer, threads);
-    pthread_mutex_unlock(&sketch->lock);
+    rf_lock_release(&sketch->lock);
     return status;
 }

@@ -147,12 +147,21 @@ static void the_limits_of_containers_are_read(void)
     put(root, "sys/fs/cgroup/memory.max", "5000\n");
     put(root, "sys/fs/cgroup/memory.stat", "anon 1000\nfile 3000\n");
     CU_ASSERT(rf_quota_cores(root) == 3 && rf_free_bytes(root) == 4000);
+    put(root, "sys/fs/cgroup/memory.stat", "anon 1000\nfile 3000\nshmem 900\nshmem_thp 0\n");
+    CU_ASSERT_EQUAL(rf_free_bytes(root), 3100);
+    /* The kernel holds 200 bytes, of which it can give up 50. */
+    put(root, "sys/fs/cgroup/memory.current", "4200\n");
+    put(root, "sys/fs/cgroup/memory.stat",
+        "anon 1000\nshmem 900\ninactive_file 2000\nactive_file 100\nslab_reclaimable 50\n");
+    CU_ASSERT_EQUAL(rf_free_bytes(root), 2950);
 
     put(root, "proc/self/cgroup", "4:memory:/docker/x\n2:cpu,cpuacct:/docker/x\n");
     put(root, "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
     put(root, "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
     put(root, "sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
     CU_ASSERT(rf_quota_cores(root) == 0 && rf_free_bytes(root) == 7000);
+    put(root, "sys/fs/cgroup/memory/memory.stat", "shmem 1\ntotal_rss 500\ntotal_shmem 900\n");
+    CU_ASSERT_EQUAL(rf_free_bytes(root), 5600);
     put(root, "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
     CU_ASSERT_EQUAL(rf_quota_cores(root), 1);
     CU_ASSERT_EQUAL(nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS), 0);

@@ -146,24 +146,14 @@ static void try_every_kind(void (*run)(caller *callers, const caller *expected))
     }
 }
 
-/* LLVM 14's OpenMP runtime may abort once a thread that ran tasks, as a build does, has ended.
- * With that runtime the caller that builds is the test's own thread. */
-#ifdef KMP_VERSION_MAJOR
-enum { STARTED = CALLERS - 1 };
-#else
-enum { STARTED = CALLERS };
-#endif
-
 static void run_as_threads(caller *callers, const caller *expected)
 {
     (void)expected;
-    pthread_t threads[STARTED];
-    for (int i = 0; i < STARTED; i++)
+    pthread_t threads[CALLERS];
+    for (int i = 0; i < CALLERS; i++)
         if (pthread_create(&threads[i], NULL, call, &callers[i]))
             test_give_up("no thread");
-    for (int i = STARTED; i < CALLERS; i++)
-        call(&callers[i]);
-    for (int i = 0; i < STARTED; i++)
+    for (int i = 0; i < CALLERS; i++)
         pthread_join(threads[i], NULL);
 }
 
