@@ -1,13 +1,10 @@
 #include "engine/saved/layout.h"
 
+#include "engine/file/replacement.h"
 #include "engine/host/fenv.h"
 #include "engine/structure.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -97,33 +94,32 @@ typedef struct file {
     int error;
 } file;
 
-static bool write_all(void *context, const void *bytes, size_t count)
+static bool write_to_file(void *context, const void *bytes, size_t count)
 {
     file *own = context;
-    for (const char *at = bytes; count > 0;) {
-        ssize_t written = write(own->descriptor, at, count);
-        if (written < 0 && errno == EINTR)
-            continue;
-        if (written <= 0) {
-            own->error = written < 0 ? errno : EIO;
-            return false;
-        }
-        at += written;
-        count -= (size_t)written;
-    }
-    return true;
+    own->error = rf_write_all(own->descriptor, bytes, count) ? 0 : errno;
+    return !own->error;
 }
 
-/* Unlike mkstemp, this leaves the permissions to the umask. */
-static int create_beside(const char *path, char *name, size_t size)
+static rf_status write_and_sync(const rf_index *index, const rf_attachment *attachments,
+                                size_t count, const char *path, int descriptor)
 {
-    static atomic_uint serial;
-    int descriptor = -1;
-    do {
-        (void)snprintf(name, size, "%s.%ld-%u.tmp", path, (long)getpid(), serial++);
-        descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    } while (descriptor < 0 && errno == EEXIST);
-    return descriptor;
+    file own = {descriptor, 0};
+    rf_status status = rf_index_write(index, attachments, count, write_to_file, &own);
+    if (status == RF_OK && !rf_sync(descriptor))
+        own.error = errno;
+    return own.error ? rf_fail_file(path, "cannot write", own.error) : status;
+}
+
+static rf_status save_directly(const rf_index *index, const rf_attachment *attachments,
+                               size_t count, const char *path)
+{
+    int descriptor = rf_open_directly(path);
+    if (descriptor < 0)
+        return rf_fail_file(path, "cannot write", errno);
+    rf_status status = write_and_sync(index, attachments, count, path, descriptor);
+    close(descriptor);
+    return status;
 }
 
 rf_status rf_index_save(const rf_index *index, const rf_attachment *attachments, size_t count,
@@ -131,26 +127,17 @@ rf_status rf_index_save(const rf_index *index, const rf_attachment *attachments,
 {
     if (!path)
         return rf_fail(RF_ERROR_ARGUMENT, "the path is NULL");
-    char resolved[PATH_MAX];
-    char temporary[PATH_MAX + 64];
-    const char *target = realpath(path, resolved) ? resolved : path;
     struct stat old;
-    bool replaces = stat(target, &old) == 0;
-    if (replaces && !S_ISREG(old.st_mode))
+    if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
         return rf_fail(RF_ERROR_FILE, "%s: is not a regular file", path);
-    file own = {create_beside(target, temporary, sizeof temporary), 0};
-    if (own.descriptor < 0)
+    if (rf_names_descriptor(path, &(int){0}))
+        return save_directly(index, attachments, count, path);
+    rf_replacement next;
+    if (!rf_replacement_open(&next, path))
         return rf_fail_file(path, "cannot write", errno);
-    if (replaces)
-        fchmod(own.descriptor, old.st_mode & 0777);
-    rf_status status = rf_index_write(index, attachments, count, write_all, &own);
-    if (status == RF_OK && fsync(own.descriptor) != 0)
-        own.error = errno;
-    if (close(own.descriptor) != 0 && !own.error)
-        own.error = errno;
-    if (status == RF_OK && !own.error && rename(temporary, target) != 0)
-        own.error = errno;
-    if (status != RF_OK || own.error)
-        unlink(temporary);
-    return own.error ? rf_fail_file(path, "cannot write", own.error) : status;
+    rf_status status = write_and_sync(index, attachments, count, path, next.descriptor);
+    if (status == RF_OK && !rf_replacement_commit(&next, true))
+        status = rf_fail_file(path, "cannot write", errno);
+    rf_replacement_close(&next);
+    return status;
 }

@@ -80,7 +80,7 @@ static bool flush_standard_output(failure *why)
 
 int program_run(const program *self, int argc, char **argv)
 {
-    output_handle_signals();
+    output_prepare();
     pool memory = {0};
     failure why = {0};
     const verb *action = argc > 1 ? find_verb(self, argv[1]) : NULL;

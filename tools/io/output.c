@@ -1,149 +1,83 @@
 #include "io/output.h"
 
+#include "io/mapping.h"
+#include "io/signals.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_PENDING = 8, MAX_LINKS = 40, MAX_ATTEMPTS = 100 };
+/* ---- The standard streams ---- */
 
-/* The temporary files that a signal must remove. */
-static _Atomic(const char *) pending[MAX_PENDING];
-
-static void replace_pending(const char *old, const char *new)
+static ssize_t write_standard_output(void *unused, const char *bytes, size_t size)
 {
-    for (int i = 0; i < MAX_PENDING; i++) {
-        const char *expected = old;
-        if (atomic_compare_exchange_strong(&pending[i], &expected, new))
-            return;
-    }
+    (void)unused;
+    mappings_check();
+    return rf_write_all(STDOUT_FILENO, bytes, size) ? (ssize_t)size : 0;
 }
 
-static void remove_pending_and_die(int number)
+static ssize_t write_standard_error(void *unused, const char *bytes, size_t size)
 {
-    for (int i = 0; i < MAX_PENDING; i++) {
-        const char *path = atomic_load(&pending[i]);
-        if (path)
-            unlink(path);
-    }
-    (void)signal(number, SIG_DFL);
-    (void)raise(number);
+    (void)unused;
+    return rf_write_all(STDERR_FILENO, bytes, size) ? (ssize_t)size : 0;
 }
 
-void output_handle_signals(void)
+/* The C library's own streams drop what a non-blocking descriptor does not take at once. The flag
+ * is shared with other processes, which may set it at any time, so it cannot simply be cleared. */
+static FILE *waiting_stream(FILE *plain, cookie_write_function_t *writer, int buffering)
 {
-    static const int fatal[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
-    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) {
-        struct sigaction action;
-        /* What nohup or the shell has set to be ignored stays so. */
-        if (sigaction(fatal[i], NULL, &action) != 0 || action.sa_handler == SIG_IGN)
-            continue;
-        action.sa_handler = remove_pending_and_die;
-        sigaction(fatal[i], &action, NULL);
-    }
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    FILE *stream = fopencookie(NULL, "w", (cookie_io_functions_t){.write = writer});
+    if (!stream)
+        return plain;
+    (void)setvbuf(stream, NULL, buffering, 0);
+    return stream;
 }
+
+void output_prepare(void)
+{
+    signals_install();
+    stdout = waiting_stream(stdout, write_standard_output, _IOFBF);
+    stderr = waiting_stream(stderr, write_standard_error, _IONBF);
+}
+
+/* ---- Files ---- */
 
 bool output_failed(const char *name, failure *why)
 {
     if (errno == EPIPE)
         return FAIL(why, "%s", "");
+    /* Writing straight from a mapping that was truncated fails with EFAULT. */
+    mappings_check();
     return FAIL(why, "%s: cannot write: %s", name, strerror(errno));
-}
-
-static int directory_length(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash - path) + 1 : 0;
-}
-
-/* Puts `name` in the directory of `sibling`. */
-static bool path_beside(char path[PATH_MAX], const char *sibling, const char *name)
-{
-    char joined[PATH_MAX];
-    int directory = name[0] == '/' ? 0 : directory_length(sibling);
-    int length = snprintf(joined, sizeof joined, "%.*s%s", directory, sibling, name);
-    if (length >= PATH_MAX) {
-        errno = ENAMETOOLONG;
-        return false;
-    }
-    memcpy(path, joined, (size_t)length + 1);
-    return true;
-}
-
-/* A symbolic link stays, and what it points to is replaced, even if that does not exist yet. */
-static bool follow_links(char target[PATH_MAX], const char *path)
-{
-    if (!path_beside(target, "", path))
-        return false;
-    for (int depth = 0; depth < MAX_LINKS; depth++) {
-        char link[PATH_MAX];
-        ssize_t length = readlink(target, link, sizeof link - 1);
-        if (length < 0)
-            return true;
-        link[length] = '\0';
-        if (!path_beside(target, target, link))
-            return false;
-    }
-    errno = ELOOP;
-    return false;
-}
-
-static void forget_temporary(output *file)
-{
-    replace_pending(file->temporary, NULL);
-    file->temporary[0] = '\0';
-}
-
-static bool create_temporary(output *file)
-{
-    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        char name[64];
-        (void)snprintf(name, sizeof name, ".rangefold-%ld-%d.tmp", (long)getpid(), attempt);
-        if (!path_beside(file->temporary, file->target, name))
-            return false;
-        replace_pending(NULL, file->temporary);
-        file->descriptor = open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        file->owns_descriptor = file->descriptor >= 0;
-        if (file->owns_descriptor)
-            return true;
-        forget_temporary(file);
-        if (errno != EEXIST)
-            break;
-    }
-    return false;
-}
-
-static bool open_replacement(output *file, const char *path)
-{
-    struct stat old;
-    bool exists = stat(path, &old) == 0;
-    if (exists ? access(path, W_OK) != 0 : errno != ENOENT)
-        return false;
-    if (!follow_links(file->target, path) || !create_temporary(file))
-        return false;
-    if (exists)
-        fchmod(file->descriptor, old.st_mode & 0777);
-    return true;
 }
 
 bool output_is_standard(const char *path)
 {
-    return !path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+    int own = -1;
+    return !path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0 ||
+           (rf_names_descriptor(path, &own) && own == STDOUT_FILENO);
 }
 
-/* A name for an open descriptor may lead to a regular file, but one that the shell has set up. */
 static bool is_written_directly(const char *path)
 {
     struct stat status;
-    return strcmp(path, "/dev/stderr") == 0 || strstr(path, "/dev/fd/") == path ||
-           strstr(path, "/proc/self/fd/") == path ||
+    return rf_names_descriptor(path, &(int){0}) ||
            (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+}
+
+static bool open_replacement(output *file, const char *path)
+{
+    if (access(path, W_OK) != 0 && errno != ENOENT)
+        return false;
+    signals_hold();
+    if (rf_replacement_open(&file->replacement, path))
+        signals_track(&file->replacement);
+    signals_release();
+    file->descriptor = file->replacement.descriptor;
+    return file->replacement.is_open;
 }
 
 bool output_open(output *file, const char *path, failure *why)
@@ -152,20 +86,29 @@ bool output_open(output *file, const char *path, failure *why)
     if (output_is_standard(path))
         return true;
     file->name = path;
-    struct stat status;
-    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
-        return FAIL(why, "%s: cannot write: %s", path, strerror(EISDIR));
     if (!is_written_directly(path))
-        return open_replacement(file, path) || output_failed(file->name, why);
-    file->descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+        return open_replacement(file, path) || output_failed(path, why);
+    file->descriptor = rf_open_directly(path);
     file->owns_descriptor = file->descriptor >= 0;
-    return file->owns_descriptor || output_failed(file->name, why);
+    return file->owns_descriptor || output_failed(path, why);
+}
+
+static bool is_writable(int descriptor)
+{
+    int flags = fcntl(descriptor, F_GETFL);
+    errno = EBADF;
+    return flags >= 0 && (flags & O_ACCMODE) != O_RDONLY;
 }
 
 bool output_check(const char *path, failure *why)
 {
+    int own = -1;
+    if (output_is_standard(path))
+        return true;
+    if (rf_names_descriptor(path, &own) && own >= 0)
+        return is_writable(own) || output_failed(path, why);
     /* Opening and closing a FIFO would end its reader's input. */
-    if (output_is_standard(path) || is_written_directly(path))
+    if (is_written_directly(path))
         return true;
     output file;
     bool writable = output_open(&file, path, why);
@@ -175,25 +118,32 @@ bool output_check(const char *path, failure *why)
 
 bool output_write(output *file, const void *bytes, size_t size, failure *why)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t written = write(file->descriptor, (const char *)bytes + done, size - done);
-        if (written < 0 && errno != EINTR)
-            return output_failed(file->name, why);
-        done += written > 0 ? (size_t)written : 0;
+    /* What is written directly cannot be taken back. */
+    if (!file->replacement.is_open)
+        mappings_check();
+    return rf_write_all(file->descriptor, bytes, size) || output_failed(file->name, why);
+}
+
+static bool put_in_place(output *file)
+{
+    if (file->replacement.is_open) {
+        signals_hold();
+        bool done = rf_replacement_commit(&file->replacement, file->durable);
+        signals_release();
+        return done;
     }
-    return true;
+    bool owned = file->owns_descriptor;
+    file->owns_descriptor = false;
+    return !owned || close(file->descriptor) == 0;
 }
 
 bool output_commit(output *file, failure *why)
 {
-    bool owned = file->owns_descriptor;
-    file->owns_descriptor = false;
-    if (owned && close(file->descriptor) != 0)
+    if (file->durable && !rf_sync(file->descriptor))
         return output_failed(file->name, why);
-    if (file->temporary[0] && rename(file->temporary, file->target) != 0)
-        return output_failed(file->name, why);
-    forget_temporary(file);
-    return true;
+    mappings_check();
+    mappings_settle();
+    return put_in_place(file) || output_failed(file->name, why);
 }
 
 void output_close(output *file)
@@ -201,7 +151,10 @@ void output_close(output *file)
     if (file->owns_descriptor)
         close(file->descriptor);
     file->owns_descriptor = false;
-    if (file->temporary[0])
-        unlink(file->temporary);
-    forget_temporary(file);
+    if (!file->replacement.is_open)
+        return;
+    signals_hold();
+    signals_untrack(&file->replacement);
+    rf_replacement_close(&file->replacement);
+    signals_release();
 }

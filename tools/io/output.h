@@ -1,26 +1,25 @@
 /* An output file that appears whole or not at all.
  *
- * A regular file is written under a temporary name and renamed by output_commit. Standard output,
- * devices and FIFOs cannot be replaced, so they are written directly. */
+ * A regular file is written under a temporary name and renamed by output_commit. Open descriptors
+ * under any name, devices and FIFOs cannot be replaced, so they are written directly. */
 #ifndef RANGEFOLD_OUTPUT_H
 #define RANGEFOLD_OUTPUT_H
 
 #include "io/failure.h"
-
-#include <limits.h>
+#include "replacement.h"
 
 /* Zeros make one that is not open. It must not move while it is open. */
 typedef struct output {
     const char *name; /* for messages */
     int descriptor;
     bool owns_descriptor;
-    char target[PATH_MAX];
-    char temporary[PATH_MAX]; /* empty if written directly */
+    bool durable; /* set after opening, to have it on the disk before it takes its name */
+    rf_replacement replacement; /* not open if the file is written directly */
 } output;
 
-/* Call once. Signals that end the program then remove the temporary files, and a closed pipe or a
- * file size limit is a failed write instead of a signal. */
-void output_handle_signals(void);
+/* Call once, first. Installs the signal handlers, and makes stdout and stderr wait for a
+ * non-blocking descriptor. */
+void output_prepare(void);
 
 /* In all of these, a path that is NULL or "-" is standard output. */
 bool output_is_standard(const char *path);

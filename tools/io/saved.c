@@ -50,6 +50,7 @@ bool saved_write(output *file, const saved_table *what, const column *columns, s
                 (rf_attachment){columns[i].type == COLUMN_INTEGER ? integer_label : real_label,
                                 columns[i].data, what->rows * sizeof(double)};
     }
+    file->durable = true;
     rf_status status = rf_index_write(what->index, all, used, write_bytes, &(sink){file, why});
     return status == RF_OK ||
            (status != RF_ERROR_CANCELLED && FAIL(why, "%s", rf_last_error()->message));

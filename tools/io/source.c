@@ -2,22 +2,27 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
+#include <poll.h>
 #include <unistd.h>
 
-static bool map_whole(source *file, int descriptor)
+ssize_t source_read(int descriptor, void *buffer, size_t size)
 {
-    struct stat status;
-    if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||
-        lseek(descriptor, 0, SEEK_CUR) != 0)
-        return false;
-    char *data = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    if (data == MAP_FAILED)
-        return false;
-    file->mapping = data;
-    file->bytes = (span){data, data + status.st_size};
-    return true;
+    for (;;) {
+        ssize_t got = read(descriptor, buffer, size);
+        if (got >= 0 || (errno != EAGAIN && errno != EINTR))
+            return got;
+        poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, -1);
+    }
+}
+
+static bool map_whole(source *file, int descriptor, const char *path)
+{
+    const char *bytes = NULL;
+    size_t size = 0;
+    file->mapping = mapping_open(descriptor, path, &bytes, &size);
+    if (file->mapping)
+        file->bytes = (span){bytes, bytes + size};
+    return file->mapping != NULL;
 }
 
 static bool read_whole(source *file, int descriptor, pool *memory, failure *why)
@@ -26,12 +31,12 @@ static bool read_whole(source *file, int descriptor, pool *memory, failure *why)
     size_t size = 0;
     char *data = pool_allocate(memory, capacity, 1, why);
     while (data) {
-        ssize_t got = read(descriptor, data + size, capacity - size);
+        ssize_t got = source_read(descriptor, data + size, capacity - size);
         if (got == 0)
             break;
-        if (got < 0 && errno != EINTR)
+        if (got < 0)
             return FAIL(why, "%s: cannot read: %s", file->name, strerror(errno));
-        size += got > 0 ? (size_t)got : 0;
+        size += (size_t)got;
         if (size == capacity) {
             capacity += capacity / 2;
             data = pool_resize_latest(memory, capacity, why);
@@ -50,7 +55,7 @@ bool source_open(source *file, const char *path, pool *memory, failure *why)
     int descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return FAIL(why, "%s: cannot open: %s", path, strerror(errno));
-    bool done = map_whole(file, descriptor) || read_whole(file, descriptor, memory, why);
+    bool done = map_whole(file, descriptor, standard ? NULL : path) || read_whole(file, descriptor, memory, why);
     if (!standard)
         close(descriptor);
     return done;
@@ -58,7 +63,6 @@ bool source_open(source *file, const char *path, pool *memory, failure *why)
 
 void source_close(source *file)
 {
-    if (file->mapping)
-        munmap(file->mapping, span_length(file->bytes));
+    mapping_close(file->mapping);
     file->mapping = NULL;
 }

@@ -2,9 +2,11 @@
 #ifndef RANGEFOLD_SOURCE_H
 #define RANGEFOLD_SOURCE_H
 
+#include "io/mapping.h"
 #include "io/pool.h"
 
 #include <string.h>
+#include <sys/types.h>
 
 typedef struct span {
     const char *begin;
@@ -30,12 +32,15 @@ static inline bool span_starts_with(span bytes, const char *prefix)
 typedef struct source {
     const char *name; /* for messages */
     span bytes;
-    void *mapping;
+    struct mapping *mapping;
 } source;
 
 /* "-" is standard input. */
 bool source_open(source *file, const char *path, pool *memory, failure *why);
 /* A zeroed source, and one that failed to open, may be closed too. */
 void source_close(source *file);
+
+/* As read(), but it goes on after a signal, and waits if the descriptor is non-blocking. */
+ssize_t source_read(int descriptor, void *buffer, size_t size);
 
 #endif
