@@ -1,5 +1,7 @@
 #include "io/writer.h"
 
+#include "io/threads.h"
+
 #include <strings.h>
 #include <sys/stat.h>
 
@@ -37,5 +39,7 @@ bool writer_open(writer *sink, const char *path, const result_table *layout, wri
 
 bool writer_append(writer *sink, const result_table *piece, failure *why)
 {
-    return sink->format->append(sink, piece, why);
+    bool done = sink->format->append(sink, piece, why);
+    threads_rest();
+    return done;
 }
