@@ -1,4 +1,4 @@
-pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET GLOBAL geos>=3.10 jansson libpng zlib)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET GLOBAL libpng zlib)
 
 # All of the driver but main(), for other programs to reuse.
 file(GLOB_RECURSE driver_sources CONFIGURE_DEPENDS driver/*.c io/*.c io/*.cpp picture/*.c)

@@ -1,11 +1,12 @@
 # shellcheck shell=bash
 # Source this file, then call need_packages with the names of Debian packages.
 
-driver_packages=(build-essential cmake pkg-config libhwloc-dev libjemalloc-dev libgeos-dev
-    libjansson-dev libxxhash-dev libpng-dev zlib1g-dev)
+driver_packages=(build-essential cmake pkg-config libhwloc-dev libjemalloc-dev libxxhash-dev
+    libpng-dev zlib1g-dev)
 # shellcheck disable=SC2034 # for the scripts that source this one
-test_packages=("${driver_packages[@]}" libcunit1-dev libgmp-dev python3-numpy python3-pytest locales
-    python3-dev python3-scipy python3-sklearn python3-pandas python3-shapely libopenmpi-dev openmpi-bin)
+test_packages=("${driver_packages[@]}" libcunit1-dev libgmp-dev libgeos-dev locales
+    python3-numpy python3-pytest python3-dev python3-scipy python3-sklearn python3-pandas python3-shapely
+    libopenmpi-dev openmpi-bin)
 
 # Runs apt-get with root's rights, without questions.
 apt_as_root() {

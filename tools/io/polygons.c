@@ -1,57 +1,53 @@
 #include "io/polygons.h"
 
-/* A zeroed element stands before the first, because offsets start with 0. */
-static bool append(growing_array *array, const void *element, size_t size, pool *memory,
-                   failure *why)
+bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, failure *why)
 {
-    if (array->count == RF_MAX_VERTICES)
+    *sink = (geometry_sink){.room = vertices};
+    sink->vertices = pool_allocate(memory, vertices, sizeof *sink->vertices, why);
+    sink->marks = sink->vertices ? pool_allocate(memory, vertices, 1, why) : NULL;
+    return sink->marks != NULL;
+}
+
+bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *row_offsets,
+                        size_t rows, pool *memory, failure *why)
+{
+    if (sink->count > RF_MAX_VERTICES)
         return FAIL(why, "the polygons have more vertices than the limit of %d", RF_MAX_VERTICES);
-    if (array->count + 1 >= array->room) {
-        array->room = 2 * array->room + 64;
-        void *grown = pool_allocate(memory, array->room, size, why);
-        if (!grown)
-            return false;
-        if (array->data)
-            memcpy(grown, array->data, (array->count + 1) * size);
-        pool_free(memory, array->data);
-        array->data = grown;
+    size_t most_rings = 0;
+    for (size_t i = 0; i < sink->count; i++)
+        most_rings += sink->marks[i] != MARK_NOTHING;
+    int64_t *ring_offsets = pool_allocate(memory, most_rings + 1, 2 * sizeof *ring_offsets, why);
+    if (!ring_offsets)
+        return false;
+    int64_t *part_offsets = ring_offsets + most_rings + 1;
+    int64_t rings = 0;
+    int64_t parts = 0;
+    int64_t vertex = 0;
+    for (size_t row = 1; row <= rows; row++) {
+        for (; vertex < row_offsets[row]; vertex++) {
+            if (sink->marks[vertex] != MARK_NOTHING)
+                ring_offsets[++rings] = vertex + 1;
+            if (sink->marks[vertex] == MARK_PART)
+                part_offsets[++parts] = rings;
+        }
+        row_offsets[row] = parts;
     }
-    memcpy((char *)array->data + ++array->count * size, element, size);
+    pool_free(memory, sink->marks);
+    *set = (polygon_set){{(const double *)sink->vertices, sink->count},
+                         {ring_offsets, (size_t)rings},
+                         {part_offsets, (size_t)parts},
+                         {row_offsets, rows}};
     return true;
 }
 
-bool polygons_add_vertex(polygon_set *set, double x, double y, pool *memory, failure *why)
+static rf_array offsets_of(polygon_level level)
 {
-    return append(&set->vertices, (double[]){x, y}, 2 * sizeof x, memory, why);
-}
-
-bool polygons_end_ring(polygon_set *set, pool *memory, failure *why)
-{
-    int64_t end = (int64_t)set->vertices.count;
-    return append(&set->ring_ends, &end, sizeof end, memory, why);
-}
-
-bool polygons_end_polygon(polygon_set *set, pool *memory, failure *why)
-{
-    int64_t end = (int64_t)set->ring_ends.count;
-    return append(&set->polygon_ends, &end, sizeof end, memory, why);
-}
-
-static rf_array offsets_of(const growing_array *ends)
-{
-    static const int64_t zero = 0;
-    return rf_integers(ends->data ? ends->data : &zero, ends->count + 1, 1);
-}
-
-polygon_arrays polygons_view(const polygon_set *set)
-{
-    const double *vertices = set->vertices.data ? (const double *)set->vertices.data + 2 : NULL;
-    return (polygon_arrays){rf_doubles(vertices, set->vertices.count, 2),
-                            offsets_of(&set->ring_ends), offsets_of(&set->polygon_ends)};
+    return rf_integers(level.offsets, level.count + 1, 1);
 }
 
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared)
 {
-    polygon_arrays all = polygons_view(set);
-    return rf_polygons_build(all.vertices, all.rings, all.polygons, NULL, prepared);
+    return rf_polygons_build_parts(rf_doubles(set->vertices.data, set->vertices.count, 2),
+                                   offsets_of(set->ring_ends), offsets_of(set->part_ends),
+                                   offsets_of(set->row_ends), NULL, prepared);
 }

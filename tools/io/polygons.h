@@ -1,36 +1,33 @@
-/* The polygons of a file, a row each, as rf_polygons_build takes them. */
+/* The polygons of a file, a row each, as rf_polygons_build_parts takes them. */
 #ifndef RANGEFOLD_POLYGONS_H
 #define RANGEFOLD_POLYGONS_H
 
-#include "io/pool.h"
+#include "io/geometry/sink.h"
 
 #include <rangefold.h>
 
-enum { MAX_NESTING = 32 };
+/* Item i of `count` is what lies from offsets[i] up to offsets[i + 1] in the level below. */
+typedef struct polygon_level {
+    const int64_t *offsets;
+    size_t count;
+} polygon_level;
 
-typedef struct growing_array {
-    void *data;
-    size_t count, room;
-} growing_array;
-
-/* Zeros make an empty one. */
+/* A row is the union of its parts, and a part is a ring with its holes. */
 typedef struct polygon_set {
-    growing_array vertices, ring_ends, polygon_ends;
+    struct {
+        const double *data; /* x and y in turn */
+        size_t count;
+    } vertices;
+    polygon_level ring_ends, part_ends, row_ends;
 } polygon_set;
 
-bool polygons_add_vertex(polygon_set *set, double x, double y, pool *memory, failure *why);
-bool polygons_end_ring(polygon_set *set, pool *memory, failure *why);
-bool polygons_end_polygon(polygon_set *set, pool *memory, failure *why);
+/* Makes an empty sink with room for that many vertices. */
+bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, failure *why);
 
-/* The arrays that rf_polygons_build takes. */
-typedef struct polygon_arrays {
-    rf_array vertices, rings, polygons;
-} polygon_arrays;
+/* Takes over the arrays of such a sink, and `row_offsets`, which counts its vertices. */
+bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *row_offsets,
+                        size_t rows, pool *memory, failure *why);
 
-polygon_arrays polygons_view(const polygon_set *set);
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared);
-
-/* Parts that overlap would cancel, and a collection's are allowed to. */
-#define COLLECTION_ADVICE "is a collection of several geometries; merge them into a MultiPolygon"
 
 #endif

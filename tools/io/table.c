@@ -2,8 +2,9 @@
 
 #include "io/encoding.h"
 #include "io/foreign.h"
+#include "io/geometry/columns.h"
 #include "io/gzip.h"
-#include "io/wkt.h"
+#include "io/threads.h"
 
 #include <stdio.h>
 
@@ -44,10 +45,8 @@ bool table_recognise(table *input, failure *why)
             input->format = &ply_format;
         }
     }
-    input->is_geometry_file = input->format == &geojson_format || input->format == &wkt_format;
-    bool opened = input->format->open(input, why);
-    input->has_polygons |= input->geometry_column != NO_COLUMN;
-    return opened;
+    input->is_geometry_file = input->format->geometries != NULL;
+    return input->format->open(input, why) && open_geometries(input, why);
 }
 
 bool table_set_columns(table *input, size_t count, failure *why)
@@ -81,30 +80,21 @@ static column *named_columns(const table *input, column_list list, failure *why)
     return columns;
 }
 
-/* Reads the column of geometries as one more copy, and parses that. */
-static bool read_with_geometry(table *input, table_request request, table_data *data, failure *why)
+static bool read_own_columns(table *input, const table_request *request, table_data *data,
+                             failure *why)
 {
-    size_t own = request.copies.count;
-    size_t *positions = pool_allocate(input->memory, own + 1, sizeof *positions, why);
-    if (!positions)
-        return false;
-    for (size_t i = 0; i < own; i++)
-        positions[i] = request.copies.positions[i];
-    positions[own] = input->geometry_column;
-    request.copies = (column_list){own + 1, positions};
-    request.polygons = false;
-    return table_read(input, &request, data, why) &&
-           parse_wkt_cells(input, data->copies[own].data, input->geometry_column, data, why);
-}
-
-bool table_read(table *input, const table_request *request, table_data *data, failure *why)
-{
-    if (request->polygons && input->geometry_column != NO_COLUMN)
-        return read_with_geometry(input, *request, data, why);
     *data = (table_data){0};
     data->values = named_columns(input, request->values, why);
     data->copies = named_columns(input, request->copies, why);
     return data->values && data->copies && input->format->read(input, request, data, why);
+}
+
+bool table_read(table *input, const table_request *request, table_data *data, failure *why)
+{
+    bool done = input->geometry ? read_with_geometries(input, request, read_own_columns, data, why)
+                                : read_own_columns(input, request, data, why);
+    threads_rest();
+    return done;
 }
 
 void table_close(table *input)
@@ -117,9 +107,11 @@ void table_close(table *input)
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why)
 {
     failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, input->rows_before + row + 1);
+    table own = *input; /* as its format knows it */
+    own.column_count -= own.point_axes;
+    own.point_axes = 0;
     if (input->format->line_of)
-        failure_append(why, " (line %zu)",
-                       input->lines_before + input->format->line_of(input, row));
+        failure_append(why, " (line %zu)", input->lines_before + input->format->line_of(&own, row));
     else
         failure_append(why, " (index %zu)", input->rows_before + row);
     if (position != NO_COLUMN) {

@@ -5,7 +5,7 @@
 #define RANGEFOLD_TABLE_H
 
 #include "io/column.h"
-#include "io/polygons.h"
+#include "io/geometry/rows.h"
 
 #include <rangefold.h>
 
@@ -26,8 +26,9 @@ typedef struct table_options {
     char delimiter; /* ' ': runs of blanks; 0: detect */
     char decimal;   /* '.' or ','; 0: detect */
     header_choice header;
-    bool plain_quotes; /* a double quote in text is a character like any other */
-    rf_isa isa;        /* for a saved index */
+    bool plain_quotes;  /* a double quote in text is a character like any other */
+    bool strict_quotes; /* a double quote that starts a field always opens a quoted one */
+    rf_isa isa;         /* for a saved index */
     rf_numa numa;
     bool ragged; /* rows of text may stop short, and what they lack is NaN */
 } table_options;
@@ -78,8 +79,10 @@ typedef struct table {
     bool is_geometry_file;  /* GeoJSON or WKT, as opposed to a table that may have such a column */
     size_t geometry_column; /* of a text table: the first that holds geometries, or NO_COLUMN */
     /* If the rows' geometries are points: 2 or 3. That many numeric columns, the last of the table,
-     * then hold their x, y and z. Otherwise 0. */
+     * then hold their x, y and z. Otherwise 0. A text table may have polygons in another column,
+     * and a file of geometries that has no rows has both. */
     size_t point_axes;
+    struct geometry_columns *geometry; /* NULL if the table has no geometries */
     const char *crs; /* as the file declares it: a code such as EPSG:3857, a URN or WKT; or NULL */
     span text;       /* of a text format: the whole file, as UTF-8 */
     const char *encoding;
@@ -102,6 +105,8 @@ typedef struct table_format {
     /* The line, from 1, on which a row starts; NULL if the format has no lines. */
     size_t (*line_of)(const table *input, size_t row);
     void (*close)(table *input); /* may be NULL */
+    /* Of a format in which each row has a geometry beside its columns; else NULL. */
+    geometry_rows (*geometries)(const table *input);
 } table_format;
 
 extern const table_format npy_format, las_format, ply_format, saved_format;

@@ -1,28 +1,34 @@
 /* Queries as messages. A row is sent as its numbers and any radius. A polygon is sent as its
- * bounding box, its rings, and for each ring its length and its vertices. */
+ * bounding box and its number of rings, and for each ring its length, whether it is the last of its
+ * part, and its vertices. */
 #include "ranks.h"
 
-enum { POLYGON_HEAD = 5 };
+enum { POLYGON_HEAD = 5, RING_HEAD = 2 };
 
-static size_t pack_polygon(polygon_arrays all, size_t query, double *packed)
+static size_t pack_polygon(const polygon_set *all, size_t query, double *packed)
 {
-    const int64_t *ring_starts = all.rings.data;
-    const int64_t *rings = (const int64_t *)all.polygons.data + query;
-    const double *vertices = all.vertices.data;
-    size_t length = POLYGON_HEAD + (size_t)(rings[1] - rings[0] +
-                                            2 * (ring_starts[rings[1]] - ring_starts[rings[0]]));
+    const int64_t *ring_starts = all->ring_ends.offsets;
+    const int64_t *part_starts = all->part_ends.offsets;
+    int64_t part = all->row_ends.offsets[query];
+    int64_t first = part_starts[part];
+    int64_t end = part_starts[all->row_ends.offsets[query + 1]];
+    size_t length = POLYGON_HEAD + (size_t)(RING_HEAD * (end - first) +
+                                            2 * (ring_starts[end] - ring_starts[first]));
     if (!packed)
         return length;
-    double *box = memcpy(
-        packed, (double[]){INFINITY, INFINITY, -INFINITY, -INFINITY, (double)(rings[1] - rings[0])},
-        POLYGON_HEAD * sizeof *box);
+    double *box =
+        memcpy(packed, (double[]){INFINITY, INFINITY, -INFINITY, -INFINITY, (double)(end - first)},
+               POLYGON_HEAD * sizeof *box);
     packed += POLYGON_HEAD;
-    for (int64_t ring = rings[0]; ring < rings[1]; ring++) {
+    for (int64_t ring = first; ring < end; ring++) {
+        bool ends_part = ring + 1 == part_starts[part + 1]; /* no part is empty */
+        part += ends_part;
         *packed++ = (double)(ring_starts[ring + 1] - ring_starts[ring]);
+        *packed++ = ends_part;
         for (int64_t i = 2 * ring_starts[ring]; i < 2 * ring_starts[ring + 1]; i++) {
-            *packed++ = vertices[i];
-            box[i % 2] = fmin(box[i % 2], vertices[i]);
-            box[2 + i % 2] = fmax(box[2 + i % 2], vertices[i]);
+            *packed++ = all->vertices.data[i];
+            box[i % 2] = fmin(box[i % 2], all->vertices.data[i]);
+            box[2 + i % 2] = fmax(box[2 + i % 2], all->vertices.data[i]);
         }
     }
     return length;
@@ -32,7 +38,7 @@ size_t pack_query(const job *work, size_t query, double *packed)
 {
     const rf_ranges *ranges = &work->ranges;
     if (ranges->shape == RF_SHAPE_POLYGON)
-        return pack_polygon(polygons_view(&work->queries.data.polygons), query, packed);
+        return pack_polygon(&work->queries.data.polygons, query, packed);
     bool has_radius = ranges->radii.columns && !work->given->radii.count;
     for (size_t i = 0; packed && i < ranges->rows.columns; i++)
         packed[i] = array_at(ranges->rows, query, i);
@@ -41,20 +47,34 @@ size_t pack_query(const job *work, size_t query, double *packed)
     return ranges->rows.columns + has_radius;
 }
 
+static void feed_polygons(const double *packed, size_t count, geometry_sink *sink,
+                          int64_t *row_offsets)
+{
+    for (size_t row = 0; row < count; row++) {
+        packed += POLYGON_HEAD;
+        for (size_t rings = (size_t)packed[-1]; rings > 0; rings--) {
+            const double *head = packed;
+            packed += RING_HEAD;
+            for (size_t vertices = (size_t)head[0]; vertices > 0; vertices--, packed += 2)
+                sink_vertex(sink, packed[0], packed[1]);
+            (head[1] != 0 ? sink_end_polygon : sink_end_ring)(sink);
+        }
+        row_offsets[row + 1] = (int64_t)sink->count;
+    }
+}
+
 static bool unpack_polygons(const double *packed, size_t count, job *work, failure *why)
 {
-    polygon_set set = {0};
-    bool done = true;
-    for (size_t i = 0; done && i < count; i++) {
-        packed += POLYGON_HEAD;
-        for (size_t rings = (size_t)packed[-1]; done && rings > 0; rings--) {
-            for (size_t vertices = (size_t)*packed++; done && vertices > 0; vertices--, packed += 2)
-                done = polygons_add_vertex(&set, packed[0], packed[1], work->memory, why);
-            done = done && polygons_end_ring(&set, work->memory, why);
-        }
-        done = done && polygons_end_polygon(&set, work->memory, why);
-    }
-    if (!done)
+    int64_t *row_offsets = pool_allocate(work->memory, count + 1, sizeof *row_offsets, why);
+    if (!row_offsets)
+        return false;
+    geometry_sink sink = {0};
+    feed_polygons(packed, count, &sink, row_offsets); /* without room, it counts */
+    if (!polygons_make_room(&sink, sink.count, work->memory, why))
+        return false;
+    feed_polygons(packed, count, &sink, row_offsets);
+    polygon_set set;
+    if (!polygons_from_sink(&set, &sink, row_offsets, count, work->memory, why))
         return false;
     rf_status status = polygons_prepare(&set, &work->polygons);
     work->ranges = rf_polygon_ranges(work->polygons);

@@ -1,0 +1,87 @@
+#include "io/geometry/sink.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <strings.h>
+
+const geometry_traits geometry_types[GEOMETRY_TYPES] = {
+    [GEOMETRY_POINT] = {.name = "Point", .family = FAMILY_POINTS},
+    [GEOMETRY_LINE_STRING] = {.name = "LineString", .family = FAMILY_LINES},
+    [GEOMETRY_POLYGON] = {.name = "Polygon", .family = FAMILY_POLYGONS},
+    [GEOMETRY_MULTI_POINT] = {"MultiPoint", FAMILY_POINTS, GEOMETRY_POINT, false},
+    [GEOMETRY_MULTI_LINE_STRING] = {"MultiLineString", FAMILY_LINES, GEOMETRY_LINE_STRING, false},
+    [GEOMETRY_MULTI_POLYGON] = {"MultiPolygon", FAMILY_POLYGONS, GEOMETRY_POLYGON, false},
+    [GEOMETRY_COLLECTION] = {.name = "GeometryCollection"},
+    [GEOMETRY_CIRCULAR_STRING] = {.name = "CircularString", .family = FAMILY_LINES, .curved = true},
+    [GEOMETRY_COMPOUND_CURVE] = {.name = "CompoundCurve", .family = FAMILY_LINES, .curved = true},
+    [GEOMETRY_CURVE_POLYGON] = {.name = "CurvePolygon", .family = FAMILY_POLYGONS, .curved = true},
+    [GEOMETRY_MULTI_CURVE] = {"MultiCurve", FAMILY_LINES, GEOMETRY_LINE_STRING, false},
+    [GEOMETRY_MULTI_SURFACE] = {"MultiSurface", FAMILY_POLYGONS, GEOMETRY_POLYGON, false},
+    [GEOMETRY_POLYHEDRAL_SURFACE] = {"PolyhedralSurface", FAMILY_POLYGONS, GEOMETRY_POLYGON, false},
+    [GEOMETRY_TIN] = {"TIN", FAMILY_POLYGONS, GEOMETRY_TRIANGLE, false},
+    [GEOMETRY_TRIANGLE] = {.name = "Triangle", .family = FAMILY_POLYGONS},
+};
+
+geometry_type geometry_type_named(span name)
+{
+    size_t length = span_length(name);
+    for (geometry_type type = GEOMETRY_POINT; type < GEOMETRY_TYPES; type++) {
+        const char *own = geometry_types[type].name;
+        if (own && strlen(own) == length && strncasecmp(own, name.begin, length) == 0)
+            return type;
+    }
+    return GEOMETRY_NULL;
+}
+
+bool sink_start(geometry_sink *sink, geometry_type type)
+{
+    if (sink->found.type == GEOMETRY_NULL)
+        sink->found.type = type;
+    return !geometry_types[type].curved ||
+           sink_refuse(sink,
+                       "a %s is not read; turn curves into straight edges, as ST_CurveToLine or "
+                       "ogr2ogr -nlt CONVERT_TO_LINEAR does",
+                       geometry_types[type].name);
+}
+
+void sink_point(geometry_sink *sink, double x, double y, double z)
+{
+    if (isnan(x) && isnan(y))
+        return;
+    sink->found.points++;
+    memcpy(sink->found.point, (double[]){x, y, z}, sizeof sink->found.point);
+}
+
+void sink_end_line(geometry_sink *sink)
+{
+    sink->found.lines += sink->count > sink->part_start;
+    sink->count = sink->part_start;
+}
+
+static void mark_last_vertex(geometry_sink *sink, vertex_mark mark)
+{
+    if (sink->count > sink->part_start && sink->count <= sink->room)
+        sink->marks[sink->count - 1] = (uint8_t)mark;
+}
+
+void sink_end_ring(geometry_sink *sink)
+{
+    mark_last_vertex(sink, MARK_RING);
+}
+
+void sink_end_polygon(geometry_sink *sink)
+{
+    mark_last_vertex(sink, MARK_PART);
+    sink->found.polygons += sink->count > sink->part_start;
+    sink->part_start = sink->count;
+}
+
+bool sink_refuse(geometry_sink *sink, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(sink->cause, sizeof sink->cause, format, arguments);
+    va_end(arguments);
+    return false;
+}

@@ -1,0 +1,183 @@
+/* Learns from the first rows whether a table's geometries are points or polygons. */
+#include "io/geometry/columns.h"
+#include "io/geometry_cells.h"
+#include "io/text_layout.h"
+
+#include <stdio.h>
+#include <strings.h>
+
+enum { SURVEY_ROWS = 1000 };
+
+typedef struct survey {
+    geometry_family family; /* of the first geometry that is a point or has a polygon */
+    geometry_family hint;   /* of the first other that has a family: a line, or an empty one */
+    bool has_z;
+    bool has_more; /* some row is more than one point */
+    int32_t srid;
+    bool is_text; /* in a text table: the column's first value is no geometry */
+} survey;
+
+const char *srid_as_crs(int32_t srid, char text[SRID_TEXT])
+{
+    (void)snprintf(text, SRID_TEXT, "EPSG:%d", srid);
+    return text;
+}
+
+void declare_srid(table *input, int32_t srid)
+{
+    if (srid != 0 && !input->crs)
+        input->crs = srid_as_crs(srid, input->geometry->srid);
+}
+
+/* A geometry with a mistake still shows its type. The mistake is reported when it is read. */
+static void add_to_survey(survey *seen, const geometry_summary *found)
+{
+    geometry_family named = geometry_types[found->type].family;
+    geometry_family held = found->polygons ? FAMILY_POLYGONS
+                           : found->lines  ? FAMILY_LINES
+                           : found->points ? FAMILY_POINTS
+                                           : FAMILY_NONE;
+    /* A repaired polygon that has collapsed may be a collection of one point. */
+    bool decides = held == FAMILY_POLYGONS || (held == FAMILY_POINTS && named == FAMILY_POINTS);
+    if (seen->family == FAMILY_NONE && decides)
+        seen->family = held;
+    if (seen->hint == FAMILY_NONE && found->type != GEOMETRY_NULL)
+        seen->hint = named == FAMILY_NONE && held != FAMILY_POINTS ? FAMILY_POLYGONS
+                     : named == FAMILY_NONE                        ? held
+                                                                   : named;
+    seen->has_z |= found->points > 0 && !isnan(found->point[2]);
+    seen->has_more |= found->points > 1 || found->lines > 0 || found->polygons > 0;
+    seen->srid = seen->srid ? seen->srid : found->srid;
+}
+
+static geometry_family family_of(const survey *seen)
+{
+    return seen->family != FAMILY_NONE ? seen->family : seen->hint;
+}
+
+static bool is_own_name(const table *input, const char *name)
+{
+    for (size_t i = 0; i < input->column_count; i++)
+        if (strcasecmp(input->columns[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+static bool add_point_columns(table *input, bool has_z, failure *why)
+{
+    size_t own = input->column_count;
+    size_t axes = has_z ? 3 : 2;
+    column_info *columns = pool_allocate(input->memory, own + axes, sizeof *columns, why);
+    char(*names)[32] = columns ? pool_allocate(input->memory, axes, sizeof *names, why) : NULL;
+    if (!names)
+        return false;
+    for (size_t i = 0; i < own; i++)
+        columns[i] = input->columns[i];
+    for (size_t axis = 0; axis < axes; axis++) {
+        (void)snprintf(names[axis], sizeof *names, "geometry.%c", "xyz"[axis]);
+        for (int serial = 2; is_own_name(input, names[axis]); serial++)
+            (void)snprintf(names[axis], sizeof *names, "geometry%d.%c", serial, "xyz"[axis]);
+        columns[own + axis] = (column_info){.name = names[axis], .numeric = true};
+    }
+    input->columns = columns;
+    input->column_count = own + axes;
+    input->point_axes = axes;
+    return true;
+}
+
+static bool survey_file(table *input, failure *why)
+{
+    geometry_rows rows = input->format->geometries(input);
+    survey seen = {0};
+    for (size_t row = 0; row < rows.count && seen.family != FAMILY_POLYGONS &&
+                         (row < SURVEY_ROWS || seen.family == FAMILY_NONE);
+         row++) {
+        geometry_sink sink = {0};
+        rows.parse(rows.data, row, &sink);
+        add_to_survey(&seen, &sink.found);
+    }
+    declare_srid(input, seen.srid);
+    input->has_polygons = family_of(&seen) != FAMILY_POINTS;
+    /* A file without rows has no polygons and no points, and may stand for either. */
+    return (input->has_polygons && rows.count > 0) || add_point_columns(input, seen.has_z, why);
+}
+
+/* ---- A text table, any of whose columns may hold geometries ---- */
+
+static void survey_cell(survey *seen, span cell, bool is_known)
+{
+    if (seen->is_text || seen->family == FAMILY_POLYGONS || is_null_geometry(cell))
+        return;
+    if (!is_known && family_of(seen) == FAMILY_NONE && !is_whole_geometry(cell)) {
+        seen->is_text = !starts_with_geometry(cell);
+        return;
+    }
+    geometry_sink sink = {0};
+    parse_geometry_cell(cell, &sink);
+    add_to_survey(seen, &sink.found);
+}
+
+static void survey_records(const table *input, survey *columns)
+{
+    scanner text = ((const text_layout *)input->state)->body;
+    for (size_t row = 0; row < SURVEY_ROWS && text.at < text.end;) {
+        if (skip_non_row(input, &text))
+            continue;
+        row++;
+        field_end end = FIELD_MORE;
+        for (size_t i = 0; end == FIELD_MORE; i++) {
+            text_cell cell;
+            end = next_field(&text, &cell);
+            if (end == FIELD_BAD_QUOTE)
+                return;
+            if (i < input->column_count)
+                survey_cell(&columns[i], cell.text, i == input->geometry_column);
+        }
+    }
+}
+
+static bool survey_text(table *input, failure *why)
+{
+    geometry_columns *found = input->geometry;
+    survey *columns = pool_allocate(input->memory, input->column_count, sizeof *columns, why);
+    if (!columns)
+        return false;
+    survey_records(input, columns);
+    size_t numeric = 0;
+    for (size_t i = 0; i < input->column_count; i++) {
+        input->columns[i].numeric &= family_of(&columns[i]) == FAMILY_NONE;
+        numeric += input->columns[i].numeric;
+    }
+    /* Lines and the like are text like any other, unless the table can be for nothing else. */
+    bool has_other_use = numeric >= 2;
+    for (size_t i = input->column_count; i-- > 0;) {
+        geometry_family family = family_of(&columns[i]);
+        if (family == FAMILY_POLYGONS)
+            found->polygons = i;
+        if (family == FAMILY_POINTS && !(columns[i].has_more && has_other_use)) {
+            found->more_points = found->points;
+            found->points = i;
+        }
+    }
+    if (found->polygons == NO_COLUMN && found->points == NO_COLUMN && !has_other_use)
+        found->polygons = input->geometry_column;
+    input->has_polygons = found->polygons != NO_COLUMN;
+    if (input->has_polygons)
+        declare_srid(input, columns[found->polygons].srid);
+    if (found->points == NO_COLUMN)
+        return true;
+    declare_srid(input, columns[found->points].srid);
+    return add_point_columns(input, columns[found->points].has_z, why);
+}
+
+bool open_geometries(table *input, failure *why)
+{
+    if (!input->format->geometries && input->geometry_column == NO_COLUMN)
+        return true;
+    input->geometry = pool_allocate(input->memory, 1, sizeof *input->geometry, why);
+    if (!input->geometry)
+        return false;
+    *input->geometry =
+        (geometry_columns){.points = NO_COLUMN, .polygons = NO_COLUMN, .more_points = NO_COLUMN};
+    return input->format->geometries ? survey_file(input, why) : survey_text(input, why);
+}
