@@ -13,7 +13,7 @@ LAS_BYTES = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67]
 
 def las(point_format, minor=4, count=2):
     """Two points with an extra attribute. The second has every standard attribute set."""
-    header_bytes, size = (375 if minor == 4 else 227), LAS_BYTES[point_format] + 2
+    header_bytes, size = {4: 375, 5: 393}.get(minor, 227), LAS_BYTES[point_format] + 2
     extra = bytearray(54 + 192)
     struct.pack_into("<16sHH", extra, 2, b"LASF_Spec", 4, 192)
     struct.pack_into("<BB32s", extra, 54 + 2, 4, 8, b"height")
@@ -23,7 +23,7 @@ def las(point_format, minor=4, count=2):
     struct.pack_into(
         "<HIIBH", header, 94, header_bytes, header_bytes + len(extra), 1, point_format, size
     )
-    struct.pack_into("<Q" if minor == 4 else "<I", header, 247 if minor == 4 else 107, count)
+    struct.pack_into("<Q" if minor >= 4 else "<I", header, 247 if minor >= 4 else 107, count)
     struct.pack_into("<6d", header, 131, 0.25, 0.5, 2, 1000, 0, -1)
     point = struct.pack("<iiiH", -4, 5, 6, 700)
     if point_format < 6:
@@ -38,7 +38,7 @@ def las(point_format, minor=4, count=2):
     )
 
 
-@pytest.mark.parametrize(("point_format", "minor"), [*((i, 4) for i in range(11)), (0, 0), (3, 2)])
+@pytest.mark.parametrize(("point_format", "minor"), [*((i, 4) for i in range(11)), (0, 0), (3, 2), (7, 5)])
 def test_las_formats(point_format, minor):
     write("p", las(point_format, minor))
     expected = {
@@ -60,6 +60,86 @@ def test_las_formats(point_format, minor):
         *expected.values(),
         1,
     ]
+
+
+def las_record(user, number, content, extended=False):
+    length = "Q" if extended else "H"
+    return struct.pack(f"<2x16sH{length}32x", user, number, len(content)) + content
+
+
+def las_with(extras, before=(), after=(), legacy=0, encoding=0):
+    """A point at x = 0, 1, ... for each of the extra bytes, between these records."""
+    points = b"".join(struct.pack("<i26x", i) + extra for i, extra in enumerate(extras))
+    start = 375 + len(b"".join(before))
+    header = bytearray(las(6)[:375])
+    struct.pack_into("<H", header, 6, encoding)
+    struct.pack_into("<IIBHI", header, 96, start, len(before), 6, 30 + len(extras[0]), legacy)
+    struct.pack_into("<6d", header, 131, 1, 1, 1, 0, 0, 0)
+    struct.pack_into("<QIQ", header, 235, (start + len(points)) * bool(after), len(after), len(extras))
+    return b"".join([header, *before, points, *after])
+
+
+def descriptor(data_type, no_data=b"", scale=0, extended=False):
+    options = bool(no_data) | bool(scale) << 3
+    content = struct.pack("<2xBB32s4x8s64xd72x", data_type, options, b"h", no_data, scale)
+    return las_record(b"LASF_Spec", 4, content, extended)
+
+
+SKETCH = "--for box --abs-eps 0.5 --domain=-1,-1,9,9 --columns x,y -o s.rf"
+
+
+def sketched_sum(content, weight, path="-"):
+    write("p", content)
+    write("box", "-5,-5,20,20\n")
+    run(f"sketch {path} {SKETCH} --weight {weight} --skip-invalid", input=content)
+    return answers("sum s.rf box")[0]
+
+
+@pytest.mark.parametrize(
+    ("data_type", "code", "wide", "gap", "scale"),
+    [
+        (1, "B", "Q", 255, 0),
+        (4, "h", "q", -9999, 0),
+        (4, "h", "q", -9999, 0.5),
+        (7, "Q", "Q", 2**64 - 1, 0),
+        (9, "f", "d", -9999.9, 0),
+        (10, "d", "d", 0, 0),
+    ],
+)
+def test_las_no_data(data_type, code, wide, gap, scale):
+    values = [struct.pack(f"<{code}", value) for value in (2, gap, 4)]
+    content = las_with(values, [descriptor(data_type, struct.pack(f"<{wide}", gap), scale)])
+    write("p", content)
+    first, last = (1, 2) if scale else (2, 4)
+    assert [row[0] for row in rows("count p -r 0 --keep h")[1:]] == [str(first), "", str(last)]
+    assert np.isnan(answers("count p -r 0 --keep h")[1, 0])
+    assert answers("sum p -r 9 --weight h --skip-invalid")[0] == first + last
+    for use in ("sum p --weight h", "count p --columns x,h", "count p --columns h"):
+        assert "row 2" in refusal(f"{use} -r 9")
+    assert sketched_sum(content, "h") == first + last
+
+
+@pytest.mark.parametrize("path", ["p", "-"])
+def test_las_extra_bytes_described_after_the_points(path):
+    after = [las_record(b"other", 4, bytes(70_000), True), descriptor(1, extended=True)]
+    content = las_with([b"\2", b"\3"], after=after)
+    write("p", content)
+    assert answers("sum p -r 9 --weight h").tolist() == [5, 5]
+    # The same points, many times over, fill more than one piece of a stream.
+    long = bytearray(content[:375] + content[375:437] * 80_000 + content[437:])
+    struct.pack_into("<QIQ", long, 235, 375 + 62 * 80_000, 2, 160_000)
+    assert sketched_sum(bytes(long), "h", path) == 400_000
+
+
+def test_las_counts_that_differ():
+    write("p", las_with([b""] * 3, legacy=2))
+    done = run("count p -r 9")
+    assert done.stdout == b"count\n2\n2\n"
+    assert b"the legacy one, 2, is taken" in done.stderr
+    write("p", las_with([b""] * 3, legacy=3))
+    assert not run("count p -r 9").stderr
+    write("p", las_with([b""] * 3, after=[descriptor(1, extended=True)], legacy=4))
+    assert "more points than lie before" in refusal("count p -r 9")
 
 
 def ply(encoding, order="<", line_end="\n", count=2):
@@ -86,6 +166,38 @@ def ply(encoding, order="<", line_end="\n", count=2):
 def test_ply(form, line_end):
     write("p", ply(*form, line_end))
     assert rows("sum p -r 9 --weight w --keep x,y")[1:] == [["1.5", "2", "13"], ["-1", "4", "13"]]
+
+
+def ply_with_lists(encoding, repeats=1):
+    """Each vertex has lists before, amid and after its other properties."""
+    header = (
+        f"ply\nformat {encoding} 1.0\nelement face 1\nproperty list int short i\n"
+        f"element vertex {2 * repeats}\nproperty list uchar int a\nproperty float x\n"
+        "property list ushort uchar b\nproperty list char float c\nproperty double y\n"
+        "property uchar w\nproperty list uchar uchar d\nelement edge 1\nproperty int a\nend_header\n"
+    ).encode()
+    if encoding == "ascii":
+        return header + b"1 5\n" + b"2 7 7 1.5 0 1 .5 2 10 1 7\n\n0 4 1 7 0 5 3 0\n" * repeats + b"9\n"
+    order = ">" if "big" in encoding else "<"
+    pair = struct.pack(f"{order}B2ifHbfdBBB", 2, 7, 7, 1.5, 0, 1, 0.5, 2, 10, 1, 7)
+    pair += struct.pack(f"{order}BfHBbdBB", 0, 4, 1, 7, 0, 5, 3, 0)
+    return header + struct.pack(f"{order}ih", 1, 5) + pair * repeats + bytes(4)
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "binary_little_endian", "binary_big_endian"])
+def test_ply_vertices_with_lists(encoding):
+    write("p", ply_with_lists(encoding))
+    assert rows("sum p -r 9 --weight w --keep x,y")[1:] == [["1.5", "2", "13"], ["4", "5", "13"]]
+    long = ply_with_lists(encoding, 100_000)
+    assert sketched_sum(long, "w") == 1_300_000
+    assert run(f"sketch - {SKETCH}", 1, input=long[:-6]).stderr
+    write("p", ply_with_lists(encoding)[:-5])
+    assert "a list" in refusal("count p -r 1")
+
+
+def test_a_remark_does_not_push_out_a_ply_vertex():
+    write("p", ply("ascii").replace(b"\n\n", b"\n# a b\n"))
+    assert "row 2" in refusal("count p -r 1")
 
 
 def test_other_encodings():

@@ -259,12 +259,23 @@ static bool parse_decimal(const option *self, const char *text, void *field, fai
     return parse_character(text, names, ".,", field, why);
 }
 
+static const char *const yes_or_no[] = {"yes", "no", NULL};
+
 static bool parse_header(const option *self, const char *text, void *field, failure *why)
 {
     (void)self;
-    static const char *const names[] = {"yes", "no", NULL};
-    int chosen = choose(text, names, why);
+    int chosen = choose(text, yes_or_no, why);
     *(header_choice *)field = chosen == 0 ? HEADER_PRESENT : HEADER_ABSENT;
+    return chosen >= 0;
+}
+
+static bool parse_quotes(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    int chosen = choose(text, yes_or_no, why);
+    table_options *tables = field;
+    tables->strict_quotes = chosen == 0;
+    tables->plain_quotes = chosen == 1;
     return chosen >= 0;
 }
 
@@ -323,6 +334,8 @@ static const option options[] = {
      FIELD(tables.decimal), .group = OPTIONS_TEXT},
     {"header", "yes|no", "whether text input names its columns (default: detected)", parse_header,
      FIELD(tables.header), .group = OPTIONS_TEXT},
+    {"quotes", "yes|no", "whether \" encloses fields of text input (default: detected)",
+     parse_quotes, FIELD(tables), .group = OPTIONS_TEXT},
     {"points", "N", "how many points (default: 1000)", parse_whole, FIELD(points),
      .group = OPTIONS_GENERATE, .letter = 'n', .most = RF_MAX_ROWS, .section = "The points"},
     {"dimensions", "D", "coordinates in a point (default: 2)", parse_whole, FIELD(dimensions),

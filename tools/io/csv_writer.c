@@ -80,8 +80,12 @@ static char *format_block(const result_table *piece, size_t first, bool raw, siz
         return NULL;
     char *out = text;
     for (size_t row = first; row < last; row++) {
+        const char *start = out;
         for (size_t j = 0; j < piece->column_count; j++) {
             out = format_cell(out, &piece->columns[j], row, raw);
+            /* Readers pass over a blank line, and the rows below it would move up. */
+            if (out == start && piece->column_count == 1)
+                out = mempcpy(out, "\"\"", 2);
             *out++ = j + 1 < piece->column_count ? ',' : '\n';
         }
     }

@@ -1,10 +1,11 @@
-/* Reads the ASPRS LAS format, versions 1.0 to 1.4, point formats 0 to 10. */
-#include "io/records.h"
+/* Reads the ASPRS LAS format, versions 1.0 to 1.5, point formats 0 to 10. */
+#include "io/las_records.h"
 
 #include <stdio.h>
 
 /* Offsets in the header. */
 enum {
+    GLOBAL_ENCODING = 6,
     VERSION = 24,
     HEADER_BYTES = 94,
     POINT_OFFSET = 96,
@@ -17,10 +18,11 @@ enum {
     SHORTEST_HEADER = 227,
     WAVEFORM_OFFSET = 227,
     EXTENDED_OFFSET = 235,
+    EXTENDED_COUNT = 243,
     POINT_COUNT = 247
 };
 
-enum { RECORD_HEADER = 54, DESCRIPTOR_BYTES = 192, COMPRESSED = 0xC0 };
+enum { LATEST_MINOR_VERSION = 5, CRS_IS_WKT = 1 << 4 };
 
 /* Sets of point formats, a bit for each. */
 enum {
@@ -70,16 +72,6 @@ static const struct {
     {"nir", INFRARED, 'u', 2, 36, 0, 0, 0},
 };
 
-static uint64_t number_at(const char *start, size_t offset, size_t size)
-{
-    return load_unsigned(start + offset, size, false);
-}
-
-static double real_at(const char *start, size_t offset)
-{
-    return load_real(start + offset, &(record_field){.kind = 'f', .size = 8});
-}
-
 static bool refuse(const table *input, const char *cause, failure *why)
 {
     return FAIL(why, "%s: %s", input->file.name, cause);
@@ -92,8 +84,8 @@ static bool add_standard_columns(table *input, unsigned format, failure *why)
         record_field field = {.kind = 'i',
                               .size = 4,
                               .offset = 4 * axis,
-                              .scale = real_at(header, SCALES + 8 * axis),
-                              .base = real_at(header, BASES + 8 * axis)};
+                              .scale = las_real(header, SCALES + 8 * axis),
+                              .base = las_real(header, BASES + 8 * axis)};
         if (field.scale == 0 || !isfinite(field.scale + field.base))
             return refuse(
                 input,
@@ -102,14 +94,12 @@ static bool add_standard_columns(table *input, unsigned format, failure *why)
             return false;
     }
     for (size_t i = 0; i < sizeof attributes / sizeof *attributes; i++) {
-        record_field field = {attributes[i].kind,
-                              attributes[i].size,
-                              false,
-                              attributes[i].offset,
-                              attributes[i].shift,
-                              attributes[i].bits,
-                              attributes[i].scale,
-                              0};
+        record_field field = {.kind = attributes[i].kind,
+                              .size = attributes[i].size,
+                              .offset = attributes[i].offset,
+                              .shift = attributes[i].shift,
+                              .bits = attributes[i].bits,
+                              .scale = attributes[i].scale};
         if (attributes[i].formats >> format & 1 &&
             !records_add(input, span_of(attributes[i].name), field, why))
             return false;
@@ -117,86 +107,72 @@ static bool add_standard_columns(table *input, unsigned format, failure *why)
     return true;
 }
 
-/* Type 0 is bytes without a meaning, and types over 10 are arrays, which the format has withdrawn.
- */
-static bool add_extra_columns(table *input, span descriptors, size_t offset, failure *why)
+/* A field that came with a later version is 0 in a header that lacks it. */
+static uint64_t later_field(const char *header, int minor_version, size_t offset, size_t size)
 {
-    enum {
-        TYPE = 2,
-        OPTIONS = 3,
-        NAME = 4,
-        NAME_BYTES = 32,
-        SCALE = 112,
-        BASE = 136,
-        HAS_SCALE = 8,
-        HAS_BASE = 16
-    };
-    static const unsigned char sizes[] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
-    const records *all = input->state;
-    for (const char *at = descriptors.begin; descriptors.end - at >= DESCRIPTOR_BYTES;
-         at += DESCRIPTOR_BYTES) {
-        size_t type = number_at(at, TYPE, 1);
-        size_t options = number_at(at, OPTIONS, 1);
-        size_t bytes = type ? sizes[(type - 1) % 10] * ((type + 9) / 10) : options;
-        if (type > 30 || offset + bytes > all->stride)
-            break;
-        record_field field = {
-            .kind = "Vuiuiuiuiff"[type > 10 ? 0 : type], .size = bytes, .offset = offset};
-        if (options & (HAS_SCALE | HAS_BASE)) {
-            field.scale = options & HAS_SCALE ? real_at(at, SCALE) : 1;
-            field.base = options & HAS_BASE ? real_at(at, BASE) : 0;
-        }
-        if (field.kind != 'V' &&
-            !records_add(input, (span){at + NAME, at + NAME + strnlen(at + NAME, NAME_BYTES)},
-                         field, why))
-            return false;
-        offset += bytes;
-    }
-    return true;
+    bool present = header[VERSION + 1] >= minor_version &&
+                   las_number(header, HEADER_BYTES, 2) >= offset + size;
+    return present ? las_number(header, offset, size) : 0;
 }
 
-/* The descriptions of any extra bytes are one of the records between the header and the points. */
-static span find_descriptors(const char *header, const char *points)
+/* Where the two counts differ, the specification has readers take the legacy one, unless that is 0.
+ */
+static uint64_t count_points(const char *header)
 {
-    enum { USER = 2, ID = 18, LENGTH = 20 };
-    const char *at = header + number_at(header, HEADER_BYTES, 2);
-    for (uint64_t left = number_at(header, RECORD_COUNT, 4);
-         left > 0 && points - at >= RECORD_HEADER; left--) {
-        size_t length = number_at(at, LENGTH, 2);
-        if (length > (size_t)(points - at - RECORD_HEADER))
-            break;
-        if (strncmp(at + USER, "LASF_Spec", ID - USER) == 0 && number_at(at, ID, 2) == 4)
-            return (span){at + RECORD_HEADER, at + RECORD_HEADER + length};
-        at += RECORD_HEADER + length;
-    }
-    return (span){points, points};
+    uint64_t legacy = las_number(header, OLD_POINT_COUNT, 4);
+    return legacy ? legacy : later_field(header, 4, POINT_COUNT, 8);
+}
+
+static void note_other_counts(const table *input, const records *all)
+{
+    const char *header = input->file.bytes.begin;
+    uint64_t count = later_field(header, 4, POINT_COUNT, 8);
+    bool has_tail =
+        later_field(header, 4, EXTENDED_OFFSET, 8) || later_field(header, 3, WAVEFORM_OFFSET, 8);
+    size_t room = (size_t)(input->file.bytes.end - all->data) / all->stride;
+    if (count && count != all->rows)
+        tell_user("%s: its header has two counts of points that differ; the legacy one, %zu, is "
+                  "taken, as the LAS specification says, and not %llu",
+                  input->file.name, all->rows, (unsigned long long)count);
+    else if (!has_tail && room > all->rows)
+        tell_user(
+            "%s: its header counts %zu points, and only those are read, but it has room for %s%zu",
+            input->file.name, all->rows, input->partial ? "at least " : "", room);
 }
 
 static bool locate_points(table *input, records *all, failure *why)
 {
     const char *header = input->file.bytes.begin;
-    size_t size = span_length(input->file.bytes);
-    size_t header_bytes = number_at(header, HEADER_BYTES, 2);
-    size_t start = number_at(header, POINT_OFFSET, 4);
-    if (start > size)
+    size_t header_bytes = las_number(header, HEADER_BYTES, 2);
+    size_t start = las_number(header, POINT_OFFSET, 4);
+    if (start > span_length(input->file.bytes))
         return refuse(input, "the file is truncated: it ends before its points start", why);
     if (header_bytes < SHORTEST_HEADER || header_bytes > start)
         return refuse(input, "the LAS header is damaged: its size is impossible", why);
-    bool modern = header[VERSION + 1] >= 4 && header_bytes >= POINT_COUNT + 8;
-    uint64_t count = modern ? number_at(header, POINT_COUNT, 8) : 0;
-    count = count ? count : number_at(header, OLD_POINT_COUNT, 4);
     all->data = header + start;
-    if (!records_follow(input, all->data, count, all->stride, why))
+    all->rows = count_points(header);
+    if (!records_follow(input, all->data, all->rows, all->stride, why))
         return false;
-    all->rows = count;
-    bool has_tail = (modern && number_at(header, EXTENDED_OFFSET, 8)) ||
-                    (header[VERSION + 1] >= 3 && header_bytes >= WAVEFORM_OFFSET + 8 &&
-                     number_at(header, WAVEFORM_OFFSET, 8));
-    if (!has_tail && (size - start) / all->stride > count)
-        tell_user(
-            "%s: its header counts %zu points, and only those are read, but it has room for %zu",
-            input->file.name, all->rows, (size - start) / all->stride);
-    return true;
+    uint64_t after = later_field(header, 4, EXTENDED_OFFSET, 8);
+    return !later_field(header, 4, EXTENDED_COUNT, 4) || after < start ||
+           (after - start) / all->stride >= all->rows ||
+           refuse(input,
+                  "the LAS header is damaged: it counts more points than lie before its extended "
+                  "records",
+                  why);
+}
+
+static las_directory locate_records(const table *input, const records *all)
+{
+    span bytes = input->file.bytes;
+    uint64_t after = later_field(bytes.begin, 4, EXTENDED_OFFSET, 8);
+    bool held = !input->partial && after >= (size_t)(all->data - bytes.begin) &&
+                after <= span_length(bytes);
+    return (las_directory){
+        .before = {bytes.begin + las_number(bytes.begin, HEADER_BYTES, 2), all->data},
+        .after = {held ? bytes.begin + after : bytes.end, bytes.end},
+        .before_count = las_number(bytes.begin, RECORD_COUNT, 4),
+        .after_count = later_field(bytes.begin, 4, EXTENDED_COUNT, 4)};
 }
 
 static bool open_las(table *input, failure *why)
@@ -204,25 +180,29 @@ static bool open_las(table *input, failure *why)
     const char *header = input->file.bytes.begin;
     if (span_length(input->file.bytes) < SHORTEST_HEADER)
         return refuse(input, "the file is truncated: it ends within the LAS header", why);
-    unsigned format = (unsigned)number_at(header, POINT_FORMAT, 1);
-    if (format & COMPRESSED)
-        return refuse(input,
-                      "is compressed LAZ; convert it to LAS with `laszip -i FILE.laz -o FILE.las` "
-                      "or `pdal translate FILE.laz FILE.las`",
-                      why);
-    if (header[VERSION] != 1 || header[VERSION + 1] < 0 || header[VERSION + 1] > 4)
-        return refuse(input, "the LAS version is not 1.0 to 1.4", why);
+    unsigned format = (unsigned)las_number(header, POINT_FORMAT, 1);
+    if (header[VERSION] != 1 || las_number(header, VERSION + 1, 1) > LATEST_MINOR_VERSION)
+        return refuse(input, "the LAS version is not 1.0 to 1.5", why);
     records *all = records_start(input, why);
     if (!all)
         return false;
-    all->stride = number_at(header, POINT_BYTES, 2);
+    all->stride = las_number(header, POINT_BYTES, 2);
     if (format >= sizeof point_bytes / sizeof *point_bytes || all->stride < point_bytes[format])
         return refuse(
             input, "the LAS point format is not 0 to 10, or its records are too short for it", why);
     (void)snprintf(input->description, sizeof input->description, "LAS 1.%d, point format %u",
                    header[VERSION + 1], format);
-    return locate_points(input, all, why) && add_standard_columns(input, format, why) &&
-           add_extra_columns(input, find_descriptors(header, all->data), point_bytes[format], why);
+    if (!locate_points(input, all, why))
+        return false;
+    las_directory directory = locate_records(input, all);
+    all->needs_whole_file = all->stride > point_bytes[format] && directory.after_count > 0 &&
+                            input->partial && !las_describes_extra_bytes(&directory);
+    if (input->options.share.part == 0 && !all->needs_whole_file)
+        note_other_counts(input, all);
+    return add_standard_columns(input, format, why) &&
+           las_add_extra_columns(input, &directory, point_bytes[format], why) &&
+           las_read_crs(input, &directory, las_number(header, GLOBAL_ENCODING, 2) & CRS_IS_WKT,
+                        why);
 }
 
 static bool is_las(span bytes)

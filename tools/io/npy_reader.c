@@ -207,8 +207,7 @@ static bool add_plain_columns(parser *p, const char *data)
     if (columns > TABLE_MAX_COLUMNS)
         return table_set_columns(p->input, columns, p->why);
     p->record_bytes = columns * p->plain.size;
-    if (p->input->partial && p->fortran_order && columns > 1)
-        return refuse(p, "an array in Fortran order cannot be read in pieces");
+    ((records *)p->input->state)->needs_whole_file = p->fortran_order && columns > 1;
     if (columns && !records_follow(p->input, data, p->extents[0], p->record_bytes, p->why))
         return false;
     for (size_t j = 0; j < columns; j++) {

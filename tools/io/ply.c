@@ -1,4 +1,5 @@
-/* Reads the vertices of a PLY file, text or binary. Each of their properties is a column. */
+/* Reads the vertices of a PLY file, text or binary. Each of their properties is a column, but
+ * for lists, which are passed over. */
 #include "io/numbers.h"
 #include "io/records.h"
 #include "io/text_layout.h"
@@ -30,20 +31,25 @@ static bool is_word(span word, const char *expected)
     return span_length(word) == strlen(expected) && span_starts_with(word, expected);
 }
 
+/* Empty at the end of the text. */
+static span take_word(span *text)
+{
+    while (text->begin < text->end && (unsigned char)*text->begin <= ' ')
+        text->begin++;
+    const char *begin = text->begin;
+    while (text->begin < text->end && (unsigned char)*text->begin > ' ')
+        text->begin++;
+    return (span){begin, text->begin};
+}
+
 static line take_line(span *text)
 {
     line found = {0};
-    const char *at = text->begin;
-    text->begin = next_line(at, text->end);
-    for (; found.count < MAX_WORDS; found.count++) {
-        while (at < text->begin && (unsigned char)*at <= ' ')
-            at++;
-        found.words[found.count].begin = at;
-        while (at < text->begin && (unsigned char)*at > ' ')
-            at++;
-        found.words[found.count].end = at;
-        if (span_length(found.words[found.count]) == 0)
-            break;
+    span own = {text->begin, next_line(text->begin, text->end)};
+    text->begin = own.end;
+    for (size_t i = 0; i < MAX_WORDS; i++) {
+        found.words[i] = take_word(&own);
+        found.count += span_length(found.words[i]) > 0;
     }
     return found;
 }
@@ -115,88 +121,167 @@ static bool skip_lines(header *h, uint64_t count)
     return true;
 }
 
-/* Steps over one binary row, and says whether its length was read from a list. */
-static bool skip_row(header *h, span properties, bool *has_list)
+static bool add_list(const header *h, line property, records *shape)
 {
+    record_list *list = &shape->lists[shape->list_count++];
+    record_field item;
+    if (!parse_type(h, property.words[2], &list->length) ||
+        !parse_type(h, property.words[3], &item))
+        return false;
+    list->offset = shape->stride;
+    list->item_bytes = item.size;
+    return h->text || list->length.kind != 'f' ||
+           refuse(h, "the PLY header is damaged: the length of a list is not an integer");
+}
+
+/* Sets the stride and the lists of an element's rows. Those of the table's own state get columns.
+ */
+static bool describe_rows(const header *h, span properties, records *shape)
+{
+    shape->lists =
+        pool_allocate(h->input->memory, count_line_ends(properties), sizeof *shape->lists, h->why);
+    if (!shape->lists)
+        return false;
     while (properties.begin < properties.end) {
         line next = take_line(&properties);
         if (next.count < 3 || !is_word(next.words[0], "property"))
             continue;
-        bool list = is_word(next.words[1], "list");
-        record_field length = {0};
-        record_field item;
-        if ((list && !parse_type(h, next.words[2], &length)) ||
-            !parse_type(h, next.words[list ? 3 : 1], &item) ||
-            (list && !records_fit(h->input, h->data, 1, length.size, h->why)))
+        if (is_word(next.words[1], "list")) {
+            if (!add_list(h, next, shape))
+                return false;
+            continue;
+        }
+        record_field field;
+        if (!parse_type(h, next.words[1], &field))
             return false;
-        uint64_t items = list ? load_unsigned(h->data, length.size, h->big_endian) : 1;
-        h->data += length.size;
-        if (!records_fit(h->input, h->data, items, item.size, h->why))
+        field.offset = shape->stride;
+        shape->stride += field.size;
+        if (shape == h->input->state && !records_add(h->input, next.words[2], field, h->why))
             return false;
-        h->data += items * item.size;
-        *has_list |= list;
     }
     return true;
+}
+
+/* Steps over binary rows with lists, and copies their other fields to `out` unless that is NULL. */
+static bool pass_lists(header *h, const records *shape, uint64_t count, char *out)
+{
+    span rest = {h->data, h->input->file.bytes.end};
+    size_t found = pack_records(shape, &rest, count, out);
+    h->data = rest.begin;
+    return found == count ||
+           FAIL(
+               h->why,
+               "%s: the file is truncated, or the length of a list is damaged: its header promises "
+               "%llu rows of an element, but only %zu follow",
+               h->input->file.name, (unsigned long long)count, found);
 }
 
 static bool skip_element(header *h, span properties, uint64_t count)
 {
     if (h->text)
         return skip_lines(h, count);
-    for (; count > 0; count--) {
-        const char *start = h->data;
-        bool has_list = false;
-        if (!skip_row(h, properties, &has_list))
+    records shape = {0};
+    if (count > 0 && !describe_rows(h, properties, &shape))
+        return false;
+    if (shape.list_count > 0)
+        return pass_lists(h, &shape, count, NULL);
+    if (shape.stride > 0 && !records_fit(h->input, h->data, count, shape.stride, h->why))
+        return false;
+    h->data += count * shape.stride;
+    return true;
+}
+
+/* ---- Binary vertices ---- */
+
+static bool take_binary_vertices(header *h, records *all)
+{
+    if (!records_follow(h->input, h->data, all->rows, all->stride, h->why))
+        return false;
+    if (all->list_count == 0 || h->input->partial)
+        return true;
+    char *packed = check_row_limit(h->input, all->rows, h->why)
+                       ? pool_allocate(h->input->memory, all->rows, all->stride, h->why)
+                       : NULL;
+    all->data = packed;
+    return packed && pass_lists(h, all, all->rows, packed);
+}
+
+/* ---- Vertices as text ---- */
+
+/* Overwrites the lists in one vertex's line with blanks. False if one is not whole. */
+static bool blank_lists(const header *h, char *text, span rest)
+{
+    const records *all = h->input->state;
+    size_t field = 0;
+    for (const record_list *list = all->lists; list < all->lists + all->list_count; list++) {
+        for (; field < h->input->column_count && all->fields[field].offset < list->offset; field++)
+            take_word(&rest);
+        span length = take_word(&rest);
+        int64_t items = 0;
+        if (parse_int64(length.begin, length.end, &items) != length.end || items < 0)
             return false;
-        size_t size = (size_t)(h->data - start);
-        if (!has_list) {
-            bool fits = size == 0 || records_fit(h->input, start, count, size, h->why);
-            h->data = fits ? start + count * size : start;
-            return fits;
-        }
+        for (; items > 0; items--)
+            if (span_length(take_word(&rest)) == 0)
+                return false;
+        memset(text + (length.begin - text), ' ', (size_t)(rest.begin - length.begin));
     }
+    return true;
+}
+
+/* Puts a copy without lists in the place of the text, in which all lines stay where they are. */
+static bool drop_lists(const header *h, span *text, span *vertices)
+{
+    size_t size = (size_t)(vertices->end - text->begin);
+    char *copy = pool_string(h->input->memory, text->begin, size, h->why);
+    if (!copy)
+        return false;
+    *vertices = (span){copy + (vertices->begin - text->begin), copy + size};
+    *text = (span){copy, copy + size};
+    for (const char *at = vertices->begin; at < vertices->end;) {
+        span own = {at, next_line(at, vertices->end)};
+        if (span_length(take_word(&(span){own.begin, own.end})) > 0 && !blank_lists(h, copy, own))
+            return FAIL(h->why, "%s: line %zu: a list lacks its length, or some of its items",
+                        h->input->file.name, 1 + count_line_ends((span){copy, at}));
+        at = own.end;
+    }
+    return true;
+}
+
+/* The vertices' lines are a text table with nothing left to detect. */
+static bool take_text_vertices(header *h, records *all)
+{
+    table *input = h->input;
+    all->needs_whole_file = true;
+    if (input->partial)
+        return true;
+    if (!check_row_limit(input, all->rows, h->why) || !skip_lines(h, all->rows))
+        return false;
+    span vertices = {all->data, h->data};
+    input->text = input->file.bytes;
+    text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, h->why);
+    if (!layout || (all->list_count > 0 && !drop_lists(h, &input->text, &vertices)))
+        return false;
+    layout->body = (scanner){vertices.begin, vertices.end, ' '};
+    layout->form = (row_form){.columns = input->column_count,
+                              .info = input->columns,
+                              .geometry_column = NO_COLUMN,
+                              .quotes = QUOTES_STRICT};
+    input->state = layout;
+    input->options.decimal = '.';
+    input->format = &text_format;
     return true;
 }
 
 static bool add_vertices(header *h, span properties, uint64_t count)
 {
     records *all = h->input->state;
-    while (properties.begin < properties.end) {
-        line next = take_line(&properties);
-        record_field field;
-        if (next.count < 3 || !is_word(next.words[0], "property"))
-            continue;
-        if (is_word(next.words[1], "list"))
-            return refuse(h,
-                          "its vertices have a list among their properties, which cannot be read");
-        if (!parse_type(h, next.words[1], &field))
-            return false;
-        field.offset = all->stride;
-        all->stride += field.size;
-        if (!records_add(h->input, next.words[2], field, h->why))
-            return false;
-    }
     all->data = h->data;
     all->rows = count;
-    if (all->stride == 0)
-        return refuse(h, "its vertices have no properties");
-    return h->text ? skip_lines(h, count)
-                   : records_follow(h->input, h->data, count, all->stride, h->why);
-}
-
-/* The vertices' lines are then a text table with nothing left to detect. */
-static bool hand_to_text_reader(const header *h)
-{
-    table *input = h->input;
-    text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, h->why);
-    if (!layout)
+    if (!describe_rows(h, properties, all))
         return false;
-    layout->body = (scanner){((const records *)input->state)->data, h->data, ' '};
-    input->state = layout;
-    input->text = input->file.bytes;
-    input->options.decimal = '.';
-    input->format = &text_format;
-    return true;
+    if (all->stride == 0)
+        return refuse(h, "its vertices have no properties, or only lists");
+    return h->text ? take_text_vertices(h, all) : take_binary_vertices(h, all);
 }
 
 static bool open_ply(table *input, failure *why)
@@ -217,8 +302,7 @@ static bool open_ply(table *input, failure *why)
             count < 0)
             return refuse(&h, "the PLY header is damaged: an element lacks its count");
         if (is_word(element.words[1], "vertex"))
-            return add_vertices(&h, take_properties(&h), (uint64_t)count) &&
-                   (!h.text || hand_to_text_reader(&h));
+            return add_vertices(&h, take_properties(&h), (uint64_t)count);
         if (!skip_element(&h, take_properties(&h), (uint64_t)count))
             return false;
     }

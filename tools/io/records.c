@@ -2,6 +2,8 @@
 
 #include "io/encoding.h"
 
+#include <float.h>
+
 enum { ROWS_PER_THREAD = 1 << 15 };
 
 records *records_start(table *input, failure *why)
@@ -45,6 +47,52 @@ bool records_fit(const table *input, const char *data, uint64_t rows, size_t siz
                 "%s: the file is truncated: its header promises %llu rows of %zu bytes, but only "
                 "%zu bytes follow",
                 input->file.name, (unsigned long long)rows, size, held);
+}
+
+bool check_row_limit(const table *input, uint64_t rows, failure *why)
+{
+    return rows <= RF_MAX_ROWS ||
+           FAIL(why, "%s: its header promises %llu rows, more than the limit of %u",
+                input->file.name, (unsigned long long)rows, RF_MAX_ROWS);
+}
+
+/* Where the row that `bytes` starts with ends, or NULL if that is beyond them. Its fields go to
+ * `out`, unless that is NULL. */
+static const char *pass_row(const records *all, span bytes, char *out)
+{
+    for (size_t i = 0, done = 0; i <= all->list_count; i++) {
+        const record_list *list = i < all->list_count ? &all->lists[i] : NULL;
+        size_t fields = (list ? list->offset : all->stride) - done;
+        if (fields + (list ? list->length.size : 0) > span_length(bytes))
+            return NULL;
+        if (out)
+            memmove(out + done, bytes.begin, fields);
+        done += fields;
+        bytes.begin += fields;
+        if (!list)
+            break;
+        uint64_t items = load_unsigned(bytes.begin, list->length.size, list->length.big_endian);
+        bool negative = list->length.kind == 'i' && items >> (8 * list->length.size - 1);
+        bytes.begin += list->length.size;
+        if (negative || items > span_length(bytes) / list->item_bytes)
+            return NULL;
+        bytes.begin += items * list->item_bytes;
+    }
+    return bytes.begin;
+}
+
+size_t pack_records(const records *all, span *bytes, size_t rows, char *out)
+{
+    for (size_t row = 0; row < rows; row++) {
+        /* A row that is not whole must stay as it is. */
+        const char *end = pass_row(all, *bytes, NULL);
+        if (!end)
+            return row;
+        if (out)
+            pass_row(all, *bytes, out + row * all->stride);
+        bytes->begin = end;
+    }
+    return rows;
 }
 
 uint64_t load_unsigned(const char *at, size_t size, bool big_endian)
@@ -96,8 +144,21 @@ static double float_as_real(uint64_t bits, size_t size)
     return size == 2 ? half_as_real(bits) : cast.narrow;
 }
 
+static bool is_no_data(const char *at, const record_field *field)
+{
+    if (field->kind != 'f')
+        return (uint64_t)load_integer(at, field) == field->no_data;
+    double value = float_as_real(load_unsigned(at, field->size, field->big_endian), field->size);
+    double marker = float_as_real(field->no_data, sizeof marker);
+    /* A writer may state -9999.9 in full, and its floats have that rounded. */
+    return value == marker ||
+           (field->size == 4 && fabs(marker) <= FLT_MAX && value == (float)marker);
+}
+
 double load_real(const char *at, const record_field *field)
 {
+    if (field->has_no_data && is_no_data(at, field))
+        return NAN;
     double number = 0;
     if (field->kind == 'f')
         number = float_as_real(load_unsigned(at, field->size, field->big_endian), field->size);
@@ -126,7 +187,7 @@ static bool view_in_place(const records *all, column_list list, rf_array *view)
     for (size_t i = 0; i < list.count; i++) {
         const record_field *field = &all->fields[list.positions[i]];
         if (field->kind != 'f' || field->size < 4 || field->size != first->size ||
-            field->scale != 0 || field->big_endian != HOST_IS_BIG_ENDIAN ||
+            field->scale != 0 || field->has_no_data || field->big_endian != HOST_IS_BIG_ENDIAN ||
             field->offset != first->offset + i * (size_t)step)
             return false;
     }
@@ -167,7 +228,29 @@ static bool read_coordinates(const table *input, column_list list, rf_array *vie
     return true;
 }
 
-static bool read_numbers(const table *input, size_t position, column *values, failure *why)
+static bool has_gaps(const records *all, size_t position)
+{
+    const record_field *field = &all->fields[position];
+    for (size_t row = 0; field->has_no_data && row < all->rows; row++)
+        if (is_no_data(cell_at(all, row, position), field))
+            return true;
+    return false;
+}
+
+static bool mark_gaps(const table *input, size_t position, column *values, failure *why)
+{
+    const records *all = input->state;
+    int64_t *witnesses = pool_allocate(input->memory, all->rows, sizeof *witnesses, why);
+    for (size_t row = 0; witnesses && row < all->rows; row++)
+        witnesses[row] = -(int64_t)is_no_data(cell_at(all, row, position), &all->fields[position]);
+    values->witnesses = witnesses;
+    return witnesses != NULL;
+}
+
+/* Integers stay exact beside gaps if the reader `heeds_witnesses`. For any other they become reals,
+ * whose NaN it cannot take for a value. */
+static bool read_numbers(const table *input, size_t position, bool heeds_witnesses, column *values,
+                         failure *why)
 {
     const records *all = input->state;
     const record_field *field = &all->fields[position];
@@ -176,7 +259,11 @@ static bool read_numbers(const table *input, size_t position, column *values, fa
                      : NULL;
     if (!data)
         return false;
-    values->type = field->kind == 'f' || field->scale != 0 ? COLUMN_REAL : COLUMN_INTEGER;
+    bool whole = field->kind != 'f' && field->scale == 0;
+    bool gaps = whole && has_gaps(all, position);
+    if (gaps && heeds_witnesses && !mark_gaps(input, position, values, why))
+        return false;
+    values->type = whole && (!gaps || heeds_witnesses) ? COLUMN_INTEGER : COLUMN_REAL;
     values->data = data;
 #pragma omp parallel for num_threads(team_size(input))
     for (size_t row = 0; row < all->rows; row++) {
@@ -188,7 +275,7 @@ static bool read_numbers(const table *input, size_t position, column *values, fa
     for (size_t row = 0; values->type == COLUMN_INTEGER && field->kind == 'u' && field->size == 8 &&
                          row < all->rows;
          row++)
-        if (column_integer(values, row) < 0) {
+        if (column_integer(values, row) < 0 && !column_is_empty(values, row)) {
             table_blame(input, row, position, "the integer does not fit in int64", why);
             return false;
         }
@@ -233,13 +320,16 @@ bool read_records(table *input, const table_request *request, table_data *data, 
         all->data += all->rows ? input->rows_before * all->stride : 0;
     }
     data->rows = all->rows;
-    bool done = read_coordinates(input, request->coordinates, &data->coordinates, why);
+    bool done = check_row_limit(input, all->rows, why) &&
+                read_coordinates(input, request->coordinates, &data->coordinates, why);
     for (size_t i = 0; done && i < request->values.count; i++)
-        done = read_numbers(input, request->values.positions[i], &data->values[i], why);
+        done = read_numbers(input, request->values.positions[i], request->lenient, &data->values[i],
+                            why);
     for (size_t i = 0; done && i < request->copies.count; i++) {
         size_t position = request->copies.positions[i];
         bool text = all->fields[position].kind == 'S' || all->fields[position].kind == 'U';
-        done = (text ? read_texts : read_numbers)(input, position, &data->copies[i], why);
+        done = text ? read_texts(input, position, &data->copies[i], why)
+                    : read_numbers(input, position, true, &data->copies[i], why);
     }
     return done;
 }

@@ -1,13 +1,10 @@
 #include "io/stream.h"
 
+#include "io/preview.h"
 #include "io/records.h"
 #include "io/text_layout.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <sys/stat.h>
-#include <unistd.h>
-#include <zlib.h>
 
 #ifndef STREAM_PIECE_BYTES /* a fuzzer needs small ones */
 #define STREAM_PIECE_BYTES (4 << 20)
@@ -23,19 +20,13 @@ static const char *name_of(const stream *input)
 /* Reads until the buffer holds that much, or the file ends. */
 static bool fill(stream *input, size_t wanted, failure *why)
 {
-    while (!input->at_end && input->held < wanted) {
-        size_t step = wanted - input->held < PIECE_BYTES ? wanted - input->held : PIECE_BYTES;
-        int got = gzread(input->file, input->buffer + input->held, (unsigned)step);
-        int error = Z_OK;
-        gzerror(input->file, &error);
-        if (error == Z_ERRNO)
-            return FAIL(why, "%s: cannot read: %s", name_of(input), strerror(errno));
-        if (got < 0 || error != Z_OK)
-            return FAIL(why, "%s: the gzip file is %s", name_of(input),
-                        error == Z_BUF_ERROR ? "truncated" : "damaged");
-        input->held += (size_t)got;
-        input->at_end = (size_t)got < step;
-    }
+    if (input->at_end || input->held >= wanted)
+        return true;
+    size_t got = 0;
+    if (!inflow_read(&input->file, input->buffer + input->held, wanted - input->held, &got, why))
+        return false;
+    input->held += got;
+    input->at_end = input->held < wanted;
     return true;
 }
 
@@ -48,26 +39,26 @@ static const char *last_line_end(span text)
     return end;
 }
 
-/* Leaves out a last record whose quoted field goes on in the next piece. */
-static void end_at_record(stream *input)
+/* The end of the records that can be read without the next piece. A quoted field may go on there,
+ * and only what follows empty rows tells whether they are amid the data. */
+static const char *last_settled_record(const text_layout *layout)
 {
-    scanner *body = &((text_layout *)input->contents.state)->body;
-    input->rest[0] = (span){body->end, body->end};
-    if (input->at_end || !memchr(body->at, '"', (size_t)(body->end - body->at)))
-        return;
-    for (scanner text = *body; text.at < text.end;) {
-        if (skip_non_row(&input->contents, &text))
+    scanner text = layout->body;
+    const char *tail = find_tail(text);
+    if (tail == text.at)
+        return text.end;
+    if (!memchr(text.at, '"', (size_t)(text.end - text.at)))
+        return next_line(tail, text.end);
+    while (text.at < tail) {
+        if (pass_line(&layout->form, &text) != LINE_ROW)
             continue;
-        const char *start = text.at;
-        field_end end = FIELD_MORE;
-        while (end == FIELD_MORE)
-            end = next_field(&text, &(text_cell){0});
-        if (end == FIELD_BAD_QUOTE) {
-            /* At the start of a piece it is a fault, for the reader to report. */
-            input->rest[0].begin = body->end = start > body->at ? start : body->end;
-            return;
-        }
+        record row = split_record(&layout->form, text);
+        /* A whole piece has not closed a quote at its start: that is text, or else a fault. */
+        if (row.unclosed && text.at > layout->body.at)
+            break;
+        text.at = row.end;
     }
+    return text.at;
 }
 
 /* ---- Opening ---- */
@@ -94,7 +85,8 @@ static bool open_in_pieces(stream *input)
     input->rows_left = all->rows;
     input->rest[1] = (span){all->data, bytes.end};
     /* A header that reaches the end of the piece may go on. */
-    return all->data < bytes.end && all->stride > 0 && all->stride <= PIECE_BYTES;
+    return !all->needs_whole_file && all->data < bytes.end && all->stride > 0 &&
+           all->stride <= PIECE_BYTES;
 }
 
 static bool open_whole(stream *input, const char *path, table blank, failure *why)
@@ -106,7 +98,10 @@ static bool open_whole(stream *input, const char *path, table blank, failure *wh
         S_ISREG(status.st_mode))
         return table_open(&input->contents, path, &blank.options, blank.memory, why);
     while (!input->at_end) {
-        char *larger = pool_allocate(blank.memory, input->held, 2, why);
+        span start = {input->buffer, input->buffer + input->held};
+        char *larger = preview_passes(&blank.file, start, why)
+                           ? pool_allocate(blank.memory, input->held, 2, why)
+                           : NULL;
         if (!larger)
             return false;
         memcpy(larger, input->buffer, input->held);
@@ -126,14 +121,8 @@ bool stream_open(stream *input, const char *path, const table_options *options, 
     table blank = {
         .file.name = standard ? "standard input" : path, .options = *options, .memory = memory};
     *input = (stream){.contents = blank};
-    int descriptor = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return FAIL(why, "%s: cannot open: %s", blank.file.name, strerror(errno));
-    input->file = gzdopen(descriptor, "rb");
-    if (!input->file) {
-        close(descriptor);
-        return FAIL(why, "%s: out of memory", blank.file.name);
-    }
+    if (!inflow_open(&input->file, path, blank.file.name, why))
+        return false;
     /* A record that was decoded for the first piece may have grown threefold. */
     input->buffer = pool_allocate(memory, BUFFER_BYTES, 1, why);
     return input->buffer && fill(input, PIECE_BYTES, why) &&
@@ -143,8 +132,7 @@ bool stream_open(stream *input, const char *path, const table_options *options, 
 
 void stream_close(stream *input)
 {
-    if (input->file)
-        (void)gzclose(input->file);
+    inflow_close(&input->file);
     if (input->contents.memory)
         pool_free(input->contents.memory, input->buffer);
     pool_release(&input->piece);
@@ -169,17 +157,32 @@ static bool refill(stream *input, failure *why)
     return fill(input, PIECE_BYTES, why);
 }
 
+/* Makes the table's rows of the whole records in the buffer. */
+static void take_records(stream *input, records *all)
+{
+    span rest = {input->buffer, input->buffer + input->held};
+    all->data = input->buffer;
+    if (all->list_count > 0) {
+        all->rows = pack_records(all, &rest, input->rows_left, input->buffer);
+    } else {
+        size_t held = input->held / all->stride;
+        all->rows = held < input->rows_left ? held : input->rows_left;
+        rest.begin += all->rows * all->stride;
+    }
+    input->rows_left -= all->rows;
+    input->rest[1] = rest;
+    input->ended = input->rows_left == 0;
+}
+
 static bool next_records(stream *input, failure *why)
 {
     records *all = input->contents.state;
     if (!refill(input, why))
         return false;
-    all->data = input->buffer;
-    all->rows =
-        input->held / all->stride < input->rows_left ? input->held / all->stride : input->rows_left;
-    input->rows_left -= all->rows;
-    input->rest[1] = (span){input->buffer + all->rows * all->stride, input->buffer + input->held};
-    input->ended = input->rows_left == 0;
+    take_records(input, all);
+    if (!input->at_end && !input->ended && all->rows == 0)
+        return FAIL(why, "%s: row %zu is longer than a stream's limit of 4 MiB", name_of(input),
+                    input->contents.rows_before + 1);
     if (input->at_end && !input->ended)
         return FAIL(why,
                     "%s: the file is truncated: it lacks %zu of the rows that its header promises",
@@ -196,6 +199,18 @@ static bool next_records(stream *input, failure *why)
     return !surplus || input->contents.format != &npy_format ||
            FAIL(why, "%s: %zu bytes follow the array; a file must hold one array only",
                 name_of(input), surplus);
+}
+
+/* Records that had to be loaded whole are still converted a piece at a time. */
+static void next_slice(stream *input)
+{
+    records *all = input->contents.state;
+    size_t most = all->stride ? PIECE_BYTES / all->stride + 1 : SIZE_MAX;
+    input->rows_left = input->started ? input->rows_left : all->rows;
+    all->data += input->rows * all->stride;
+    all->rows = input->rows_left < most ? input->rows_left : most;
+    input->rows_left -= all->rows;
+    input->ended = input->rows_left == 0;
 }
 
 static bool next_text(stream *input, const table_request *request, failure *why)
@@ -215,7 +230,10 @@ static bool next_text(stream *input, const table_request *request, failure *why)
         layout->body.at = contents->text.begin;
         layout->body.end = contents->text.end;
     }
-    end_at_record(input);
+    layout->continues = !input->at_end;
+    input->rest[0] = (span){layout->continues ? last_settled_record(layout) : layout->body.end,
+                            layout->body.end};
+    layout->body.end = input->rest[0].begin;
     input->lines = count_line_ends((span){contents->text.begin, layout->body.end});
     input->ended = input->at_end;
     decimal_mark mark = detect_decimal_mark(contents, layout, request);
@@ -236,6 +254,9 @@ bool stream_read(stream *input, const table_request *request, table_data *data, 
     if (contents->partial && !(contents->format == &text_format ? next_text(input, request, why)
                                                                 : next_records(input, why)))
         return false;
+    if (!contents->partial && contents->format->read == read_records &&
+        !contents->options.share.parts)
+        next_slice(input);
     if (contents->partial)
         contents->options.share = (table_share){0};
     contents->memory = &input->piece;

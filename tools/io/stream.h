@@ -1,16 +1,17 @@
 /* A table that is read in pieces, in memory that does not grow with it. Text in UTF-8 or a one-byte
  * encoding, and the binary records of .npy, LAS and PLY, are read so, with or without gzip.
- * Anything else comes as one piece. */
+ * Anything else is loaded whole. */
 #ifndef RANGEFOLD_STREAM_H
 #define RANGEFOLD_STREAM_H
 
+#include "io/inflow.h"
 #include "io/table.h"
 
 typedef struct stream {
     table contents;
     bool ended; /* no piece is left */
 
-    struct gzFile_s *file;
+    inflow file;
     char *buffer;
     size_t held;
     span rest[2]; /* what the next piece starts with */

@@ -16,11 +16,8 @@ static field_end quoted_field(scanner *text, text_cell *cell)
     }
 }
 
-field_end next_field(scanner *text, text_cell *cell)
+static inline field_end unquoted_field(scanner *text, text_cell *cell)
 {
-    skip_blanks(text);
-    if (text->at < text->end && *text->at == '"')
-        return quoted_field(text, cell);
     const char *begin = text->at;
     const char *at = begin;
     int delimiter = (unsigned char)text->delimiter;
@@ -32,6 +29,20 @@ field_end next_field(scanner *text, text_cell *cell)
     *cell = (text_cell){{begin, at}, false};
     text->at = at;
     return finish_field(text);
+}
+
+field_end next_field(scanner *text, text_cell *cell)
+{
+    skip_blanks(text);
+    if (text->at < text->end && *text->at == '"')
+        return quoted_field(text, cell);
+    return unquoted_field(text, cell);
+}
+
+field_end next_literal_field(scanner *text, text_cell *cell)
+{
+    skip_blanks(text);
+    return unquoted_field(text, cell);
 }
 
 const char *next_line(const char *at, const char *end)
@@ -79,18 +90,4 @@ span trimmed(span text)
             break;
     }
     return text;
-}
-
-bool skip_empty_record(scanner *text)
-{
-    scanner ahead = *text;
-    field_end end = FIELD_MORE;
-    while (end == FIELD_MORE) {
-        text_cell cell;
-        end = next_field(&ahead, &cell);
-        if (end == FIELD_BAD_QUOTE || span_length(trimmed(cell.text)) > 0)
-            return false;
-    }
-    *text = ahead;
-    return true;
 }

@@ -51,6 +51,8 @@ static inline field_end finish_field(scanner *text)
 
 /* Gives the next field without its quotes and the blanks around it. */
 field_end next_field(scanner *text, text_cell *cell);
+/* The same where a quote is a character like any other. */
+field_end next_literal_field(scanner *text, text_cell *cell);
 
 /* The start of the line after the one that `at` is in. */
 const char *next_line(const char *at, const char *end);
@@ -58,8 +60,5 @@ size_t count_line_ends(span text);
 
 /* Without spaces, tabs and no-break spaces at either end. */
 span trimmed(span text);
-
-/* Steps over the next line if it holds only blanks, delimiters and empty quotes. */
-bool skip_empty_record(scanner *text);
 
 #endif

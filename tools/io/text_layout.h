@@ -2,12 +2,16 @@
 #ifndef RANGEFOLD_TEXT_LAYOUT_H
 #define RANGEFOLD_TEXT_LAYOUT_H
 
-#include "io/table.h"
 #include "io/text_cells.h"
-#include "io/text_fields.h"
+#include "io/text_notes.h"
 
+/* The state of a text table. */
 typedef struct text_layout {
-    scanner body; /* what follows the header */
+    scanner body; /* what follows the header; in a stream, the piece that is read next */
+    row_form form;
+    bool continues;   /* another piece follows the body */
+    char remark[200]; /* a guess about the header that the user has yet to be told, or "" */
+    text_ledger ledger;
 } text_layout;
 
 /* Sets the body, and the table's columns, from the first records of input->text. */
@@ -17,10 +21,13 @@ bool detect_layout(table *input, text_layout *layout, failure *why);
 decimal_mark detect_decimal_mark(const table *input, const text_layout *layout,
                                  const table_request *request);
 
-/* Steps over the next record if it is no row: an empty one, or a comment. */
-bool skip_non_row(const table *input, scanner *text);
+/* Steps over the next line if it is no row. */
+static inline bool skip_non_row(const table *input, scanner *text)
+{
+    return pass_line(&((const text_layout *)input->state)->form, text) != LINE_ROW;
+}
 
-/* Steps over the next record, or over its first line if its quotes are bad. */
-void skip_record(scanner *text);
+/* Fails if a line is longer than the limit. */
+bool check_line_lengths(const char *name, span text, failure *why);
 
 #endif

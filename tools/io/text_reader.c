@@ -4,154 +4,14 @@
  * parses straight into its own part of the final arrays. A cut may fall inside a quoted field; that
  * shows when the chunk before runs past it, and the chunk is then parsed again from there. */
 #include "io/encoding.h"
-#include "io/numbers.h"
-#include "io/text_layout.h"
+#include "io/text_chunks.h"
+#include "io/text_sample.h"
 #include "io/text_totals.h"
 
 #include <math.h>
 #include <stdio.h>
 
-enum { CHUNK_BYTES = 1 << 18, MAX_LINE_BYTES = 64 << 20 };
-
-/* What the cells of a value column have been, other than integers. */
-enum { SAW_FRACTION = 1, SAW_GAP = 2 };
-
-/* Where the cells of a column go. A column that is requested twice has two. */
-typedef struct target {
-    struct target *next;
-    double *reals;
-    size_t stride;
-    int64_t *integers; /* beside the reals, for a value column */
-    size_t value;      /* which value column */
-    text_cell *cells;  /* instead of the numbers, for a copy */
-} target;
-
-typedef enum fault_kind { FAULT_NONE, FAULT_QUOTE, FAULT_FIELDS, FAULT_NUMBER } fault_kind;
-
-typedef struct chunk {
-    span text;        /* its rows are those that start in here */
-    const char *stop; /* the end of its last record */
-    size_t slot;      /* of its first row in the arrays */
-    size_t rows;
-    unsigned char *seen; /* for each value column */
-    fault_kind fault;    /* in the row after its last */
-    size_t fault_column;
-    span fault_cell;
-} chunk;
-
-typedef struct column_plan {
-    target *targets;
-    bool plain; /* wanted once, as a coordinate, with a decimal point */
-} column_plan;
-
-typedef struct reading {
-    table *input;
-    const table_request *request;
-    scanner body;
-    decimal_mark mark;
-    column_plan *plans; /* for each column of the file */
-    double *coordinates;
-    target *values;
-    target *copies;
-    size_t copy_count;
-    chunk *chunks;
-    size_t chunk_count;
-    size_t slots;
-} reading;
-
-static bool set_fault(chunk *part, fault_kind kind, size_t position, span cell)
-{
-    part->fault = kind;
-    part->fault_column = position;
-    part->fault_cell = cell;
-    return false;
-}
-
-static bool store_cell(const reading *job, chunk *part, const target *to, text_cell cell)
-{
-    size_t slot = part->slot + part->rows;
-    for (; to; to = to->next) {
-        if (to->cells) {
-            to->cells[slot] = cell;
-            continue;
-        }
-        number value;
-        if (!cell_number(cell.text, job->mark, &value)) {
-            bool gap = job->input->options.ragged && cell.text.begin == cell.text.end;
-            /* A number with the wrong decimal mark is not missing, and skipping it would hide that.
-             */
-            if (!gap && (!job->request->lenient || is_number(classify_cell(cell.text))))
-                return false;
-            value = (number){.real = NAN};
-        }
-        to->reals[slot * to->stride] = value.real;
-        if (to->integers && value.is_integer)
-            to->integers[slot] = value.integer;
-        int seen = isnan(value.real) && job->request->lenient ? SAW_GAP : SAW_FRACTION;
-        if (to->integers && !value.is_integer && !(part->seen[to->value] & seen))
-            part->seen[to->value] |= seen;
-    }
-    return true;
-}
-
-/* Nearly every cell is a bare number, whose end the number parser finds by itself. Anything else
- * leaves the scanner where it was. */
-static field_end parse_plain_field(scanner *text, double *value)
-{
-    scanner ahead = *text;
-    skip_blanks(&ahead);
-    ahead.at = parse_double(ahead.at, ahead.end, value);
-    field_end end = ahead.at ? finish_field(&ahead) : FIELD_BAD_QUOTE;
-    if (end != FIELD_BAD_QUOTE)
-        *text = ahead;
-    return end;
-}
-
-static bool parse_row(const reading *job, chunk *part, scanner *text)
-{
-    size_t columns = job->input->column_count;
-    size_t fields = 0;
-    bool surplus = false;
-    for (field_end end = FIELD_MORE; end == FIELD_MORE; fields++) {
-        column_plan plan = fields < columns ? job->plans[fields] : (column_plan){0};
-        if (plan.plain) {
-            const target *to = plan.targets;
-            end = parse_plain_field(text, &to->reals[(part->slot + part->rows) * to->stride]);
-            if (end != FIELD_BAD_QUOTE)
-                continue;
-        }
-        text_cell cell;
-        end = next_field(text, &cell);
-        if (end == FIELD_BAD_QUOTE)
-            return set_fault(part, FAULT_QUOTE, fields < columns ? fields : NO_COLUMN, cell.text);
-        if (plan.targets && !store_cell(job, part, plan.targets, cell))
-            return set_fault(part, FAULT_NUMBER, fields, cell.text);
-        surplus |= fields >= columns && span_length(cell.text) > 0;
-    }
-    for (; job->input->options.ragged && fields < columns; fields++)
-        store_cell(job, part, job->plans[fields].targets, (text_cell){{text->at, text->at}, false});
-    if (fields < columns || surplus)
-        return set_fault(part, FAULT_FIELDS, fields, (span){0});
-    return true;
-}
-
-static void parse_chunk(const reading *job, chunk *shared)
-{
-    /* A copy, because neighbouring chunks share cache lines. */
-    chunk part = {.text = shared->text, .slot = shared->slot, .seen = shared->seen};
-    memset(part.seen, 0, job->request->values.count * sizeof *part.seen);
-    scanner text = {part.text.begin, job->body.end, job->body.delimiter};
-    while (text.at < part.text.end) {
-        bool starts_number = *text.at >= '-' && *text.at <= '9';
-        if (!starts_number && skip_non_row(job->input, &text))
-            continue;
-        if (!parse_row(job, &part, &text))
-            break;
-        part.rows++;
-    }
-    part.stop = text.at;
-    *shared = part;
-}
+enum { CHUNK_BYTES = 1 << 18 };
 
 static int team_size(const reading *job)
 {
@@ -232,22 +92,6 @@ static bool plan_columns(reading *job, failure *why)
     return true;
 }
 
-static const char *delimiter_name(char delimiter)
-{
-    switch (delimiter) {
-    case ',':
-        return "commas";
-    case ';':
-        return "semicolons";
-    case '\t':
-        return "tabs";
-    case '|':
-        return "bars";
-    default:
-        return "spaces";
-    }
-}
-
 static void report_fault(const reading *job, const chunk *part, size_t row, failure *why)
 {
     char cause[256] = "a quote is not closed, or text follows the closing quote";
@@ -257,13 +101,15 @@ static void report_fault(const reading *job, const chunk *part, size_t row, fail
     if (part->fault == FAULT_FIELDS) {
         (void)snprintf(cause, sizeof cause,
                        "has %zu field%s, but the table has %zu, separated by %s", position,
-                       position == 1 ? "" : "s", job->input->column_count,
+                       position == 1 ? "" : "s", job->form.columns,
                        delimiter_name(job->body.delimiter));
         position = NO_COLUMN;
     }
     table_blame(job->input, row, position, cause, why);
     if (part->fault == FAULT_NUMBER && !is_number(classify_cell(part->fault_cell)))
         failure_append(why, SKIP_ADVICE);
+    if (part->fault == FAULT_QUOTE)
+        failure_append(why, "; give --quotes no if quotes are text");
     if (row + job->input->rows_before == 0 && !job->input->has_names)
         failure_append(why, "; if this line is no data, start it with #, or see --header and "
                             "--delimiter");
@@ -287,6 +133,17 @@ static void close_gap(const reading *job, const chunk *part, size_t row)
         move_rows(job->copies[i].cells, sizeof(text_cell), part, row);
 }
 
+static bool enter_chunk(const reading *job, const chunk *part, failure *why)
+{
+    text_ledger *ledger = &((text_layout *)job->input->state)->ledger;
+    enter_doubts(ledger, part->doubtful);
+    if (part->has_counts)
+        return enter_counts(ledger, job->input, &job->form,
+                            (scanner){part->text.begin, part->stop, job->body.delimiter}, why);
+    ledger->found += part->rows;
+    return true;
+}
+
 static bool join_chunks(const reading *job, size_t *rows, failure *why)
 {
     const char *reached = job->body.at;
@@ -300,6 +157,8 @@ static bool join_chunks(const reading *job, size_t *rows, failure *why)
             report_fault(job, part, *rows + part->rows, why);
             return false;
         }
+        if (!enter_chunk(job, part, why))
+            return false;
         if (part->slot != *rows)
             close_gap(job, part, *rows);
         *rows += part->rows;
@@ -330,14 +189,36 @@ static void hand_over(const reading *job, table_data *data)
     }
 }
 
-static bool read_text(table *input, const table_request *request, table_data *data, failure *why)
+/* An empty row keeps its number wherever it can stand as a row: as one that is left out for lack of
+ * a number, or as a polygon that holds nothing. */
+static reading start_reading(table *input, const table_request *request)
 {
-    const text_layout *layout = input->state;
-    reading job = {.input = input, .request = request, .body = layout->body};
+    text_layout *layout = input->state;
+    bool polygons =
+        input->has_polygons && request->coordinates.count == 0 && request->copies.count > 0;
+    layout->form.keeps_empty_rows = (request->lenient && !input->options.ragged) || polygons;
+    layout->form.tail = find_tail(layout->body);
+    reading job = {
+        .input = input,
+        .request = request,
+        .body = layout->body,
+        .form = layout->form,
+        .next_field = layout->form.quotes == QUOTES_LITERAL ? next_literal_field : next_field,
+        .hash_may_be_data = !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
+        .mark = detect_decimal_mark(input, layout, request),
+        .copy_count = request->copies.count};
     if (input->options.share.part > 0)
         job.body.end = job.body.at;
-    job.copy_count = request->copies.count;
-    job.mark = detect_decimal_mark(input, layout, request);
+    else if (*layout->remark)
+        tell_user("%s: %s", input->file.name, layout->remark);
+    *layout->remark = 0;
+    return job;
+}
+
+static bool read_text(table *input, const table_request *request, table_data *data, failure *why)
+{
+    text_layout *layout = input->state;
+    reading job = start_reading(input, request);
     if (!cut_chunks(&job, why) || !plan_columns(&job, why))
         return false;
 #pragma omp parallel for schedule(dynamic) num_threads(team_size(&job))
@@ -346,34 +227,40 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (!join_chunks(&job, &data->rows, why))
         return false;
     hand_over(&job, data);
+    if (layout->continues)
+        carry_ledger(&layout->ledger, input);
+    else if (!close_ledger(&layout->ledger, input, &job.form, why))
+        return false;
     if (request->copies.count && input->encoding == legacy_encoding)
         tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name,
                   legacy_encoding);
     if (!ends_in_totals(job.body, data->coordinates))
         return true;
     table_blame(input, data->rows - 1, NO_COLUMN,
-                "holds the totals of the rows above it; remove it, or start it with \"# \"", why);
+                "holds the totals of the rows above it; remove it", why);
     return false;
 }
 
-static bool check_line_lengths(const table *input, failure *why)
+/* A header or title that does not fit the rows leaves the columns without names, and a message
+ * about that would hide the cause. */
+static bool check_first_row(table *input, const text_layout *layout, failure *why)
 {
-    for (span rest = input->text; span_length(rest) > MAX_LINE_BYTES;) {
-        const char *end = memrchr(rest.begin, '\n', MAX_LINE_BYTES + 1);
-        end = end ? end : memrchr(rest.begin, '\r', MAX_LINE_BYTES + 1);
-        if (!end)
-            return FAIL(why, "%s: line %zu is longer than the limit of 64 MiB", input->file.name,
-                        1 + count_line_ends((span){input->text.begin, rest.begin}));
-        rest.begin = end + 1;
-    }
-    return true;
+    scanner text = layout->body;
+    record first;
+    if (input->has_names || input->options.ragged || !next_row(&layout->form, &text, &first) ||
+        first.fields == 0 || fits(first, layout->form.columns))
+        return true;
+    reading job = {.input = input, .body = layout->body, .form = layout->form};
+    report_fault(&job, &(chunk){.fault = FAULT_FIELDS, .fault_column = first.fields}, 0, why);
+    return false;
 }
 
 static bool open_text(table *input, failure *why)
 {
     text_layout *layout = pool_allocate(input->memory, 1, sizeof *layout, why);
     input->state = layout;
-    if (!layout || !check_line_lengths(input, why) || !detect_layout(input, layout, why))
+    if (!layout || !check_line_lengths(input->file.name, input->text, why) ||
+        !detect_layout(input, layout, why) || !check_first_row(input, layout, why))
         return false;
     (void)snprintf(input->description, sizeof input->description,
                    "text, %s, separated by %s, %s header", input->encoding,
@@ -385,14 +272,10 @@ static size_t line_of_row(const table *input, size_t row)
 {
     const text_layout *layout = input->state;
     scanner text = layout->body;
-    while (text.at < text.end) {
-        if (skip_non_row(input, &text))
-            continue;
-        if (row-- == 0)
-            break;
-        skip_record(&text);
-    }
-    return 1 + count_line_ends((span){input->text.begin, text.at});
+    record found = {.text = text};
+    for (size_t i = 0; i <= row && next_row(&layout->form, &text, &found); i++)
+        ;
+    return 1 + count_line_ends((span){input->text.begin, found.text.at});
 }
 
 static bool may_be_text(span bytes)
