@@ -73,3 +73,9 @@ readme_block c >"$scratch/consumer/readme.c"
 consume C "${CC:-cc}" readme.c "$(readme_block text)"
 # Each of 300 x 300 points finds itself, and each of 2 x 300 x 299 edges is found from both ends.
 consume CXX "${CXX:-c++}" lattice.cpp $((300 * 300 + 4 * 300 * 299))
+
+cd "$scratch/consumer"
+read -ra flags <<<"$(pkg-config --cflags --libs rangefold)"
+"${CC:-cc}" -shared -fPIC plugin.c "${flags[@]}" -o plugin.so
+"${CC:-cc}" loader.c -pthread -ldl -o loader
+OMP_NUM_THREADS=1,4 expect_output ./loader 11

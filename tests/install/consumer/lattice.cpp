@@ -1,4 +1,4 @@
-// Counts the pairs of lattice points at most 1 apart: enough work to need the OpenMP runtime.
+// Counts the pairs of lattice points at most 1 apart: enough work to need threads.
 #include <rangefold.h>
 
 #include <iostream>
