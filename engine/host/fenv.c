@@ -86,8 +86,13 @@ static void change_to_default(rf_fenv now)
 
 #endif
 
-/* The environment of whoever made this thread's innermost call. */
+/* The environment of whoever made this thread's innermost call. On x86-64 zeros would turn on every
+ * trap, in the callbacks of a function that lacks RF_USE_DEFAULT_FENV. */
+#if defined(__x86_64__)
+static _Thread_local rf_fenv callers = {SSE_DEFAULT, X87_DEFAULT, 0};
+#else
 static _Thread_local rf_fenv callers;
+#endif
 
 static inline void take_from_caller(void)
 {

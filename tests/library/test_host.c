@@ -67,14 +67,19 @@ static bool holds_in_a_child(bool (*claim)(void))
 static int mark;
 #pragma omp threadprivate(mark)
 
+static bool starts_from_nothing(void)
+{
+    prepare();
+    return builds_and_answers();
+}
+
 /* This runs first, so that the host has had threads and the library has not. */
 static void a_host_with_openmp_forks_and_keeps_its_private_data(void)
 {
-    prepare();
 #pragma omp parallel num_threads(3)
     mark = omp_get_thread_num() + 1;
-    CU_ASSERT(holds_in_a_child(builds_and_answers));
-    CU_ASSERT(builds_and_answers());
+    CU_ASSERT(holds_in_a_child(starts_from_nothing));
+    CU_ASSERT(starts_from_nothing());
     CU_ASSERT(holds_in_a_child(builds_and_answers));
     atomic_int kept = 0;
 #pragma omp parallel num_threads(3)
