@@ -12,8 +12,8 @@
 #define RF_SYMBOL(name) RF_EXPAND(name, RF_ISA)
 
 extern const rf_shape_kernels RF_SYMBOL(ball), RF_SYMBOL(cube), RF_SYMBOL(box), RF_SYMBOL(polytope),
-    RF_SYMBOL(simplex), RF_SYMBOL(polygon), RF_SYMBOL(custom), RF_SYMBOL(cap),
-    RF_SYMBOL(periodic_ball), RF_SYMBOL(wrapped_box), RF_SYMBOL(wrapped_cube);
+    RF_SYMBOL(large_polytope), RF_SYMBOL(simplex), RF_SYMBOL(polygon), RF_SYMBOL(custom),
+    RF_SYMBOL(cap), RF_SYMBOL(periodic_ball), RF_SYMBOL(wrapped_box), RF_SYMBOL(wrapped_cube);
 extern const rf_sink RF_SYMBOL(real_sum), RF_SYMBOL(integer_sum);
 extern const struct rf_cone_kernels RF_SYMBOL(cones);
 rf_few_sorter RF_SYMBOL(sort_few);

@@ -3,8 +3,9 @@
 #define RF_KERNELS_SHAPES_PLANES_H
 
 #include "kernels/doubles.h"
-#include "kernels/excess.h"
+#include "kernels/shape.h"
 
+/* Enough for a simplex in any dimension. */
 enum { PLANE_FLOATS = (RF_AXES + 1) * (RF_AXES + 2) };
 
 #define FAR 1e30F
@@ -13,7 +14,7 @@ enum { PLANE_FLOATS = (RF_AXES + 1) * (RF_AXES + 2) };
  * least, what exact arithmetic and the shape's own test would give. */
 typedef struct plane_set {
     int count;
-    float top_floor;    /* raised if the node is outside, or has more planes than fit */
+    float top_floor;    /* raised if the node is outside, or the shape has no planes */
     float bottom_floor; /* raised if the node is outside */
     float outward, inward, band;
     float planes[PLANE_FLOATS];
@@ -44,13 +45,19 @@ RF_INLINE heights heights_over(const rf_node *node, const double *a, const doubl
     return h;
 }
 
+/* Rounded down. */
+RF_INLINE float slack_in_frame(double slack, const rf_node *node)
+{
+    return (float)rf_lesser(slack * node->scale * (1 - 0x1p-20), 1e20);
+}
+
 RF_INLINE void start_planes(plane_set *set, const rf_node *node, slack_pair slack)
 {
     set->count = 0;
     set->top_floor = set->bottom_floor = -3 * FAR;
     set->band = 0;
-    set->outward = (float)rf_lesser(slack.outward * node->scale * (1 - 0x1p-20), 1e20);
-    set->inward = (float)rf_lesser(slack.inward * node->scale * (1 - 0x1p-20), 1e20);
+    set->outward = slack_in_frame(slack.outward, node);
+    set->inward = slack_in_frame(slack.inward, node);
 }
 
 RF_INLINE void rule_out(plane_set *set)
@@ -61,20 +68,16 @@ RF_INLINE void rule_out(plane_set *set)
 }
 
 /* Nothing in the node can then be found inside by floats. */
-RF_INLINE void lose_plane(plane_set *set)
+RF_INLINE void do_without_planes(plane_set *set)
 {
     set->top_floor = 0;
 }
 
-/* Adds the plane a . (x - base) = b, where `a` is not zero. */
-RF_INLINE void add_plane(plane_set *set, const rf_node *node, const double *a, double b, heights h,
-                         int dims)
+/* Writes the plane a . (x - base) = b, where `a` is not zero, in the node's frame. Returns its
+ * band: a point is surely outside if its greater height is more than that. */
+RF_INLINE float frame_plane(float *plane, const rf_node *node, const double *a, double b, heights h,
+                            int dims)
 {
-    if ((set->count + 1) * (dims + 2) > PLANE_FLOATS) {
-        lose_plane(set);
-        return;
-    }
-    float *plane = set->planes + (size_t)set->count++ * (size_t)(dims + 2);
     double unit[RF_AXES];
     double squared = 0;
     for (int axis = 0; axis < dims; axis++) {
@@ -89,46 +92,80 @@ RF_INLINE void add_plane(plane_set *set, const rf_node *node, const double *a, d
                    (h.error / h.steepness + 0x1p-1022) * spread * node->scale;
     plane[dims] = (float)rf_greater(rf_lesser(height + error, FAR), -FAR);
     plane[dims + 1] = (float)rf_lesser(rf_greater(height - error, -FAR), FAR);
-    if (plane[dims] + spread > 0)
-        set->band = (float)rf_greater(set->band, plane[dims] - plane[dims + 1]);
+    return plane[dims] + spread > 0 ? plane[dims] - plane[dims + 1] : 0;
+}
+
+/* The set must have room for it. */
+RF_INLINE void add_plane(plane_set *set, const rf_node *node, const double *a, double b, heights h,
+                         int dims)
+{
+    float *plane = set->planes + (size_t)set->count++ * (size_t)(dims + 2);
+    set->band = (float)rf_greater(set->band, frame_plane(plane, node, a, b, h, dims));
+}
+
+/* For each child, bounds on its heights above one plane. */
+typedef struct height_span {
+    vf least, most;
+} height_span;
+
+RF_INLINE height_span children_above(const float *plane, const rf_node *node, int dims)
+{
+    height_span span = {vf_all(plane[dims + 1]), vf_all(plane[dims])};
+    for (int axis = 0; axis < dims; axis++) {
+        const float *lows = rf_child_lows(node, axis, dims);
+        int falls = plane[axis] < 0 ? RF_WIDTH : 0;
+        span.most = vf_fma(vf_all(plane[axis]), vf_load(lows + RF_WIDTH - falls), span.most);
+        span.least = vf_fma(vf_all(plane[axis]), vf_load(lows + falls), span.least);
+    }
+    return span;
+}
+
+/* For each child, over the planes so far: the two greatest of its most heights, and the greatest of
+ * its least ones. */
+typedef struct height_record {
+    vf highest, second, bottom;
+} height_record;
+
+RF_INLINE height_record record_span(height_record so_far, height_span span)
+{
+    return (height_record){vf_max(so_far.highest, span.most),
+                           vf_max(so_far.second, vf_min(so_far.highest, span.most)),
+                           vf_max(so_far.bottom, span.least)};
 }
 
 /* Being within the slack of every plane is not enough near a sharp corner. A cell is taken if it
  * rises less than the slack above one plane and stays at least as far below all others: dropping
  * any of its points onto that plane then lands in the range. */
+RF_INLINE verdict verdict_on(height_record all, float outward, float inward)
+{
+    vf overhang = vf_max(vf_sub(all.highest, vf_all(outward)), vf_add(all.highest, all.second));
+    return (verdict){vf_less(overhang, vf_all(0)), vf_less(vf_all(-inward), all.bottom)};
+}
+
 RF_INLINE verdict classify_by_planes(const plane_set *set, const rf_node *node, int dims)
 {
-    vf highest = vf_all(set->top_floor);
-    vf second = highest;
-    vf bottom = vf_all(set->bottom_floor);
-    for (int i = 0; i < set->count; i++) {
-        const float *plane = set->planes + (size_t)i * (size_t)(dims + 2);
-        vf most = vf_all(plane[dims]);
-        vf least = vf_all(plane[dims + 1]);
-        for (int axis = 0; axis < dims; axis++) {
-            const float *lows = rf_child_lows(node, axis, dims);
-            int falls = plane[axis] < 0 ? RF_WIDTH : 0;
-            most = vf_fma(vf_all(plane[axis]), vf_load(lows + RF_WIDTH - falls), most);
-            least = vf_fma(vf_all(plane[axis]), vf_load(lows + falls), least);
-        }
-        second = vf_max(second, vf_min(highest, most));
-        highest = vf_max(highest, most);
-        bottom = vf_max(bottom, least);
-    }
-    vf overhang = vf_max(vf_sub(highest, vf_all(set->outward)), vf_add(highest, second));
-    return (verdict){vf_less(overhang, vf_all(0)), vf_less(vf_all(-set->inward), bottom)};
+    height_record all = {vf_all(set->top_floor), vf_all(set->top_floor), vf_all(set->bottom_floor)};
+    for (int i = 0; i < set->count; i++)
+        all = record_span(all,
+                          children_above(set->planes + (size_t)i * (size_t)(dims + 2), node, dims));
+    return verdict_on(all, set->outward, set->inward);
+}
+
+/* The greater heights of 16 points. */
+RF_INLINE vf points_above(const float *plane, const float *points, size_t stride, int dims)
+{
+    vf height = vf_all(plane[dims]);
+    for (int axis = 0; axis < dims; axis++)
+        height = vf_fma(vf_all(plane[axis]), vf_load(points + axis * stride), height);
+    return height;
 }
 
 RF_INLINE vf excess_over_planes(const plane_set *set, const float *points, size_t stride, int dims)
 {
     vf excess = vf_all(set->top_floor);
-    for (int i = 0; i < set->count; i++) {
-        const float *plane = set->planes + (size_t)i * (size_t)(dims + 2);
-        vf height = vf_all(plane[dims]);
-        for (int axis = 0; axis < dims; axis++)
-            height = vf_fma(vf_all(plane[axis]), vf_load(points + axis * stride), height);
-        excess = vf_max(excess, height);
-    }
+    for (int i = 0; i < set->count; i++)
+        excess = vf_max(excess, points_above(set->planes + (size_t)i * (size_t)(dims + 2), points,
+                                             stride, dims));
     return excess;
 }
 

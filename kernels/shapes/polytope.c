@@ -1,35 +1,12 @@
-/* Intersections of halfspaces; a halfspace is the case of one. */
-#include "kernels/geometry/polytope.h"
-#include "kernels/shapes/planes.h"
+/* Intersections of halfspaces; a halfspace is the case of one. Those with more planes than a frame
+ * holds go to the kernels of large_polytope.c. */
+#include "kernels/shapes/polytope.h"
 
-struct shape {
-    rf_polytope polytope;
-    slack_pair slack;
-    bool open;
-};
+#include "kernels/excess.h"
 
 struct framed {
     plane_set set;
 };
-
-RF_INLINE rf_polytope polytope_of(const rf_range *range, int dims)
-{
-    return (rf_polytope){range->numbers, range->length / (size_t)(dims + 1), dims};
-}
-
-RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
-                             const rf_range *range, int dims)
-{
-    s->polytope = polytope_of(range, dims);
-    s->open = rule->rim == RF_RIM_OPEN;
-    s->slack =
-        slack_of(rule, rule->relative > 0 ? rf_polytope_chord(&s->polytope, tree->box) / 2 : 0);
-}
-
-RF_INLINE bool passes(const shape *s, double value, double b)
-{
-    return s->open ? value < b : value <= b;
-}
 
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)
 {
@@ -41,8 +18,7 @@ RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int d
             rule_out(&f->set);
             return;
         }
-        double room = s->slack.outward > 0 ? 2 * s->slack.outward * h.steepness + 2 * h.error : 0;
-        if (h.steepness > 0 && a[dims] < INFINITY && !passes(s, h.most + room, a[dims]))
+        if (plane_matters(s, a, h, dims))
             add_plane(&f->set, node, a, a[dims], h, dims);
     }
 }
@@ -62,20 +38,25 @@ RF_INLINE float shape_band(const framed *f)
     return f->set.band;
 }
 
-RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims)
+#include "kernels/walk.h"
+
+static bool is_large(const rf_tree *tree, const rf_range *range)
 {
-    for (size_t i = 0; i < s->polytope.planes; i++) {
-        const double *a = s->polytope.rows + i * (size_t)(dims + 1);
-        double value = 0;
-        for (int axis = 0; axis < dims; axis++)
-            value += a[axis] * point[axis * stride];
-        if (!passes(s, value, a[dims]))
-            return false;
-    }
-    return true;
+    size_t dims = (size_t)tree->dimensions;
+    return range->length * (dims + 2) > PLANE_FLOATS * (dims + 1);
 }
 
-#include "kernels/walk.h"
+static int64_t count_either(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
+{
+    return (is_large(tree, range) ? RF_SYMBOL(large_polytope).count : count_range)(tree, rule,
+                                                                                   range);
+}
+
+static void walk_either(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
+                        rf_sink *sink)
+{
+    (is_large(tree, range) ? RF_SYMBOL(large_polytope).walk : walk_range)(tree, rule, range, sink);
+}
 
 static rf_flaw check_polytope(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
 {
@@ -116,4 +97,4 @@ static void anchor_polytope(const rf_tree *tree, const rf_range *range, double *
 }
 
 const rf_shape_kernels RF_SYMBOL(polytope) = {
-    .check = check_polytope, .anchor = anchor_polytope, .count = count_range, .walk = walk_range};
+    .check = check_polytope, .anchor = anchor_polytope, .count = count_either, .walk = walk_either};

@@ -1,5 +1,6 @@
 /* Simplices: the planes of the facets, and the bounding box for the cells beyond a sharp vertex. */
 #include "kernels/geometry/simplex.h"
+#include "kernels/excess.h"
 #include "kernels/shapes/planes.h"
 
 struct shape {
@@ -31,7 +32,7 @@ RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int d
     }
     start_planes(&f->set, node, s->slack);
     if (!own->has_planes)
-        lose_plane(&f->set);
+        do_without_planes(&f->set);
     for (int facet = 0; own->has_planes && facet <= dims; facet++) {
         double b = facet == 0;
         heights h = heights_over(node, own->normals[facet], own->vertices, dims);
