@@ -39,6 +39,9 @@ rf_status rf_check_setting(const rf_index *index)
     if (tree->dimensions > kind->most_dimensions)
         return rf_fail(RF_ERROR_UNSUPPORTED, "a %s index takes rows of up to %d numbers, not %d",
                        kind->name, kind->most_dimensions, tree->dimensions);
+    if (kind->most_points && tree->size > kind->most_points)
+        return rf_fail(RF_ERROR_LIMIT, "a %s index holds at most %u points", kind->name,
+                       kind->most_points);
     if (!rf_is_plain(tree) && (!kind->has_spaces || tree->boxes))
         return rf_fail(RF_ERROR_UNSUPPORTED, "%s %s index is neither on the globe nor periodic",
                        tree->boxes ? "with stored boxes, a" : "a", kind->name);

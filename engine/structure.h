@@ -44,6 +44,7 @@ struct rf_structure {
     bool has_spaces;            /* the globe and periodic boxes */
     bool is_exact;              /* it has no use for slack */
     int most_dimensions;
+    uint32_t most_points; /* 0 unless it is below RF_MAX_ROWS */
 
     /* About the most memory that a build holds at once. A sketch has neither this nor `build`. */
     size_t (*estimate)(size_t points, int dimensions, const rf_build_options *options);
@@ -82,7 +83,8 @@ const rf_structure *rf_structure_of(rf_kind kind);
 /* Fails if the kind cannot answer this. */
 rf_status rf_check_question(const rf_index *index, rf_question question);
 
-/* Fails unless the kind takes the dimensions, the space and the boxes that the tree has. */
+/* Fails unless the kind takes the size, the dimensions, the space and the boxes that the tree has.
+ */
 rf_status rf_check_setting(const rf_index *index);
 
 static inline uint32_t rf_leaf_size(const rf_build_options *options)

@@ -2,7 +2,10 @@
 #include "engine/batch/batch.h"
 #include "engine/error.h"
 #include "engine/folds/extreme.h"
+#include "engine/host/fenv.h"
 #include "engine/sketch/sketch.h"
+
+#include <float.h>
 
 typedef struct sum_plan {
     rf_fold_plan plan;
@@ -53,7 +56,89 @@ static void answer_mean(const rf_fold_plan *plan, rf_query *query)
     ((double *)plan->results)[query->result] = count ? total / (double)count : NAN;
 }
 
-/* ---- Bounds ---- */
+/* ---- Bounds without slack, which are those of the rounding ---- */
+
+typedef struct magnitude_sink {
+    rf_sink sink;
+    const rf_weights *weights;
+    double total;
+} magnitude_sink;
+
+static double magnitude_of_slot(const rf_weights *weights, size_t slot)
+{
+    if (weights->summaries) {
+        rf_signed_sums sums = weights->summaries[slot].by_sign;
+        return sums.positive.real - sums.negative.real;
+    }
+    return weights->magnitudes ? weights->magnitudes[slot] : fabs(weights->sums.cells[slot].real);
+}
+
+static unsigned weigh_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
+{
+    magnitude_sink *own = (magnitude_sink *)sink;
+    for (; inside; inside &= inside - 1)
+        own->total += magnitude_of_slot(own->weights, (size_t)node * RF_WIDTH + rf_lowest(inside));
+    return crossing;
+}
+
+static bool weigh_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
+{
+    (void)count;
+    magnitude_sink *own = (magnitude_sink *)sink;
+    for (; inside; inside &= inside - 1)
+        own->total += fabs(own->weights->sums.points[first + (uint32_t)rf_lowest(inside)].real);
+    return true;
+}
+
+/* Sets doubles on either side of the true sum that was computed as `total`, from real weights. Each
+ * addition, in whatever order, errs by at most 2^-53 of the sum of the magnitudes. */
+static void enclose_real_sum(const rf_query *query, const rf_weights *weights, double total,
+                             rf_bound bounds[2])
+{
+    magnitude_sink magnitude = {{weigh_cells, weigh_points}, weights, 0};
+    int64_t count = rf_walk_and_count(query, &magnitude.sink);
+    /* The magnitudes may overflow together, but no partial sum does. The spare factor of 2 covers
+     * the rounding of these steps. */
+    double rounding = count < 2 ? 0 : (double)count * 0x1p-52 * rf_lesser(magnitude.total, DBL_MAX);
+    bounds[0].number.real = total - rounding;
+    bounds[1].number.real = total + rounding;
+}
+
+/* Sets the nearest doubles on either side of a number, which is inexact only if it is an integer
+ * beyond 2^53. */
+static void enclose_number(rf_number number, const rf_weights *weights, rf_bound bounds[2])
+{
+    double real = bounds[0].number.real = bounds[1].number.real = as_real(number, weights);
+    if (!weights->integers)
+        return;
+    if (real >= 0x1p63 || (int64_t)real > number.integer)
+        bounds[0].number.real = nextafter(real, -INFINITY);
+    else if ((int64_t)real < number.integer)
+        bounds[1].number.real = nextafter(real, INFINITY);
+}
+
+static void enclose_mean(const rf_query *query, const rf_weights *weights, rf_bound bounds[2])
+{
+    int64_t count = 0;
+    rf_number total = sum_of(query, weights, &count);
+    if (count == 0) {
+        bounds[0].number.real = bounds[1].number.real = NAN;
+        return;
+    }
+    if (weights->integers)
+        enclose_number(total, weights, bounds);
+    else
+        enclose_real_sum(query, weights, total.real, bounds);
+    for (int i = 0; i < 2; i++) {
+        double mean = bounds[i].number.real / (double)count;
+        /* A quotient's remainder is a double, so this is exact. */
+        double excess = fma(mean, (double)count, -bounds[i].number.real);
+        bool misses = i ? excess < 0 : excess > 0;
+        bounds[i].number.real = misses ? nextafter(mean, i ? INFINITY : -INFINITY) : mean;
+    }
+}
+
+/* ---- Bounds with slack ---- */
 
 typedef struct signed_sink {
     rf_sink sink;
@@ -95,6 +180,10 @@ static signed_sink sum_by_sign(const rf_query *query, const rf_weights *weights,
 static void bound_sum(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2])
 {
     const rf_weights *weights = weights_of(plan);
+    if (!rf_has_slack(&query->rule)) {
+        enclose_real_sum(query, weights, ((const double *)plan->results)[query->result], bounds);
+        return;
+    }
     signed_sink inner = sum_by_sign(query, weights, RF_SIDE_INNER);
     signed_sink outer = sum_by_sign(query, weights, RF_SIDE_OUTER);
     bounds[0].number = rf_add(inner.sums.positive, outer.sums.negative, weights->integers);
@@ -113,22 +202,31 @@ static void bound_sum(const rf_fold_plan *plan, const rf_query *query, rf_bound 
 static void bound_mean(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2])
 {
     const rf_weights *weights = weights_of(plan);
+    if (!rf_has_slack(&query->rule)) {
+        enclose_mean(query, weights, bounds);
+        return;
+    }
     rf_query inner = rf_one_sided(query, RF_SIDE_INNER);
     rf_query outer = rf_one_sided(query, RF_SIDE_OUTER);
     int64_t sure = 0;
     double total = as_real(sum_of(&inner, weights, &sure), weights);
     double possible = (double)rf_count_of(&outer);
-    double ends[2] = {NAN, NAN};
-    for (rf_end end = RF_LEAST; possible > 0 && end <= RF_MOST; end++)
-        ends[end] =
-            as_real(weights->sums.points[rf_extreme_of(&outer, weights, end).position], weights);
+    if (possible == 0) {
+        bounds[0].number.real = bounds[1].number.real = NAN;
+        return;
+    }
+    rf_number least = weights->sums.points[rf_extreme_of(&outer, weights, RF_LEAST).position];
+    if (possible == 1) {
+        enclose_number(least, weights, bounds);
+        return;
+    }
+    rf_number most = weights->sums.points[rf_extreme_of(&outer, weights, RF_MOST).position];
+    double ends[2] = {as_real(least, weights), as_real(most, weights)};
     double rounding =
         (possible + 4) * 0x1p-52 * rf_greater(fabs(ends[0]), fabs(ends[1])) + 0x1p-1073;
     for (int i = 0; i < 2; i++)
         bounds[i].number.real = total / possible + (possible - (double)sure) / possible * ends[i] +
-                                (possible < 2 ? 0
-                                 : i          ? rounding
-                                              : -rounding);
+                                (i ? rounding : -rounding);
 }
 
 /* ---- The calls ---- */
@@ -157,6 +255,7 @@ static rf_fold_plan plan_sums(void *sums, rf_tally tally)
                           .answer = answer_sum,
                           .results = sums,
                           .bound = bound_sum,
+                          .rounds = tally == RF_TALLY_REALS,
                           .is_total = true,
                           .tally = tally};
 }
@@ -164,22 +263,26 @@ static rf_fold_plan plan_sums(void *sums, rf_tally tally)
 rf_status rf_sum(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                  const rf_query_options *options, double *sums)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, weights, ranges, options, plan_sums(sums, RF_TALLY_REALS));
 }
 
 rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                        const rf_query_options *options, int64_t *sums)
 {
+    RF_USE_DEFAULT_FENV;
     return run(index, weights, ranges, options, plan_sums(sums, RF_TALLY_INTEGERS));
 }
 
 rf_status rf_mean(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                   const rf_query_options *options, double *means)
 {
+    RF_USE_DEFAULT_FENV;
     rf_fold_plan plan = {.name = "a mean",
                          .question = RF_ASK_MEAN,
                          .answer = answer_mean,
                          .results = means,
-                         .bound = bound_mean};
+                         .bound = bound_mean,
+                         .rounds = true};
     return run(index, weights, ranges, options, plan);
 }

@@ -68,8 +68,6 @@ static int layers_of(const rf_range_tree *tree)
 
 static rf_status start(rf_index *index)
 {
-    if (index->tree.size > MOST_POINTS)
-        return rf_fail(RF_ERROR_LIMIT, "a range-tree index holds at most %d points", MOST_POINTS);
     range_index *own = index->own = rf_heap_allocate(index->heap, 1, sizeof *own, RF_LASTING);
     if (!own)
         return rf_fail_memory(index->heap);
@@ -167,30 +165,57 @@ static void sum_blocks(void *context, size_t begin, size_t end)
     const rf_range_tree *tree = tree_of(weights->index);
     for (size_t item = begin; item < end; item++) {
         size_t block = item % tree->blocks;
-        rf_number *cells =
-            weights->sums.cells + (2 * (item - block) + tree->blocks + block) * RF_WIDTH;
+        size_t first = (2 * (item - block) + tree->blocks + block) * RF_WIDTH;
+        rf_number *cells = weights->sums.cells + first;
+        double *magnitudes = weights->magnitudes ? weights->magnitudes + first : NULL;
         const rf_number *values = weights->sums.points + item * RF_LEAF_POINTS;
         memset(cells, 0, RF_WIDTH * sizeof *cells);
+        if (magnitudes)
+            memset(magnitudes, 0, RF_WIDTH * sizeof *magnitudes);
         for (unsigned i = 0; i < rf_least(tree->size - block * RF_LEAF_POINTS, RF_LEAF_POINTS);
              i++) {
             unsigned digit = tree->dimensions == 2 ? rf_digit_at(&tree->ranks[item], i) : 0;
             cells[digit] = rf_add(cells[digit], values[i], weights->integers);
+            if (magnitudes)
+                magnitudes[digit] += fabs(values[i].real);
         }
     }
+}
+
+/* Otherwise a cell's sum tells the sum of its magnitudes, which the bounds on rounding need. */
+static bool has_reals_of_both_signs(const rf_weights *weights)
+{
+    bool positive = false;
+    bool negative = false;
+    for (size_t i = 0; !weights->integers && i < tree_of(weights->index)->size; i++) {
+        positive |= weights->sums.points[i].real > 0;
+        negative |= weights->sums.points[i].real < 0;
+    }
+    return positive && negative;
 }
 
 static rf_status summarise(rf_weights *weights)
 {
     if (weights->sums_overflow)
         return RF_OK;
+    if (has_reals_of_both_signs(weights)) {
+        rf_heap *heap = weights->index->heap;
+        weights->magnitudes = rf_heap_allocate(heap, weights->slots, sizeof(double), RF_LASTING);
+        if (!weights->magnitudes)
+            return rf_fail_memory(heap);
+    }
     const rf_range_tree *tree = tree_of(weights->index);
     rf_parallel_spans(weights->index->threads, (size_t)layers_of(tree) * tree->blocks,
                       BLOCKS_PER_PART, sum_blocks, weights);
     for (size_t level = 0; level < (size_t)layers_of(tree); level++) {
-        rf_number *cells = weights->sums.cells + level * 2 * tree->blocks * RF_WIDTH;
+        size_t base = level * 2 * tree->blocks * RF_WIDTH;
+        rf_number *cells = weights->sums.cells + base;
+        double *magnitudes = weights->magnitudes ? weights->magnitudes + base : NULL;
         for (size_t slot = (size_t)tree->blocks * RF_WIDTH; slot-- > RF_WIDTH;) {
             size_t first = 2 * slot - slot % RF_WIDTH;
             cells[slot] = rf_add(cells[first], cells[first + RF_WIDTH], weights->integers);
+            if (magnitudes)
+                magnitudes[slot] = magnitudes[first] + magnitudes[first + RF_WIDTH];
         }
     }
     return RF_OK;
@@ -226,6 +251,7 @@ const rf_structure rf_range_tree_structure = {.name = "range-tree",
                                               .shapes = RF_ORTHOGONAL_SHAPES,
                                               .questions = RF_TOTALS | 1 << RF_ASK_LIST,
                                               .most_dimensions = 2,
+                                              .most_points = MOST_POINTS,
                                               .is_exact = true,
                                               .estimate = estimate,
                                               .build = build,

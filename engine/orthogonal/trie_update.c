@@ -2,6 +2,7 @@
 #include "engine/orthogonal/trie_update.h"
 
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/orthogonal/trie_nodes.h"
 #include "engine/parallel.h"
 #include "engine/structure.h"
@@ -37,6 +38,8 @@ static rf_status check_trie(const rf_index *index)
     return RF_OK;
 }
 
+#define BAD_ID "the id is not from 0 to 3999999999"
+
 static bool is_id(int64_t id)
 {
     return id >= 0 && id < RF_MAX_ROWS;
@@ -64,7 +67,7 @@ static rf_status enter_ids(insertion *in)
     for (; in->entered < in->points.rows; in->entered++) {
         int64_t id = id_of(in, in->entered);
         if (!is_id(id))
-            return rf_fail_at(RF_INPUT_IDS, in->entered, -1, "the id is not from 0 to 3999999999");
+            return rf_fail_at(RF_INPUT_IDS, in->entered, -1, BAD_ID);
         rf_id_entry *entry = rf_id_find(&in->trie->bucket_of, (uint32_t)id);
         if (entry->key)
             return rf_fail_at(RF_INPUT_IDS, in->entered, -1, "the id is in use");
@@ -141,12 +144,21 @@ rf_status rf_trie_add(rf_index *index, rf_array points, const rf_bounds *bounds,
 
 rf_status rf_insert(rf_index *index, rf_array points, const int64_t *ids)
 {
+    RF_USE_DEFAULT_FENV;
     RF_TRY(check_trie(index));
     if (points.columns != (size_t)index->tree.dimensions)
         return rf_fail(RF_ERROR_ARGUMENT, "the points have %zu columns, but the index has %d",
                        points.columns, index->tree.dimensions);
     rf_bounds bounds;
     RF_TRY(rf_check_array(&points, "points"));
+    if (index->tree.size + points.rows > RF_MAX_ROWS)
+        return rf_fail(RF_ERROR_LIMIT,
+                       "%zu points and the %u in the index are more than the limit of %u",
+                       points.rows, index->tree.size, RF_MAX_ROWS);
+    /* Reading and reserving for a large batch would take long before its ids were found to run out.
+     */
+    if (!ids && index->info.next_id + points.rows > RF_MAX_ROWS)
+        return rf_fail_at(RF_INPUT_IDS, RF_MAX_ROWS - index->info.next_id, -1, BAD_ID);
     /* One valid point needs no bounds, and finding them would take as long as its insert. */
     bool measured = points.rows != 1;
     for (size_t axis = 0; !measured && axis < points.columns; axis++)
@@ -165,9 +177,12 @@ rf_status rf_insert(rf_index *index, rf_array points, const int64_t *ids)
 
 rf_status rf_remove(rf_index *index, const int64_t *ids, size_t count)
 {
+    RF_USE_DEFAULT_FENV;
     RF_TRY(check_trie(index));
     if (count && !ids)
         return rf_fail(RF_ERROR_ARGUMENT, "the ids are NULL");
+    rf_array column = rf_integers(ids, count, 1);
+    RF_TRY(rf_check_array(&column, "ids"));
     rf_growing_trie *t = index->own;
     size_t named = 0;
     const char *flaw = NULL;

@@ -108,7 +108,7 @@ rf_flaw rf_check_sketch_range(const rf_index *index, rf_shape shape, const rf_ra
     return (rf_flaw){NULL, 0};
 }
 
-static rf_number read_layer(const sketch_plan *own, const rf_query *query, rf_layer layer)
+static rf_reading read_range(const sketch_plan *own, const rf_query *query, rf_layer layer)
 {
     const rf_sketch_plan *plan = &own->sketch->plan;
     const rf_range *range = &query->range;
@@ -136,6 +136,12 @@ static rf_number read_layer(const sketch_plan *own, const rf_query *query, rf_la
         query->counters->nodes_visited += r.boxes;
         query->counters->cells_visited += r.generators;
     }
+    return r;
+}
+
+static rf_number read_layer(const sketch_plan *own, const rf_query *query, rf_layer layer)
+{
+    rf_reading r = read_range(own, query, layer);
     return rf_total_of(&r);
 }
 
@@ -191,28 +197,60 @@ static void answer(const rf_fold_plan *plan, rf_query *query)
         memcpy((rf_number *)plan->results + query->result, &result, sizeof result);
 }
 
+/* A bound on the rounding of any sum of reals. An addition errs by at most 2^-53 of the magnitudes
+ * that it holds. A weight passes through at most `updates` of them in its cell. It then lies in up
+ * to MOST_OVERLAP of the generators that are added and subtracted, and reaches each through the
+ * cells of every axis and the levels of the quadtree; only those that hold other points can round.
+ */
+static double rounding_of(const rf_sketch *sketch, uint64_t generators)
+{
+    enum { MOST_OVERLAP = 17 };
+    double updates = (double)sketch->totals.updates;
+    double steps = (double)(sketch->plan.top + 1) * (1 << sketch->plan.dims);
+    for (int axis = 0; axis < sketch->plan.dims; axis++)
+        steps += sketch->plan.levels[0].boxes[axis];
+    /* An entry of a table of balls was itself made from at most two generators for each cell. */
+    steps += sketch->plan.balls.count ? 2 * (double)sketch->plan.levels[0].count : 0;
+    steps = rf_lesser(steps + (double)generators, (MOST_OVERLAP + 1) * updates);
+    return sketch->totals.magnitude * ((updates + MOST_OVERLAP * steps + 4) * 0x1p-52);
+}
+
+/* The mean is at its greatest if every doubtful point is in and has the greatest weight. `sign` is
+ * 1 for that, and -1 for the least. `counts` are those of the sure points and of the possible ones.
+ */
+static double bound_mean(const rf_sketch_totals *all, double sure_sum, const double counts[2],
+                         double rounding, double sign)
+{
+    if (counts[1] == 0)
+        return NAN;
+    double doubtful =
+        (counts[1] - counts[0]) / counts[1] * (sign > 0 ? all->heaviest : all->lightest);
+    return sure_sum / counts[1] + doubtful +
+           sign * (rounding / counts[1] + fabs(doubtful) * 0x1p-50 + 0x1p-1073);
+}
+
 /* Each doubtful point may be in or out, with any weight that the sketch has seen. */
 static void bound_total(const sketch_plan *own, const rf_query sides[2], rf_bound bounds[2])
 {
     const rf_sketch_totals *all = &own->sketch->totals;
     rf_number sums[2];
     double counts[2];
+    uint64_t generators = 0;
     for (int i = 0; i < 2; i++) {
-        sums[i] = read_layer(own, &sides[i], RF_SUMS);
+        rf_reading r = read_range(own, &sides[i], RF_SUMS);
+        sums[i] = rf_total_of(&r);
+        generators += r.generators;
         counts[i] = (double)read_layer(own, &sides[i], RF_COUNTS).integer;
     }
     double doubtful = counts[1] - counts[0];
     double debt = doubtful > 0 ? doubtful * rf_greater(-all->lightest, 0) * (1 + 0x1p-50) : 0;
-    double rounding = all->magnitude * 0x1p-40 * (1 + (double)all->updates * 0x1p-12);
+    double rounding = rounding_of(own->sketch, generators);
     for (int i = 0; i < 2; i++) {
         double sign = i ? 1 : -1;
         int64_t limit = i ? all->positive : all->negative;
         int64_t bound = 0;
         if (own->plan.question == RF_ASK_MEAN)
-            bounds[i].number.real =
-                counts[1] == 0 ? NAN
-                               : as_real(own, sums[0]) / counts[1] + sign * rounding / counts[1] +
-                                     doubtful / counts[1] * (i ? all->heaviest : all->lightest);
+            bounds[i].number.real = bound_mean(all, as_real(own, sums[0]), counts, rounding, sign);
         else if (is_real(own))
             bounds[i].number.real = counts[1] == 0 ? 0 : sums[i].real + sign * (debt + rounding);
         else if (!(debt < 0x1p62) ||

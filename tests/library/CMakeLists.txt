@@ -1,6 +1,6 @@
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 
-add_library(test_oracle STATIC inputs.c oracle.c oracle_convex.c oracle_polygon.c trial.c)
+add_library(test_oracle STATIC drawing.c inputs.c oracle.c oracle_convex.c oracle_polygon.c trial.c)
 target_link_libraries(test_oracle PUBLIC test_support rangefold PRIVATE PkgConfig::GMP)
 
 file(GLOB suites CONFIGURE_DEPENDS test_*.c)
@@ -10,6 +10,7 @@ foreach(suite IN LISTS suites)
   add_suite(${name} ${suite})
   target_link_libraries(test_${name} PRIVATE test_oracle OpenMP::OpenMP_C)
 endforeach()
+target_link_libraries(test_bounds PRIVATE PkgConfig::GMP)
 set_tests_properties(library.answers PROPERTIES COST 3) # the longest starts first
 
 # A cross build has no GEOS.
