@@ -57,27 +57,57 @@ static double three_places(double x, size_t id, int axis)
     return id % 3 ? (double)(id % 3) : copysign(0, x - 0.5);
 }
 
+/* As numpy's arange(-5, 5, 0.1) has them, most an ulp or more from their decimals. */
+static double computed_grid(double x, size_t id, int axis)
+{
+    return -5 + floor(38 + x * 24) * (-4.9 - -5);
+}
+
+/* The same decimals reached in three ways, each many times. */
+static double mixed_tenths(double x, size_t id, int axis)
+{
+    double step = floor(x * 9);
+    return id % 3 == 0 ? step / 10 : id % 3 == 1 ? step * 0.1 : 0.9 - (9 - step) * 0.1;
+}
+
+/* Projected metres, scaled from whole centimetres as a LAS reader scales them. */
+static double survey_grid(double x, size_t id, int axis)
+{
+    return floor(x * 20) * 0.01 + (axis % 2 ? 5274399.87 : -431207.13);
+}
+
+/* Floats in a node's frame tie or barely differ, while the doubles are up to 2^30 ulps apart. */
+static double blurred_lattice(double x, size_t id, int axis)
+{
+    double step = floor(x * 8);
+    return 1 + step + ldexp(x * 8 - step - 0.5, -19 - (int)(id % 16) * 2);
+}
+
 #pragma GCC diagnostic pop
 /* NOLINTEND(misc-unused-parameters) */
 
 const layout layouts[] = {
-    {"uniform", as_drawn, DISTRIBUTION_UNIFORM, 1},
-    {"clustered", as_drawn, DISTRIBUTION_CLUSTERED, 1},
-    {"laplacian", as_drawn, DISTRIBUTION_LAPLACIAN, 1},
-    {"lattice", lattice, DISTRIBUTION_UNIFORM, 1},
-    {"lattice of tenths", lattice, DISTRIBUTION_UNIFORM, 0.1},
-    {"flat axes", flat_axes, DISTRIBUTION_UNIFORM, 1},
-    {"diagonal", diagonal, DISTRIBUTION_UNIFORM, 0.7},
-    {"far from zero", far_from_zero, DISTRIBUTION_UNIFORM, 1},
-    {"adjacent doubles", adjacent_doubles, DISTRIBUTION_UNIFORM, 1},
-    {"outlier", outlier, DISTRIBUTION_UNIFORM, 1},
-    {"all magnitudes", all_magnitudes, DISTRIBUTION_UNIFORM, 1},
-    {"unequal axes", unequal_axes, DISTRIBUTION_UNIFORM, 1},
-    {"three places", three_places, DISTRIBUTION_UNIFORM, 1},
-    {"huge", as_drawn, DISTRIBUTION_LAPLACIAN, 1e148},
-    {"below float32", as_drawn, DISTRIBUTION_LAPLACIAN, 1e-44},
-    {"squares underflow", as_drawn, DISTRIBUTION_LAPLACIAN, 1e-161},
-    {"subnormal", lattice, DISTRIBUTION_UNIFORM, 0x1p-1074},
+    {"uniform", as_drawn, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"clustered", as_drawn, DISTRIBUTION_CLUSTERED, .scale = 1},
+    {"laplacian", as_drawn, DISTRIBUTION_LAPLACIAN, .scale = 1},
+    {"lattice", lattice, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"lattice of tenths", lattice, DISTRIBUTION_UNIFORM, .scale = 0.1},
+    {"flat axes", flat_axes, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"diagonal", diagonal, DISTRIBUTION_UNIFORM, .scale = 0.7},
+    {"far from zero", far_from_zero, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"adjacent doubles", adjacent_doubles, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"outlier", outlier, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"all magnitudes", all_magnitudes, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"unequal axes", unequal_axes, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"three places", three_places, DISTRIBUTION_UNIFORM, .scale = 1},
+    {"huge", as_drawn, DISTRIBUTION_LAPLACIAN, .scale = 1e148},
+    {"below float32", as_drawn, DISTRIBUTION_LAPLACIAN, .scale = 1e-44},
+    {"squares underflow", as_drawn, DISTRIBUTION_LAPLACIAN, .scale = 1e-161},
+    {"subnormal", lattice, DISTRIBUTION_UNIFORM, .scale = 0x1p-1074},
+    {"computed grid", computed_grid, DISTRIBUTION_UNIFORM, 1, 10},
+    {"mixed tenths", mixed_tenths, DISTRIBUTION_UNIFORM, 1, 10},
+    {"survey grid", survey_grid, DISTRIBUTION_UNIFORM, 1, 100},
+    {"blurred lattice", blurred_lattice, DISTRIBUTION_UNIFORM, 1, 1},
 };
 const size_t layout_count = LENGTH(layouts);
 
@@ -97,6 +127,17 @@ cloud draw_cloud(const layout *kind, size_t count, int dimensions, uint64_t seed
             point[axis] = kind->place(point[axis], id, axis) * kind->scale;
     }
     return points;
+}
+
+cloud as_typed(const layout *kind, const cloud *points)
+{
+    if (kind->typed_per_unit == 0)
+        return *points;
+    cloud typed = blank_cloud(points->count, points->dimensions);
+    for (size_t i = 0; i < points->count * (size_t)points->dimensions; i++)
+        typed.coordinates[i] =
+            round(points->coordinates[i] * kind->typed_per_unit) / kind->typed_per_unit;
+    return typed;
 }
 
 cloud uniform_cloud(size_t count, int dimensions)

@@ -11,6 +11,9 @@ typedef struct layout {
     double (*place)(double x, size_t id, int axis);
     distribution_kind base;
     double scale;
+    /* Not 0 if the coordinates stand for decimals, of this many steps to the unit, and differ from
+     * them by less than floats can tell. */
+    double typed_per_unit;
 } layout;
 
 extern const layout layouts[]; /* the first is uniform in the unit cube */
@@ -18,6 +21,8 @@ extern const size_t layout_count;
 
 cloud blank_cloud(size_t count, int dimensions);
 cloud draw_cloud(const layout *kind, size_t count, int dimensions, uint64_t seed);
+/* The points as a user would type them, for ranges to be aimed at; themselves in most layouts. */
+cloud as_typed(const layout *kind, const cloud *points);
 cloud uniform_cloud(size_t count, int dimensions);
 rf_array array_of(const cloud *points);
 

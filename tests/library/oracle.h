@@ -55,7 +55,8 @@ typedef struct shape {
 
 extern const shape ball_shape, cube_shape, box_shape, diamond_shape;
 extern const shape halfspace_shape, polytope_shape, simplex_shape, polygon_shape;
-extern const shape meeting_shape; /* for stored boxes, and not in `shapes` */
+extern const shape meeting_shape;        /* for stored boxes, and not in `shapes` */
+extern const shape large_polytope_shape; /* slow to judge, and not in `shapes` either */
 extern const shape *const shapes[];
 extern const size_t shape_count;
 

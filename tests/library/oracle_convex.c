@@ -5,7 +5,8 @@
 #include <gmp.h>
 #include <math.h>
 
-enum { SLANTED = 4, MOST_PLANES = 2 * RF_MAX_DIMENSIONS + SLANTED };
+/* MOST_PLANES is more than the library keeps in a frame, in any dimension. */
+enum { SLANTED = 4, MOST_PLANES = 400 };
 
 /* Planes with unit normals. A height is (p - base) . normal - offset. */
 typedef struct planes {
@@ -64,7 +65,8 @@ static long double height_above(const range *r, int plane, const double *point, 
 static long double distance_at_least(const range *r, const long double *heights)
 {
     const planes *all = r->notes;
-    long double shares[MOST_PLANES] = {0}, move[RF_MAX_DIMENSIONS] = {0}, gain = 0;
+    long double shares[MOST_PLANES], move[RF_MAX_DIMENSIONS] = {0}, gain = 0;
+    memset(shares, 0, (size_t)all->count * sizeof *shares);
     for (int step = 0; step < 4 * all->count; step++) {
         int j = step % all->count;
         const long double *normal = all->normals + (size_t)j * r->dimensions;
@@ -185,6 +187,34 @@ static void polytope_aim(range *r, const aim *at)
         double facing = value_at(plane, inner, d) > plane[d] ? -1 : 1;
         for (int i = 0; i <= d; i++)
             plane[i] *= facing;
+    }
+    note_planes(r)->diameter = sqrtl(squared);
+}
+
+static size_t large_polytope_length(int dimensions)
+{
+    return MOST_PLANES * halfspace_length(dimensions);
+}
+
+/* A box, and planes that each touch the hull of a few points, so that many meet at each of those.
+ */
+static void large_polytope_aim(range *r, const aim *at)
+{
+    int d = r->dimensions;
+    const double *corners[] = {at->target, any_point(at), any_point(at), any_point(at),
+                               any_point(at)};
+    long double squared = 0;
+    for (int j = 0; j < MOST_PLANES; j++) {
+        double *plane = r->row + (size_t)j * halfspace_length(d);
+        slant(plane, at->target, at);
+        for (int i = 0; j < 2 * d && i < d; i++)
+            plane[i] = i != j / 2 ? 0 : j % 2 ? -1 : 1;
+        plane[d] = -INFINITY;
+        for (size_t i = 0; i < LENGTH(corners); i++)
+            plane[d] = fmax(plane[d], value_at(plane, corners[i], d));
+        /* One zero normal with an offset of 0 would leave an open polytope nothing. */
+        plane[d] = j >= 2 * d && plane[d] == 0 ? INFINITY : plane[d];
+        squared += j < 2 * d && j % 2 ? powl((long double)plane[d] + plane[-1], 2) : 0;
     }
     note_planes(r)->diameter = sqrtl(squared);
 }
@@ -321,6 +351,13 @@ const shape halfspace_shape = {"halfspace",
 const shape polytope_shape = {
     "polytope",        RF_SHAPE_POLYTOPE, .most_dimensions = 6, .length = polytope_length,
     polytope_contains, planes_in_slack,   polytope_aim,         NULL};
+const shape large_polytope_shape = {"large polytope",
+                                    RF_SHAPE_POLYTOPE,
+                                    .length = large_polytope_length,
+                                    polytope_contains,
+                                    planes_in_slack,
+                                    large_polytope_aim,
+                                    NULL};
 const shape simplex_shape = {
     "simplex",        RF_SHAPE_SIMPLEX, .most_dimensions = 4, simplex_length,
     simplex_contains, planes_in_slack,  simplex_aim,          NULL};

@@ -31,6 +31,7 @@ static void try_shapes(plan p)
                                         (uint64_t)(p.kind - layouts) * SLACKS + p.mode);
     trial t = {.name = p.kind->name, .rule = rf_query_defaults()};
     t.points = draw_cloud(p.kind, p.points, p.dimensions, generator_bits(&random));
+    cloud targets = p.around_points ? t.points : as_typed(p.kind, &t.points);
     for (size_t s = 0; s < shape_count; s++) {
         const shape *kind = shapes[s];
         if (!suits(kind, p))
@@ -43,7 +44,7 @@ static void try_shapes(plan p)
         t.rule.side = generator_bits(&random) % 4 % 3;
         t.rule.exclude_self = p.around_points && generator_bits(&random) % 2;
         centring style = generator_bits(&random) % 6 ? OWN_RADII : ONE_RADIUS;
-        t.queries = aim_batch(kind, &t.points,
+        t.queries = aim_batch(kind, &targets,
                               kind->centred || p.queries > 500 ? p.queries : p.queries / 8 + 2,
                               p.around_points ? AROUND_POINTS : style, p.mode == RELATIVE, &random);
         double fraction = fractions[generator_bits(&random) % LENGTH(fractions)];
@@ -139,6 +140,26 @@ static void convex_shapes_in_many_dimensions(void)
     }
 }
 
+static void polytopes_of_many_planes(void)
+{
+    static const int dimensions[] = {2, 3, 1, 2, 6};
+    generator random = generator_seeded(3, 0);
+    for (size_t k = 0; k < layout_count; k++) {
+        trial t = {layouts[k].name,
+                   draw_cloud(&layouts[k], 400, dimensions[k % LENGTH(dimensions)], k),
+                   .leaf_size = k % 2 ? 0 : 5, .rule = rf_query_defaults()};
+        cloud targets = as_typed(&layouts[k], &t.points);
+        t.queries = aim_batch(&large_polytope_shape, &targets, 3, OWN_RADII, true, &random);
+        t.rule.boundary = generator_bits(&random) % 2;
+        run_trial(&t);
+        t.rule.side = k % 3;
+        t.rule.eps = k % 2 ? 0.2 : 0;
+        t.rule.abs_eps =
+            k % 2 ? 0 : fabs(point_of(&t.points, 1)[0] - point_of(&t.points, 2)[0]) / 4;
+        run_trial(&t);
+    }
+}
+
 const test_case test_cases[] = {
     TEST(exact_answers_are_right),
     TEST(relative_slack_is_kept),
@@ -149,5 +170,6 @@ const test_case test_cases[] = {
     TEST(batches_large_enough_to_reorder),
     TEST(trees_large_enough_to_build_in_parallel),
     TEST(convex_shapes_in_many_dimensions),
+    TEST(polytopes_of_many_planes),
     {0},
 };

@@ -159,6 +159,27 @@ static void a_polytope_may_have_any_number_of_planes(void)
     rf_index_free(index);
 }
 
+static void many_planes_test_no_more_points_than_few(void)
+{
+    cloud points = uniform_cloud(900, 2);
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 0);
+    uint64_t few = 0;
+    for (size_t count = 200; count <= 20000; count *= 10) {
+        cloud planes = blank_cloud(count, 3);
+        for (size_t i = 0; i < count; i++) {
+            double *plane = point_of(&planes, i), angle = 2 * M_PI * (double)i / (double)count;
+            plane[0] = cos(angle);
+            plane[1] = sin(angle);
+            plane[2] = (plane[0] + plane[1]) / 2 + 0.49;
+        }
+        rf_array row = rf_doubles(planes.coordinates, 1, 3 * count);
+        uint64_t tested = work_of(index, rf_ranges_of(RF_SHAPE_POLYTOPE, row)).points_tested;
+        few = few ? few : tested;
+        EXPECT(tested <= few, "%zu planes test %lu points, not %lu", count, tested, few);
+    }
+    rf_index_free(index);
+}
+
 static void slack_and_pruning_save_work(void)
 {
     static const double triangle[] = {0.1, 0.1, 0.9, 0.2, 0.3, 0.9};
@@ -258,6 +279,7 @@ const test_case test_cases[] = {
     TEST(boundaries_are_decided_in_double),
     TEST(no_points_and_no_queries),
     TEST(a_polytope_may_have_any_number_of_planes),
+    TEST(many_planes_test_no_more_points_than_few),
     TEST(slack_and_pruning_save_work),
     TEST(several_radii_give_a_column_each),
     TEST(answers_agree_with_kdbush),

@@ -98,7 +98,8 @@ static void try_search(size_t kind, size_t points, size_t queries, int dimension
     generator random = generator_seeded(kind, points * 64 + (size_t)dimensions);
     search s = {layouts[kind].name, draw_cloud(&layouts[kind], points, dimensions, 3),
                 .rule = rf_query_defaults()};
-    s.balls = aim_batch(&ball_shape, &s.points, queries, style, false, &random);
+    cloud targets = style == AROUND_POINTS ? s.points : as_typed(&layouts[kind], &s.points);
+    s.balls = aim_batch(&ball_shape, &targets, queries, style, false, &random);
     for (size_t q = 0; q < s.balls.count; q++)
         if (q % 4)
             s.balls.ranges[q].radius = ((double *)s.balls.given.radii.data)[q] = INFINITY;

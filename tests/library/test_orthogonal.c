@@ -31,7 +31,8 @@ static void stored_boxes_are_met(void)
                    .rule = rf_query_defaults(),
                    .boxes = true};
         size_t mode = turn / 3 % 3;
-        t.queries = aim_batch(&meeting_shape, &t.points, turn % 16 ? 30 : 520, OWN_RADII, mode == 1,
+        cloud targets = as_typed(kind, &t.points);
+        t.queries = aim_batch(&meeting_shape, &targets, turn % 16 ? 30 : 520, OWN_RADII, mode == 1,
                               &random);
         t.rule.boundary = generator_bits(&random) % 3;
         t.rule.side = generator_bits(&random) % 3;

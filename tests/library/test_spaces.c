@@ -207,6 +207,81 @@ static void periodic_boxes(void)
     }
 }
 
+/* Distances between grid points tie in floats by the thousand, across the seam too. */
+static void balls_on_computed_grids(void)
+{
+    static const double corners[][2] = {{179, 47.3}, {-0.7, 88.1}, {11.1, -0.9}};
+    for (size_t i = 0; i < LENGTH(corners); i++) {
+        world w = earth();
+        for (size_t j = 0; j < 2 * (size_t)POINTS; j++) {
+            double step = floor(w.points.coordinates[j] * 20), start = corners[i][j % 2];
+            w.points.coordinates[j] = j / 2 % 2 ? start + step * 0.1 : (start * 10 + step) / 10;
+        }
+        try_world(&w, check_balls, i);
+    }
+    for (size_t k = 0; k < layout_count; k++) {
+        if (layouts[k].typed_per_unit == 0)
+            continue;
+        world w = {rf_build_defaults(), draw_cloud(&layouts[k], POINTS, 2, 1), 1e-14, NULL};
+        w.space.periods[0] = w.space.periods[1] = 7 / layouts[k].typed_per_unit;
+        try_world(&w, check_balls, k);
+    }
+}
+
+static double wrapped(double x, double period)
+{
+    double rest = fmod(x, period);
+    rest += rest < 0 ? period : 0;
+    return rest < period ? rest : 0;
+}
+
+/* Cubes and boxes that are typed in tenths and narrower than the period, by the defining formulas.
+ */
+static void check_typed_boxes(const world *w, generator *random)
+{
+    double period = w->space.periods[0];
+    for (int i = 0; i < 120; i++) {
+        double tenths[2] = {(double)(generator_bits(random) % 30) - 15,
+                            (double)(generator_bits(random) % 30) - 15};
+        double half = (double)(1 + generator_bits(random) % 3);
+        double centre[] = {tenths[0] / 10, tenths[1] / 10};
+        double row[] = {(tenths[0] - half) / 10, (tenths[1] - half) / 10, (tenths[0] + half) / 10,
+                        (tenths[1] + half) / 10};
+        rf_query_options rule = rf_query_defaults();
+        rule.boundary = i % 2 ? RF_OPEN : RF_CLOSED;
+        int64_t in_cube = 0, in_sides = 0;
+        for (size_t id = 0; id < POINTS; id++) {
+            bool near = true, between = true;
+            for (int axis = 0; axis < 2; axis++) {
+                double x = wrapped(point_of(&w->points, id)[axis], period);
+                double low = wrapped(row[axis], period), high = wrapped(row[2 + axis], period);
+                double offset = fabs(x - wrapped(centre[axis], period));
+                offset = fmin(offset, period - offset);
+                near &= i % 2 ? offset < half / 10 : offset <= half / 10;
+                bool after = i % 2 ? x > low : x >= low, before = i % 2 ? x < high : x <= high;
+                between &= low < high ? after && before : after || before;
+            }
+            in_cube += near;
+            in_sides += between;
+        }
+        rf_ranges cube = rf_balls(rf_doubles(centre, 1, 2), half / 10);
+        cube.shape = RF_SHAPE_CUBE;
+        CU_ASSERT_EQUAL(counts_of(w->index, cube, &rule)[0], in_cube);
+        CU_ASSERT_EQUAL(counts_of(w->index, rf_boxes(rf_doubles(row, 1, 4)), &rule)[0], in_sides);
+    }
+}
+
+static void typed_periodic_boxes_on_computed_grids(void)
+{
+    for (size_t k = 0; k < layout_count; k++) {
+        if (layouts[k].typed_per_unit == 0)
+            continue;
+        world w = {rf_build_defaults(), draw_cloud(&layouts[k], POINTS, 2, 1), 0, NULL};
+        w.space.periods[0] = w.space.periods[1] = k % 2 ? 0.7 : 1;
+        try_world(&w, check_typed_boxes, k);
+    }
+}
+
 static void a_tiny_negative_coordinate_wraps_inside(void)
 {
     double x = -1e-20;
@@ -246,6 +321,8 @@ const test_case test_cases[] = {
     TEST(balls_on_the_globe),
     TEST(boxes_on_the_globe),
     TEST(periodic_boxes),
+    TEST(balls_on_computed_grids),
+    TEST(typed_periodic_boxes_on_computed_grids),
     TEST(a_tiny_negative_coordinate_wraps_inside),
     TEST(polygons_may_reach_past_the_antimeridian),
     {0},
