@@ -14,7 +14,8 @@ static point_set read_file(const char *path, int threads)
     table_request request = {0};
     table_data data;
     if (!table_open(&input, path, &(table_options){.threads = threads}, &memory, &why) ||
-        !choose_coordinates(&input, NULL, (column_list){0}, &request.coordinates, &why) ||
+        !choose_coordinates(&input, NULL, (column_list){0}, &driver_advice, &request.coordinates,
+                            &why) ||
         !table_read(&input, &request, &data, &why) ||
         !(data.rows || FAIL(&why, "%s: has no rows", path))) {
         (void)fprintf(stderr, "%s\n", why.message);

@@ -1,11 +1,16 @@
-/* Finds columns: those the user lists, and those that are plainly coordinates.
- * Names match in any letter case, and with or without spaces, underscores, hyphens and brackets. */
+/* The driver's side of io/meaning: columns as the command line lists them, and notes on standard
+ * error. */
 #ifndef RANGEFOLD_COLUMNS_H
 #define RANGEFOLD_COLUMNS_H
 
-#include "io/table.h"
+#include "io/meaning/meaning.h"
 
-/* An empty list with room for every column of the table, and for any range's. */
+/* Both word their messages for the command line, and the second gives no notes. */
+extern const adviser driver_advice, silent_advice;
+
+table_heading heading_of(const table *input);
+
+/* An empty list with room for every column of the table. */
 bool new_column_list(const table *input, column_list *list, failure *why);
 
 /* The columns in `text`, a comma-separated list of names and positions from 1; none if it is
@@ -13,36 +18,16 @@ bool new_column_list(const table *input, column_list *list, failure *why);
 bool parse_columns(const table *input, const char *option, const char *text, column_list *list,
                    failure *why);
 
-/* The one column with any of these names, which end with NULL; else NO_COLUMN. */
-size_t find_any_column(const table *input, const char *const *names);
+/* A table's heading with the columns that `text` lists, and an empty list with room for those. */
+bool begin_choice(const table *input, const char *option, const char *text, column_list aside,
+                  table_heading *facts, column_list *list, failure *why);
 
-/* The one column that is named for an axis of the points, by the axis's own name or a usual
- * spelling of it, with `affix` (such as "min", or "") before or after it; else NO_COLUMN. */
-size_t find_axis_column(const table *input, const char *axis, const char *affix);
-
-/* Appends the columns named x, y, z, or else lon, lat. False if there are none such. */
-bool find_named_coordinates(const table *input, column_list *list);
-
-/* Appends the columns named lon and lat, or a usual spelling of those. False if there are none. */
-bool find_lonlat(const table *input, column_list *list);
-bool are_lonlat(const table *input, column_list list);
-/* Swaps the first two if they are named lat, lon. */
-void put_longitude_first(const table *input, column_list list);
-
-/* The unit in a name such as radius_km; NULL if there is none. */
-const char *radius_unit(const table *input, size_t position);
-
-/* Appends all columns but those `aside`. False unless they are all numeric. */
-bool find_numeric_columns(const table *input, column_list aside, column_list *list);
-
-/* The coordinates of points: as `text` lists them, else by name, else all but those `aside`. */
-bool choose_coordinates(const table *input, const char *text, column_list aside, column_list *list,
-                        failure *why);
+/* The coordinates of points in the plane: as `text` lists them, else by name, else all but those
+ * `aside`. */
+bool choose_coordinates(const table *input, const char *text, column_list aside,
+                        const adviser *advice, column_list *list, failure *why);
 
 /* The column of a file of weights. */
 bool choose_only_column(const table *input, column_list *list, failure *why);
-
-/* Appends the table's columns to the message. */
-void mention_columns(const table *input, failure *why);
 
 #endif

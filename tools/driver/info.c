@@ -2,6 +2,7 @@
 #include "driver/columns.h"
 #include "driver/shapes.h"
 #include "driver/verbs.h"
+#include "io/crs.h"
 #include "io/numbers.h"
 #include "io/saved.h"
 
@@ -68,7 +69,7 @@ static void describe_coordinates(const table *input)
 {
     column_list list;
     failure unclear;
-    if (!choose_coordinates(input, NULL, (column_list){0}, &list, &unclear)) {
+    if (!choose_coordinates(input, NULL, (column_list){0}, &driver_advice, &list, &unclear)) {
         printf("coordinates: not evident; give --columns\n");
         return;
     }
@@ -78,6 +79,13 @@ static void describe_coordinates(const table *input)
         print_label(input, list.positions[i]);
     }
     printf("\n");
+}
+
+static void describe_crs(const table *input)
+{
+    crs_summary crs = crs_summarise(input->crs);
+    if (*crs.name)
+        printf("crs: %s\n", crs.name);
 }
 
 static bool describe_table(table *input, failure *why)
@@ -102,6 +110,7 @@ static bool describe_table(table *input, failure *why)
             describe_numbers(values++, data.rows);
         printf("\n");
     }
+    describe_crs(input);
     if (input->has_polygons)
         printf("polygons: %zu rings, %zu vertices\n", data.polygons.ring_ends.count,
                data.polygons.vertices.count);
@@ -134,6 +143,7 @@ static void describe_index(const table *input, const saved_table *saved)
                info->most_radius);
     if (info->sketch)
         describe_sketch(info->sketch);
+    describe_crs(input);
     if (info->boxes)
         printf("holds: boxes, as their lows and highs\n");
     if (info->sphere_radius > 0)

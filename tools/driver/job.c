@@ -110,10 +110,30 @@ rf_query_options job_start_query(job *work)
     return options;
 }
 
+static rf_array offsets_of(polygon_level level)
+{
+    return rf_integers(level.offsets, level.count + 1, 1);
+}
+
+void job_note_misplaced(const job *work, const rf_index_info *points)
+{
+    range_batch batch = {.title = work->queries.contents.file.name, .ranges = &work->ranges};
+    if (work->ranges.shape == RF_SHAPE_POLYGON) {
+        const polygon_set *all = &work->queries.data.polygons;
+        batch.vertices = rf_doubles(all->vertices.data, all->vertices.count, 2);
+        batch.rings = offsets_of(all->ring_ends);
+        batch.parts = offsets_of(all->part_ends);
+        batch.polygons = offsets_of(all->row_ends);
+    }
+    note_misplaced_ranges(&batch, points, &work->names, &driver_advice);
+}
+
 bool job_end_query(job *work, rf_status status, failure *why)
 {
     work->seconds.query = seconds_now() - work->bar.start - work->seconds.write;
     progress_finish(&work->bar);
+    if (status == RF_OK)
+        job_note_misplaced(work, rf_index_describe(work->index));
     return job_check(work, status, why);
 }
 

@@ -2,6 +2,7 @@
 #ifndef RANGEFOLD_JOB_H
 #define RANGEFOLD_JOB_H
 
+#include "driver/columns.h"
 #include "driver/options.h"
 #include "driver/progress.h"
 #include "driver/selection.h"
@@ -27,6 +28,7 @@ typedef struct job_plan {
     bool has_pairs; /* the output has any number of rows for a query */
     bool only_builds;
     bool only_counts;
+    bool is_share; /* of a larger job, which gives the notes on columns */
 } job_plan;
 
 struct job {
@@ -40,6 +42,7 @@ struct job {
     size_t attached;                 /* the one that `weights` is made from */
     column_list axes;                /* the points' coordinates */
     bool boxes;                      /* those are the lows and highs of boxes */
+    axis_names names;                /* of the space that the ranges are in */
     const rf_sketch_options *sketch; /* if POINTS is one */
     const struct row_form *form;
     bool radii_have_unit;
@@ -85,6 +88,9 @@ bool job_build(job *work, failure *why);
 /* These two stand around the library's query. The first gives the command line's options. */
 rf_query_options job_start_query(job *work);
 bool job_end_query(job *work, rf_status status, failure *why);
+
+/* Gives any notes on ranges that seem to be in other coordinates than these points. */
+void job_note_misplaced(const job *work, const rf_index_info *points);
 
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool job_check(const job *work, rf_status status, failure *why);

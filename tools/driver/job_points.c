@@ -6,89 +6,6 @@ static bool is_own_query(const job *work)
     return !work->plan.only_builds && work->range_source == &work->points;
 }
 
-static bool request_weights(job *work, failure *why)
-{
-    const settings *given = work->given;
-    input_file *points = &work->points;
-    column_list *list = &points->request.values;
-    const saved_table *saved = saved_of(&points->contents);
-    if (work->sketch)
-        return (!given->weight && !given->weights) ||
-               FAIL_USAGE(why, "%s is a sketch, whose weights were chosen when it was made",
-                          points->contents.file.name);
-    size_t axes = saved ? (size_t)rf_index_describe(saved->index)->dimensions : 0;
-    /* A weight that is also an axis of a saved index is its later column of that name. */
-    table weights = points->contents;
-    weights.columns += axes;
-    weights.column_count -= axes;
-    if (saved && weights.column_count == 0 &&
-        (given->weight || (work->plan.needs_weights && !given->weights)))
-        return FAIL(why, "%s: holds no weights; build it with --weight, or give --weights FILE",
-                    weights.file.name);
-    bool implied =
-        saved && work->plan.needs_weights && !given->weights && weights.column_count == 1;
-    if (!parse_columns(&weights, "--weight",
-                       given->weight ? given->weight
-                       : implied     ? "1"
-                                     : NULL,
-                       list, why))
-        return false;
-    for (size_t i = 0; i < list->count; i++)
-        list->positions[i] += axes;
-    if (work->plan.needs_weights && !given->weights && list->count == 0)
-        return FAIL_USAGE(why, "%s needs --weight COLUMN or --weights FILE", work->plan.name);
-    if (list->count > 1 && !work->plan.only_builds)
-        return FAIL_USAGE(why, "--weight takes one column");
-    work->weight_count = list->count;
-    work->weight_source = list->count ? points : NULL;
-    return true;
-}
-
-static bool request_corners(job *work, failure *why)
-{
-    input_file *points = &work->points;
-    bool found = choose_corner_columns(&points->contents, work->given->columns,
-                                       points->request.values, &points->request.coordinates, why);
-    work->axes = points->request.coordinates;
-    return found;
-}
-
-static bool request_coordinates(job *work, failure *why)
-{
-    const table *contents = &work->points.contents;
-    column_list *list = &work->points.request.coordinates;
-    bool globe = expects_globe(work);
-    if (globe && !work->given->columns && !new_column_list(contents, list, why))
-        return false;
-    if (!(globe && !work->given->columns && find_lonlat(contents, list)) &&
-        !choose_coordinates(contents, work->given->columns, work->points.request.values, list, why))
-        return false;
-    if (globe)
-        put_longitude_first(contents, *list);
-    /* Polygons and rasters see the points from above, and the globe has no height. */
-    bool flat = work->form == &shape_named("polygon")->alone || work->given->grid.width;
-    if (list->count > 2 && (flat || (globe && !work->given->columns && contents->has_names)))
-        list->count = 2;
-    work->axes = *list;
-    return true;
-}
-
-static bool take_saved_axes(job *work, const saved_table *saved, failure *why)
-{
-    const char *name = work->points.contents.file.name;
-    if (work->given->columns)
-        return FAIL_USAGE(why, "%s is a saved index, whose columns were chosen when it was built",
-                          name);
-    if (work->plan.only_builds)
-        return FAIL(why, "%s: is a saved index already", name);
-    if (!new_column_list(&work->points.contents, &work->axes, why))
-        return false;
-    work->index = saved->index;
-    for (int axis = 0; axis < rf_index_describe(saved->index)->dimensions; axis++)
-        work->axes.positions[work->axes.count++] = (size_t)axis;
-    return true;
-}
-
 static bool read_weight_file(job *work, failure *why)
 {
     input_file *file = &work->weight_file;
@@ -122,7 +39,8 @@ static bool select_points(job *work, failure *why)
                             work->weight_source->contents.file.name,
                             selected_row(&points->kept, place) + 1);
     } else if (work->given->skip_invalid) {
-        if (!select_valid(points->data.coordinates, weights, work->weight_count, false,
+        validity rule = {.on_globe = work->names.globe && work->axes.count == 2 && !work->boxes};
+        if (!select_valid(points->data.coordinates, weights, work->weight_count, rule,
                           &points->kept, work->memory, why) ||
             !gather_array(&points->kept, &points->data.coordinates, work->memory, why))
             return false;
@@ -158,19 +76,8 @@ bool open_points(job *work, failure *why)
 bool read_points(job *work, failure *why)
 {
     input_file *points = &work->points;
-    const table *contents = &points->contents;
-    if (contents->is_geometry_file)
-        return FAIL(why, "%s: is %s, which is read only as polygons, in the place of QUERIES",
-                    contents->file.name, contents->description);
-    if (contents->column_count == 0)
-        return FAIL(why, "%s: is empty: it has neither rows nor a header", contents->file.name);
     column_list kept;
-    const saved_table *saved = saved_of(contents);
-    return request_weights(work, why) &&
-           (saved         ? take_saved_axes(work, saved, why)
-            : work->boxes ? request_corners(work, why)
-                          : request_coordinates(work, why)) &&
-           (!is_own_query(work) || request_kept(work, points, &kept, why)) &&
+    return (!is_own_query(work) || request_kept(work, points, &kept, why)) &&
            read_input(points, why) && (!work->given->weights || read_weight_file(work, why)) &&
            select_points(work, why);
 }

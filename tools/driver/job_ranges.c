@@ -9,7 +9,8 @@ static bool choose_form(job *work, failure *why)
         work->form = given->radii.count ? &shapes[0].with_radius : &search_form;
         return true;
     }
-    bool polygons = queries->has_polygons && !(given->radii.count && !queries->is_geometry_file);
+    bool polygons = queries->has_polygons &&
+                    !(given->radii.count && (queries->point_axes || !queries->is_geometry_file));
     bool cells = given->grid.width && !given->radii.count;
     const shape *chosen = given->shape;
     if (!chosen && work->sketch && !polygons && !cells)
@@ -64,44 +65,33 @@ static bool read_polygons(job *work, failure *why)
 static bool convert_radii(job *work, failure *why)
 {
     rf_array *radii = &work->ranges.radii;
-    const input_file *queries = &work->queries;
-    column_list columns = queries->request.coordinates;
-    const char *unit = radii->columns
-                           ? radius_unit(&queries->contents, columns.positions[columns.count - 1])
-                           : NULL;
-    if (!unit || !(expects_globe(work) || are_lonlat(&work->points.contents, work->axes)))
+    if (!work->radii_have_unit)
         return true;
+    const char *unit = unit_of_radii(work);
     double *metres = pool_allocate(work->memory, radii->rows, sizeof *metres, why);
     for (size_t row = 0; metres && row < radii->rows; row++)
         metres[row] = in_metres(array_at(*radii, row, 0), span_of(unit));
     *radii = rf_doubles(metres, radii->rows, 1);
-    work->radii_have_unit = true;
     return metres != NULL;
 }
 
-static bool read_rows(job *work, column_list kept, failure *why)
+static bool read_rows(job *work, failure *why)
 {
-    axis_names space = {.count = range_dimensions(work)};
-    for (size_t i = 0; i < space.count; i++)
-        space.names[i] =
-            work->boxes ? "" : work->points.contents.columns[work->axes.positions[i]].name;
     input_file *queries = &work->queries;
-    column_list *columns = &queries->request.coordinates;
-    if (!choose_range_columns(&queries->contents, work->form, &space, work->given->query_columns,
-                              kept, columns, why))
-        return false;
-    if (expects_globe(work))
-        put_longitude_first(&queries->contents, *columns);
+    size_t dimensions = range_dimensions(work);
+    validity rule = {.may_be_infinite = true,
+                     .on_globe = work->names.globe && dimensions == 2 &&
+                                 work->form->shape == RF_SHAPE_BALL};
     rf_array *rows = &queries->data.coordinates;
     if (!read_input(queries, why) ||
-        (work->form->length == ROW_PLANES && !pad_polytopes(space.count, rows, work->memory, why)))
+        (work->form->layout == ROW_PLANES && !pad_polytopes(dimensions, rows, work->memory, why)))
         return false;
     if (work->given->skip_invalid &&
-        !(select_valid(*rows, NULL, 0, true, &queries->kept, work->memory, why) &&
+        !(select_valid(*rows, NULL, 0, rule, &queries->kept, work->memory, why) &&
           gather_array(&queries->kept, rows, work->memory, why)))
         return false;
     report_skipped(queries);
-    work->ranges = ranges_from_rows(work->form, space.count, *rows);
+    work->ranges = ranges_from_rows(work->form, dimensions, *rows);
     return convert_radii(work, why);
 }
 
@@ -123,10 +113,7 @@ static bool read_queries(job *work, failure *why)
         return false;
     if (work->form->shape == RF_SHAPE_POLYGON)
         return read_polygons(work, why);
-    if (contents->is_geometry_file)
-        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
-                    work->form->contents);
-    return read_rows(work, kept, why);
+    return read_rows(work, why);
 }
 
 bool read_ranges(job *work, failure *why)

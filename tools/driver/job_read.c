@@ -101,7 +101,8 @@ bool job_read(job *work, failure *why)
     bool done = check_pairs(work->given, why) && check_kind(work, why) &&
                 (!queried || check_queries(work, why)) && check_paths(work->given, why) &&
                 open_points(work, why) && (!queried || open_queries(work, why)) &&
-                read_points(work, why) && (!queried || read_ranges(work, why)) &&
+                choose_columns(work, why) && read_points(work, why) &&
+                (!queried || read_ranges(work, why)) && check_crs(work, why) &&
                 choose_space(work, why);
     work->seconds.read = seconds_now() - start;
     return done;

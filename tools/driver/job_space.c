@@ -24,6 +24,16 @@ static bool measures_distance(const job *work)
            (work->ranges.shape == RF_SHAPE_BALL || work->ranges.shape == RF_SHAPE_CUBE);
 }
 
+static const char *remedy_for_degrees(const job *work)
+{
+    if (saved_info(work))
+        return "--lonlat to build";
+    if (!work->given->radii.count)
+        return "--lonlat";
+    return family_of_axes(&work->names) == AXES_SKY ? "--lonlat and a radius such as 0.1deg"
+                                                    : "the radius a unit, such as 20km";
+}
+
 static bool choose_periods(job *work, failure *why)
 {
     const length_list *periods = &work->given->periods;
@@ -37,13 +47,8 @@ static bool choose_periods(job *work, failure *why)
                         "%s: was built with other periods; build it again with this --periodic",
                         work->points.contents.file.name);
     }
-    if (!periods->count && measures_distance(work) &&
-        are_lonlat(&work->points.contents, work->axes))
-        tell_user("longitude and latitude are taken as plane coordinates, so distances are in "
-                  "planar degrees; for great circles give %s",
-                  saved_info(work)           ? "--lonlat to build"
-                  : work->given->radii.count ? "the radius a unit, such as 20km"
-                                             : "--lonlat");
+    if (!periods->count && measures_distance(work))
+        note_planar_degrees(&work->names, remedy_for_degrees(work), &driver_advice);
     return true;
 }
 
@@ -56,7 +61,8 @@ static bool choose_globe(job *work, failure *why)
         (saved->sphere_radius == 0 || has_unit(work)))
         return FAIL(why, "%s: was not built with --lonlat; build it again with that",
                     points->file.name);
-    if (!saved && !given->lonlat && !are_lonlat(points, work->axes))
+    if (!saved && !given->lonlat &&
+        (family_of_axes(&work->names) != AXES_EARTH || work->axes.count != 2))
         return FAIL_USAGE(why, "a length with a unit needs --lonlat, or columns named lon and lat; "
                                "other coordinates take a bare number in their own unit");
     if (given->periods.count)

@@ -23,16 +23,17 @@ bool find_places(selection *kept, size_t total, pool *memory, failure *why)
     return true;
 }
 
-bool select_valid(rf_array numbers, const column *weights, size_t weight_count,
-                  bool may_be_infinite, selection *kept, pool *memory, failure *why)
+bool select_valid(rf_array numbers, const column *weights, size_t weight_count, validity rule,
+                  selection *kept, pool *memory, failure *why)
 {
     int64_t *rows = pool_allocate(memory, numbers.rows, sizeof *rows, why);
     *kept = (selection){0};
     for (size_t row = 0; rows && row < numbers.rows; row++) {
-        bool valid = true;
+        bool valid = !rule.on_globe || (fabs(array_at(numbers, row, 0)) <= 360 &&
+                                        fabs(array_at(numbers, row, 1)) <= 90);
         for (size_t i = 0; i < numbers.columns; i++)
-            valid &= may_be_infinite ? !isnan(array_at(numbers, row, i))
-                                     : isfinite(array_at(numbers, row, i)) != 0;
+            valid &= rule.may_be_infinite ? !isnan(array_at(numbers, row, i))
+                                          : isfinite(array_at(numbers, row, i)) != 0;
         for (size_t i = 0; i < weight_count; i++)
             valid &= isfinite(column_real(&weights[i], row)) != 0;
         rows[kept->count] = (int64_t)row;

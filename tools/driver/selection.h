@@ -17,9 +17,14 @@ static inline size_t selected_row(const selection *kept, size_t place)
 
 double array_at(rf_array numbers, size_t row, size_t position);
 
-/* Keeps the rows whose numbers and weights are all finite, or if `may_be_infinite` not NaN. */
-bool select_valid(rf_array numbers, const column *weights, size_t weight_count,
-                  bool may_be_infinite, selection *kept, pool *memory, failure *why);
+typedef struct validity {
+    bool may_be_infinite;
+    bool on_globe; /* the first two numbers are a longitude and a latitude, within their ranges */
+} validity;
+
+/* Keeps the rows whose weights are all finite, and whose numbers pass the rule. */
+bool select_valid(rf_array numbers, const column *weights, size_t weight_count, validity rule,
+                  selection *kept, pool *memory, failure *why);
 
 /* Completes a selection that has its rows, out of `total`. */
 bool find_places(selection *kept, size_t total, pool *memory, failure *why);

@@ -41,7 +41,10 @@ static bool read_share(sketcher *s, const char *path, table_share share, piece_t
 {
     settings own = *s->given;
     own.tables.share = share;
-    return read_in_pieces(&own, path, take, context, &s->axes, &s->reading, why);
+    /* The points may be read twice, and in many shares, but a note is given once. */
+    bool is_first = take != widen_domain && path == s->given->operands[0] && share.part == 0;
+    return read_in_pieces(&own, is_first ? &driver_advice : &silent_advice, path, take, context,
+                          &s->axes, &s->reading, why);
 }
 
 bool sketch_measure(sketcher *s, const char *path, table_share share, failure *why)

@@ -1,6 +1,5 @@
 #include "driver/sketching.h"
 
-#include "driver/columns.h"
 #include "driver/selection.h"
 #include "io/saved.h"
 #include "io/stream.h"
@@ -15,6 +14,7 @@ typedef struct cursor {
 
 typedef struct feeder {
     const settings *given;
+    const adviser *advice;
     cursor points, weight_file;
     cursor *weights; /* either of those, or NULL */
     piece_taker *take;
@@ -29,13 +29,15 @@ static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *me
     const table *contents = &f->points.input.contents;
     if (!stream_open(&f->points.input, path, &given->tables, memory, why))
         return false;
-    if (saved_of(contents) || contents->is_geometry_file)
+    if (saved_of(contents) ||
+        (contents->is_geometry_file && !contents->point_axes && !given->columns))
         return FAIL(why, "%s: is %s, and not a file of points", contents->file.name,
                     contents->description);
     if (contents->column_count == 0)
         return FAIL(why, "%s: is empty: it has neither rows nor a header", contents->file.name);
     if (!parse_columns(contents, "--weight", given->weight, &request->values, why) ||
-        !choose_coordinates(contents, given->columns, request->values, &request->coordinates, why))
+        !choose_coordinates(contents, given->columns, request->values, f->advice,
+                            &request->coordinates, why))
         return false;
     if (request->values.count > 1)
         return FAIL_USAGE(why, "--weight takes one column");
@@ -97,10 +99,11 @@ static bool hand_over(feeder *f, size_t rows, failure *why)
         values.witnesses = values.witnesses ? values.witnesses + f->weights->used : NULL;
     }
     selection kept = {.count = rows};
-    bool done = !f->given->skip_invalid ||
-                (select_valid(points, &values, f->weights != NULL, false, &kept, &scratch, why) &&
-                 gather_array(&kept, &points, &scratch, why) &&
-                 (!f->weights || gather_column(&kept, &values, &scratch, why)));
+    bool done =
+        !f->given->skip_invalid ||
+        (select_valid(points, &values, f->weights != NULL, (validity){0}, &kept, &scratch, why) &&
+         gather_array(&kept, &points, &scratch, why) &&
+         (!f->weights || gather_column(&kept, &values, &scratch, why)));
     rf_array weights = rf_packed(values.data, values.type == COLUMN_INTEGER ? RF_INT64 : RF_FLOAT64,
                                  kept.count, 1);
     done = done && (f->take(f->context, points, f->weights ? &weights : NULL) == RF_OK ||
@@ -132,10 +135,10 @@ static bool feed(feeder *f, failure *why)
     return true;
 }
 
-bool read_in_pieces(const settings *given, const char *path, piece_taker *take, void *context,
-                    sketch_axes *axes, pool *memory, failure *why)
+bool read_in_pieces(const settings *given, const adviser *advice, const char *path,
+                    piece_taker *take, void *context, sketch_axes *axes, pool *memory, failure *why)
 {
-    feeder f = {.given = given, .take = take, .context = context};
+    feeder f = {.given = given, .advice = advice, .take = take, .context = context};
     bool done = open_points(&f, path, axes, memory, why) &&
                 (!given->weights || open_weights(&f, memory, why)) && feed(&f, why);
     axes->skipped = f.skipped;

@@ -2,6 +2,7 @@
 #ifndef RANGEFOLD_SKETCHING_H
 #define RANGEFOLD_SKETCHING_H
 
+#include "driver/columns.h"
 #include "driver/options.h"
 
 /* The names of a sketch's axes, as the columns that saved_write takes, and what reading found. */
@@ -14,7 +15,8 @@ typedef struct sketch_axes {
 typedef rf_status piece_taker(void *context, rf_array points, const rf_array *weights);
 
 /* Reads a file with the command line's columns and weights. `take` is called at least once. */
-bool read_in_pieces(const settings *given, const char *path, piece_taker *take, void *context,
-                    sketch_axes *axes, pool *memory, failure *why);
+bool read_in_pieces(const settings *given, const adviser *advice, const char *path,
+                    piece_taker *take, void *context, sketch_axes *axes, pool *memory,
+                    failure *why);
 
 #endif

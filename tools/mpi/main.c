@@ -52,7 +52,8 @@ static bool order_load(job *work, failure *why)
                         work->ranges.shape,
                         range_dimensions(work),
                         work->ranges.rows.columns,
-                        work->ranges.radii.columns && !work->given->radii.count};
+                        work->ranges.radii.columns && !work->given->radii.count,
+                        crs_summarise(crs_of(&work->points))};
     if (!list_columns(work, brief->columns, why))
         return false;
     double start = seconds_now();
@@ -64,6 +65,21 @@ static bool order_load(job *work, failure *why)
     return done;
 }
 
+/* The root's own index is empty, so the points' bounding box is made of the units'. */
+static rf_index_info describe_all_points(const job *work)
+{
+    rf_index_info all = *rf_index_describe(work->index);
+    for (size_t i = 0; i < ours.rounds * (size_t)ours.size; i++) {
+        const unit_outline *part = &ours.outlines[i];
+        for (int axis = 0; part->points > 0 && axis < all.dimensions; axis++) {
+            all.low[axis] = all.points ? fmin(all.low[axis], part->low[axis]) : part->low[axis];
+            all.high[axis] = all.points ? fmax(all.high[axis], part->high[axis]) : part->high[axis];
+        }
+        all.points += part->points;
+    }
+    return all;
+}
+
 static bool order_answers(job *work, const fold *kind, folded *out, failure *why)
 {
     (void)kind;
@@ -71,6 +87,9 @@ static bool order_answers(job *work, const fold *kind, folded *out, failure *why
     pass_order(ORDER_ANSWER);
     bool done = answer_together(&ours, work, out, why);
     work->seconds.query += seconds_now() - start;
+    rf_index_info points = describe_all_points(work);
+    if (done)
+        job_note_misplaced(work, &points);
     return done;
 }
 

@@ -8,6 +8,7 @@
 #define RANGEFOLD_RANKS_H
 
 #include "driver/folds.h"
+#include "io/crs.h"
 
 #include <mpi.h>
 
@@ -23,6 +24,7 @@ typedef struct briefing {
     size_t dimensions; /* of the ranges */
     size_t numbers;    /* in a query's row */
     bool has_radius;   /* one more follows them */
+    crs_summary crs;   /* of the first file */
 } briefing;
 
 /* An index over a file, or over a slice of one. */

@@ -1,6 +1,8 @@
 /* Each rank indexes its files, or its slice of one, and then lets go of what it read. */
 #include "ranks.h"
 
+#include "driver/job_input.h"
+
 /* A file's job is the driver's for `build`, without the options that are about queries. */
 static settings settings_for(const team *t, size_t file, table_share share)
 {
@@ -9,7 +11,8 @@ static settings settings_for(const team *t, size_t file, table_share share)
     own.operand_count = 1;
     own.output = own.stats = NULL;
     own.grid.width = own.radii.count = own.abs_eps.count = 0;
-    own.radii.has_unit = own.abs_eps.has_unit = own.lonlat = false;
+    own.radii.has_unit = own.abs_eps.has_unit = false;
+    own.lonlat = t->brief.space.sphere_radius > 0;
     own.eps = own.index == RF_KIND_TRADEOFF ? own.eps : NAN;
     own.columns = t->brief.columns;
     own.tables.share = share;
@@ -39,6 +42,18 @@ static bool keep_unit(team *t, job *work, unit *made, unit_outline *outline, fai
            memcpy(made->rows, work->points.kept.rows, info->points * sizeof *made->rows);
 }
 
+static bool check_same_crs(const team *t, const input_file *points, failure *why)
+{
+    const crs_summary *first = &t->brief.crs;
+    crs_summary own = crs_summarise(crs_of(points));
+    bool differs =
+        (own.code && first->code && own.code != first->code) ||
+        (own.kind != CRS_UNKNOWN && first->kind != CRS_UNKNOWN && own.kind != first->kind);
+    return !differs ||
+           FAIL(why, "%s is in %s, but %s is in %s; reproject one of them", t->given.operands[0],
+                first->name, points->contents.file.name, own.name);
+}
+
 /* Clears t->integers if the weights are not. `held` is what the rank's other units take. */
 static bool load_unit(team *t, const settings *given, size_t held, unit *made,
                       unit_outline *outline, failure *why)
@@ -48,9 +63,9 @@ static bool load_unit(team *t, const settings *given, size_t held, unit *made,
     job work = {.given = given,
                 .plan = {t->action->name,
                          .needs_weights = t->action->option_groups & OPTIONS_WEIGHTS,
-                         .only_builds = true},
+                         .only_builds = true, .is_share = true},
                 .memory = &memory};
-    bool done = job_read(&work, why);
+    bool done = job_read(&work, why) && check_same_crs(t, &work.points, why);
     if (done && work.weight_source) {
         column *weights = work.weight_source->data.values;
         t->integers &= weights->type == COLUMN_INTEGER;

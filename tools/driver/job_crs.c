@@ -1,0 +1,104 @@
+/* Checks that a job's two inputs are in one coordinate reference system. */
+#include "driver/job_input.h"
+#include "io/crs.h"
+
+/* A declaration is about a file's geometries, or a cloud's x and y, and not its other columns. */
+static bool reads_geometry(const input_file *input)
+{
+    const table *contents = &input->contents;
+    column_list chosen = input->request.coordinates;
+    if (saved_of(contents) || input->request.polygons)
+        return true;
+    if (chosen.count < 2)
+        return false;
+    size_t first = contents->point_axes ? contents->column_count - contents->point_axes : 0;
+    return (contents->point_axes || heading_of(contents).is_cloud) &&
+           chosen.positions[0] == first && chosen.positions[1] == first + 1;
+}
+
+const char *crs_of(const input_file *input)
+{
+    return reads_geometry(input) ? input->contents.crs : NULL;
+}
+
+axis_family family_of_crs(const char *declared)
+{
+    crs_kind kind = crs_summarise(declared).kind;
+    return kind == CRS_GEOGRAPHIC ? AXES_EARTH : kind == CRS_PROJECTED ? AXES_PLANE : AXES_UNKNOWN;
+}
+
+static bool fits_the_globe(const input_file *input)
+{
+    const polygon_set *polygons = &input->data.polygons;
+    rf_array rows = input->request.polygons
+                        ? rf_doubles(polygons->vertices.data, polygons->vertices.count, 2)
+                        : input->data.coordinates;
+    for (size_t row = 0; row < rows.rows; row++)
+        if (fabs(array_at(rows, row, 0)) > 360 || fabs(array_at(rows, row, 1)) > 90.001)
+            return false;
+    return true;
+}
+
+/* GeoJSON is in longitude and latitude by its standard, but much of it is planar in practice, so
+ * the rows that have been read may say otherwise. */
+axis_family declared_family(const input_file *input)
+{
+    if (input->contents.format == &geojson_format && !input->contents.crs)
+        return reads_geometry(input) && fits_the_globe(input) ? AXES_EARTH : AXES_UNKNOWN;
+    return family_of_crs(crs_of(input));
+}
+
+static axis_family named_family(const job *work, const input_file *input)
+{
+    column_list chosen = input == &work->points ? work->axes : input->request.coordinates;
+    axis_names pair = {.count = chosen.count < 2 ? 0 : 2};
+    for (size_t i = 0; i < pair.count; i++)
+        pair.names[i] = input->contents.columns[chosen.positions[i]].name;
+    return family_of_axes(&pair);
+}
+
+/* For a job in which `declaring` is in a projected system, and `other` declares none. */
+static bool check_projected(const job *work, const input_file *declaring, const input_file *other,
+                            failure *why)
+{
+    crs_summary crs = crs_summarise(crs_of(declaring));
+    const char *name = declaring->contents.file.name;
+    if (crs.kind != CRS_PROJECTED)
+        return true;
+    if (expects_globe(work) && (work->given->lonlat || declaring == &work->queries))
+        return FAIL(why,
+                    "%s: is in the projected system %s, but on the globe coordinates are longitude "
+                    "and latitude; reproject it",
+                    name, crs.name);
+    if (!crs_of(other) &&
+        (declared_family(other) == AXES_EARTH || named_family(work, other) == AXES_EARTH))
+        tell_user(
+            "%s is in the projected system %s, but %s has longitude and latitude; the numbers "
+            "are compared as they are, so reproject one of them",
+            name, crs.name, other->contents.file.name);
+    return true;
+}
+
+bool check_crs(job *work, failure *why)
+{
+    const input_file *points = &work->points;
+    const input_file *queries = &work->queries;
+    if (!work->names.globe)
+        work->names.declared = declared_family(points);
+    crs_summary ours = crs_summarise(crs_of(points));
+    crs_summary theirs = crs_summarise(crs_of(queries));
+    crs_match match = crs_compare(crs_of(points), crs_of(queries));
+    if (ours.kind != CRS_UNKNOWN && theirs.kind != CRS_UNKNOWN && ours.kind != theirs.kind)
+        return FAIL(why, "%s is in %s, but %s is in %s; reproject one of them",
+                    points->contents.file.name, ours.name, queries->contents.file.name,
+                    theirs.name);
+    /* Two systems of one kind may differ by less than matters, as many datums do. */
+    if (*ours.name && *theirs.name && match != CRS_SAME &&
+        (match == CRS_DIFFERENT || strcmp(crs_of(points), crs_of(queries)) != 0))
+        tell_user(
+            "%s is in %s, but %s is in %s; the numbers are compared as they are, so reproject "
+            "one of them unless the systems agree",
+            points->contents.file.name, ours.name, queries->contents.file.name, theirs.name);
+    return check_projected(work, points, queries, why) &&
+           check_projected(work, queries, points, why);
+}

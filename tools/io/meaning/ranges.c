@@ -1,0 +1,138 @@
+/* Chooses the columns of a table of queries. */
+#include "io/meaning/rows.h"
+
+/* The columns that a row should have, given that it seems to have `found`. */
+static size_t width_of(const row_search *search, size_t found)
+{
+    size_t d = search->space->count;
+    const size_t widths[] = {[ROW_CENTRE] = d,
+                             [ROW_CENTRE_AND_RADIUS] = d + 1,
+                             [ROW_CENTRE_OR_MORE] = found == d + 1 ? found : d,
+                             [ROW_CORNERS] = 2 * d,
+                             [ROW_PLANE] = d + 1,
+                             [ROW_PLANES] = (found > d ? found / (d + 1) : 1) * (d + 1),
+                             [ROW_VERTICES] = (d + 1) * d};
+    return widths[search->layout];
+}
+
+static bool has_centre(const row_search *search)
+{
+    return search->layout <= ROW_CENTRE_OR_MORE;
+}
+
+static bool find_by_name(row_search *search)
+{
+    if (has_centre(search))
+        return find_centre(search);
+    if (search->layout == ROW_CORNERS)
+        return find_corners(search);
+    if (search->layout == ROW_VERTICES)
+        return find_vertices(search);
+    return search->layout == ROW_PLANE && find_plane(search);
+}
+
+/* Columns that are set aside are taken for labels, unless the range cannot do without them. */
+static bool find_by_position(const row_search *search)
+{
+    const table_heading *input = search->input;
+    size_t rest = 0;
+    for (size_t i = 0; i < input->count; i++)
+        rest += !is_listed(input->aside, i);
+    bool needs_all =
+        rest != width_of(search, rest) && input->count == width_of(search, input->count);
+    return !input->point_axes &&
+           find_numeric_columns(input, needs_all ? (column_list){0} : input->aside, search->list);
+}
+
+/* Where the queries name fewer axes than the points have, the points may be the ones to change. */
+static void end_refusal(const row_search *search, failure *why)
+{
+    const table_heading *input = search->input;
+    size_t named = find_axis_set(input, "", AXES_UNKNOWN, false).count;
+    named = input->point_axes ? input->point_axes : named;
+    if (named > 0 && named < search->space->count)
+        failure_append(why, ", or choose %zu of the points' axes with %s", named,
+                       search->advice->columns);
+    mention_columns(input, why);
+}
+
+static bool check_width(const row_search *search, const char *contents, bool found, failure *why)
+{
+    size_t count = search->list->count;
+    size_t width = width_of(search, count);
+    size_t d = search->space->count;
+    if (found && count == width)
+        return true;
+    bool many = search->layout == ROW_PLANES;
+    failure_set(why, EXIT_BAD_RUN,
+                "%s: the points have %zu dimension%s, so a query needs %s%zu column%s (%s), but ",
+                search->input->title, d, d == 1 ? "" : "s", many ? "a multiple of " : "",
+                many ? d + 1 : width, width == 1 ? "" : "s", contents);
+    if (search->input->listed.count)
+        failure_append(why, "%s lists %zu", search->option, count);
+    else if (found)
+        failure_append(why, "%zu %s found; see %s", count, count == 1 ? "was" : "were",
+                       search->option);
+    else
+        failure_append(why, "it is not clear which they are, so give %s", search->option);
+    end_refusal(search, why);
+    return false;
+}
+
+/* A search finds neighbours however far apart the two systems are, so nothing else would tell. */
+static void note_other_family(const row_search *search)
+{
+    axis_family ours = family_of_axes(search->space);
+    axis_family theirs = search->set.family;
+    if (!has_centre(search) || search->space->globe || ours != AXES_PLANE || theirs <= AXES_PLANE)
+        return;
+    failure note;
+    failure_set(&note, 0, "%s: the angles ", search->input->title);
+    mention_list(search->input, search->set.columns, 2, &note);
+    failure_append(&note,
+                   " are taken as the points' plane coordinates \"%.40s\" and \"%.40s\"; if those "
+                   "are in degrees too, %s measures along great circles",
+                   search->space->names[0], search->space->names[1], search->advice->lonlat);
+    give_note(search->advice, &note);
+}
+
+/* Points without names may have come from the same columns, in the same order. */
+static bool keeps_own_order(const row_search *search)
+{
+    const axis_names *space = search->space;
+    return search->input->is_selection && search->layout == ROW_CENTRE && !space->globe &&
+           !*space->names[0] && search->input->count == space->count && find_by_position(search);
+}
+
+bool choose_range_columns(const table_heading *queries, row_layout layout, const char *contents,
+                          const axis_names *space, const adviser *advice, column_list *list,
+                          failure *why)
+{
+    row_search search = start_search(queries, space, layout, advice->query_columns, advice, list);
+    for (; list->count < queries->listed.count; list->count++)
+        list->positions[list->count] = queries->listed.positions[list->count];
+    if (list->count || keeps_own_order(&search)) {
+        if (!check_width(&search, contents, true, why))
+            return false;
+        review_listed(&search);
+        return true;
+    }
+    if (find_by_name(&search)) {
+        if (!accept_axis_set(queries, &search.set, search.option, advice, why))
+            return false;
+        note_other_family(&search);
+        if (has_centre(&search) && layout != ROW_CENTRE)
+            find_radius(&search);
+        return check_width(&search, contents, true, why);
+    }
+    if (!check_width(&search, contents, find_by_position(&search), why))
+        return false;
+    if (!check_positions(&search, why)) {
+        end_refusal(&search, why);
+        return false;
+    }
+    note_unconfirmed(&search);
+    if (has_centre(&search) && list->count > space->count)
+        note_guessed_radius(&search);
+    return true;
+}
