@@ -168,6 +168,7 @@ def test_a_height_stands_for_z():
     done = run("count p.csv q.csv -r 1")
     assert done.stdout == b"count\n1\n"
     assert b'"h" is taken by position, as the points\' "z"' in done.stderr
+    assert b'"z" is taken as' in run("count q.csv p.csv -r 1 --columns x,y,h").stderr
 
 
 @pytest.mark.parametrize(
@@ -217,10 +218,11 @@ def test_latitude_first():
 
 
 def test_stored_boxes():
-    write("b.csv", "id,max_lat,min_lat,max_lon,min_lon\n7,21,19,11,9\n")
-    write("q.csv", "ymin,xmin,ymax,xmax\n20,10,20,10\n")
+    write("b.csv", "id,max_lat,min_lat,max_lon,min_lon\n7,21,9,21,11\n")
+    write("q.csv", "ymin,xmin,ymax,xmax\n10,20,10,20\n")
     assert answers("count b.csv q.csv --boxes").tolist() == [1]
     assert answers("count b.csv q.csv --boxes --columns 3,5,2,4").tolist() == [1]
+    assert b"against its name" in run("count b.csv --boxes --columns 5,3,2,4").stderr
     write("b.csv", "u_min,u_max,v_min,v_max\n1,2,3,4\n")
     assert "give --columns" in refusal("count b.csv --boxes")
 

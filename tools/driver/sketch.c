@@ -140,7 +140,7 @@ static bool save(const settings *given, const rf_index *sketch, const sketch_axe
 {
     output file = {0};
     double start = seconds_now();
-    saved_table what = {(rf_index *)sketch, rf_index_describe(sketch)->points, NULL, NULL};
+    saved_table what = {.index = (rf_index *)sketch, .rows = rf_index_describe(sketch)->points};
     bool done = output_open(&file, given->output, why) &&
                 saved_write(&file, &what, axes->columns, axes->count, memory, why);
     seconds.write = seconds_now() - start;

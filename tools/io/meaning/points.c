@@ -237,20 +237,44 @@ static bool choose_coordinates(const point_search *search, failure *why)
 
 /* ---- Stored boxes ---- */
 
+/* For sides that the user put in order: the lows then say which axis is which. */
+static row_search in_own_order(const point_search *search, axis_names *lows)
+{
+    *lows = (axis_names){.count = search->list->count / 2, .boxes = true};
+    for (size_t i = 0; i < lows->count; i++)
+        lows->names[i] = name_at(search->input, search->list->positions[i]);
+    return start_search(search->input, lows, ROW_CORNERS, search->advice->columns, search->advice,
+                        search->list);
+}
+
+static bool is_box(const column_list *list)
+{
+    return list->count > 0 && list->count % 2 == 0;
+}
+
 static bool choose_corners(const point_search *search, failure *why)
 {
     const table_heading *input = search->input;
     const adviser *advice = search->advice;
     column_list *list = search->list;
+    take_columns(list, input->listed.positions, input->listed.count);
+    /* Every column of a frame was picked as a side, so its names may only put those in order. */
+    bool whole =
+        (list->count || (input->is_selection && find_numeric_columns(input, input->aside, list))) &&
+        is_box(list);
+    if (whole && list->count > RF_MAX_DIMENSIONS)
+        return true;
+    if (whole) {
+        axis_names lows;
+        row_search row = in_own_order(search, &lows);
+        if (input->listed.count)
+            review_listed(&row);
+        if (input->listed.count || check_positions(&row, why))
+            return true;
+    }
     axis_names unnamed = {.globe = search->use.globe};
     for (size_t i = 0; i < RF_MAX_DIMENSIONS; i++)
         unnamed.names[i] = "";
-    take_columns(list, input->listed.positions, input->listed.count);
-    if (list->count > 0 && list->count % 2 == 0)
-        return true;
-    /* Every column of a frame was picked as a side, so its names may only put those in order. */
-    bool whole = input->is_selection && find_numeric_columns(input, input->aside, list) &&
-                 list->count % 2 == 0;
     size_t least = whole ? list->count / 2 : 1;
     list->count = 0;
     for (unnamed.count = 3; !input->listed.count && unnamed.count >= least; unnamed.count--) {
@@ -258,8 +282,7 @@ static bool choose_corners(const point_search *search, failure *why)
         if (find_corners(&row))
             return accept_axis_set(input, &row.set, advice->columns, advice, why);
     }
-    if (input->listed.count || !find_numeric_columns(input, input->aside, list) ||
-        list->count % 2 != 0) {
+    if (input->listed.count || !find_numeric_columns(input, input->aside, list) || !is_box(list)) {
         failure_set(why, EXIT_BAD_RUN,
                     "%s: a box is all its lows and then as many highs; name them with %s",
                     input->title, advice->columns);

@@ -96,6 +96,25 @@ static void note_other_family(const row_search *search)
     give_note(search->advice, &note);
 }
 
+/* An axis such as t has no direction of its own, so only its position matched it to a z. */
+static void note_other_name(const row_search *search)
+{
+    const axis_names *space = search->space;
+    bool by_direction = has_centre(search) && search->set.family != AXES_UNKNOWN && !space->globe;
+    for (size_t axis = 0; by_direction && !space->boxes && axis < space->count; axis++) {
+        const char *ours = space->names[axis];
+        const char *theirs = name_at(search->input, search->list->positions[axis]);
+        if (!*ours || read_axis_name(ours, "").rank != RANK_NONE || is_spelled(theirs, ours, ""))
+            continue;
+        failure note;
+        failure_set(&note, 0,
+                    "%s: \"%.40s\" is taken as the points' axis \"%.40s\"; %s says otherwise",
+                    search->input->title, theirs, ours, search->option);
+        give_note(search->advice, &note);
+        return;
+    }
+}
+
 /* Points without names may have come from the same columns, in the same order. */
 static bool keeps_own_order(const row_search *search)
 {
@@ -121,6 +140,7 @@ bool choose_range_columns(const table_heading *queries, row_layout layout, const
         if (!accept_axis_set(queries, &search.set, search.option, advice, why))
             return false;
         note_other_family(&search);
+        note_other_name(&search);
         if (has_centre(&search) && layout != ROW_CENTRE)
             find_radius(&search);
         return check_width(&search, contents, true, why);

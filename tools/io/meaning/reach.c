@@ -180,10 +180,10 @@ static void mention_box(const survey *s, const extent *box, failure *text)
 
 static void note_apart(const survey *s, const adviser *advice)
 {
-    extent all;
+    extent all = {0};
+    extent core = {0};
     clear(&all, s->dimensions);
     for (size_t row = 0; row < s->count; row++) {
-        extent core;
         if (!has_planes(s))
             find_core(s, row, &core);
         if (has_planes(s) ? planes_may_meet(s, row) : may_meet(s, row, &core))
@@ -224,9 +224,9 @@ static bool misses_by_a_turn(const survey *s, const extent *core)
 static void note_two_conventions(const survey *s, const adviser *advice)
 {
     bool in_degrees = s->points.low[0] >= -360 && s->points.high[0] <= 360;
+    extent core = {0};
     bool may_differ = s->points.low[0] < 0 || s->points.high[0] > 180;
     for (size_t row = 0; in_degrees && may_differ && !has_planes(s) && row < s->count; row++) {
-        extent core;
         find_core(s, row, &core);
         if (!misses_by_a_turn(s, &core))
             continue;

@@ -210,12 +210,16 @@ void mention_columns(const table_heading *input, failure *why)
 
 void mention_list(const table_heading *input, const size_t *positions, size_t count, failure *text)
 {
+    bool named = has_names(input);
+    if (!named)
+        failure_append(text, "column%s ", count == 1 ? "" : "s");
     for (size_t i = 0; i < count && i < MAX_LISTED; i++) {
         const char *before = i == 0 ? "" : i + 1 < count ? ", " : " and ";
         if (*name_at(input, positions[i]))
             failure_append(text, "%s\"%.40s\"", before, name_at(input, positions[i]));
         else
-            failure_append(text, "%scolumn %zu", before, positions[i] + !input->from_zero);
+            failure_append(text, "%s%s%zu", before, named ? "column " : "",
+                           positions[i] + !input->from_zero);
     }
     if (count > MAX_LISTED)
         failure_append(text, " and %zu more", count - MAX_LISTED);
