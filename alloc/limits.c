@@ -110,11 +110,11 @@ static double room_in(const char *folder, const memory_names *names)
 
 static double bytes_in(const char *folder)
 {
-    static const memory_names first = {"memory.limit_in_bytes", "memory.usage_in_bytes",
-                                       "total_rss ", "total_shmem ",
-                                       "total_active_file ", "total_inactive_file "};
+    static const memory_names first = {
+        "memory.limit_in_bytes", "memory.usage_in_bytes", "total_rss ",
+        "total_shmem ",          "total_active_file ",    "total_inactive_file "};
     static const memory_names second = {"memory.max", "memory.current", "anon ",
-                                        "shmem ", "active_file ", "inactive_file "};
+                                        "shmem ",     "active_file ",   "inactive_file "};
     return fmin(room_in(folder, &first), room_in(folder, &second));
 }
 

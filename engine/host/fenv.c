@@ -32,8 +32,12 @@ static inline void change(rf_fenv now, rf_fenv wanted)
     uint32_t sse = wanted.sse;
     if (now.sse != sse)
         __asm__ volatile("ldmxcsr %0" : : "m"(sse) : "memory");
-    if (now.x87_control != wanted.x87_control || now.x87_flags != wanted.x87_flags)
+    /* Loading the control word alone is quicker, but would deliver a pending exception. */
+    uint16_t control = wanted.x87_control;
+    if (now.x87_flags != wanted.x87_flags || now.x87_flags & ~now.x87_control)
         set_x87(wanted);
+    else if (now.x87_control != control)
+        __asm__ volatile("fldcw %0" : : "m"(control) : "memory");
 }
 
 static inline void change_to_default(rf_fenv now)

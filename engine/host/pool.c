@@ -17,7 +17,8 @@
 
 enum {
     SPIN_NANOSECONDS = 500000, /* bridges the gaps between the steps of a build, or small batches */
-    TRIES_PER_YIELD = 64,
+    EAGER_NANOSECONDS = 50000,
+    TRIES_PER_ROUND = 64,
     IDLE_SECONDS = 2 /* then a thread ends, so that the pool never keeps a process alive */
 };
 
@@ -71,7 +72,7 @@ static void relax(void)
 /* The lock is held for far less time than it takes to sleep and wake. */
 static void lock_pool(void)
 {
-    for (int i = 0; i < TRIES_PER_YIELD; i++, relax())
+    for (int i = 0; i < TRIES_PER_ROUND; i++, relax())
         if (pthread_mutex_trylock(&pool.lock) == 0)
             return;
     pthread_mutex_lock(&pool.lock);
@@ -89,15 +90,20 @@ static int64_t nanoseconds(void)
     return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
 }
 
-/* Yields as it spins, so that it takes no core from a thread that has work. */
+/* After a moment it yields as it spins, so that it keeps no core from a thread that has work. To
+ * yield at once would cost a whole time slice on a busy machine. */
 static bool spin_for(sem_t *event)
 {
     if (rf_openmp_is_passive())
         return false;
-    for (int64_t end = nanoseconds() + SPIN_NANOSECONDS; nanoseconds() < end; sched_yield())
-        for (int i = 0; i < TRIES_PER_YIELD; i++, relax())
+    int64_t start = nanoseconds();
+    for (int64_t spent = 0; spent < SPIN_NANOSECONDS; spent = nanoseconds() - start) {
+        if (spent > EAGER_NANOSECONDS)
+            sched_yield();
+        for (int i = 0; i < TRIES_PER_ROUND; i++, relax())
             if (sem_trywait(event) == 0)
                 return true;
+    }
     return false;
 }
 

@@ -44,7 +44,7 @@ def bytes_waiting(pipe):
 
 
 def run_with_change(points, change, options):
-    """The queries come through a FIFO, which holds the program up after it has mapped the points."""
+    """The queries come through a FIFO, which holds the program up once the points are mapped."""
     os.mkfifo("q.csv")
     line = command(f"count {points} q.csv -r 0.1 {options}")
     with subprocess.Popen(line, stdout=PIPE, stderr=PIPE) as process:
@@ -270,7 +270,7 @@ def test_no_signal_leaves_a_temporary_file(program, name):
 
     np.save("p.npy", np.eye(2))
     os.mkfifo("stats")
-    line = [PROGRAMS[program], *"count p.npy p.npy -r 1 -o out.csv --stats stats".split()]
+    line = [PROGRAMS[program], *shlex.split("count p.npy p.npy -r 1 -o out.csv --stats stats")]
     settings = {
         **os.environ,
         "ASAN_OPTIONS": "handle_segv=0:handle_sigbus=0:handle_sigfpe=0",
@@ -283,3 +283,19 @@ def test_no_signal_leaves_a_temporary_file(program, name):
         process.send_signal(number)
     assert process.returncode == -number
     assert sorted(os.listdir()) == ["p.npy", "stats"]
+
+
+@pytest.mark.skipif(not PROGRAMS[1], reason="built without MPI")
+def test_a_file_that_ranks_have_mapped_is_truncated():
+    run("generate uniform -n 50000 -o p.npy")
+    os.mkfifo("q.csv")
+    launcher = "mpirun -q --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1"
+    line = shlex.split(f"{launcher} -n 2 {PROGRAMS[1]} count p.npy q.csv -r 0.1 -o out.csv")
+    with subprocess.Popen(line, stdin=subprocess.DEVNULL, stderr=PIPE) as process:
+        with open("q.csv", "wb") as queries:
+            os.truncate("p.npy", 4096)
+            queries.write(b"0.5,0.5\n")
+        said = process.communicate(timeout=60)[1].decode()
+    assert process.returncode == 1, said
+    assert "p.npy: the file was truncated" in said
+    assert sorted(os.listdir()) == ["p.npy", "q.csv"]

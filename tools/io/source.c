@@ -1,5 +1,7 @@
 #include "io/source.h"
 
+#include "io/preview.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -38,6 +40,8 @@ static bool read_whole(source *file, int descriptor, pool *memory, failure *why)
             return FAIL(why, "%s: cannot read: %s", file->name, strerror(errno));
         size += (size_t)got;
         if (size == capacity) {
+            if (!preview_passes(file, (span){data, data + size}, why))
+                return false;
             capacity += capacity / 2;
             data = pool_resize_latest(memory, capacity, why);
         }
@@ -55,7 +59,8 @@ bool source_open(source *file, const char *path, pool *memory, failure *why)
     int descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return FAIL(why, "%s: cannot open: %s", path, strerror(errno));
-    bool done = map_whole(file, descriptor, standard ? NULL : path) || read_whole(file, descriptor, memory, why);
+    bool done = map_whole(file, descriptor, standard ? NULL : path) ||
+                read_whole(file, descriptor, memory, why);
     if (!standard)
         close(descriptor);
     return done;
