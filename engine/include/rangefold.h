@@ -13,6 +13,10 @@
  *   it without `const`, must not overlap any other call on it or on its weights.
  * Failure. A call that can fail returns a status, and rf_last_error() says why. The library never
  *   prints, exits or aborts. Input is checked before the first result is written.
+ * The host. Calls work in the default floating-point environment, and give the caller's modes and
+ *   flags back. Progress, consumer and writer callbacks run in the caller's; the others in the
+ *   default one. If the system refuses a thread, fewer do the work. A child of fork() may use every
+ *   index that no call was changing, but must not return from a callback in which it was forked.
  * Growth. A struct that starts with `size` may gain fields at its end, so make it with its
  *   function. Zero is the default of every other field, and NULL stands for all defaults.
  *   Enumerations may gain values. Nothing that is here changes or goes.
@@ -294,13 +298,16 @@ RF_API rf_status rf_remove(rf_index *index, const int64_t *ids, size_t count);
 /* ---- Saved indexes --------------------------------------------------------------------------- */
 
 /* Writes a file under another name beside `path`, and renames it when it is whole and on the disk.
+ * A symbolic link is followed, even if its target does not exist yet. A file that is a mount point
+ * is overwritten instead, and an open descriptor such as /dev/fd/3 is written at its position.
  * The bytes do not depend on the instruction set or the threads. */
 RF_API rf_status rf_index_save(const rf_index *index, const rf_attachment *attachments,
                                size_t count, const char *path);
 
 /* Maps a saved index into memory and checks all of it. The file may be replaced or removed while it
- * is open, but not changed. The options give the instruction set, the threads, the memory and its
- * placement; the rest is as it was saved. On failure *index is NULL. */
+ * is open, but not changed: reading a truncated one raises SIGBUS. The options give the instruction
+ * set, the threads, the memory and its placement; the rest is as it was saved. On failure *index is
+ * NULL. */
 RF_API rf_status rf_index_open(const char *path, const rf_build_options *options, rf_index **index);
 
 /* Takes the next bytes. Return false to cancel. */
