@@ -4,6 +4,7 @@
 
 #include "engine/array.h"
 #include "engine/error.h"
+#include "engine/host/fenv.h"
 #include "engine/index.h"
 #include "engine/parallel.h"
 #include "kernels/doubles.h"
@@ -91,14 +92,16 @@ static uint32_t add_edges(builder *b, uint32_t start, uint32_t edges)
         join(b, index, add_edges(b, start + half, edges - half));
         return index;
     }
-    rf_chain *chain = &b->out.chains[index];
-    *chain = empty_chain;
-    for (uint32_t i = start; i <= start + edges; i++)
-        widen(chain, b->out.vertices[i], b->out.vertices[i]);
-    chain->first_y = b->out.vertices[start][1];
-    chain->last_y = b->out.vertices[start + edges][1];
-    chain->edges = (uint16_t)edges;
-    chain->link = start;
+    double(*own)[2] = b->out.vertices + start;
+    rf_chain chain = {.low = {own[0][0], own[0][1]},
+                      .high = {own[0][0], own[0][1]},
+                      .first_y = own[0][1],
+                      .last_y = own[edges][1],
+                      .link = start,
+                      .edges = (uint16_t)edges};
+    for (uint32_t i = 1; i <= edges; i++)
+        widen(&chain, own[i], own[i]);
+    b->out.chains[index] = chain;
     return index;
 }
 
@@ -265,6 +268,7 @@ static rf_status build(builder *b, const rf_build_options *options, rf_polygons 
 rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets, rf_array polygon_offsets,
                             const rf_build_options *options, rf_polygons **polygons)
 {
+    RF_USE_DEFAULT_FENV;
     builder b = {.vertices = vertices,
                  .ring_offsets = ring_offsets,
                  .part_offsets = polygon_offsets,
@@ -276,6 +280,7 @@ rf_status rf_polygons_build_parts(rf_array vertices, rf_array ring_offsets, rf_a
                                   rf_array polygon_offsets, const rf_build_options *options,
                                   rf_polygons **polygons)
 {
+    RF_USE_DEFAULT_FENV;
     builder b = {.vertices = vertices,
                  .ring_offsets = ring_offsets,
                  .part_offsets = part_offsets,

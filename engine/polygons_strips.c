@@ -6,28 +6,22 @@
 #include "kernels/doubles.h"
 
 enum {
-    CROWD = 4,        /* a chain is crowded if its edges' boxes cover its own this many times */
-    LEAST_CHAINS = 16 /* a polygon with fewer is quick whatever its shape */
+    CROWD = 3,        /* a chain is crowded if its leaves' boxes cover its own this many times */
+    LEAST_CHAINS = 32 /* a polygon with fewer is quick whatever its shape */
 };
 
-static double box_area(const double *corner, const double *opposite)
+/* Marks the crowded chains with has_strip. Returns the total area of the leaves' boxes. */
+static double mark_crowded(rf_chain *chains, uint32_t index, bool *found)
 {
-    return fabs((opposite[0] - corner[0]) * (opposite[1] - corner[1]));
-}
-
-/* Marks the crowded chains with has_strip. Returns the total area of the edges' boxes. */
-static double mark_crowded(const rf_outlines *all, uint32_t index, bool *found)
-{
-    rf_chain *chain = &all->chains[index];
-    double area = 0;
-    for (uint32_t i = chain->link; i < chain->link + chain->edges; i++)
-        area += box_area(all->vertices[i], all->vertices[i + 1]);
+    rf_chain *chain = &chains[index];
+    double own = (chain->high[0] - chain->low[0]) * (chain->high[1] - chain->low[1]);
     if (chain->edges)
-        return area;
-    area = mark_crowded(all, index + 1, found) + mark_crowded(all, chain->link, found);
-    chain->has_strip = area > CROWD * box_area(chain->low, chain->high);
+        return own;
+    double leaves =
+        mark_crowded(chains, index + 1, found) + mark_crowded(chains, chain->link, found);
+    chain->has_strip = leaves > CROWD * own;
     *found |= chain->has_strip;
-    return area;
+    return leaves;
 }
 
 /* Sets the normal of the longest edge in the chains from `index` up to `end`, if any has a length.
@@ -89,7 +83,7 @@ rf_status rf_add_strips(rf_polygons *polygons)
     for (size_t row = 0; row < polygons->count; row++) {
         bool found = false;
         if (all->roots[row + 1] - all->roots[row] >= LEAST_CHAINS)
-            mark_crowded(all, all->roots[row], &found);
+            mark_crowded(all->chains, all->roots[row], &found);
         if (!found)
             continue;
         if (!all->strips)

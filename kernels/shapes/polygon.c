@@ -155,7 +155,8 @@ static uint64_t surely_crossed(const probe *p, const rf_chain *edge, line l)
     return crossed;
 }
 
-RF_INLINE void meet_edge(probe *p, const double *from, const double *to, uint64_t lanes)
+/* Returns the lanes that the edge touches, or nearly. */
+RF_INLINE uint64_t meet_edge(probe *p, const double *from, const double *to, uint64_t lanes)
 {
     const double *a = from[1] < to[1] ? from : to;
     const double *b = from[1] < to[1] ? to : from;
@@ -166,7 +167,7 @@ RF_INLINE void meet_edge(probe *p, const double *from, const double *to, uint64_
     uint64_t spanned = 0;
     lanes = meet_box(p, &edge, lanes, &spanned);
     if (!lanes)
-        return;
+        return 0;
 
     /* Any line through it will do for an edge of no length. */
     double length = fabs(b[0] - a[0]) + (b[1] - a[1]);
@@ -180,12 +181,13 @@ RF_INLINE void meet_edge(probe *p, const double *from, const double *to, uint64_
     p->odd ^= lanes & clear.left & spanned;
     uint64_t touched = lanes & ~(clear.left | clear.right);
     if (!touched)
-        return;
+        return 0;
     p->touched |= touched;
     p->settled |= touched;
     p->nearly = l.error <= p->nearly ? p->nearly : l.error;
     if (touched & p->watched)
         p->crossed |= touched & surely_crossed(p, &edge, l);
+    return touched;
 }
 
 /* Counts the chain's crossings for the lanes to the left of its strip, and returns those that the
@@ -226,34 +228,46 @@ RF_INLINE void end_part(probe *p)
     p->odd = p->touched = 0;
 }
 
-RF_INLINE void walk_chains(probe *p, const framed *f, uint64_t all)
+/* Settles what it can of a chain, and returns the lanes that must go on to its two halves. */
+RF_INLINE uint64_t meet_chain(probe *p, const rf_outlines *outlines, const rf_chain *chain,
+                              uint64_t lanes)
+{
+    if (chain->scope != RF_WITHIN_PART)
+        end_part(p);
+    lanes &= ~p->settled;
+    uint64_t spanned = 0;
+    lanes = lanes ? meet_box(p, chain, lanes, &spanned) : 0;
+    if (lanes && chain->has_strip)
+        lanes = meet_strip(p, chain, &outlines->strips[chain - outlines->chains], lanes, spanned);
+    if (!lanes || chain->edges == 0)
+        return lanes;
+    double(*vertex)[2] = outlines->vertices + chain->link;
+    for (double(*end)[2] = vertex + chain->edges; lanes && vertex < end; vertex++)
+        lanes &= ~meet_edge(p, vertex[0], vertex[1], lanes);
+    return 0;
+}
+
+RF_INLINE void walk_chains(probe *p, const framed *f, uint64_t lanes)
 {
     const rf_outlines *outlines = f->polygon->outline.all;
     const double low[] = {f->low[0] + p->turn, f->low[1]};
     const double high[] = {f->high[0] + p->turn, f->high[1]};
     struct {
-        uint32_t chain;
+        const rf_chain *chain;
         uint64_t lanes;
     } stack[RF_CHAIN_DEPTH];
-    stack[0].chain = f->polygon->outline.root;
-    stack[0].lanes = all;
-    for (size_t waiting = 1; waiting;) {
-        uint32_t index = stack[--waiting].chain;
-        const rf_chain *chain = &outlines->chains[index];
-        if (chain->scope != RF_WITHIN_PART && (p->odd | p->touched))
-            end_part(p);
-        uint64_t lanes = stack[waiting].lanes & ~p->settled;
-        if (!lanes || passes_by(p, chain, lanes, low, high))
-            continue;
-        uint64_t spanned = 0;
-        lanes = meet_box(p, chain, lanes, &spanned);
-        if (lanes && chain->has_strip)
-            lanes = meet_strip(p, chain, &outlines->strips[index], lanes, spanned);
-        for (uint32_t i = chain->link; lanes && i < chain->link + chain->edges; i++)
-            meet_edge(p, outlines->vertices[i], outlines->vertices[i + 1], lanes);
-        for (int half = 0; lanes && !chain->edges && half < 2; half++) {
-            stack[waiting].chain = half ? index + 1 : chain->link;
+    size_t waiting = 0;
+    for (const rf_chain *chain = &outlines->chains[f->polygon->outline.root];;) {
+        lanes = passes_by(p, chain, lanes, low, high) ? 0 : meet_chain(p, outlines, chain, lanes);
+        if (lanes) {
+            stack[waiting].chain = &outlines->chains[chain->link];
             stack[waiting++].lanes = lanes;
+            chain++;
+        } else if (waiting) {
+            chain = stack[--waiting].chain;
+            lanes = stack[waiting].lanes;
+        } else {
+            break;
         }
     }
     end_part(p);
