@@ -44,7 +44,22 @@ RF_INLINE double wrap_longitudes(interval *pieces, interval given, rf_rim rim)
         double shift = 360 * (i - 1);
         pieces[i] = closed_form((interval){given.low + shift, given.high + (shift + onward)}, rim);
     }
+    /* A box that goes all the way round has no side to be open at, or to take slack at. Of these
+     * two sums, the one that matters is exact. */
+    bool encircles =
+        given.high >= 180 ? given.high - 360 >= given.low : given.low + 360 <= given.high;
+    if (encircles && given.low < given.high)
+        pieces[0] = everything;
     return given.high + onward - given.low;
+}
+
+/* Nothing lies above the north pole, so there the half-open rule looks just below. */
+RF_INLINE interval latitudes(interval given, rf_rim rim)
+{
+    interval own = closed_form(given, rim);
+    if (rim != RF_RIM_HALF_OPEN)
+        return own;
+    return (interval){given.low == 90 ? step_by(90, 1) : own.low, given.high == 90 ? 90 : own.high};
 }
 
 RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
@@ -64,6 +79,8 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
         pieces[1] = pieces[2] = nothing;
         if (tree->sphere > 0 && axis == 0)
             half = wrap_longitudes(pieces, given, rule->rim) / 2;
+        else if (tree->sphere > 0)
+            pieces[0] = latitudes(given, rule->rim);
         else if (period > 0 && cube)
             wrap_cube(pieces, row[axis], range->radius, period, rule->rim);
         else if (period > 0)

@@ -60,7 +60,7 @@ static void check_list(const rf_index *index, const rf_polygons *polygons, const
         if (listed != truths[id].inside[rule->boundary] && !excused)
             break;
     }
-    const double *wrong = point_of(points, id % points->count);
+    const double *wrong = point_of(points, id < points->count ? id : 0);
     EXPECT(id == points->count, "point %.17g %.17g, boundary %d, slack %g, side %d", wrong[0],
            wrong[1], rule->boundary, rule->abs_eps, rule->side);
     rf_members_free(members);
@@ -80,6 +80,7 @@ void check_everywhere(const drawing *d, const cloud *points, const truth *truths
         for (build.isa = next_isa(RF_ISA_AUTO); build.isa; build.isa = next_isa(build.isa)) {
             build.kind = kinds[kind];
             build.leaf_size = build.kind == RF_KIND_KD ? 5 : 0;
+            build.eps = build.kind == RF_KIND_TRADEOFF ? 0.5 : 0;
             rf_index *index = NULL;
             must(rf_index_build(array_of(points), &build, &index));
             for (size_t way = 0; way < 3 + LENGTH(sides); way++) {

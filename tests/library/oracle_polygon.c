@@ -1,5 +1,6 @@
 /* The oracle's polygons: three rings through points of the data, which cross as they please. */
-#include "oracle.h"
+#include "oracle_polygon.h"
+
 #include "suite.h"
 
 #include <gmp.h>
@@ -21,11 +22,13 @@ static const double *after(const range *r, size_t vertex)
     return r->row + 2 * vertex + 2;
 }
 
-static int side_of(const double *a, const double *b, const double *p)
+/* The point is `turn` further along the first axis. */
+static int side_of(const double *a, const double *b, const double *p, double turn)
 {
+    long double rise = (long double)b[1] - a[1];
     long double left = ((long double)b[0] - a[0]) * ((long double)p[1] - a[1]);
-    long double right = ((long double)b[1] - a[1]) * ((long double)p[0] - a[0]);
-    if (fabsl(left - right) > 1e-17L * fabsl(left))
+    long double right = rise * ((long double)p[0] - a[0] + turn);
+    if (fabsl(left - right) > 1e-17L * (fabsl(left) + fabsl(rise * turn)))
         return left > right ? 1 : -1;
     const double ends[4][2] = {{b[0], a[0]}, {p[1], a[1]}, {b[1], a[1]}, {p[0], a[0]}};
     mpq_t factors[4], other;
@@ -36,6 +39,8 @@ static int side_of(const double *a, const double *b, const double *p)
         mpq_set_d(other, ends[i][1]);
         mpq_sub(factors[i], factors[i], other);
     }
+    mpq_set_d(other, turn);
+    mpq_add(factors[3], factors[3], other);
     mpq_mul(factors[0], factors[0], factors[1]);
     mpq_mul(factors[2], factors[2], factors[3]);
     int side = mpq_cmp(factors[0], factors[2]);
@@ -44,20 +49,32 @@ static int side_of(const double *a, const double *b, const double *p)
 }
 
 /* Counts the edges to the left of the point; the library counts those to the right. */
-static bool polygon_contains(const range *r, const double *p, rf_boundary boundary)
+void tally_ring(tally *t, const double *vertices, size_t count, const double *p, double turn)
 {
-    bool odd = false;
-    for (size_t i = 0; i < VERTICES; i++) {
-        const double *a = r->row + 2 * i, *b = after(r, i);
+    for (size_t i = 0; i < count; i++) {
+        const double *a = vertices + 2 * i, *b = vertices + 2 * ((i + 1) % count);
         if ((p[1] < a[1] && p[1] < b[1]) || (p[1] > a[1] && p[1] > b[1]))
             continue;
-        int side = side_of(a, b, p);
-        if (side == 0 && boundary != RF_HALF_OPEN && p[0] >= fmin(a[0], b[0]) &&
-            p[0] <= fmax(a[0], b[0]))
-            return boundary == RF_CLOSED;
-        odd ^= (a[1] > p[1]) != (b[1] > p[1]) && (b[1] > a[1] ? side <= 0 : side >= 0);
+        int side = side_of(a, b, p, turn);
+        /* A turn comes off exactly wherever the result is a longitude. */
+        t->on_ring |=
+            side == 0 && p[0] >= fmin(a[0], b[0]) - turn && p[0] <= fmax(a[0], b[0]) - turn;
+        t->odd ^= (a[1] > p[1]) != (b[1] > p[1]) && (b[1] > a[1] ? side <= 0 : side >= 0);
     }
-    return odd;
+}
+
+bool tally_holds(tally t, rf_boundary boundary)
+{
+    return t.on_ring && boundary != RF_HALF_OPEN ? boundary == RF_CLOSED : t.odd;
+}
+
+static bool polygon_contains(const range *r, const double *p, rf_boundary boundary)
+{
+    tally t = {false, false};
+    for (int ring = 0; ring < RINGS; ring++)
+        tally_ring(&t, r->row + 2 * (size_t)ring_start[ring],
+                   (size_t)(ring_start[ring + 1] - ring_start[ring]), p, 0);
+    return tally_holds(t, boundary);
 }
 
 static bool polygon_in_slack(const range *r, const double *p, const rf_query_options *rule)

@@ -1,45 +1,9 @@
 /* Polygons against GEOS, and tilings under each boundary rule. */
-#include "inputs.h"
+#include "drawing.h"
 
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>
 #include <math.h>
-
-enum { MOST_RINGS = 600 };
-
-typedef struct drawing {
-    cloud vertices;
-    size_t rings, polygons;
-    int64_t ring_offsets[MOST_RINGS + 1], polygon_offsets[MOST_RINGS + 1];
-} drawing;
-
-static drawing *new_drawing(size_t room)
-{
-    drawing *d = test_memory(1, sizeof *d);
-    d->vertices = blank_cloud(room, 2);
-    d->vertices.count = 0;
-    return d;
-}
-
-static void add_vertex(drawing *d, double x, double y)
-{
-    double *vertex = point_of(&d->vertices, d->vertices.count++);
-    vertex[0] = x;
-    vertex[1] = y;
-}
-
-static void end_ring(drawing *d, bool ends_polygon)
-{
-    d->ring_offsets[++d->rings] = (int64_t)d->vertices.count;
-    if (ends_polygon)
-        d->polygon_offsets[++d->polygons] = (int64_t)d->rings;
-}
-
-static rf_status prepare(const drawing *d, rf_polygons **polygons)
-{
-    return rf_polygons_build(array_of(&d->vertices), rf_integers(d->ring_offsets, d->rings + 1, 1),
-                             rf_integers(d->polygon_offsets, d->polygons + 1, 1), NULL, polygons);
-}
 
 /* A closed, ragged ring between 0.8 and 1 of the radius. */
 static void add_coast(drawing *d, double x, double y, double radius, int vertices,
@@ -64,7 +28,7 @@ static GEOSGeometry *ring_for_geos(GEOSContextHandle_t geos, const drawing *d, s
 }
 
 static void compare_with_geos(const drawing *d, const cloud *points, GEOSContextHandle_t geos,
-                              const GEOSGeometry *land)
+                              const GEOSGeometry *land, int leaf_size)
 {
     const GEOSPreparedGeometry *prepared = GEOSPrepare_r(geos, land);
     bool *inside = test_memory(2 * points->count, sizeof *inside);
@@ -81,7 +45,7 @@ static void compare_with_geos(const drawing *d, const cloud *points, GEOSContext
     must(prepare(d, &polygons));
     rf_ranges ranges = rf_polygon_ranges(polygons);
     for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
-        rf_index *index = index_of(points, isa, 2, 0);
+        rf_index *index = index_of(points, isa, 2, leaf_size);
         rf_query_options options = rf_query_defaults();
         for (options.boundary = RF_CLOSED; options.boundary <= RF_OPEN; options.boundary++) {
             rf_members *members = NULL;
@@ -112,7 +76,7 @@ static void a_long_coast_with_lakes_and_islands_agrees_with_geos(void)
     for (int i = 0; i < ISLANDS; i++)
         add_coast(d, 0.02 + 0.04 * (i % 25), 0.02 + 0.03 * floor(i / 25.0), 0.014, 3 + i % 9,
                   &random);
-    d->polygon_offsets[++d->polygons] = (int64_t)d->rings;
+    end_polygon(d);
 
     cloud points = uniform_cloud(40000, 3);
     for (size_t id = 0; id < points.count; id += 2) {
@@ -131,9 +95,137 @@ static void a_long_coast_with_lakes_and_islands_agrees_with_geos(void)
         parts[i] = GEOSGeom_createPolygon_r(geos, ring_for_geos(geos, d, i ? LAKES + i : 0), lakes,
                                             i ? 0 : LAKES);
     GEOSGeometry *land = GEOSGeom_createCollection_r(geos, GEOS_MULTIPOLYGON, parts, 1 + ISLANDS);
-    compare_with_geos(d, &points, geos, land);
+    compare_with_geos(d, &points, geos, land, 0);
     GEOSGeom_destroy_r(geos, land);
     GEOS_finish_r(geos);
+}
+
+/* The grid's step is rounded as in NumPy's arange, so its lines just miss the decimals. */
+static void decimal_vertices_over_a_computed_grid_agree_with_geos(void)
+{
+    enum { SIDE = 50, CORNERS = 16 };
+    static const double offsets[] = {0, 1000, 4.5e6};
+    generator random = generator_seeded(2, 0);
+    GEOSContextHandle_t geos = GEOS_init_r();
+    cloud points = blank_cloud((size_t)SIDE * SIDE, 2);
+    for (int trial = 0; trial < 90; trial++) {
+        double offset = offsets[trial % 3], start = offset - 5, step = start + 0.1 - start;
+        for (size_t i = 0; i < 2 * points.count; i++)
+            points.coordinates[i] = start + (double)(i % 2 ? i / 2 / SIDE : i / 2 % SIDE) * step;
+        drawing *d = new_drawing(CORNERS + 1);
+        for (int i = 0; i < CORNERS; i++) {
+            double angle = 2 * M_PI * i / CORNERS, reach = 8 + 16 * generator_uniform(&random);
+            add_vertex(d, round(10 * offset - 25 + reach * cos(angle)) / 10,
+                       round(10 * offset - 25 + reach * sin(angle)) / 10);
+        }
+        add_vertex(d, d->vertices.coordinates[0], d->vertices.coordinates[1]);
+        end_ring(d, true);
+        GEOSGeometry *area = GEOSGeom_createPolygon_r(geos, ring_for_geos(geos, d, 0), NULL, 0);
+        /* Small leaves make many nodes, and a tie matters at the top of one. */
+        compare_with_geos(d, &points, geos, area, 1 + trial % 4);
+        GEOSGeom_destroy_r(geos, area);
+    }
+    GEOS_finish_r(geos);
+}
+
+enum { MOST_PARTS = 40, UNIT = 30 };
+
+/* A square, a square with a hole, or half a square, with its corners on a lattice. Their edges meet
+ * only at doubles, so GEOS's union of them is exact. */
+static void add_tile(drawing *d, double west, generator *random)
+{
+    static const int corners[][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
+    int size = 1 + (int)(generator_bits(random) % 3);
+    int x = (int)(generator_bits(random) % (uint64_t)(13 - size));
+    int y = (int)(generator_bits(random) % (uint64_t)(5 - size)) - 2;
+    int first = (int)(generator_bits(random) % 4), count = 3 + (int)(generator_bits(random) % 2);
+    for (int inset = 0; inset <= (size == 3 && count == 4); inset++) {
+        for (int i = 0; i <= count; i++) {
+            const int *corner = corners[(first + i % count) % 4];
+            add_vertex(d, west + UNIT * (x + inset + corner[0] * (size - 2 * inset)),
+                       UNIT * (y + inset + corner[1] * (size - 2 * inset)));
+        }
+        end_ring(d, false);
+    }
+    end_part(d);
+}
+
+/* With a copy of every part at each turn from -turns to turns. */
+static GEOSGeometry *union_for_geos(GEOSContextHandle_t geos, const drawing *d, int turns)
+{
+    GEOSGeometry *parts[5 * MOST_PARTS];
+    unsigned count = 0;
+    drawing *moved = new_drawing(0);
+    *moved = *d;
+    moved->vertices = blank_cloud(d->vertices.count, 2);
+    for (int turn = -turns; turn <= turns; turn++) {
+        for (size_t i = 0; i < 2 * d->vertices.count; i++)
+            moved->vertices.coordinates[i] = d->vertices.coordinates[i] + (i % 2 ? 0 : 360 * turn);
+        for (size_t part = 0; part < d->parts; part++) {
+            size_t ring = (size_t)d->part_offsets[part];
+            unsigned holes = (unsigned)(d->part_offsets[part + 1] - d->part_offsets[part] - 1);
+            GEOSGeometry *hole = holes ? ring_for_geos(geos, moved, ring + 1) : NULL;
+            parts[count++] =
+                GEOSGeom_createPolygon_r(geos, ring_for_geos(geos, moved, ring), &hole, holes);
+        }
+    }
+    GEOSGeometry *all = GEOSGeom_createCollection_r(geos, GEOS_GEOMETRYCOLLECTION, parts, count);
+    GEOSGeometry *merged = GEOSUnaryUnion_r(geos, all);
+    GEOSGeom_destroy_r(geos, all);
+    return merged;
+}
+
+static truth *ask_geos(GEOSContextHandle_t geos, const GEOSGeometry *area, const cloud *points)
+{
+    truth *truths = test_memory(points->count, sizeof *truths);
+    GEOSGeometry *boundary = GEOSBoundary_r(geos, area);
+    const GEOSPreparedGeometry *prepared = GEOSPrepare_r(geos, area);
+    for (size_t id = 0; id < points->count; id++) {
+        const double *p = point_of(points, id);
+        GEOSGeometry *point = GEOSGeom_createPointFromXY_r(geos, p[0], p[1]);
+        GEOSGeometry *beside = GEOSGeom_createPointFromXY_r(geos, p[0] + 1e-3, p[1] + 1e-6);
+        truths[id].inside[RF_CLOSED] = GEOSPreparedIntersects_r(geos, prepared, point);
+        truths[id].inside[RF_OPEN] = GEOSPreparedContainsProperly_r(geos, prepared, point);
+        truths[id].inside[RF_HALF_OPEN] = GEOSPreparedIntersects_r(geos, prepared, beside);
+        GEOSDistance_r(geos, boundary, point, &truths[id].distance);
+        GEOSGeom_destroy_r(geos, point);
+        GEOSGeom_destroy_r(geos, beside);
+    }
+    GEOSPreparedGeom_destroy_r(geos, prepared);
+    GEOSGeom_destroy_r(geos, boundary);
+    return truths;
+}
+
+static void try_unions(bool on_globe)
+{
+    enum { COLUMNS = 97, ROWS = 37 };
+    generator random = generator_seeded(3, on_globe);
+    GEOSContextHandle_t geos = GEOS_init_r();
+    cloud points = blank_cloud((size_t)COLUMNS * ROWS, 2);
+    for (size_t i = 0; i < 2 * points.count; i++)
+        points.coordinates[i] = i % 2 ? floor((double)i / 2 / COLUMNS) * 3.75 - 67.5
+                                      : (double)(i / 2 % COLUMNS) * 3.75 - 180;
+    for (int trial = 0; trial < 15; trial++) {
+        drawing *d = new_drawing(10 * (size_t)MOST_PARTS);
+        double west = on_globe ? -540 + 180 * (trial % 5) : -180;
+        for (int part = 0; part < MOST_PARTS >> trial % 3; part++)
+            add_tile(d, west, &random);
+        end_polygon(d);
+        GEOSGeometry *area = union_for_geos(geos, d, on_globe ? 2 : 0);
+        check_everywhere(d, &points, ask_geos(geos, area, &points), on_globe, 14);
+        GEOSGeom_destroy_r(geos, area);
+    }
+    GEOS_finish_r(geos);
+}
+
+static void parts_hold_their_union(void)
+{
+    try_unions(false);
+}
+
+static void parts_hold_their_union_on_the_globe(void)
+{
+    try_unions(true);
 }
 
 static void add_one(int64_t *times, const rf_members *members)
@@ -209,6 +301,9 @@ static void degenerate_polygons_are_answered_or_named(void)
 
 const test_case test_cases[] = {
     TEST(a_long_coast_with_lakes_and_islands_agrees_with_geos),
+    TEST(decimal_vertices_over_a_computed_grid_agree_with_geos),
+    TEST(parts_hold_their_union),
+    TEST(parts_hold_their_union_on_the_globe),
     TEST(a_half_open_tiling_holds_each_point_once),
     TEST(degenerate_polygons_are_answered_or_named),
     {0},
