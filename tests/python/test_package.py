@@ -62,7 +62,8 @@ def test_shapes_of_results():
     assert index.nearest(POINTS[0], 3)[1].shape == (3,)
     assert line.count([0, 2], 1).tolist() == [1, 3]
     assert line.nearest([0], 4)[1].tolist() == [[0, 1, 2, -1]]
-    assert np.isnan(index.mean([[9, 9]], 1)).all()
+    with pytest.warns(rf.InputWarning, match="no range can meet"):
+        assert np.isnan(index.mean([[9, 9]], 1)).all()
     assert rf.Index([[0, 0, 2, 2], [1, 1, 3, 3]], boxes=True).count(
         [[0, 0], [1, 1]], 0
     ).tolist() == [1, 2]

@@ -1,10 +1,13 @@
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
+# What columns mean is decided by the program's own code, which needs only the C library.
+file(GLOB sources CONFIGURE_DEPENDS native/*.c ../io/meaning/*.c)
+
 # One binary serves every later Python, through its stable ABI.
-python_add_library(rangefold_python MODULE native/arrays.c native/indexes.c native/module.c
-                   native/queries.c)
+python_add_library(rangefold_python MODULE ${sources} ../io/failure.c)
+target_include_directories(rangefold_python PRIVATE ..)
 target_compile_definitions(rangefold_python PRIVATE Py_LIMITED_API=0x030B0000)
-target_link_libraries(rangefold_python PRIVATE rangefold::rangefold)
+target_link_libraries(rangefold_python PRIVATE rangefold::rangefold m)
 target_link_options(rangefold_python PRIVATE -Wl,--exclude-libs,ALL)
 set(package ${PROJECT_BINARY_DIR}/python/rangefold)
 set_target_properties(rangefold_python PROPERTIES OUTPUT_NAME _native SUFFIX .abi3.so

@@ -128,12 +128,17 @@ static PyObject *describe(PyObject *module, PyObject *capsule)
     if (!to_pointer(capsule, &index))
         return NULL;
     const rf_index_info *i = rf_index_describe(index);
-    return Py_BuildValue(
-        "{ss si sK sK sK sN sN sd}", "kind", rf_kind_name(i->kind), "dimensions", i->dimensions,
-        "points", (unsigned long long)i->points, "next_id", (unsigned long long)i->next_id, "bytes",
-        (unsigned long long)(i->sketch ? rf_sketch_bytes(i->sketch) : i->bytes), "boxes",
-        PyBool_FromLong(i->boxes), "integers", PyBool_FromLong(i->integer_weights), "abs_eps",
-        i->sketch ? i->sketch->abs_eps : 0);
+    bool periodic = false;
+    for (int axis = 0; axis < i->dimensions; axis++)
+        periodic |= i->periods[axis] != 0;
+    return Py_BuildValue("{ss si sK sK sK sN sN sN sN sd}", "kind", rf_kind_name(i->kind),
+                         "dimensions", i->dimensions, "points", (unsigned long long)i->points,
+                         "next_id", (unsigned long long)i->next_id, "bytes",
+                         (unsigned long long)(i->sketch ? rf_sketch_bytes(i->sketch) : i->bytes),
+                         "boxes", PyBool_FromLong(i->boxes), "globe",
+                         PyBool_FromLong(i->sphere_radius > 0), "periodic",
+                         PyBool_FromLong(periodic), "integers", PyBool_FromLong(i->integer_weights),
+                         "abs_eps", i->sketch ? i->sketch->abs_eps : 0);
 }
 
 /* ---- Files ---- */
@@ -207,19 +212,19 @@ static PyObject *save(PyObject *module, PyObject *arguments)
 static PyObject *load(PyObject *module, PyObject *arguments)
 {
     (void)module;
-    PyObject *source = NULL;
+    PyObject *given = NULL;
     int is_path = 0;
     rf_build_options options;
     char *bytes = NULL;
     Py_ssize_t size = 0;
-    if (!PyArg_ParseTuple(arguments, "SpO&", &source, &is_path, to_limits, &options) ||
-        PyBytes_AsStringAndSize(source, &bytes, is_path ? NULL : &size) != 0)
+    if (!PyArg_ParseTuple(arguments, "SpO&", &given, &is_path, to_limits, &options) ||
+        PyBytes_AsStringAndSize(given, &bytes, is_path ? NULL : &size) != 0)
         return NULL;
     rf_index *index = NULL;
     rf_status status = RF_OK;
     WITHOUT_GIL(status = is_path ? rf_index_open(bytes, &options, &index)
                                  : rf_index_view(bytes, (size_t)size, &options, &index));
-    return capsule_or_raise(status, index, free_index, source);
+    return capsule_or_raise(status, index, free_index, given);
 }
 
 PyMethodDef index_functions[] = {{"build", build, METH_VARARGS, NULL},

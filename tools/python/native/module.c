@@ -6,6 +6,7 @@ PyMODINIT_FUNC PyInit__native(void)
                                      .m_methods = index_functions};
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddFunctions(module, query_functions) != 0 ||
+                   PyModule_AddFunctions(module, meaning_functions) != 0 ||
                    PyModule_AddStringConstant(module, "version", rf_version()) != 0))
         Py_CLEAR(module);
     return module;

@@ -7,6 +7,8 @@
 #include <Python.h>
 #include <rangefold.h>
 
+#include "io/meaning/meaning.h"
+
 /* A borrowed array. Zeros, or None, make one without rows or columns. */
 typedef struct view {
     Py_buffer buffer;
@@ -31,6 +33,18 @@ PyObject *none_or_raise(rf_status status);
 PyObject *capsule_or_raise(rf_status status, void *pointer, void (*release)(void *),
                            PyObject *owner);
 
+/* Notes for the user, each of which ends in a zero byte. */
+typedef struct notes {
+    size_t bytes;
+    char text[4 * sizeof(failure)];
+} notes;
+
+/* Empties the notes. The adviser adds to them, and needs no GIL. */
+adviser start_notes(notes *kept);
+
+/* A converter from the Python half's Axes. The names stay that tuple's. */
+int to_axes(PyObject *object, void *place);
+
 #define WITHOUT_GIL(statement)                      \
     do {                                            \
         PyThreadState *saved = PyEval_SaveThread(); \
@@ -38,6 +52,6 @@ PyObject *capsule_or_raise(rf_status status, void *pointer, void (*release)(void
         PyEval_RestoreThread(saved);                \
     } while (0)
 
-extern PyMethodDef index_functions[], query_functions[];
+extern PyMethodDef index_functions[], meaning_functions[], query_functions[];
 
 #endif

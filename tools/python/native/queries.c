@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-enum { ROWS, RADII, RESULTS, IDS, LOWER, UPPER, VIEWS };
+enum { ROWS, RADII, VERTICES, RINGS, PARTS, POLYGONS, RESULTS, IDS, LOWER, UPPER, VIEWS };
 
 typedef struct call {
     const char *name;
@@ -12,6 +12,7 @@ typedef struct call {
     rf_ranges ranges;
     rf_query_options options;
     Py_ssize_t k;
+    axis_names space;
     view views[VIEWS];
     rf_members *members;
     PyThreadState *thread;
@@ -71,7 +72,23 @@ static void free_members(void *members)
     rf_members_free(members);
 }
 
-/* A list is returned as its capsule, the addresses of its offsets and its ids, and their number. */
+static void review(call *c, notes *kept)
+{
+    adviser advice = start_notes(kept);
+    range_batch batch = {.title = c->ranges.polygons ? "polygons" : "ranges",
+                         .from_zero = true,
+                         .ranges = &c->ranges,
+                         .vertices = c->views[VERTICES].array,
+                         .rings = c->views[RINGS].array,
+                         .parts = c->views[PARTS].array,
+                         .polygons = c->views[POLYGONS].array};
+    /* As for a geometry, the family is given, and need not be read from the names again. */
+    c->space.from_geometry = true;
+    note_misplaced_ranges(&batch, rf_index_describe(c->index), &c->space, &advice);
+}
+
+/* Returns the notes, and for a list its capsule, the addresses of its offsets and its ids, and
+ * their number. */
 static PyObject *answer(call *c)
 {
     c->ranges.rows = c->views[ROWS].array;
@@ -84,11 +101,16 @@ static PyObject *answer(call *c)
     c->next_check = now() + 0.1;
     c->thread = PyEval_SaveThread();
     rf_status status = run(c);
+    notes kept;
+    if (status == RF_OK)
+        review(c, &kept);
     PyEval_RestoreThread(c->thread);
-    if (!c->members)
-        return none_or_raise(status);
-    rf_members list = *c->members;
-    return Py_BuildValue("(NKKL)", capsule_or_raise(status, c->members, free_members, NULL),
+    if (status != RF_OK)
+        return raise_status();
+    rf_members list = c->members ? *c->members : (rf_members){0};
+    PyObject *owner =
+        c->members ? capsule_or_raise(status, c->members, free_members, NULL) : Py_NewRef(Py_None);
+    return Py_BuildValue("(y#(NKKL))", kept.text, (Py_ssize_t)kept.bytes, owner,
                          (unsigned long long)(uintptr_t)list.offsets,
                          (unsigned long long)(uintptr_t)list.ids, (long long)list.total);
 }
@@ -100,12 +122,14 @@ static PyObject *query(PyObject *module, PyObject *arguments)
     view *v = c.views;
     int exclude_self = 0;
     PyObject *result = NULL;
-    if (PyArg_ParseTuple(arguments, "sO&O&(iO&O&O&)(ddiip)n(O&O&O&O&)", &c.name, to_pointer,
-                         &c.index, to_pointer, &c.weights, &c.ranges.shape, to_view, &v[ROWS],
-                         to_view, &v[RADII], to_pointer, &c.ranges.polygons, &c.options.eps,
-                         &c.options.abs_eps, &c.options.side, &c.options.boundary, &exclude_self,
-                         &c.k, to_view, &v[RESULTS], to_view, &v[IDS], to_view, &v[LOWER], to_view,
-                         &v[UPPER])) {
+    if (PyArg_ParseTuple(arguments, "sO&O&(iO&O&(O&O&O&O&O&))(ddiip)n(O&O&O&O&)O&i", &c.name,
+                         to_pointer, &c.index, to_pointer, &c.weights, &c.ranges.shape, to_view,
+                         &v[ROWS], to_view, &v[RADII], to_pointer, &c.ranges.polygons, to_view,
+                         &v[VERTICES], to_view, &v[RINGS], to_view, &v[PARTS], to_view,
+                         &v[POLYGONS], &c.options.eps, &c.options.abs_eps, &c.options.side,
+                         &c.options.boundary, &exclude_self, &c.k, to_view, &v[RESULTS], to_view,
+                         &v[IDS], to_view, &v[LOWER], to_view, &v[UPPER], to_axes, &c.space,
+                         &c.space.declared)) {
         c.options.exclude_self = exclude_self;
         result = answer(&c);
     }
@@ -121,15 +145,17 @@ static void free_polygons(void *own)
 static PyObject *polygons(PyObject *module, PyObject *arguments)
 {
     (void)module;
-    view v[3] = {0};
+    view v[4] = {0};
     PyObject *result = NULL;
-    if (PyArg_ParseTuple(arguments, "O&O&O&", to_view, &v[0], to_view, &v[1], to_view, &v[2])) {
+    if (PyArg_ParseTuple(arguments, "O&O&O&O&", to_view, &v[0], to_view, &v[1], to_view, &v[2],
+                         to_view, &v[3])) {
         rf_polygons *made = NULL;
         rf_status status = RF_OK;
-        WITHOUT_GIL(status = rf_polygons_build(v[0].array, v[1].array, v[2].array, NULL, &made));
+        WITHOUT_GIL(status = rf_polygons_build_parts(v[0].array, v[1].array, v[2].array, v[3].array,
+                                                     NULL, &made));
         result = capsule_or_raise(status, made, free_polygons, NULL);
     }
-    release_views(v, 3);
+    release_views(v, 4);
     return result;
 }
 

@@ -8,7 +8,9 @@ sums = index.sum(rangefold.Boxes(lows, highs))
 from rangefold._index import Index
 from rangefold._members import Members
 from rangefold._native import version as __version__
-from rangefold._shapes import Boxes, Cubes, Halfspaces, Polygons, Polytopes, Ranges, Simplices
+from rangefold._notes import InputWarning
+from rangefold._polygons import Polygons
+from rangefold._shapes import Boxes, Cubes, Halfspaces, Polytopes, Ranges, Simplices
 from rangefold._sketch import Sketch
 
 __all__ = [
@@ -16,6 +18,7 @@ __all__ = [
     "Cubes",
     "Halfspaces",
     "Index",
+    "InputWarning",
     "Members",
     "Polygons",
     "Polytopes",
@@ -31,6 +34,7 @@ for _class in (
     Cubes,
     Halfspaces,
     Index,
+    InputWarning,
     Members,
     Polygons,
     Polytopes,

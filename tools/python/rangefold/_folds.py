@@ -3,53 +3,31 @@
 from __future__ import annotations
 
 import os
-import threading
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Literal, NamedTuple, TypedDict, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native, _saved
-from rangefold._arrays import Array, choice, in_order, numbers
-from rangefold._shapes import Ranges
+from rangefold._arrays import Array, choice
+from rangefold._axes import Axes, has_latitude_first
+from rangefold._batch import Batch, Centres, Options, make_batch
+from rangefold._notes import give_notes, note
+from rangefold._shapes import SHAPES
+from rangefold._tables import Names
+from rangefold._turns import Turns
 
-Centres = ArrayLike | Ranges | None
 Fold = Literal["count", "any", "sum", "mean", "min", "max"]
 Path = str | os.PathLike[str]
 
-
-class Options(TypedDict, total=False):
-    abs_eps: float
-    side: Literal["both", "inner", "outer"]
-    boundary: Literal["closed", "open", "half-open"]
-    exclude_self: bool
-
-
-class Batch(NamedTuple):
-    ranges: tuple[int, Array | None, Array | None, _native.Handle | None]
-    options: tuple[float, float, int, int, bool]
-    rows: int
-    columns: int
-    shape: tuple[int, ...]  # of the results
+_FREE = nullcontext()
 
 
 def limits_of(threads: int | None, max_memory: int | None) -> tuple[int, int]:
     if max_memory is not None and max_memory <= 0:
         raise ValueError("max_memory must be a positive number of bytes")
     return (0 if threads in (None, -1) else threads or 0, int(max_memory or 0))
-
-
-def _options_of(eps: float, options: Options) -> tuple[float, float, int, int, bool]:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"got an unexpected keyword argument {name!r}")
-    return (
-        eps,
-        options.get("abs_eps", 0),
-        choice(options.get("side", "both"), ("both", "inner", "outer"), "side"),
-        choice(options.get("boundary", "closed"), ("closed", "open", "half-open"), "boundary"),
-        options.get("exclude_self", False),
-    )
 
 
 class Folding:
@@ -60,11 +38,32 @@ class Folding:
     `side`, `boundary` and `exclude_self`.
     """
 
-    def _adopt(self, index: _native.Handle, extras: _saved.Extras, limits: tuple[int, int]) -> None:
+    def _adopt(
+        self,
+        index: _native.Handle,
+        extras: _saved.Extras,
+        limits: tuple[int, int],
+        swapped: bool = False,
+    ) -> None:
         self._index, self._extras, self._limits = index, extras, limits
         self._attached: _native.Handle | None = None
-        changes = self._info()["kind"] in ("trie", "sketch")
-        self._lock: AbstractContextManager[Any] = threading.RLock() if changes else nullcontext()
+        self._kind = self._info()["kind"]
+        self._turns = Turns() if self._kind in ("trie", "sketch") else None
+        self._name_axes(extras.names, swapped)
+
+    def _name_axes(self, names: Names, swapped: bool = False) -> None:
+        """The names are read once, so that a small query does not pay for it."""
+        info, count = self._info(), self.dimensions
+        self._extras = self._extras._replace(names=names)
+        self._axes = Axes(names[:count] or ("",) * count, info["globe"], info["boxes"], swapped)
+        self._family, in_order, notes = _native.read_axes(self._axes)
+        # The notes on where ranges lie need no names if the axes are in the usual order.
+        self._unnamed = self._axes._replace(names=("",) * count) if in_order else None
+        self._distance_notes = b"" if info["periodic"] else notes
+
+    @property
+    def _lock(self) -> AbstractContextManager[Any]:
+        return self._turns.lock if self._turns else _FREE
 
     def _info(self) -> _native.Info:
         return _native.describe(self._index)
@@ -82,6 +81,11 @@ class Folding:
         return info["dimensions"] // (2 if info["boxes"] else 1)
 
     @property
+    def axis_names(self) -> Names | None:
+        """The names of the columns that became the axes, in their order; None if they had none."""
+        return self._extras.names or None
+
+    @property
     def nbytes(self) -> int:
         """The memory of an index without its weights, or of a sketch with all its tables."""
         return self._info()["bytes"]
@@ -89,31 +93,32 @@ class Folding:
     def _batch(
         self, centres: Centres, radius: ArrayLike | None, eps: float, options: Options
     ) -> Batch:
-        radii = None if radius is None else numbers(radius, "radius")
-        boxes, single = self._info()["boxes"], False
-        if isinstance(centres, Ranges):
-            if radius is not None:
-                raise TypeError("a batch of ranges takes no radius")
-            ranges = centres
-        elif radii is None and not (boxes and centres is None):
-            raise TypeError("centres need a radius")
-        elif centres is None:
-            ranges = Ranges("box" if boxes else "ball", None, radii)
-        else:
-            rows = in_order(centres, "centres", self.dimensions, self._extras.names)
-            single = len(rows) == 1 and np.ndim(centres) == (self.dimensions > 1)
-            single &= not getattr(getattr(centres, "dtype", None), "names", None)
-            ranges = Ranges("cube" if boxes else "ball", rows, radii)
-        count = len(self) if ranges._rows is None and ranges._polygons is None else len(ranges)
-        radii, shape = ranges._radii, [] if single else [count]
-        if radii is not None:
-            if radii.ndim > 2 or radii.shape[1:] == (0,):
-                raise ValueError(f"a radius cannot have the shape {radii.shape}")
-            shape += radii.shape[1:]
-            radii = radii if radii.ndim == 2 else radii.reshape(-1, 1)
-        given = (ranges._shape, ranges._rows, radii, ranges._polygons)
-        columns = 1 if radii is None else radii.shape[1]
-        return Batch(given, _options_of(eps, options), count, columns, tuple(shape))
+        return make_batch(self._axes, len(self), centres, radius, eps, options)
+
+    def _query(
+        self,
+        name: str,
+        batch: Batch,
+        outputs: tuple[Array | None, ...],
+        weights: _native.Handle | None = None,
+        k: int = 0,
+    ) -> _native.Listed:
+        notes, listed = _native.query(
+            name,
+            self._index,
+            weights,
+            batch.ranges,
+            batch.options,
+            k,
+            outputs,
+            self._unnamed or batch.axes,
+            self._family,
+        )
+        if self._distance_notes and SHAPES[batch.ranges[0]] in ("ball", "cube"):
+            notes = self._distance_notes + notes
+        if notes:
+            give_notes(notes)
+        return listed
 
     def _fold(
         self,
@@ -135,7 +140,7 @@ class Folding:
                 np.empty((batch.rows, batch.columns), own) if asked else None
                 for own, asked in zip(types, wanted, strict=True)
             )
-            _native.query(fold, self._index, weights, batch.ranges, batch.options, 0, outputs)
+            self._query(fold, batch, outputs, weights)
         return tuple(own.reshape(batch.shape)[()] for own in outputs if own is not None)
 
     def _extreme(
@@ -147,7 +152,7 @@ class Folding:
         empty: float,
         options: Options,
     ) -> Array:
-        if self._info()["kind"] == "sketch":
+        if self._kind == "sketch":
             (values,) = self._fold(fold, centres, radius, eps, options)
             none = np.isnan(values) | (values == (2**63 - 1 if fold == "min" else -(2**63))) & (
                 values.dtype == np.int64
@@ -241,15 +246,33 @@ class Folding:
             _native.save(self._index, _saved.pack(self._extras, self._info()), os.fsencode(path))
 
     def _load(
-        self, source: bytes, is_path: bool, weight: str | None, limits: tuple[int, int]
+        self,
+        source: bytes,
+        is_path: bool,
+        weight: str | None,
+        limits: tuple[int, int],
+        swapped: bool = False,
     ) -> None:
         index = _native.load(source, is_path, limits)
-        self._adopt(index, _saved.unpack(index, weight), limits)
+        self._adopt(index, _saved.unpack(index, weight), limits, swapped)
+        names = self._extras.names
+        if self._axes.globe and len(names) == 2 and has_latitude_first(names):
+            note(
+                f"this index was made with {names[0]!r} as its longitude and {names[1]!r} as its "
+                "latitude, so its distances are wrong; make it again"
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             saved = _native.save(self._index, _saved.pack(self._extras, self._info()))
-        return {"file": saved, "threads": self._limits[0], "max_memory": self._limits[1]}
+        threads, max_memory = self._limits
+        return {
+            "file": saved,
+            "threads": threads,
+            "max_memory": max_memory,
+            "swapped": self._axes.swapped,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._load(state["file"], False, None, (state["threads"], state["max_memory"]))
+        limits = state["threads"], state["max_memory"]
+        self._load(state["file"], False, None, limits, state.get("swapped", False))

@@ -12,10 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native
-from rangefold._arrays import Array, axis_row, choice, id_column, in_order, names_of, table
-from rangefold._folds import Centres, Folding, Options, Path, limits_of
+from rangefold._arrays import Array, choice
+from rangefold._axes import Axes, check_precision, read_axis_values, read_points, read_rows
+from rangefold._batch import Centres, Options
+from rangefold._folds import Folding, Path, limits_of
 from rangefold._members import Members, borrow
+from rangefold._notes import note
 from rangefold._saved import Extras
+from rangefold._tables import check_row_labels, column_of, id_column
+from rangefold._turns import no_fork
 
 _KINDS = ("bbd", "kd", "range-tree", "trie", "tradeoff")
 _EARTH_RADIUS = 6371008.8
@@ -36,6 +41,15 @@ def _interruptibly(make: Callable[[], _native.Handle], slow: bool) -> _native.Ha
 
     threading.Thread(target=work, daemon=True).start()
     return outcome.result()
+
+
+def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
+    if periodic is None:
+        return None
+    periods = read_axis_values(periodic, "periodic", axes)
+    if periods.any() and np.asarray(periodic).dtype == bool:
+        note("periodic is the length at which an axis wraps around, and True is taken as 1")
+    return periods
 
 
 class Index(Folding):
@@ -65,15 +79,19 @@ class Index(Folding):
         threads: int | None = None,
         max_memory: int | None = None,
     ) -> None:
-        rows = table(points, "points")
-        values = None if weights is None else table(weights, "weights", 1).copy()
+        rows, names, swapped = read_points(points, lonlat, boxes)
+        check_precision(rows)
+        values = None if weights is None else column_of(weights, "weights").copy()
+        if values is not None and len(values) != len(rows):
+            raise ValueError(f"weights has {len(values)} rows for {len(rows)} points")
+        check_row_labels(points, "points", weights, "weights")
         if kind != "tradeoff" and (eps or gamma or radius_range):
             raise ValueError(
                 "eps, gamma and radius_range are for a tradeoff index; give eps to a query"
             )
         limits = limits_of(threads, max_memory)
         number = choice(kind, _KINDS, "kind")
-        periods = None if periodic is None else axis_row(periodic, "periodic", rows.shape[1])
+        periods = _periods(periodic, Axes(names or ("",) * rows.shape[1]))
         least, most = radius_range or (0, 0)
 
         def build() -> _native.Handle:
@@ -94,7 +112,7 @@ class Index(Folding):
             )
 
         index = _interruptibly(build, kind == "tradeoff" or len(rows) > _QUICK_ROWS)
-        self._adopt(index, Extras(names_of(points), values), limits)
+        self._adopt(index, Extras(names, values), limits, swapped)
         if values is not None:
             self._weights()
 
@@ -116,7 +134,7 @@ class Index(Folding):
 
     @property
     def kind(self) -> str:
-        return self._info()["kind"]
+        return self._kind
 
     def __repr__(self) -> str:
         return f"<rangefold.Index: {self.kind}, {len(self)} rows in {self.dimensions}-D>"
@@ -164,12 +182,11 @@ class Index(Folding):
         """The ids in each range."""
         with self._lock:
             batch = self._batch(centres, radius, eps, options)
-            owner, offsets, ids, total = _native.query(
-                "list", self._index, None, batch.ranges, batch.options, 0, (None,) * 4
-            )
-        return Members(
-            borrow(owner, offsets, batch.rows + 1), self._as_rows(borrow(owner, ids, total))
-        )
+            owner, offsets, ids, total = self._query("list", batch, (None,) * 4)
+            extras = self._extras
+            limit = self._info()["next_id"] if extras.rows is None else extras.row_count
+        found = self._as_rows(borrow(owner, ids, total))
+        return Members(borrow(owner, offsets, batch.rows + 1), found, limit)
 
     def _search(
         self,
@@ -180,6 +197,9 @@ class Index(Folding):
         eps: float,
         options: Options,
     ) -> tuple[Array, Array]:
+        if not hasattr(k, "__index__") or np.ndim(k):
+            advice = "call kth() for each rank" if np.ndim(k) else "a distance goes in radius="
+            raise TypeError(f"k must be one integer, not {k!r:.60}; {advice}")
         if k < 1:
             raise ValueError("k must be at least 1")
         ranks = (k,) if name == "nearest" else ()
@@ -187,15 +207,7 @@ class Index(Folding):
             batch = self._batch(centres, radius, eps, options)
             size = (batch.rows, k if ranks else 1)
             distances, ids = np.empty(size), np.empty(size, np.int64)
-            _native.query(
-                name,
-                self._index,
-                None,
-                batch.ranges,
-                batch.options,
-                k,
-                (distances, ids, None, None),
-            )
+            self._query(name, batch, (distances, ids, None, None), k=k)
         shape = batch.shape + ranks
         return distances.reshape(shape)[()], self._as_rows(ids.reshape(shape)[()])
 
@@ -234,28 +246,35 @@ class Index(Folding):
         self._check_updatable()
         with self._lock:
             info, old = self._info(), self._extras.values
-            rows = in_order(points, "points", info["dimensions"], self._extras.names)
+            (rows, names, _), _ = read_rows(points, "points", self._axes, corners=info["boxes"])
+            check_precision(rows)
             own = id_column(info["next_id"] + np.arange(len(rows)) if ids is None else ids)
             if len(own) != len(rows):
                 raise ValueError(f"there are {len(own)} ids for {len(rows)} points")
             if (weights is None) != (old is None):
                 raise ValueError("give weights exactly if the index has them")
-            values = None if weights is None else table(weights, "weights", 1)
+            values = None if weights is None else column_of(weights, "weights")
             if values is not None and (len(values) != len(rows) or not np.isfinite(values).all()):
                 raise ValueError("each point needs one finite weight")
-            _native.update("insert", self._index, rows, own)
-            self._attached = None
-            if old is not None and values is not None:
-                grown = _grown(old, self._info()["next_id"], values)
-                grown[own[:, 0]] = values
-                self._extras = self._extras._replace(values=grown)
+            check_row_labels(points, "points", weights, "weights")
+            check_row_labels(points, "points", ids, "ids")
+            with no_fork():
+                _native.update("insert", self._index, rows, own)
+                self._attached = None
+                if old is not None and values is not None:
+                    grown = _grown(old, self._info()["next_id"], values)
+                    grown[own[:, 0]] = values
+                    self._extras = self._extras._replace(values=grown)
+                if names and not self._extras.names and info["next_id"] == 0:
+                    self._name_axes(names)
         return own[:, 0]
 
     def remove(self, ids: ArrayLike) -> None:
         """Removes points from a trie: all of them, or none."""
         self._check_updatable()
-        with self._lock:
-            _native.update("remove", self._index, None, id_column(ids))
+        own = id_column(ids)
+        with self._lock, no_fork():
+            _native.update("remove", self._index, None, own)
             self._attached = None
 
 

@@ -1,7 +1,11 @@
 """The result of listing."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
@@ -12,18 +16,39 @@ from rangefold._arrays import Array
 class Members:
     """The ids in each range, ascending: range i holds ids[offsets[i]:offsets[i + 1]].
 
-    These two are the `indptr` and `indices` of a sparse matrix.
+    These two are the `indptr` and `indices` of a sparse matrix with `id_limit` columns.
     """
 
     offsets: Array
     ids: Array
+    id_limit: int | None = None  # above every id of the index; not in the pickles of 1.0
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, row: int) -> Array:
-        row = range(len(self))[row]
-        return self.ids[self.offsets[row] : self.offsets[row + 1]]
+    @overload
+    def __getitem__(self, row: SupportsIndex) -> Array: ...
+    @overload
+    def __getitem__(self, row: slice | Sequence[int]) -> Members: ...
+    def __getitem__(self, row: Any) -> Array | Members:
+        """One range's ids; or for a slice, a list of rows or a mask, those ranges."""
+        if isinstance(row, slice):
+            return self._take(np.arange(*row.indices(len(self))))
+        if isinstance(row, int | np.integer) or np.ndim(row) == 0:
+            if not -len(self) <= operator.index(row) < len(self):
+                raise IndexError(f"there is no range {row} in a list of {len(self)}")
+            row = operator.index(row) % len(self)
+            return self.ids[self.offsets[row] : self.offsets[row + 1]]
+        if isinstance(row, tuple) or np.ndim(row) > 1:
+            raise TypeError("a list has one axis, its ranges; for an id write members[i][j]")
+        return self._take(np.arange(len(self))[row])
+
+    def _take(self, rows: Array) -> Members:
+        starts = self.offsets[rows]
+        counts = self.offsets[rows + 1] - starts
+        offsets = np.concatenate([[0], np.cumsum(counts)])
+        places = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+        return Members(offsets, self.ids[places], self.id_limit)
 
     def __iter__(self) -> Iterator[Array]:
         return (self[row] for row in range(len(self)))
@@ -31,6 +56,14 @@ class Members:
     def pairs(self) -> Array:
         """A (range, id) row for each member."""
         return np.column_stack([np.repeat(np.arange(len(self)), np.diff(self.offsets)), self.ids])
+
+    def to_sparse(self) -> Any:
+        """A SciPy `csr_array` of ones, with a row for each range and a column for each point."""
+        from scipy.sparse import csr_array
+
+        columns = int(self.ids.max(initial=-1)) + 1 if self.id_limit is None else self.id_limit
+        parts = np.ones(len(self.ids)), self.ids.copy(), self.offsets.copy()
+        return csr_array(parts, shape=(len(self), columns))
 
 
 class _Borrowed:

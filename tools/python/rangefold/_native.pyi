@@ -1,6 +1,8 @@
 from typing import TypedDict
 
 from rangefold._arrays import Array
+from rangefold._axes import Axes, Heading
+from rangefold._shapes import Prepared
 
 version: str
 
@@ -13,9 +15,21 @@ class Info(TypedDict):
     next_id: int
     bytes: int
     boxes: bool
+    globe: bool
+    periodic: bool
     integers: bool
     abs_eps: float
 
+# A list's owner, the addresses of its offsets and its ids, and their number.
+Listed = tuple[Handle | None, int, int, int]
+# Positions, notes that each end in a zero byte, and whether latitude and longitude were swapped.
+Chosen = tuple[tuple[int, ...], bytes, bool]
+
+def point_columns(
+    title: str, columns: Heading, selection: bool, globe: bool, boxes: bool, /
+) -> Chosen: ...
+def range_columns(title: str, columns: Heading, layout: str, axes: Axes, /) -> Chosen: ...
+def read_axes(axes: Axes, /) -> tuple[int, bool, bytes]: ...
 def build(
     points: Array,
     limits: tuple[int, int],
@@ -52,14 +66,16 @@ def save(
     index: Handle, attachments: tuple[tuple[bytes, bytes], ...], path: bytes = ..., /
 ) -> bytes: ...
 def load(source: bytes, is_path: bool, limits: tuple[int, int], /) -> Handle: ...
-def polygons(vertices: Array, rings: Array, polygons: Array, /) -> Handle: ...
+def polygons(vertices: Array, rings: Array, parts: Array, polygons: Array, /) -> Handle: ...
 def query(
     name: str,
     index: Handle,
     weights: Handle | None,
-    ranges: tuple[int, Array | None, Array | None, Handle | None],
+    ranges: tuple[int, Array | None, Array | None, Prepared],
     options: tuple[float, float, int, int, bool],
     k: int,
     outputs: tuple[Array | None, ...],
+    axes: Axes,
+    family: int,
     /,
-) -> tuple[Handle, int, int, int]: ...
+) -> tuple[bytes, Listed]: ...

@@ -18,6 +18,7 @@ class Extras(NamedTuple):
     values: Array | None = None  # a column, with a row for each id
     rows: Array | None = None  # the input row of each id, if the program skipped some
     row_count: int = 0
+    crs: bytes = b""  # as the program recorded it, after the names
 
 
 def pack(extras: Extras, info: _native.Info) -> tuple[tuple[bytes, bytes], ...]:
@@ -32,10 +33,11 @@ def pack(extras: Extras, info: _native.Info) -> tuple[tuple[bytes, bytes], ...]:
     if values is not None:
         label = b"rangefold/integer" if values.dtype == np.int64 else b"rangefold/real"
         weights.append((label, values.astype(_WEIGHTS[label], copy=False).tobytes()))
+    text = "".join(f"{name}\0" for name in names + ("weight",) * len(weights)).encode() + extras.crs
     if values is not None and len(values) != count:
-        return tuple(weights)  # a trie with gaps in its ids has no rows for the program
+        return ((_NAMES, text), *weights)  # a trie with gaps in its ids has no rows for the program
     return (
-        (_NAMES, "".join(f"{name}\0" for name in names + ("weight",) * len(weights)).encode()),
+        (_NAMES, text),
         (_ROWS, count.to_bytes(8, "little")),
         (_KEPT, b"" if extras.rows is None else extras.rows.astype("<i8").tobytes()),
         *weights,
@@ -59,4 +61,5 @@ def unpack(index: _native.Handle, weight: str | None) -> Extras:
             raise ValueError("the saved index is damaged: its columns do not fit it")
         values = None if values is None else values[rows]
     own = tuple(names[:axes]) if len(names) >= axes and all(names[:axes]) else ()
-    return Extras(own, None if values is None else values[:, np.newaxis], rows, count)
+    crs = found.get(_NAMES, b"").rpartition(b"\0")[2]
+    return Extras(own, None if values is None else values[:, np.newaxis], rows, count, crs)

@@ -1,72 +1,149 @@
-"""Batches of ranges other than balls."""
+"""Batches of ranges other than balls and polygons."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native
-from rangefold._arrays import Array, numbers, table
+from rangefold._arrays import Array
+from rangefold._axes import Axes, Points, find_coordinates, match_corners, match_normal, match_point
+from rangefold._notes import give_notes
+from rangefold._tables import Names, check_row_labels, numbers, table_of
 
 # As the library numbers them.
 SHAPES = ("ball", "cube", "box", "halfspace", "simplex", "polytope", "polygon")
 
 
+class Prepared(NamedTuple):
+    """Polygons for the library, and the arrays that they were made from."""
+
+    handle: _native.Handle | None = None
+    vertices: Array | None = None
+    rings: Array | None = None  # the offset of each one's first vertex
+    parts: Array | None = None  # of each one's first ring
+    polygons: Array | None = None  # of each one's first part
+
+
 class Ranges:
     """A batch of ranges of one shape. Queries take one in place of centres and a radius."""
+
+    # The pickles of 1.0 lack these two.
+    _names: Names = ()  # of the columns of a point, or of the lows and then the highs
+    _single = False  # one centre, which takes any number of radii
 
     def __init__(self, shape: str, rows: Array | None, radii: Array | None = None) -> None:
         self._shape = SHAPES.index(shape)
         self._rows = rows
         self._radii = radii
-        self._polygons: _native.Handle | None = None
         self._count = 0 if rows is None else len(rows)
 
     def __len__(self) -> int:
         return self._count
 
+    def _positions(self, axes: Axes) -> tuple[list[int], bytes]:
+        """The columns of a row in the order of the axes, and the notes on that order."""
+        shape, names = SHAPES[self._shape], self._names
+        if shape == "box":
+            chosen = match_corners(names[: len(names) // 2], names[len(names) // 2 :], axes)
+            return list(chosen.positions), chosen.notes
+        if shape in ("halfspace", "polytope"):
+            chosen = match_normal(names, axes)
+            within, width = (*chosen.positions, len(names)), len(names) + 1
+        else:
+            chosen = match_point("centres" if shape == "cube" else "vertices", names, axes)
+            within, width = chosen.positions, len(names)
+        starts = range(0, 0 if self._rows is None else self._rows.shape[1], width)
+        return [start + position for start in starts for position in within], chosen.notes
 
-def _batch(given: ArrayLike, what: str, ndim: int) -> Array:
-    """One range alone is a batch of one."""
-    array = numbers(given, what)
+    def _arranged(self, axes: Axes) -> tuple[Array | None, Prepared, Axes]:
+        """The rows or the polygons for an index with these axes, and the axes for the notes."""
+        rows = self._rows
+        if rows is not None and (any(self._names) or axes.swapped and self._names):
+            positions, notes = self._positions(axes)
+            give_notes(notes)
+            rows = rows if positions == list(range(rows.shape[1])) else rows[:, positions]
+        return rows, Prepared(), axes
+
+
+def _named_array(given: Any, what: str) -> Points:
+    table = table_of(given, what, series_is_row=True)
+    if not table or not any(table.names):
+        return Points(numbers(given, what))
+    try:
+        return Points(table.read(what), table.names)
+    except (TypeError, ValueError):
+        # The column at fault may be a label, which no index would ask for.
+        with suppress(TypeError, ValueError):
+            return find_coordinates(table, what, selection=False)
+        raise
+
+
+def _batch(given: ArrayLike, what: str, ndim: int) -> tuple[Array, Names, bool]:
+    """The array, a name for each column, and whether it was one range alone, a batch of one."""
+    array, names, _ = _named_array(given, what)
     if array.ndim not in (ndim - 1, ndim):
         raise ValueError(f"{what} must have {ndim} dimensions, not the shape {array.shape}")
-    return array if array.ndim == ndim else array[np.newaxis]
+    single = array.ndim < ndim
+    return array[np.newaxis] if single else array, names or ("",) * array.shape[-1], single
 
 
 def _flattened(array: Array) -> Array:
     return array.reshape(len(array), array.shape[1] * array.shape[2])
 
 
-def _planes(normals: Array, offsets: ArrayLike) -> Array:
-    each = np.broadcast_to(numbers(offsets, "offsets"), normals.shape[:-1])
-    return np.concatenate([normals, each[..., np.newaxis]], axis=-1, dtype=np.float64)
+def _planes(normals: ArrayLike, offsets: ArrayLike, ndim: int) -> tuple[Array, Names]:
+    (rows, names, _), each = _batch(normals, "normals", ndim), numbers(offsets, "offsets")
+    try:
+        each = np.broadcast_to(each, rows.shape[:-1])
+    except ValueError:
+        raise ValueError(
+            f"offsets must be one number or have the shape {rows.shape[:-1]}, not {each.shape}"
+        ) from None
+    check_row_labels(normals, "normals", offsets, "offsets")
+    return np.concatenate([rows, each[..., np.newaxis]], axis=-1, dtype=np.float64), names
 
 
 class Boxes(Ranges):
     """low <= p <= high, for corners of the shape (m, d). Sides may be infinite."""
 
     def __init__(self, lows: ArrayLike, highs: ArrayLike) -> None:
-        corners = np.broadcast_arrays(_batch(lows, "lows", 2), _batch(highs, "highs", 2))
+        (low, low_names, _), (high, high_names, _) = (
+            _batch(lows, "lows", 2),
+            _batch(highs, "highs", 2),
+        )
+        try:
+            corners = np.broadcast_arrays(low, high)
+        except ValueError:
+            raise ValueError(f"lows have the shape {low.shape}, and highs {high.shape}") from None
+        if len(low) > 1:
+            check_row_labels(lows, "lows", highs, "highs")
         super().__init__("box", np.concatenate(corners, axis=1, dtype=np.float64))
+        width = corners[0].shape[1]
+        for names in (low_names, high_names):
+            self._names += names if len(names) == width else ("",) * width
 
 
 class Cubes(Ranges):
     """|p - centre| <= radius on every axis. Without centres, one around each point."""
 
     def __init__(self, centres: ArrayLike | None, radius: ArrayLike) -> None:
-        rows = None if centres is None else _batch(centres, "centres", 2)
+        rows = None
+        if centres is not None:
+            rows, self._names, self._single = _batch(centres, "centres", 2)
         super().__init__("cube", rows, numbers(radius, "radius"))
+        check_row_labels(centres, "centres", radius, "radius")
 
 
 class Halfspaces(Ranges):
     """normal . p <= offset, for normals of the shape (m, d)."""
 
     def __init__(self, normals: ArrayLike, offsets: ArrayLike) -> None:
-        super().__init__("halfspace", _planes(_batch(normals, "normals", 2), offsets))
+        rows, self._names = _planes(normals, offsets, 2)
+        super().__init__("halfspace", rows)
 
 
 class Polytopes(Ranges):
@@ -76,60 +153,13 @@ class Polytopes(Ranges):
     """
 
     def __init__(self, normals: ArrayLike, offsets: ArrayLike) -> None:
-        super().__init__("polytope", _flattened(_planes(_batch(normals, "normals", 3), offsets)))
+        rows, self._names = _planes(normals, offsets, 3)
+        super().__init__("polytope", _flattened(rows))
 
 
 class Simplices(Ranges):
     """Triangles, tetrahedra and so on, with vertices of the shape (m, d + 1, d)."""
 
     def __init__(self, vertices: ArrayLike) -> None:
-        super().__init__("simplex", _flattened(_batch(vertices, "vertices", 3)))
-
-
-def _rings(polygon: Any) -> Iterator[Any]:
-    shape = getattr(polygon, "__geo_interface__", polygon)
-    if shape is None:
-        return
-    if not isinstance(shape, Mapping):
-        yield from [shape] if len(shape) == 0 or np.ndim(shape[0]) == 1 else shape
-    elif shape.get("type") == "Feature":
-        yield from _rings(shape["geometry"])
-    elif shape.get("type") == "Polygon":
-        yield from shape["coordinates"]
-    elif shape.get("type") == "MultiPolygon":
-        yield from (ring for part in shape["coordinates"] for ring in part)
-    else:
-        raise ValueError(f"a {shape.get('type')} is not a polygon")
-
-
-class Polygons(Ranges):
-    """Polygons, prepared once for any number of queries.
-
-    Each is an array of vertices, a list of such rings, a GeoJSON mapping, or anything with a
-    `__geo_interface__`, such as a Shapely polygon. A feature collection stands for its features.
-    """
-
-    def __init__(self, polygons: Iterable[Any]) -> None:
-        super().__init__("polygon", None)
-        whole: Any = getattr(polygons, "__geo_interface__", polygons)
-        if isinstance(whole, Mapping):
-            whole = whole.get("features", [whole])
-        rings: list[Array] = [np.empty((0, 2))]
-        ends = [0]
-        for polygon in whole:
-            rings += [table(ring, "a ring")[:, :2] for ring in _rings(polygon) if len(ring)]
-            ends.append(len(rings) - 1)
-        self._parts = (
-            np.concatenate(rings, dtype=np.float64),
-            table(np.cumsum([len(ring) for ring in rings]), "rings"),
-            table(ends, "polygons"),
-        )
-        self._polygons = _native.polygons(*self._parts)
-        self._count = len(ends) - 1
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_polygons": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self._polygons = _native.polygons(*self._parts)
+        rows, self._names, _ = _batch(vertices, "vertices", 3)
+        super().__init__("simplex", _flattened(rows))

@@ -8,12 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native
-from rangefold._arrays import axis_row, choice, in_order, names_of, table
+from rangefold._arrays import choice
+from rangefold._axes import (
+    Axes,
+    check_precision,
+    find_coordinates,
+    match_point,
+    read_axis_values,
+    read_rows,
+)
 from rangefold._folds import Fold, Folding, Path, limits_of
+from rangefold._notes import give_notes
 from rangefold._saved import Extras
 from rangefold._shapes import SHAPES
+from rangefold._tables import check_row_labels, column_of, table_of
+from rangefold._turns import no_fork
 
 _FOLD_BITS = {"count": 1, "sum": 2, "mean": 2, "min": 4, "max": 8, "any": 16}
+
+
+def _axes_of(low: ArrayLike, high: ArrayLike) -> Axes:
+    """Corners such as frame.min() name the axes."""
+    for corner, what in [(low, "low"), (high, "high")]:
+        table = table_of(corner, what, series_is_row=True)
+        if table and any(table.names):
+            return Axes(find_coordinates(table, what).names)
+    return Axes(("",) * max(np.size(low), np.size(high)))
 
 
 class Sketch(Folding):
@@ -37,11 +57,11 @@ class Sketch(Folding):
         threads: int | None = None,
         max_memory: int | None = None,
     ) -> None:
-        axes, limits, bits = max(np.size(low), np.size(high)), limits_of(threads, max_memory), 0
+        axes, limits, bits = _axes_of(low, high), limits_of(threads, max_memory), 0
         for fold in [folds] if isinstance(folds, str) else folds:
             choice(fold, tuple(_FOLD_BITS), "a fold")
             bits |= _FOLD_BITS[fold]
-        corners = axis_row(low, "low", axes), axis_row(high, "high", axes)
+        corners = read_axis_values(low, "low", axes), read_axis_values(high, "high", axes)
         made = _native.sketch(
             limits,
             choice(shape, SHAPES[:-1], "shape"),
@@ -51,14 +71,14 @@ class Sketch(Folding):
             cover_radius or 0,
             table_radius or 0,
         )
-        self._adopt(made, Extras(), limits)
+        self._adopt(made, Extras(axes.names if any(axes.names) else ()), limits)
 
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None, max_memory: int | None = None) -> Self:
         """Reads a saved sketch, which can then take more points."""
         opened = cls.__new__(cls)
         opened._load(os.fsencode(path), True, None, limits_of(threads, max_memory))
-        if opened._info()["kind"] != "sketch":
+        if opened._kind != "sketch":
             raise ValueError(f"{os.fspath(path)} is an index; open it with Index.open")
         return opened
 
@@ -75,11 +95,15 @@ class Sketch(Folding):
         return None, self._info()["integers"]
 
     def _change(self, action: str, points: ArrayLike, weights: ArrayLike | None) -> None:
-        values = None if weights is None else table(weights, "weights", 1)
+        values = None if weights is None else column_of(weights, "weights")
+        check_row_labels(points, "points", weights, "weights")
         with self._lock:
-            rows = in_order(points, "points", self.dimensions, self._extras.names)
-            _native.update(action, self._index, rows, values)
-            self._extras = Extras(self._extras.names or names_of(points))
+            (rows, names, _), _ = read_rows(points, "points", self._axes)
+            check_precision(rows)
+            with no_fork():
+                _native.update(action, self._index, rows, values)
+                if names and not self._extras.names:
+                    self._name_axes(names)
 
     def add(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
         """Adds all the points, or after an error none."""
@@ -95,4 +119,12 @@ class Sketch(Folding):
             raise TypeError("only sketches can be merged")
         first, second = sorted([self, other], key=id)
         with first._lock, second._lock:
-            _native.update("merge", self._index, None, None, other._index)
+            ours, theirs = self._extras.names, other._extras.names
+            if ours and len(ours) == len(theirs):
+                order, notes, _ = match_point("the other sketch", theirs, self._axes)
+                if list(order) != sorted(order):
+                    raise ValueError(f"a sketch with the axes {ours} cannot take one with {theirs}")
+                give_notes(notes)
+            with no_fork():
+                _native.update("merge", self._index, None, None, other._index)
+                self._name_axes(ours or theirs)
