@@ -2,6 +2,7 @@
  * cancelled at each of its reports. */
 #include "inputs.h"
 
+#include <glob.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -264,8 +265,10 @@ static void a_full_disk_or_a_kill_leaves_the_old_file(void)
         CU_ASSERT(waitpid(child, &status, 0) == child &&
                   (dies ? WTERMSIG(status) == SIGXFSZ : status == 0));
         char left[96];
-        (void)snprintf(left, sizeof left, "%s.%ld-1.tmp", path, (long)child);
-        CU_ASSERT_EQUAL(unlink(left) == 0, dies);
+        glob_t found = {0};
+        (void)snprintf(left, sizeof left, "%s/.rangefold-%ld-*.tmp", folder, (long)child);
+        CU_ASSERT_EQUAL(glob(left, 0, NULL, &found) == 0 && unlink(found.gl_pathv[0]) == 0, dies);
+        globfree(&found);
     }
     must(rf_index_open(path, NULL, &opened));
     must(rf_index_save(large, NULL, 0, path));

@@ -1,5 +1,6 @@
 /* The build verb. */
 #include "driver/job.h"
+#include "driver/job_input.h"
 #include "driver/paths.h"
 #include "driver/verbs.h"
 #include "io/saved.h"
@@ -17,7 +18,7 @@ static bool save(job *work, const void *context, failure *why)
                          ? (column){.name = points->contents.columns[work->axes.positions[i]].name}
                          : work->weight_source->data.values[i - axes];
     double start = seconds_now();
-    saved_table what = {work->index, points->data.rows, points->kept.rows, NULL};
+    saved_table what = {work->index, points->data.rows, points->kept.rows, NULL, crs_of(points)};
     bool done =
         output_open(&work->sink.file, work->given->output, why) &&
         saved_write(&work->sink.file, &what, columns, axes + work->weight_count, work->memory, why);

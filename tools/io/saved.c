@@ -30,7 +30,9 @@ bool saved_write(output *file, const saved_table *what, const column *columns, s
                  pool *memory, failure *why)
 {
     const rf_index_info *info = rf_index_describe(what->index);
-    size_t name_bytes = 0;
+    /* The CRS follows the last name, where release 1.0 does not look. */
+    size_t crs_bytes = what->crs ? strlen(what->crs) : 0;
+    size_t name_bytes = crs_bytes;
     for (size_t i = 0; i < count; i++)
         name_bytes += strlen(columns[i].name) + 1;
     char *names = pool_allocate(memory, name_bytes, 1, why);
@@ -50,6 +52,8 @@ bool saved_write(output *file, const saved_table *what, const column *columns, s
                 (rf_attachment){columns[i].type == COLUMN_INTEGER ? integer_label : real_label,
                                 columns[i].data, what->rows * sizeof(double)};
     }
+    if (what->crs)
+        memcpy(names, what->crs, crs_bytes);
     file->durable = true;
     rf_status status = rf_index_write(what->index, all, used, write_bytes, &(sink){file, why});
     return status == RF_OK ||
@@ -75,7 +79,7 @@ static bool read_rows(saved_table *own, const rf_attachment *all, size_t points)
     return true;
 }
 
-static bool read_columns(table *input, saved_table *own, const rf_index_info *info)
+static bool read_columns(table *input, saved_table *own, const rf_index_info *info, span *crs)
 {
     const rf_attachment *all = info->attachments;
     const char *name = all[NAMES].data;
@@ -87,6 +91,7 @@ static bool read_columns(table *input, saved_table *own, const rf_index_info *in
         input->has_names |= *name != 0;
         name += strlen(name) + 1;
     }
+    *crs = (span){name, end};
     own->weights = all + FIRST_WEIGHT;
     if (!read_rows(own, all, info->points))
         return false;
@@ -116,12 +121,17 @@ static bool open_saved(table *input, failure *why)
         ours = strcmp(info->attachments[i].name, labels[i]) == 0;
     own->rows = info->points;
     (void)snprintf(input->description, sizeof input->description, "a saved index");
-    return table_set_columns(
-               input, (size_t)info->dimensions + (ours ? info->attachment_count - FIRST_WEIGHT : 0),
-               why) &&
-           (!ours || read_columns(input, own, info) ||
-            FAIL(why, "%s: the saved index is damaged: its columns do not fit it",
-                 input->file.name));
+    size_t weights = ours ? info->attachment_count - FIRST_WEIGHT : 0;
+    if (!table_set_columns(input, (size_t)info->dimensions + weights, why))
+        return false;
+    span crs = {0};
+    if (ours && !read_columns(input, own, info, &crs))
+        return FAIL(why, "%s: the saved index is damaged: its columns do not fit it",
+                    input->file.name);
+    if (crs.begin == crs.end)
+        return true;
+    input->crs = pool_string(input->memory, crs.begin, span_length(crs), why);
+    return input->crs != NULL;
 }
 
 static bool give_weights(const table *input, column_list list, column *columns, failure *why)

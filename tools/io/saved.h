@@ -12,6 +12,7 @@ typedef struct saved_table {
     size_t rows;              /* of the input that it was built from */
     const int64_t *kept_rows; /* the input row of each point, if some were skipped */
     const rf_attachment *weights;
+    const char *crs; /* to write: as the input declared it; or NULL */
 } saved_table;
 
 /* NULL unless the table is a saved index. */
