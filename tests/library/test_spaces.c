@@ -101,6 +101,9 @@ static bool in_box(const world *w, const double *middle, double half, const doub
     for (int axis = 0; axis < w->points.dimensions; axis++) {
         long double offset = offset_between(w, axis, point[axis], middle[axis]);
         offset = 2 * offset == period_of(w, axis) ? -offset : offset;
+        /* Half-open, the north pole goes as if it lay a little lower. */
+        if (on_globe(w) && axis == 1 && point[1] == 90 && boundary == RF_HALF_OPEN)
+            offset -= 1e-9L;
         if (offset < -half || offset > half || (offset == half && boundary) ||
             (offset == -half && boundary == RF_OPEN))
             return false;
