@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, read_rows
-from rangefold._shapes import SHAPES, Prepared, Ranges
+from rangefold._shapes import NO_POLYGONS, SHAPES, Prepared, Ranges
 from rangefold._tables import check_row_labels, numbers
 
 Centres = ArrayLike | Ranges | None
@@ -83,28 +84,28 @@ def _radius_table(radii: Array, count: int) -> Array:
 
 def make_batch(
     axes: Axes,
-    points: int,
+    points: Sized,
     centres: Centres,
     radius: ArrayLike | None,
     eps: float,
     options: Options,
 ) -> Batch:
-    """`points` is the number in the index, each of which is a centre if none is given."""
+    """`points` is the index, each of whose points is a centre if none is given."""
     settings = _options_of(eps, options)
     if isinstance(radius, str):
         raise TypeError(f"radius must be a number, in metres on the globe, not {radius!r:.60}")
     radii = None if radius is None else numbers(radius, "radius")
-    rows, prepared, count, single = None, Prepared(), points, False
+    rows, prepared, count, single = None, NO_POLYGONS, 0, False
     if isinstance(centres, Ranges):
         if radius is not None:
             raise TypeError("a batch of ranges takes no radius; for slack write eps=")
         kind, radii = centres._shape, centres._radii
         rows, prepared, axes = centres._arranged(axes)
-        count = points if rows is None and prepared.handle is None else len(centres)
+        count = len(points) if rows is None and prepared.handle is None else len(centres)
     elif radii is None and not (axes.boxes and centres is None):
         raise _missing_radius(centres)
     elif centres is None:
-        kind = SHAPES.index("box" if axes.boxes else "ball")
+        kind, count = SHAPES.index("box" if axes.boxes else "ball"), len(points)
     else:
         kind = SHAPES.index("cube" if axes.boxes else "ball")
         (rows, _, _), single = read_rows(centres, "centres", axes)

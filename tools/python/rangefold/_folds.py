@@ -93,7 +93,7 @@ class Folding:
     def _batch(
         self, centres: Centres, radius: ArrayLike | None, eps: float, options: Options
     ) -> Batch:
-        return make_batch(self._axes, len(self), centres, radius, eps, options)
+        return make_batch(self._axes, self, centres, radius, eps, options)
 
     def _query(
         self,

@@ -28,6 +28,9 @@ class Prepared(NamedTuple):
     polygons: Array | None = None  # of each one's first part
 
 
+NO_POLYGONS = Prepared()
+
+
 class Ranges:
     """A batch of ranges of one shape. Queries take one in place of centres and a radius."""
 
@@ -66,7 +69,7 @@ class Ranges:
             positions, notes = self._positions(axes)
             give_notes(notes)
             rows = rows if positions == list(range(rows.shape[1])) else rows[:, positions]
-        return rows, Prepared(), axes
+        return rows, NO_POLYGONS, axes
 
 
 def _named_array(given: Any, what: str) -> Points:
