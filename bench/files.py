@@ -1,7 +1,8 @@
 """Times the rangefold program on files, against pandas, scikit-learn and its own build.
 
 Rangefold's times are those of --stats, so starting the process counts on neither side. Each side
-runs in turn in every round, and its best round is shown.
+runs in turn in every round, and its best round is shown. The table on GeoJSON is of whole
+processes.
 """
 
 import argparse
@@ -28,6 +29,7 @@ class Bench:
     folder: Path
     points: int
     repeats: int
+    earlier: Path | None
 
     def run(self, *words: object) -> None:
         subprocess.run([self.program, *map(str, words)], cwd=self.folder, check=True)
@@ -94,17 +96,67 @@ def cities(bench: Bench) -> None:
         sys.exit("the counts of cities differ")
 
 
+def usage(folder: Path, *words: object) -> list[float]:
+    """The seconds, the processor's seconds and the peak bytes of a whole process."""
+    # A child starts with its parent's peak, so a small interpreter stands in between.
+    script = (
+        "import resource, subprocess, sys, time\n"
+        "start = time.perf_counter()\n"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)\n"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN)\n"
+        "print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)"
+    )
+    said = subprocess.check_output([sys.executable, "-c", script, *map(str, words)], cwd=folder)
+    return [float(number) for number in said.split()]
+
+
+def write_parcels(path: Path) -> None:
+    """50,000 rings of 40 vertices, with seven decimals and two properties."""
+    rng = np.random.default_rng(1)
+    angles = np.append(np.arange(39), 0) * (2 * np.pi / 39)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    rings = rng.uniform(0, 1, (50_000, 1, 2)) + rng.uniform(0.001, 0.003, (50_000, 1, 1)) * circle
+    features = (
+        {
+            "type": "Feature",
+            "properties": {"id": i, "name": f"parcel {i}"},
+            "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]},
+        }
+        for i, ring in enumerate(rings.round(7))
+    )
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+    path.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n')
+
+
+def read_geojson(bench: Bench) -> None:
+    path = bench.folder / "parcels.geojson"
+    write_parcels(path)
+    bench.run("generate", "uniform", "-n", 100_000, "-o", "few.npy")
+    whole = ["count", "few.npy", path, "-o", "out.npy"]
+    print("\n| 50,000 polygons in GeoJSON | program | s | processor s | peak over the file's size |")
+    print("|:--|:--|--:|--:|--:|")
+    for job, words in (("read them", ["info", path]), ("count 100,000 points in them", whole)):
+        for program in filter(None, (bench.program, bench.earlier)):
+            rounds = [usage(bench.folder, program, *words) for _ in range(bench.repeats)]
+            wall, processor, peak = np.min(rounds, axis=0)
+            name = "this" if program is bench.program else "earlier"
+            share = peak / path.stat().st_size
+            print(f"| {job} | {name} | {wall:.3f} | {processor:.3f} | {share:.1f}x |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("--points", type=int, default=4_000_000)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--earlier", type=Path, help="another release, to read the GeoJSON too")
     given = parser.parse_args()
+    earlier = given.earlier.resolve() if given.earlier else None
     print("| job | Rangefold, s | against | s | ratio |\n|:--|--:|:--|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(given.program.resolve(), Path(folder), given.points, given.repeats)
+        bench = Bench(given.program.resolve(), Path(folder), given.points, given.repeats, earlier)
         (bench.folder / "one.csv").write_text("0.5,0.5,0.01\n")
-        for job in (read_csv, open_saved, cities):
+        for job in (read_csv, open_saved, cities, read_geojson):
             job(bench)
 
 

@@ -3,6 +3,9 @@ target_link_libraries(rangefold-faulty PRIVATE rangefold_driver)
 target_link_options(rangefold-faulty PRIVATE
                     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign)
 
+add_suite(crs test_crs.c)
+target_link_libraries(test_crs PRIVATE rangefold_driver)
+
 if(RANGEFOLD_MPI)
   set(mpi "RANGEFOLD_MPI=$<TARGET_FILE:rangefold_mpi>")
 endif()

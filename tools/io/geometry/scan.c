@@ -49,9 +49,34 @@ static const char *parse_extreme(const char *begin, const char *end, double *val
     return at;
 }
 
+/* Most coordinates have at most 15 digits and no exponent. Those digits and their power of ten are
+ * both exact as doubles, so one division rounds correctly. NULL for any other number. */
+static const char *parse_short(const char *begin, const char *end, double *value)
+{
+    enum { MOST_DIGITS = 15 };
+    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    bool negative = begin < end && *begin == '-';
+    const char *first = begin + negative;
+    const char *at = first;
+    uint64_t digits = 0; /* it may wrap around in a number that is too long */
+    while (at < end && is_ascii_digit(*at))
+        digits = 10 * digits + (uint64_t)(*at++ - '0');
+    ptrdiff_t whole = at - first;
+    const char *fraction = at += at < end && *at == '.';
+    while (at < end && is_ascii_digit(*at))
+        digits = 10 * digits + (uint64_t)(*at++ - '0');
+    if (whole == 0 || whole + (at - fraction) > MOST_DIGITS || (at < end && (*at | 0x20) == 'e'))
+        return NULL;
+    double magnitude = (double)(int64_t)digits / powers[at - fraction];
+    *value = negative ? -magnitude : magnitude;
+    return at;
+}
+
 const char *parse_any_double(const char *begin, const char *end, double *value)
 {
-    const char *stop = parse_double(begin, end, value);
+    const char *stop = parse_short(begin, end, value);
+    stop = stop ? stop : parse_double(begin, end, value);
     return stop ? stop : parse_extreme(begin, end, value);
 }
 
