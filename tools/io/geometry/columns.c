@@ -89,6 +89,23 @@ static bool read_points(reading *job, failure *why)
     return true;
 }
 
+/* In a table, a row without a polygon may as well be a line of units or totals. */
+static bool read_polygons(reading *job, polygon_set *set, failure *why)
+{
+    geometry_rows rows = next_rows(job, job->input->geometry->polygons);
+    if (!read_polygon_rows(job->input, rows, set, why))
+        return false;
+    size_t nulls = 0;
+    size_t first = 0;
+    for (size_t row = 0; rows.position != NO_COLUMN && row < rows.count; row++)
+        if (is_null_geometry(((const text_cell *)rows.data)[row].text) && nulls++ == 0)
+            first = row;
+    if (nulls > 0)
+        tell_user("%s: %zu of %zu rows have no geometry, and so hold no point; the first is row %zu",
+                  job->input->file.name, nulls, rows.count, first + 1);
+    return true;
+}
+
 static bool join_coordinates(const reading *job, table_data *data, failure *why)
 {
     column_list list = job->request->coordinates;
@@ -155,7 +172,7 @@ bool read_with_geometries(table *input, const table_request *request, own_reader
     if (!read_own_columns(&job, read_own, why) || (job.axes && !read_points(&job, why)))
         return false;
     if (request->polygons &&
-        !read_polygon_rows(input, next_rows(&job, input->geometry->polygons), &data->polygons, why))
+        !read_polygons(&job, &data->polygons, why))
         return false;
     release_pages(&input->file);
     data->rows = job.own.rows;

@@ -225,8 +225,12 @@ static bool open_geojson(table *input, failure *why)
     return file->features && (input->crs || !job.crs.begin) && name_properties(input, why);
 }
 
+/* JSON after a comment or a code fence is refused as JSON, and not taken for a table. */
 static bool is_json(span text)
 {
+    while (span_starts_with(text, "//") || span_starts_with(text, "/*") ||
+           span_starts_with(text, "```"))
+        text.begin = next_line(text.begin, text.end);
     json in = json_over(text);
     peek_text(&in);
     json_enter(&in, '[');

@@ -119,21 +119,12 @@ static void survey_cell(survey *seen, span cell, bool is_known)
 
 static void survey_records(const table *input, survey *columns)
 {
-    scanner text = ((const text_layout *)input->state)->body;
-    for (size_t row = 0; row < SURVEY_ROWS && text.at < text.end;) {
-        if (skip_non_row(input, &text))
-            continue;
-        row++;
-        field_end end = FIELD_MORE;
-        for (size_t i = 0; end == FIELD_MORE; i++) {
-            text_cell cell;
-            end = next_field(&text, &cell);
-            if (end == FIELD_BAD_QUOTE)
-                return;
-            if (i < input->column_count)
-                survey_cell(&columns[i], cell.text, i == input->geometry_column);
-        }
-    }
+    const text_layout *layout = input->state;
+    scanner text = layout->body;
+    record row;
+    for (size_t seen = 0; seen < SURVEY_ROWS && next_row(&layout->form, &text, &row); seen++)
+        for (size_t i = 0; i < row.fields && i < input->column_count; i++)
+            survey_cell(&columns[i], take_cell(&row).text, i == input->geometry_column);
 }
 
 static bool survey_text(table *input, failure *why)
