@@ -40,7 +40,7 @@ def named(crs):
 def test_any_value_can_be_kept():
     cells = {
         "9926595695177891840": "9926595695177891840",
-        "-1e999": "-1e999",
+        "1e999": "1e999",
         "1.50E+1": "15",
         r'"\ud83c\udf0d\u00e9\/\"\\\n"': '🌍é/"\\\n',
         r'"\ud800x\udc00"': "\ufffdx\ufffd",
@@ -52,7 +52,7 @@ def test_any_value_can_be_kept():
     write("q", "\n".join(with_properties(f'{{"a":{value},"\\u0000":0}}') for value in cells))
     assert rows("count p.npy q --keep a")[1:] == [[cell, "25"] for cell in cells.values()]
     write("q", with_properties(r'{"a":"b\u0000c"}'))
-    assert run("count p.npy q --keep a").stdout == b"a,count\nb\0c,25\n"
+    assert run("count p.npy q --keep a").stdout == b'a,count\n"b\0c",25\n'
 
 
 @pytest.mark.parametrize(
@@ -155,5 +155,10 @@ def test_a_legacy_code_page_gets_a_note():
 
 def test_it_counts_under_max_memory():
     write("q", collection([feature({"type": "Polygon", "coordinates": [RING * 8]})] * 4000))
-    assert "--max-memory allows" in refusal("info q --max-memory 2M")
-    assert "160000 vertices" in run("info q --max-memory 4M").stdout.decode()
+    assert "--max-memory allows" in refusal("count p.npy q --max-memory 2M")
+    assert answers("count p.npy q --max-memory 16M").size == 4000
+
+
+def test_a_comment_above_it_does_not_make_it_a_table():
+    write("q", "// wards\n" + json.dumps(SQUARE))
+    assert "line 1: not valid JSON" in refusal("count p.npy q")

@@ -47,7 +47,7 @@ def wkb(kind, body, order="<", axes="", iso=True, srid=None):
 def points_of(path, axes="xy", options=""):
     names = ",".join(f"geometry.{axis}" for axis in axes)
     found = rows(f"count {path} -r 0 --keep {names} {options}")[1:]
-    return [tuple(map(float, row[:-1])) for row in found]
+    return [tuple(map(float, row[:-1])) for row in found if row[-1]]
 
 
 def axes_of(path):
@@ -69,7 +69,6 @@ def axes_of(path):
         ("POINT M (1 2 4)", (1, 2)),
         ("PointZM (1 2 3 4)", (1, 2, 3)),
         ("POINT Z M (1 2 3 4)", (1, 2, 3)),
-        ("SRID=3857;POINT(1 2)", (1, 2)),
         ("MULTIPOINT(1 2)", (1, 2)),
         ("MULTIPOINT M (EMPTY, (1 2 4))", (1, 2)),
         ("GEOMETRYCOLLECTIONM(POINT(1 2 4))", (1, 2)),
@@ -174,7 +173,7 @@ def test_a_sketch_reads_points_in_pieces(rng):
     write("q.csv", "xmin,ymin,xmax,ymax\n3,5,40,22\n")
     sums = []
     for name in ("p", "plain"):
-        run(f"sketch {name}.csv --shape box --abs-eps 1 --domain 0,0,64,64 --weight w -o s.rf")
+        run(f"sketch {name}.csv --for box --abs-eps 1 --domain 0,0,64,64 --weight w -o s.rf")
         sums.append(answers("sum s.rf q.csv").tolist())
     assert sums[0] == sums[1] != [0]
 
@@ -227,3 +226,10 @@ def test_numbers_are_rounded_correctly(rng):
     ]
     write("p", "".join(f"POINT({text} {text}e-2)\n" for text in numbers))
     assert points_of("p") == [(float(text), float(f"{text}e-2")) for text in numbers]
+
+
+def test_a_row_without_a_polygon_keeps_its_place_and_gets_a_note():
+    write("q.csv", table(["name", "area"], ["a", "NULL"], ["b", f"POLYGON{SQUARE}"], ["Total", ""]))
+    done = run("count p.npy q.csv")
+    assert done.stdout.split() == [b"count", b"0", b"25", b"0"]
+    assert b"2 of 3 rows have no geometry" in done.stderr

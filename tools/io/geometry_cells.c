@@ -27,12 +27,19 @@ bool is_whole_geometry(span text)
     if (type == GEOMETRY_NULL &&
         (span_length(text) < SHORTEST_HEX || hex_wkb_end(text) != text.end))
         return false;
-    if (type != GEOMETRY_NULL && text.end[-1] == ')' &&
+    if (type != GEOMETRY_NULL && text.end[-1] == ')' && wkt_end(text) == text.end &&
         (type == GEOMETRY_POLYGON || count_byte(text, '(') > 1))
         return true;
     geometry_sink sink = {0};
     return parse_geometry_cell(text, &sink) ||
            (type == GEOMETRY_NULL && geometry_types[sink.found.type].family == FAMILY_POLYGONS);
+}
+
+bool ends_with_srid(span text)
+{
+    while (text.end > text.begin && (is_ascii_digit(text.end[-1]) || text.end[-1] == '-'))
+        text.end--;
+    return span_length(text) >= 5 && strncasecmp(text.end - 5, "SRID=", 5) == 0;
 }
 
 bool is_null_geometry(span text)

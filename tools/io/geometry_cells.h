@@ -11,6 +11,9 @@ bool starts_with_geometry(span text);
 /* Whether it also ends as one. */
 bool is_whole_geometry(span text);
 
+/* Whether it ends like SRID=4326, so that a semicolon after it belongs to a geometry. */
+bool ends_with_srid(span text);
+
 /* Whether the cell is empty, or has a word for no value such as NULL or \N. */
 bool is_null_geometry(span text);
 
