@@ -233,3 +233,26 @@ def test_a_row_without_a_polygon_keeps_its_place_and_gets_a_note():
     done = run("count p.npy q.csv")
     assert done.stdout.split() == [b"count", b"0", b"25", b"0"]
     assert b"2 of 3 rows have no geometry" in done.stderr
+
+
+def test_only_a_closing_vertex_may_be_cut_short():
+    whole = wkb(3, [RING]).hex()
+    write("q.csv", table(["id", "geom"], [1, whole], [2, whole[:-2]], [3, whole[:-31]]))
+    done = run("count p.npy q.csv")
+    assert done.stdout.split()[1:] == [b"25"] * 3
+    assert done.stderr.count(b"in 2 of 3 rows the WKB is cut short") == 1
+    for text in (
+        whole[:-32],
+        whole[:-34],
+        whole[:-4] + "01",
+        wkb(3, [RING, RING]).hex()[: len(whole) - 2],
+        wkb(6, [wkb(3, [RING])] * 2).hex()[: -len(whole) - 2],
+    ):
+        write("q.csv", table(["id", "geom"], [1, text]))
+        assert "not valid WKB: it is cut short" in refusal("count p.npy q.csv")
+
+
+def test_the_semicolon_after_an_srid_is_no_delimiter():
+    for header in ("", "name,shape\n"):
+        write("p.csv", header + "a,SRID=3857;POINT(1 2)\nb,SRID=4326;POINT(1 2)\n")
+        assert "its SRID is 4326" in refusal("count p.csv -r 1")

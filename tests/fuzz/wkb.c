@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     failure why = {0};
     geometry_sink raw, hex;
     char *digits = pool_allocate(&memory, size, 2, &why);
-    require(digits && polygons_make_room(&raw, size / WKB_VERTEX_BYTES, &memory, &why) &&
+    require(digits && polygons_make_room(&raw, size / WKB_VERTEX_BYTES + 1, &memory, &why) &&
             polygons_make_room(&hex, raw.room, &memory, &why));
     for (size_t i = 0; i < 2 * size; i++)
         digits[i] = "0123456789abcDEF"[bytes[i / 2] >> (i % 2 ? 0 : 4) & 15];

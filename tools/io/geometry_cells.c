@@ -72,7 +72,7 @@ static bool parse_row(const void *cells, size_t row, geometry_sink *sink)
 static size_t most_vertices(const void *cells, size_t row)
 {
     span text = trimmed(((const text_cell *)cells)[row].text);
-    return is_hex(text) ? span_length(text) / 2 / WKB_VERTEX_BYTES : count_byte(text, ',') + 1;
+    return is_hex(text) ? span_length(text) / 2 / WKB_VERTEX_BYTES + 1 : count_byte(text, ',') + 1;
 }
 
 geometry_rows rows_of_cells(const text_cell *cells, size_t count, size_t position)

@@ -304,7 +304,10 @@ static bool read_texts(const reading *job, size_t position, column *texts)
 
 bool read_properties(table *input, const table_request *request, table_data *data, failure *why)
 {
-    reading job = {input, input->state, NULL, request->lenient, why};
+    geojson *file = input->state;
+    if (input->options.share.part > 0) /* all rows are the first part's */
+        file->count = 0;
+    reading job = {input, file, NULL, request->lenient, why};
     size_t width = request->coordinates.count;
     data->rows = job.file->count;
     job.values = pool_allocate(input->memory, input->column_count, sizeof *job.values, why);

@@ -17,6 +17,7 @@ typedef struct chunk {
     int32_t srid;
     size_t srid_row; /* the first that has it */
     bool saw_z;
+    size_t completed, completed_row; /* how many had to be, and the first */
 } chunk;
 
 typedef struct reading {
@@ -110,6 +111,8 @@ static bool store_polygon(const reading *job, chunk *part)
                            geometry_types[found->type].name,
                            found->points ? "among polygons; a column must hold one or the other"
                                          : "and only points and polygons are read");
+    if (found->completed && part->completed++ == 0)
+        part->completed_row = part->begin;
     job->row_ends[part->begin] = (int64_t)part->sink.count;
     return part->sink.count <= part->sink.room ||
            sink_refuse(&part->sink, "the file changed while it was read");
@@ -187,6 +190,20 @@ static bool share_out_room(const reading *job, geometry_sink *whole, failure *wh
     return true;
 }
 
+static void tell_of_completed_rings(const reading *job)
+{
+    size_t count = 0;
+    size_t first = 0;
+    for (size_t i = job->chunk_count; i-- > 0;) {
+        count += job->chunks[i].completed;
+        first = job->chunks[i].completed ? job->chunks[i].completed_row : first;
+    }
+    if (count > 0)
+        tell_user("%s: in %zu of %zu rows the WKB is cut short within its closing vertex, which is "
+                  "taken from the ring's first; the first is row %zu",
+                  job->input->file.name, count, job->rows.count, first + 1);
+}
+
 bool read_polygon_rows(table *input, geometry_rows rows, polygon_set *set, failure *why)
 {
     reading job = {.input = input, .rows = rows};
@@ -205,6 +222,7 @@ bool read_polygon_rows(table *input, geometry_rows rows, polygon_set *set, failu
             job.row_ends[row] += (int64_t)whole.count;
         whole.count += own->count;
     }
+    tell_of_completed_rings(&job);
     pool_free(input->memory, job.chunks);
     return polygons_from_sink(set, &whole, row_offsets, rows.count, input->memory, why);
 }

@@ -4,6 +4,7 @@
 
 #include <endian.h>
 #include <math.h>
+#include <strings.h>
 
 enum { FLAG_Z = 8, FLAG_M = 4, FLAG_SRID = 2, FLAG_SHIFT = 28 };
 
@@ -88,13 +89,30 @@ static void take_position(wkb_reader *in, const wkb_header *header, double posit
         take_double(in, header);
 }
 
+/* Whether all that is left is a part of a vertex, and the same as the start of the one at `first`. */
+static bool is_start_of(const wkb_reader *in, const wkb_header *header, const char *first)
+{
+    size_t left = span_length(in->rest);
+    if (left == 0 || left >= (sizeof(double) * (2U + header->has_z + header->has_m)) << in->hex)
+        return false;
+    return (in->hex ? strncasecmp(in->rest.begin, first, left)
+                    : memcmp(in->rest.begin, first, left)) == 0;
+}
+
 /* Returns whether the last vertex is the first. */
-static bool read_vertices(wkb_reader *in, const wkb_header *header)
+static bool read_vertices(wkb_reader *in, const wkb_header *header, bool is_ring)
 {
     double first[3] = {0};
     double last[3] = {0};
     uint64_t count = take(in, 4, header->little_endian);
+    const char *start = in->rest.begin;
     for (uint64_t i = 0; i < count && !in->fault; i++) {
+        if (is_ring && i > 0 && i == count - 1 && is_start_of(in, header, start)) {
+            in->rest.begin = in->rest.end; /* so any further ring or member is cut short */
+            in->sink->found.completed = true;
+            sink_vertex(in->sink, first[0], first[1]);
+            return true;
+        }
         take_position(in, header, last);
         sink_vertex(in->sink, last[0], last[1]);
         if (i == 0)
@@ -106,7 +124,7 @@ static bool read_vertices(wkb_reader *in, const wkb_header *header)
 static void read_polygon(wkb_reader *in, const wkb_header *header)
 {
     for (uint64_t rings = take(in, 4, header->little_endian); rings > 0 && !in->fault; rings--) {
-        if (!read_vertices(in, header))
+        if (!read_vertices(in, header, true))
             set_fault(in, "a ring does not end where it starts");
         sink_end_ring(in->sink);
     }
@@ -137,7 +155,7 @@ static bool read_geometry(wkb_reader *in, geometry_family expected, int depth)
         take_position(in, &header, point);
         sink_point(in->sink, point[0], point[1], point[2]);
     } else if (traits->family == FAMILY_LINES) {
-        read_vertices(in, &header);
+        read_vertices(in, &header, false);
         sink_end_line(in->sink);
     } else {
         read_polygon(in, &header);

@@ -4,10 +4,11 @@
 
 #include "io/geometry/sink.h"
 
-/* The least that a vertex takes, which bounds their number. */
+/* The least that a vertex takes, which bounds their number, but for a completed one. */
 enum { WKB_VERTEX_BYTES = 16 };
 
-/* The bytes must be one whole geometry. They need no alignment. */
+/* The bytes must be one whole geometry. They need no alignment. If they stop within the vertex
+ * that closes its last ring, and agree so far with the ring's first, that completes it. */
 bool parse_wkb(span bytes, geometry_sink *sink);
 
 /* The same, as hexadecimal digits of either case, after an optional \x or 0x. */

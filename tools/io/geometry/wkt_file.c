@@ -57,7 +57,10 @@ static bool count_rows(table *input, const table_request *request, table_data *d
 {
     (void)request;
     (void)why;
-    data->rows = geometries_of(input).count;
+    geometry_list *list = input->state;
+    if (input->options.share.part > 0) /* all rows are the first part's */
+        list->count = 0;
+    data->rows = list->count;
     return true;
 }
 
