@@ -540,7 +540,8 @@ typedef struct rf_query_options {
     bool exclude_self; /* for ranges around the points: leave each one's own point out, by id */
 
     /* Each, if not NULL, is laid out like the results, and gets bounds that contain the exact
-     * answers. For counts, sums, means, minima, maxima and rf_any. */
+     * answers. For counts, sums, means, minima, maxima and rf_any. Those of real sums and means
+     * include rounding, even without slack. */
     void *lower, *upper;
 
     int threads;          /* 0: as the index was built */
