@@ -215,6 +215,8 @@ def test_latitude_first():
     run("build p.csv --columns lat,lon -o p.rf")
     write("q.wkt", "POLYGON ((0 0,70 0,70 70,0 70,0 0))\n")
     assert b"longitude first" in run("count p.rf q.wkt").stderr
+    write("p.csv", "t,x,y\n1,2,3\n")
+    assert b'"t" and "x"' in run("count p.csv q.wkt --columns t,x,y").stderr
 
 
 def test_stored_boxes():

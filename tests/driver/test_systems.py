@@ -91,9 +91,12 @@ def test_two_systems_are_both_named(ours, theirs, status):
     write("p.geojson", points(ours))
     write("area.geojson", area(theirs))
     run("build p.geojson -o p.rf")
-    for name in ["p.geojson", "p.rf"]:
-        message = run(f"count {name} area.geojson", status).stderr.decode()
-        assert f"{name} is in EPSG:{ours}, but area.geojson is in EPSG:{theirs}" in message
+    run("sketch p.geojson --for box --abs-eps 1 -o s.rf")
+    write("centres.geojson", points(theirs))
+    for name in ["p.geojson", "p.rf", "s.rf"]:
+        message = run(f"count {name} centres.geojson -r 1", status).stderr.decode()
+        assert f"{name} is in EPSG:{ours}, but centres.geojson is in EPSG:{theirs}" in message
+    assert f"EPSG:{theirs}" in run("count p.geojson area.geojson", status).stderr.decode()
     write("area.geojson", area(ours))
     assert not run("count p.geojson area.geojson").stderr
 

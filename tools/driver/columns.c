@@ -92,6 +92,13 @@ bool choose_coordinates(const table *input, const char *text, column_list aside,
            choose_point_columns(&facts, (point_use){0}, advice, list, &space, why);
 }
 
+bool are_own_axes(const table *input, column_list chosen)
+{
+    size_t first = input->point_axes ? input->column_count - input->point_axes : 0;
+    return (input->point_axes || heading_of(input).is_cloud) && chosen.count >= 2 &&
+           chosen.positions[0] == first && chosen.positions[1] == first + 1;
+}
+
 bool choose_only_column(const table *input, column_list *list, failure *why)
 {
     if (input->column_count != 1)

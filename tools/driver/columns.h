@@ -27,6 +27,10 @@ bool begin_choice(const table *input, const char *option, const char *text, colu
 bool choose_coordinates(const table *input, const char *text, column_list aside,
                         const adviser *advice, column_list *list, failure *why);
 
+/* Whether these are the x and y of the table's geometries, or of a cloud. A declared reference
+ * system is about those, and not about its other columns. */
+bool are_own_axes(const table *input, column_list chosen);
+
 /* The column of a file of weights. */
 bool choose_only_column(const table *input, column_list *list, failure *why);
 

@@ -145,7 +145,8 @@ bool choose_columns(job *work, failure *why)
     /* A column such as radius_km can put the job on the globe, where columns are chosen otherwise,
      * so a first choice is made in silence. */
     failure ignored;
-    if (has_rows_of_queries(work) && choose_both(work, &silent_advice, &ignored))
+    if (has_rows_of_queries(work) && work->form->shape == RF_SHAPE_BALL &&
+        !work->given->radii.count && choose_both(work, &silent_advice, &ignored))
         work->radii_have_unit = unit_of_radii(work) &&
                                 (work->names.globe || family_of_axes(&work->names) == AXES_EARTH);
     return choose_both(work, advice_of(work), why);

@@ -2,18 +2,10 @@
 #include "driver/job_input.h"
 #include "io/crs.h"
 
-/* A declaration is about a file's geometries, or a cloud's x and y, and not its other columns. */
 static bool reads_geometry(const input_file *input)
 {
-    const table *contents = &input->contents;
-    column_list chosen = input->request.coordinates;
-    if (saved_of(contents) || input->request.polygons)
-        return true;
-    if (chosen.count < 2)
-        return false;
-    size_t first = contents->point_axes ? contents->column_count - contents->point_axes : 0;
-    return (contents->point_axes || heading_of(contents).is_cloud) &&
-           chosen.positions[0] == first && chosen.positions[1] == first + 1;
+    return saved_of(&input->contents) || input->request.polygons ||
+           are_own_axes(&input->contents, input->request.coordinates);
 }
 
 const char *crs_of(const input_file *input)

@@ -7,6 +7,7 @@
 #include "driver/shapes.h"
 #include "driver/stats.h"
 #include "driver/verbs.h"
+#include "io/crs.h"
 #include "io/saved.h"
 
 #include <strings.h>
@@ -140,7 +141,8 @@ static bool save(const settings *given, const rf_index *sketch, const sketch_axe
 {
     output file = {0};
     double start = seconds_now();
-    saved_table what = {.index = (rf_index *)sketch, .rows = rf_index_describe(sketch)->points};
+    saved_table what = {
+        .index = (rf_index *)sketch, .rows = rf_index_describe(sketch)->points, .crs = axes->crs};
     bool done = output_open(&file, given->output, why) &&
                 saved_write(&file, &what, axes->columns, axes->count, memory, why);
     seconds.write = seconds_now() - start;
@@ -227,6 +229,9 @@ static bool merge_file(const table *first, const char *path, const settings *giv
         if (strcasecmp(first->columns[i].name, other.columns[i].name) != 0)
             tell_user("%s: its axis %s is merged into %s", other.file.name, other.columns[i].name,
                       first->columns[i].name);
+    if (done && crs_compare(first->crs, other.crs) == CRS_DIFFERENT)
+        tell_user("%s is in %s, and is merged into %s as it is", other.file.name,
+                  crs_summarise(other.crs).name, crs_summarise(first->crs).name);
     if (done && rf_sketch_merge(saved_of(first)->index, saved_of(&other)->index) != RF_OK)
         done =
             FAIL(why, "%s and %s: %s", first->file.name, other.file.name, rf_last_error()->message);
@@ -244,7 +249,7 @@ static bool run_merge(const verb *self, const settings *given, pool *memory, fai
                 open_sketch(&first, given->operands[0], given, memory, why);
     for (size_t i = 1; done && i < given->operand_count; i++)
         done = merge_file(&first, given->operands[i], given, why);
-    sketch_axes axes = {0};
+    sketch_axes axes = {.crs = first.crs};
     for (; done && axes.count < first.column_count && axes.count < RF_MAX_SKETCH_DIMENSIONS;
          axes.count++)
         axes.columns[axes.count].name = first.columns[axes.count].name;

@@ -1,6 +1,7 @@
 #include "driver/sketching.h"
 
 #include "driver/selection.h"
+#include "io/crs.h"
 #include "io/saved.h"
 #include "io/stream.h"
 
@@ -135,12 +136,25 @@ static bool feed(feeder *f, failure *why)
     return true;
 }
 
+static bool keep_crs(sketch_axes *axes, const table *points, pool *memory, failure *why)
+{
+    if (crs_compare(axes->crs, points->crs) == CRS_DIFFERENT)
+        return FAIL(why, "%s is in %s, but an earlier file is in %s; reproject one of them",
+                    points->file.name, crs_summarise(points->crs).name,
+                    crs_summarise(axes->crs).name);
+    axes->crs = pool_string(memory, points->crs, strlen(points->crs), why);
+    return axes->crs != NULL;
+}
+
 bool read_in_pieces(const settings *given, const adviser *advice, const char *path,
                     piece_taker *take, void *context, sketch_axes *axes, pool *memory, failure *why)
 {
     feeder f = {.given = given, .advice = advice, .take = take, .context = context};
     bool done = open_points(&f, path, axes, memory, why) &&
                 (!given->weights || open_weights(&f, memory, why)) && feed(&f, why);
+    const table *contents = &f.points.input.contents;
+    if (done && contents->crs && are_own_axes(contents, f.points.request.coordinates))
+        done = keep_crs(axes, contents, memory, why);
     axes->skipped = f.skipped;
     stream_close(&f.points.input);
     stream_close(&f.weight_file.input);

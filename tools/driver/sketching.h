@@ -9,6 +9,7 @@
 typedef struct sketch_axes {
     size_t count, skipped;
     column columns[RF_MAX_DIMENSIONS];
+    const char *crs; /* as declared; or NULL */
 } sketch_axes;
 
 /* Takes the valid points of a piece. An error of the library is about their rows. */

@@ -1,7 +1,7 @@
 #include "io/meaning/axes.h"
 
 /* Each is compared with every column, and a table with more is no table of points. */
-enum { MAX_QUALIFIED = 64 };
+enum { MAX_SECOND_AXES = 64 };
 
 /* ---- The axes of a space ---- */
 
@@ -71,10 +71,10 @@ typedef void pair_visitor(void *context, const axis_set *pair);
 static void visit_pairs(const table_heading *input, const char *side, pair_visitor *visit,
                         void *context)
 {
-    size_t qualified = 0;
+    size_t seen[2] = {0}; /* apart, so that qualified names cannot crowd out a usual one */
     for (size_t j = 0; j < plain_columns(input); j++) {
         axis_name y = axis_at(input, j, side);
-        if (y.direction != 1 || (y.rank >= RANK_QUALIFIED && ++qualified > MAX_QUALIFIED))
+        if (y.direction != 1 || ++seen[y.rank >= RANK_QUALIFIED] > MAX_SECOND_AXES)
             continue;
         for (size_t i = 0; i < plain_columns(input); i++) {
             axis_name x = axis_at(input, i, side);

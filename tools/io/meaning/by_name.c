@@ -70,10 +70,12 @@ static bool append_point(row_search *search, const char *side)
 {
     const table_heading *input = search->input;
     const axis_names *space = search->space;
+    if (!input->point_axes && append_axes(search, &(axis_set){0}, side))
+        return true;
     axis_set set = find_axis_set(input, side, family_of_axes(space), space->globe);
     if (!*side && prefers_geometry(input, &set))
         set = geometry_set(input);
-    else if (append_axes(search, &(axis_set){0}, side))
+    else if (input->point_axes && append_axes(search, &(axis_set){0}, side))
         return true;
     if (!set.count || !append_axes(search, &set, side))
         return !set.count && append_lone_axes(search, side);

@@ -277,14 +277,20 @@ static void note_long_edges(const survey *s, const adviser *advice)
         }
 }
 
-static void note_reversed_axes(const range_batch *batch, const axis_names *space,
-                               const adviser *advice)
+static void note_reordered_axes(const range_batch *batch, const axis_names *space,
+                                const int *directions, const adviser *advice)
 {
+    bool reordered = false;
+    for (size_t axis = 0; axis < space->count; axis++)
+        reordered |=
+            (directions[axis] == 0 || directions[axis] == 1) && directions[axis] != (int)axis;
+    if (!reordered)
+        return;
     failure note;
     failure_set(&note, 0,
-                "%s: a vertex has its x or longitude first, and that is taken as the points' axis "
-                "\"%.40s\"; %s sets the order of the axes",
-                batch->title, space->names[0], advice->columns);
+                "%s: a vertex has its x or longitude first, and is taken as the points' \"%.40s\" "
+                "and \"%.40s\"; %s sets the order of the axes",
+                batch->title, space->names[0], space->names[1], advice->columns);
     give_note(advice, &note);
 }
 
@@ -313,8 +319,8 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
     if (polygons || are_angles)
         find_directions(space, directions);
     bool in_degrees = are_angles && directions[0] == 0;
-    if (polygons && directions[0] == 1 && !space->order_noted && !space->globe)
-        note_reversed_axes(batch, space, advice);
+    if (polygons && space->count >= 2 && !space->order_noted && !space->globe)
+        note_reordered_axes(batch, space, directions, advice);
     if (in_degrees && s.periods[0] == 0)
         note_two_conventions(&s, advice);
     if (polygons && (in_degrees || s.sphere_radius > 0))
