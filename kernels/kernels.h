@@ -153,6 +153,12 @@ typedef bool rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_p
 
 #define RF_NO_POSITION UINT32_MAX
 
+/* No point has the id that this gives for RF_NO_POSITION. */
+RF_INLINE uint32_t rf_id_at(const rf_tree *tree, uint32_t position)
+{
+    return position == RF_NO_POSITION ? UINT32_MAX : tree->points.ids[position];
+}
+
 enum {
     RF_FEW = 128,   /* keys that are sorted by counting the smaller ones */
     RF_SMALL_K = 32 /* neighbours that are kept that way */
@@ -172,8 +178,10 @@ typedef struct rf_search {
 typedef struct rf_shell rf_shell;
 struct rf_shell {
     double inner;
-    /* Takes a run of positions at one distance, whose ids ascend. Returns whether to go on. */
-    bool (*take)(rf_shell *shell, double distance, uint32_t first, uint32_t count);
+    /* Takes a run of positions at one distance, and their ids in ascending order. Returns whether
+     * to go on. */
+    bool (*take)(rf_shell *shell, double distance, const uint32_t *ids, uint32_t first,
+                 uint32_t count);
 };
 
 typedef struct rf_shape_kernels {

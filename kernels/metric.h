@@ -11,20 +11,13 @@
 #include "kernels/candidates.h"
 #include "kernels/excess.h"
 
-/* The positions of a node whose points coincide. Their ids ascend. */
-RF_INLINE void run_of(const rf_node *node, uint32_t *first, uint32_t *count)
-{
-    *first = node->first[0];
-    *count = vu_total(vu_load(node->count));
-    for (unsigned rest = node->used; rest; rest &= rest - 1)
-        *first = node->first[rf_lowest(rest)] < *first ? node->first[rf_lowest(rest)] : *first;
-}
-
 /* ---- The k nearest: depth first, the nearest child first, in a ball that shrinks ---- */
 
 typedef struct level {
     const rf_node *node;
+    uint32_t index;
     unsigned waiting;
+    unsigned last;    /* children whose holes hold the centre, so that their gaps say nothing */
     unsigned version; /* of the ball that `f` frames */
     _Alignas(64) float gaps[RF_WIDTH];
     framed f;
@@ -36,18 +29,19 @@ typedef struct descent {
     rf_range range;
     shape ball;
     unsigned version;
+    uint32_t self; /* the id to leave out */
     candidates found;
 } descent;
 
 /* Returns the new count. Nearly all are taken, so a branch keeps the next from waiting on a root.
  */
-RF_INLINE uint32_t offer(descent *d, uint32_t count, double distance, uint32_t position)
+RF_INLINE uint32_t offer(descent *d, uint32_t count, double distance, uint32_t id)
 {
     candidates *c = &d->found;
-    if (__builtin_expect(!(distance <= c->bound) || position == c->search->self, 0))
+    if (__builtin_expect(!(distance <= c->bound) || id == d->self, 0))
         return count;
     c->distances[count] = distance;
-    c->ids[count] = d->tree->points.ids[position];
+    c->ids[count] = id;
     return count + 1;
 }
 
@@ -71,7 +65,7 @@ RF_INLINE void offer_run(descent *d, uint32_t first, uint64_t mask, int dims)
         uint32_t position = first + (uint32_t)rf_lowest(mask);
         count =
             offer(d, count, shape_distance(&d->ball, points->axes + position, points->stride, dims),
-                  position);
+                  points->ids[position]);
     }
     d->found.count = count;
     shrink_if_due(d, dims);
@@ -90,18 +84,22 @@ RF_INLINE void search_leaf(descent *d, const level *at, int slot, int dims)
 RF_INLINE bool open_level(descent *d, level *at, uint32_t index, int dims)
 {
     const rf_node *node = rf_node_at(d->tree, index, dims);
-    if (__builtin_expect(node->coincident, 0)) {
-        uint32_t first = 0;
-        uint32_t count = 0;
-        run_of(node, &first, &count);
+    if (__builtin_expect(RF_IS_ONE_PLACE(node), 0)) {
+        const uint32_t *ids = rf_ids_in_order(d->tree, node);
+        uint32_t count = rf_points_under(node);
         double distance = shape_distance(&d->ball, node->box, 1, dims);
         for (uint32_t i = 0; i < count && i <= d->found.search->k; i++) {
-            d->found.count = offer(d, d->found.count, distance, first + i);
+            d->found.count = offer(d, d->found.count, distance, ids[i]);
             shrink_if_due(d, dims);
         }
         return false;
     }
     at->node = node;
+    at->index = index;
+    at->last = 0;
+    for (unsigned rest = node->holed; __builtin_expect(rest != 0, 0); rest &= rest - 1)
+        if (rf_is_in_hole(rf_hole_of(d->tree, index, rf_lowest(rest)), d->range.numbers, 1, dims))
+            at->last |= 1U << rf_lowest(rest);
     at->version = d->version;
     shape_frame(&at->f, &d->ball, node, dims);
     vf gaps = shape_gaps(&at->f, node, dims);
@@ -112,8 +110,9 @@ RF_INLINE bool open_level(descent *d, level *at, uint32_t index, int dims)
 
 RF_INLINE int take_nearest_child(level *at)
 {
-    uint32_t least = UINT32_MAX;
-    for (unsigned rest = at->waiting; rest; rest &= rest - 1) {
+    /* Of nested cells, the inner one has the lower slot. */
+    uint32_t least = at->waiting & ~at->last ? UINT32_MAX : (uint32_t)rf_lowest(at->waiting);
+    for (unsigned rest = at->waiting & ~at->last; rest; rest &= rest - 1) {
         uint32_t key = 0;
         memcpy(&key, &at->gaps[rf_lowest(rest)], sizeof key);
         key = (key & -(uint32_t)RF_WIDTH) | (uint32_t)rf_lowest(rest);
@@ -143,6 +142,8 @@ RF_INLINE void descend(descent *d, int dims)
             continue;
         }
         int slot = take_nearest_child(at);
+        if (!outside_holes(d->tree, &d->ball, at->node, at->index, 1U << slot))
+            continue;
         if (at->node->leaves >> slot & 1) {
             search_leaf(d, at, slot, dims);
         } else {
@@ -160,6 +161,7 @@ static size_t find_nearest(const rf_tree *tree, const rf_rule *rule, const rf_ra
     d.tree = tree;
     d.range = *range;
     d.version = 0;
+    d.self = rf_id_at(tree, search->self);
     /* Once there are k, a cell beyond bound / (1 + eps) can improve none of them by more. */
     d.pruning = (rf_rule){.relative = rule->relative / (1 + rule->relative),
                           .absolute = rule->absolute,
@@ -176,11 +178,11 @@ static size_t find_nearest(const rf_tree *tree, const rf_rule *rule, const rf_ra
 
 /* ---- The points between two distances ---- */
 
-RF_INLINE bool give(rf_shell *shell, const rf_range *range, double distance, uint32_t first,
-                    uint32_t count)
+RF_INLINE bool give(rf_shell *shell, const rf_range *range, double distance, const uint32_t *ids,
+                    uint32_t first, uint32_t count)
 {
     return distance <= shell->inner || distance > range->radius ||
-           shell->take(shell, distance, first, count);
+           shell->take(shell, distance, ids, first, count);
 }
 
 RF_INLINE void shell_in(const rf_tree *tree, const rf_range *range, rf_shell *shell, int dims)
@@ -196,12 +198,11 @@ RF_INLINE void shell_in(const rf_tree *tree, const rf_range *range, rf_shell *sh
     size_t waiting = 0;
     stack[waiting++] = 0;
     while (waiting) {
-        const rf_node *node = rf_node_at(tree, stack[--waiting], dims);
-        uint32_t first = 0;
-        uint32_t count = 0;
-        if (node->coincident) {
-            run_of(node, &first, &count);
-            if (!give(shell, range, shape_distance(&outer, node->box, 1, dims), first, count))
+        uint32_t index = stack[--waiting];
+        const rf_node *node = rf_node_at(tree, index, dims);
+        if (RF_IS_ONE_PLACE(node)) {
+            if (!give(shell, range, shape_distance(&outer, node->box, 1, dims),
+                      rf_ids_in_order(tree, node), node->first[0], rf_points_under(node)))
                 return;
             continue;
         }
@@ -211,18 +212,20 @@ RF_INLINE void shell_in(const rf_tree *tree, const rf_range *range, rf_shell *sh
         shape_frame(&in, &inner, node, dims);
         unsigned enter = node->used & ~(shape_classify(&out, node, dims).clear |
                                         shape_classify(&in, node, dims).within);
+        enter = outside_holes(tree, &outer, node, index, enter);
         for (unsigned rest = enter & ~node->leaves; rest; rest &= rest - 1)
             stack[waiting++] = node->child[rf_lowest(rest)];
         for (unsigned rest = enter & node->leaves; rest; rest &= rest - 1) {
-            first = node->first[rf_lowest(rest)];
-            count = node->count[rf_lowest(rest)];
+            uint32_t first = node->first[rf_lowest(rest)];
+            uint32_t count = node->count[rf_lowest(rest)];
             uint64_t between =
                 within_band(&out, tree->filter + first, points->stride, count, dims) &
                 ~shape_sift(&in, tree->filter + first, points->stride, count, dims).inside;
             for (between &= rf_first_bits(count); between; between &= between - 1) {
                 uint32_t at = first + (uint32_t)rf_lowest(between);
                 if (!give(shell, range,
-                          shape_distance(&outer, points->axes + at, points->stride, dims), at, 1))
+                          shape_distance(&outer, points->axes + at, points->stride, dims),
+                          points->ids + at, at, 1))
                     return;
             }
         }

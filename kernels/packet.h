@@ -126,6 +126,27 @@ RF_INLINE void take_cells(packet_walk *w, const rf_node *node, uint32_t index, u
     }
 }
 
+/* Those of the lanes that may meet the cell of a child with a hole. */
+static __attribute__((noinline)) uint32_t lanes_outside(const packet_walk *w, uint32_t index,
+                                                        int slot, uint32_t lanes)
+{
+    const rf_tree *tree = w->tree;
+    int dims = rf_dimensions_of(tree);
+    const rf_hole *hole = rf_hole_of(tree, index, slot);
+    for (uint32_t rest = lanes; rest; rest &= rest - 1) {
+        int lane = rf_lowest(rest);
+        if (!rf_is_in_hole(hole, w->packet->centres + lane, w->packet->stride, dims))
+            continue;
+        double centre[RF_AXES];
+        rf_range range = range_in_lane(w, lane, centre);
+        shape s;
+        shape_prepare(&s, tree, w->rule, &range, dims);
+        if (stays_in_hole(tree, &s, rf_node_at(tree, index, dims), hole))
+            lanes &= ~(1U << lane);
+    }
+    return lanes;
+}
+
 /* ---- Leaves ---- */
 
 RF_INLINE vf excess_in_lane(const framed_lanes *f, int lane, const vf *axes, int dims)
@@ -252,7 +273,7 @@ RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, rf_tally tally, int
 {
     const rf_node *node = rf_node_at(w->tree, at.node, dims);
     bool few = __builtin_popcount(at.lanes) < FEWEST_LANES && tally != RF_TALLY_SIGHTINGS;
-    if (few || node->coincident || !can_frame(&w->common, node)) {
+    if (few || RF_IS_ONE_PLACE(node) || !can_frame(&w->common, node)) {
         walk_alone(w, at.node, at.lanes, tally);
         return top;
     }
@@ -272,6 +293,8 @@ RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, rf_tally tally, int
         verdict each = classify_lanes(&f, node, slot, dims);
         take_cells(w, node, at.node, 1U << slot, at.lanes & each.within, tally);
         crossing[slot] = at.lanes & ~(each.within | each.clear);
+        if (__builtin_expect(node->holed >> slot & 1, 0))
+            crossing[slot] = lanes_outside(w, at.node, slot, crossing[slot]);
         entered |= (unsigned)(crossing[slot] != 0) << slot;
     }
     for (unsigned rest = entered & ~node->leaves; rest; rest &= rest - 1)

@@ -1,6 +1,6 @@
 /* What the walk asks of a shape.
  *
- * A shape's file defines the two structs and the five functions below and then includes walk.h,
+ * A shape's file defines the two structs and the six functions below and then includes walk.h,
  * which compiles the walk around them. `dims` is a literal for 2 and 3 dimensions.
  *
  * Floats only filter. A float test must leave undecided whatever rounding could turn, and what
@@ -8,6 +8,7 @@
 #ifndef RF_KERNELS_SHAPE_H
 #define RF_KERNELS_SHAPE_H
 
+#include "kernels/doubles.h"
 #include "kernels/isa.h"
 #include "kernels/slack.h"
 
@@ -42,6 +43,12 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
 
 RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims);
 
+/* Whether a closed box surely lies clear of the inner range. It may say false when unsure. */
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims);
+
+/* Whether one point of a node stands for all of them. A shape may know of more such nodes. */
+#define RF_IS_ONE_PLACE(node) ((node)->coincident)
+
 /* For a shape that is drawn in degrees. No degree is longer than one of latitude. */
 RF_INLINE rf_rule rule_in_coordinates(const rf_tree *tree, const rf_rule *rule)
 {
@@ -69,6 +76,39 @@ static __attribute__((noinline, unused)) uint64_t settle(const rf_tree *tree, co
         inside |= (uint64_t)shape_contains(s, point, tree->points.stride, tree->dimensions) << i;
     }
     return inside;
+}
+
+/* Whether the range meets a node's box only inside the hole. The rest of the box is a slab beyond
+ * each side of the hole. Floats would not do: the hole may be any number of times smaller. */
+static __attribute__((noinline, unused)) bool
+stays_in_hole(const rf_tree *tree, const shape *s, const rf_node *node, const rf_hole *hole)
+{
+    int dims = rf_dimensions_of(tree);
+    double slab[2 * RF_AXES];
+    memcpy(slab, node->box, 2 * sizeof *slab * (size_t)dims);
+    for (int axis = 0; hole && axis < dims; axis++) {
+        double low = node->box[axis];
+        double high = node->box[dims + axis];
+        slab[dims + axis] = rf_lesser(hole->box[axis], high);
+        if (low < hole->box[axis] && !shape_misses(s, slab, slab + dims, dims))
+            return false;
+        slab[axis] = rf_greater(hole->box[dims + axis], low);
+        slab[dims + axis] = high;
+        if (high > hole->box[dims + axis] && !shape_misses(s, slab, slab + dims, dims))
+            return false;
+        slab[axis] = low;
+    }
+    return hole != NULL;
+}
+
+/* Those of the children `slots` whose cells the range may meet. */
+RF_INLINE unsigned outside_holes(const rf_tree *tree, const shape *s, const rf_node *node,
+                                 uint32_t index, unsigned slots)
+{
+    for (unsigned rest = slots & node->holed; __builtin_expect(rest != 0, 0); rest &= rest - 1)
+        if (stays_in_hole(tree, s, node, rf_hole_of(tree, index, rf_lowest(rest))))
+            slots &= ~(1U << rf_lowest(rest));
+    return slots;
 }
 
 #endif

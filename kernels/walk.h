@@ -25,7 +25,7 @@ RF_INLINE uint64_t test_leaf(const rf_tree *tree, const shape *s, const framed *
 
 RF_INLINE verdict test_node(const shape *s, const framed *f, const rf_node *node, int dims)
 {
-    if (__builtin_expect(node->coincident, 0))
+    if (__builtin_expect(RF_IS_ONE_PLACE(node), 0))
         return (verdict){shape_contains(s, node->box, 1, dims) ? 0xFFFF : 0, 0xFFFF};
     return shape_classify(f, node, dims);
 }
@@ -47,7 +47,7 @@ RF_INLINE int64_t walk(const rf_tree *tree, const rf_rule *rule, const rf_range 
         shape_frame(&f, &s, node, dims);
         verdict v = test_node(&s, &f, node, dims);
         unsigned inside = node->used & v.within;
-        unsigned enter = node->used & ~(v.within | v.clear);
+        unsigned enter = outside_holes(tree, &s, node, index, node->used & ~(v.within | v.clear));
         if (sink)
             enter = sink->cells(sink, index, inside, enter);
         else

@@ -9,7 +9,7 @@ enum {
     /* Splitting goes on for this many levels without the count falling to 2/3. */
     RF_BBD_PATIENCE = 8,
     /* With a split that may be owed and the three stages of a centroid shrink, the count falls to
-     * 2/3 within this many levels on every path. */
+     * 2/3 within this many levels of the root, and again within as many of that node, and so on. */
     RF_BBD_STRIDE = RF_BBD_PATIENCE + 4
 };
 

@@ -84,30 +84,38 @@ static bool may_aim(int step)
 
 /* ---- The points of a shell ---- */
 
-static bool gather(rf_shell *shell, double distance, uint32_t first, uint32_t count)
+static uint32_t own_id(const gatherer *g)
 {
+    return rf_id_at(&g->bracket->query.index->tree, g->bracket->query.self);
+}
+
+static bool gather(rf_shell *shell, double distance, const uint32_t *ids, uint32_t first,
+                   uint32_t count)
+{
+    (void)first;
     gatherer *g = (gatherer *)shell;
-    const rf_query *query = &g->bracket->query;
-    for (uint32_t at = first; at < first + count && g->count < g->room; at++)
-        if (at != query->self)
-            g->found[g->count++] = (neighbour){distance, query->index->tree.points.ids[at]};
+    uint32_t self = own_id(g);
+    for (uint32_t i = 0; i < count && g->count < g->room; i++)
+        if (ids[i] != self)
+            g->found[g->count++] = (neighbour){distance, ids[i]};
     return g->count < g->room;
 }
 
-static bool count_ties(rf_shell *shell, double distance, uint32_t first, uint32_t count)
+static bool count_ties(rf_shell *shell, double distance, const uint32_t *ids, uint32_t first,
+                       uint32_t count)
 {
     (void)distance;
     gatherer *g = (gatherer *)shell;
-    const rf_query *query = &g->bracket->query;
+    bool has_self = g->bracket->query.self - first < count && own_id(g) <= g->last_id;
     uint32_t low = 0;
     while (low < count) {
         uint32_t middle = low + (count - low) / 2;
-        if (query->index->tree.points.ids[first + middle] <= g->last_id)
+        if (ids[middle] <= g->last_id)
             low = middle + 1;
         else
             count = middle;
     }
-    g->count += low - (query->self - first < low);
+    g->count += low - has_self;
     return true;
 }
 

@@ -7,7 +7,7 @@
 
 #define RF_MAGIC "\x89RFOLD\r\n"
 
-enum { RF_FORMAT_VERSION = 1, RF_SECTION_ALIGNMENT = 64, RF_HOLDS_BOXES = 1 };
+enum { RF_FORMAT_VERSION = 2, RF_SECTION_ALIGNMENT = 64, RF_HOLDS_BOXES = 1 };
 
 typedef struct rf_file_header {
     char magic[8];
@@ -43,6 +43,12 @@ enum { RF_TREE, RF_NODES, RF_COORDINATES, RF_IDS, RF_FILTER, RF_TREE_SECTIONS };
 /* The sections of a tree that has its sizes; `saved` is the first one's content. */
 void rf_tree_sections(const rf_tree *tree, const rf_saved_tree *saved,
                       rf_attachment sections[RF_TREE_SECTIONS]);
+
+/* The earliest version that can hold the index, so that older releases open what they can. */
+static inline uint32_t rf_version_for(const rf_index *index)
+{
+    return index->tree.hole_count ? 2 : 1;
+}
 
 static inline size_t rf_padded(size_t bytes)
 {

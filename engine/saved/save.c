@@ -58,7 +58,7 @@ static rf_status write_index(const rf_index *index, const rf_sections *own,
     if (!head)
         return rf_fail_memory(index->heap);
     memset(head, 0, head_bytes);
-    *head = (rf_file_header){.version = RF_FORMAT_VERSION,
+    *head = (rf_file_header){.version = rf_version_for(index),
                              .sections = (uint32_t)total,
                              .kind = index->info.kind,
                              .own_sections = (uint32_t)own->count,

@@ -3,11 +3,16 @@
 #include "engine/space.h"
 #include "engine/tree/structure.h"
 
+static size_t bytes_of_holes(const rf_tree *tree)
+{
+    return tree->hole_count * rf_hole_bytes(tree->dimensions);
+}
+
 void rf_tree_sections(const rf_tree *tree, const rf_saved_tree *saved,
                       rf_attachment sections[RF_TREE_SECTIONS])
 {
     size_t coordinates = tree->points.stride * (size_t)tree->dimensions;
-    sections[RF_TREE] = (rf_attachment){"tree", saved, sizeof *saved};
+    sections[RF_TREE] = (rf_attachment){"tree", saved, sizeof *saved + bytes_of_holes(tree)};
     sections[RF_NODES] = (rf_attachment){"nodes", tree->nodes,
                                          rf_node_count(tree) * rf_node_bytes(tree->dimensions)};
     sections[RF_COORDINATES] =
@@ -34,10 +39,13 @@ static rf_saved_tree saved_form(const rf_index *index)
 
 rf_status rf_tree_save(const rf_index *index, rf_sections *sections)
 {
-    rf_saved_tree *saved = rf_heap_allocate(index->heap, 1, sizeof *saved, RF_PASSING);
+    size_t holes = bytes_of_holes(&index->tree);
+    rf_saved_tree *saved = rf_heap_allocate(index->heap, 1, sizeof *saved + holes, RF_PASSING);
     if (!saved)
         return rf_fail_memory(index->heap);
     *saved = saved_form(index);
+    if (holes)
+        memcpy(saved + 1, index->tree.holes, holes);
     *sections = (rf_sections){.count = RF_TREE_SECTIONS, .scratch = saved};
     rf_tree_sections(&index->tree, saved, sections->all);
     return RF_OK;
@@ -71,8 +79,10 @@ rf_status rf_tree_open(rf_index *index, const rf_attachment *sections, size_t co
         return rf_fail_damaged("it lacks a section");
     rf_tree *tree = &index->tree;
     const rf_saved_tree *saved = sections[RF_TREE].data;
-    if (sections[RF_TREE].bytes != sizeof *saved || !read_sizes(tree, saved))
+    if (sections[RF_TREE].bytes < sizeof *saved || !read_sizes(tree, saved))
         return rf_fail_damaged("its sizes are impossible");
+    tree->holes = (char *)(saved + 1);
+    tree->hole_count = (sections[RF_TREE].bytes - sizeof *saved) / rf_hole_bytes(tree->dimensions);
     rf_attachment expected[RF_TREE_SECTIONS];
     rf_tree_sections(tree, saved, expected);
     for (int i = 0; i < RF_TREE_SECTIONS; i++)
@@ -86,6 +96,5 @@ rf_status rf_tree_open(rf_index *index, const rf_attachment *sections, size_t co
     index->info.shrinks = saved->shrinks;
     if (!rf_tree_is_sound(tree, index->threads))
         return rf_fail_damaged("its tree is not sound");
-    rf_describe_tree(index);
-    return RF_OK;
+    return rf_finish_tree(index);
 }

@@ -3,6 +3,7 @@
 #include "engine/order/order.h"
 #include "engine/parallel.h"
 #include "engine/tree/group.h"
+#include "engine/tree/holes.h"
 
 enum { NODES_PER_PART = 32 };
 
@@ -40,7 +41,7 @@ void rf_visit_upward(const rf_tree *tree, int threads, rf_node_visitor *visit, v
 typedef struct plan {
     rf_slot top;
     rf_group group;
-    uint16_t leaves;
+    uint16_t leaves, holed;
     uint32_t first_child;
 } plan;
 
@@ -55,9 +56,12 @@ static void plan_node(void *context, uint32_t index)
     const flattener *f = context;
     plan *p = &f->plans[index];
     rf_fill_group(f->binary, f->tree->dimensions, p->top, &p->group);
-    p->leaves = 0;
-    for (uint32_t slot = 0; slot < p->group.used; slot++)
-        p->leaves |= (uint16_t)(rf_slot_is_leaf(f->binary, p->group.slots[slot]) << slot);
+    p->leaves = p->holed = 0;
+    for (uint32_t slot = 0; slot < p->group.used; slot++) {
+        rf_slot own = p->group.slots[slot];
+        p->leaves |= (uint16_t)(rf_slot_is_leaf(f->binary, own) << slot);
+        p->holed |= (uint16_t)(rf_needs_hole(&f->binary->nodes[own.binary]) << slot);
+    }
 }
 
 static unsigned used_mask(const plan *p)
@@ -93,12 +97,32 @@ static void write_node(void *context, uint32_t index)
     memset(node, 0, rf_node_bytes(f->tree->dimensions));
     node->used = (uint16_t)used_mask(p);
     node->leaves = p->leaves;
+    node->holed = p->holed;
     uint32_t child = p->first_child;
     for (uint32_t slot = 0; slot < p->group.used; slot++) {
         node->count[slot] = p->group.slots[slot].count;
         node->first[slot] = p->group.slots[slot].first;
         node->child[slot] = p->leaves >> slot & 1 ? 0 : child++;
     }
+}
+
+static bool keep_holes(const flattener *f, rf_heap *heap)
+{
+    rf_tree *tree = f->tree;
+    size_t count = 0;
+    for (uint32_t index = 0; index < rf_node_count(tree); index++)
+        count += (size_t)__builtin_popcount(f->plans[index].holed);
+    if (count == 0)
+        return true;
+    tree->holes = rf_heap_allocate(heap, count, rf_hole_bytes(tree->dimensions), RF_LASTING);
+    for (uint32_t index = 0; tree->holes && index < rf_node_count(tree); index++)
+        for (unsigned rest = f->plans[index].holed; rest; rest &= rest - 1) {
+            rf_hole *hole = rf_hole_at(tree, tree->hole_count++);
+            hole->slot = (uint64_t)index * RF_WIDTH + (uint64_t)rf_lowest(rest);
+            rf_slot own = f->plans[index].group.slots[rf_lowest(rest)];
+            rf_measure_hole(tree, &f->binary->nodes[own.binary], hole);
+        }
+    return tree->holes != NULL;
 }
 
 /* ---- Tree order ----
@@ -166,8 +190,9 @@ bool rf_flatten(rf_binary_tree *binary, rf_tree *tree, rf_heap *heap, int thread
     size_t most_nodes = 0;
     rf_slot root = rf_seal_groups(binary, tree->dimensions, threads, &most_nodes);
     flattener f = {binary, tree, rf_heap_allocate(heap, most_nodes, sizeof(plan), RF_LASTING)};
-    bool done = f.plans && plan_levels(&f, root, threads) &&
-                (binary->shrinks == 0 || move_into_tree_order(&f, heap, threads));
+    bool done =
+        f.plans && plan_levels(&f, root, threads) &&
+        (binary->shrinks == 0 || (keep_holes(&f, heap) && move_into_tree_order(&f, heap, threads)));
     if (done)
         tree->nodes = rf_heap_allocate(heap, rf_node_count(tree), rf_node_bytes(tree->dimensions),
                                        RF_LASTING);
@@ -181,6 +206,7 @@ void rf_tree_release(rf_tree *tree, rf_heap *heap)
 {
     rf_heap_release(heap, tree->filter);
     rf_heap_release(heap, tree->nodes);
+    rf_heap_release(heap, tree->holes);
     rf_points_release(&tree->points, heap);
     *tree = (rf_tree){0};
 }

@@ -1,7 +1,7 @@
-/* Why RF_MAX_LEVELS is enough. Counts fall to 2/3 within 15 binary levels, so opening the heaviest
- * child 15 times would give wide nodes in which no child holds more than 2/3: at most 55 levels for
- * 2^32 points. The grouping here is no higher than that one, except for the levels that it adds for
- * sharp frames, and for the 7 that the copies of one point can need. */
+/* Why RF_MAX_LEVELS is enough. Counts fall to 2/3 in strides of at most 12 binary levels, so
+ * opening the heaviest child 12 times would give wide nodes in which no child holds more than 2/3:
+ * at most 55 levels for 2^32 points. The grouping here is no higher than that one, except for the
+ * levels that it adds for sharp frames, and for the 7 that the copies of one point can need. */
 #include "engine/tree/group.h"
 
 #include "engine/parallel.h"

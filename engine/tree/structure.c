@@ -3,6 +3,7 @@
 #include "engine/error.h"
 #include "engine/parallel.h"
 #include "engine/tree/flatten.h"
+#include "engine/tree/poles.h"
 #include "engine/weights.h"
 
 size_t rf_tree_estimate(size_t points, int dimensions, const rf_build_options *options,
@@ -23,20 +24,25 @@ rf_status rf_tree_build(rf_index *index, rf_order_request request, const rf_buil
     rf_tree *tree = &index->tree;
     rf_binary_tree binary = {0};
     request.bucket_size = rf_leaf_size(options);
+    rf_bounds bounds;
+    double *copy = NULL;
     bool flat =
+        (tree->sphere == 0 || rf_set_poles_apart(&request, &bounds, &copy)) &&
         rf_points_allocate(&tree->points, tree->size, tree->dimensions, index->heap, RF_LASTING) &&
         construct(request, &tree->points, &binary) &&
         rf_flatten(&binary, tree, index->heap, index->threads);
     rf_heap_release(index->heap, binary.nodes);
+    if (flat && copy)
+        rf_restore_poles(tree);
+    rf_heap_release(index->heap, copy);
     if (!flat || !rf_frame_tree(tree, index->heap, index->threads))
         return rf_fail_memory(index->heap);
     index->info.depth = binary.depth;
     index->info.shrinks = binary.shrinks;
-    rf_describe_tree(index);
-    return RF_OK;
+    return rf_finish_tree(index);
 }
 
-void rf_describe_tree(rf_index *index)
+rf_status rf_finish_tree(rf_index *index)
 {
     rf_tree *tree = &index->tree;
     index->info.nodes = rf_node_count(tree);
@@ -47,10 +53,12 @@ void rf_describe_tree(rf_index *index)
            2 * (size_t)tree->dimensions * sizeof *tree->box);
     index->slots = index->info.nodes * RF_WIDTH;
     index->positions = index->info.next_id = tree->size;
+    return rf_list_polar_runs(tree, index->heap) ? RF_OK : rf_fail_memory(index->heap);
 }
 
 void rf_tree_free(rf_index *index)
 {
+    rf_heap_release(index->heap, index->tree.polar_runs);
     if (!index->sections)
         rf_tree_release(&index->tree, index->heap);
 }

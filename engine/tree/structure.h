@@ -16,8 +16,8 @@ rf_status rf_tree_build(rf_index *index, rf_order_request request, const rf_buil
 size_t rf_tree_estimate(size_t points, int dimensions, const rf_build_options *options,
                         size_t sorting);
 
-/* Fills in what the index says of its finished tree. */
-void rf_describe_tree(rf_index *index);
+/* Derives from a tree that was built or opened what is not saved, and what the index says of it. */
+rf_status rf_finish_tree(rf_index *index);
 
 rf_status rf_tree_open(rf_index *index, const rf_attachment *sections, size_t count);
 rf_status rf_tree_save(const rf_index *index, rf_sections *sections);

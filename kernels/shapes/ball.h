@@ -62,6 +62,15 @@ RF_INLINE double shape_distance(const shape *s, const double *point, size_t stri
 
 #include "kernels/shapes/round.h"
 
+/* Rounding is monotone, so the formula puts no point of the box nearer than the nearest one. */
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    double nearest[RF_AXES];
+    for (int axis = 0; axis < dims; axis++)
+        nearest[axis] = rf_lesser(rf_greater(s->centre[axis], low[axis]), high[axis]);
+    return !shape_contains(s, nearest, 1, dims);
+}
+
 rf_packet_walk RF_SYMBOL(ball_packet);
 
 #endif

@@ -162,6 +162,21 @@ RF_INLINE double shape_distance(const shape *s, const double *point, size_t stri
 
 #include "kernels/shapes/round.h"
 
+/* The haversine of the least gap on each axis, with the least cosine. */
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    (void)dims;
+    double lat = rf_greater(rf_greater(low[1] - s->lat, s->lat - high[1]), 0);
+    double lon = rf_greater(rf_greater(low[0] - s->lon, s->lon - high[0]), 0);
+    lon = rf_lesser(lon, 360 - rf_greater(high[0] - s->lon, s->lon - low[0]));
+    double cosines = s->cosine * rf_lesser(cosine_of(low[1]), cosine_of(high[1]));
+    double least = half_sine2(lat) + cosines * half_sine2(lon);
+    return least > s->sines.exact * s->sines.exact * (1 + 0x1p-30) + 0x1p-1000;
+}
+
+#undef RF_IS_ONE_PLACE
+#define RF_IS_ONE_PLACE(node) ((node)->coincident || rf_is_polar(node))
+
 #undef RF_BY_DIMENSION
 #define RF_BY_DIMENSION(tree, function, ...) function(__VA_ARGS__, 2)
 

@@ -79,6 +79,12 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
     return s->tree->size > 0 && s->tests->contains(s->range, packed);
 }
 
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    (void)dims;
+    return s->tests->clear(s->range, low, high, s->slack.inward);
+}
+
 #include "kernels/walk.h"
 
 static rf_flaw check_custom(const rf_tree *tree, const rf_rule *rule, const rf_range *range)

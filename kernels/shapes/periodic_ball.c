@@ -59,20 +59,38 @@ RF_INLINE vf shape_excess(const framed *f, const float *points, size_t stride, i
     return excess;
 }
 
+RF_INLINE double offset_on(const shape *s, int axis, double coordinate)
+{
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): shape_prepare set the centre. */
+    double offset = fabs(coordinate - s->centre[axis]);
+    return s->periods[axis] > 0 ? rf_lesser(offset, s->periods[axis] - offset) : offset;
+}
+
 RF_INLINE double shape_distance(const shape *s, const double *point, size_t stride, int dims)
 {
     double squared = 0;
     for (int axis = 0; axis < dims; axis++) {
-        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): shape_prepare set the centre. */
-        double offset = fabs(point[axis * stride] - s->centre[axis]);
-        if (s->periods[axis] > 0)
-            offset = rf_lesser(offset, s->periods[axis] - offset);
+        double offset = offset_on(s, axis, point[axis * stride]);
         squared += offset * offset;
     }
     return sqrt(squared);
 }
 
 #include "kernels/shapes/round.h"
+
+/* On each axis the nearest point is the centre or an end of the box. */
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    double nearest[RF_AXES];
+    for (int axis = 0; axis < dims; axis++) {
+        double centre = s->centre[axis];
+        bool lower = offset_on(s, axis, low[axis]) < offset_on(s, axis, high[axis]);
+        nearest[axis] = centre >= low[axis] && centre <= high[axis] ? centre
+                        : lower                                     ? low[axis]
+                                                                    : high[axis];
+    }
+    return !shape_contains(s, nearest, 1, dims);
+}
 
 #include "kernels/metric.h"
 #include "kernels/walk.h"

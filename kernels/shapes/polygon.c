@@ -328,6 +328,17 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
     return rf_outline_contains(&s->outline, point[0], point[stride], s->rim);
 }
 
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    (void)dims;
+    const rf_chain *whole = &s->outline.all->chains[s->outline.root];
+    bool misses = true;
+    /* Rounding is monotone, so a rounded sum that is strictly beyond a double truly is. */
+    for (int turn = s->outline.first_turn; turn <= s->outline.last_turn; turn++)
+        misses &= low[0] + 360 * turn > whole->high[0] || high[0] + 360 * turn < whole->low[0];
+    return misses || low[1] > whole->high[1] || high[1] < whole->low[1];
+}
+
 #include "kernels/walk.h"
 
 static const rf_chain *whole_of(const rf_range *range)

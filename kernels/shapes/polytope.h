@@ -54,4 +54,18 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
     return true;
 }
 
+/* Rounding is monotone, so a plane's sum is least at a corner. */
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    for (size_t i = 0; i < s->polytope.planes; i++) {
+        const double *a = s->polytope.rows + i * (size_t)(dims + 1);
+        double least = 0;
+        for (int axis = 0; axis < dims; axis++)
+            least += a[axis] * (a[axis] > 0 ? low[axis] : high[axis]);
+        if (!passes(s, least, a[dims]))
+            return true;
+    }
+    return false;
+}
+
 #endif

@@ -98,6 +98,19 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
     return true;
 }
 
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    for (int axis = 0; axis < dims; axis++) {
+        const interval *pieces = s->sides[axis].exact;
+        bool meets = false;
+        for (int i = 0; i < PIECES; i++)
+            meets |= high[axis] >= pieces[i].low && low[axis] <= pieces[i].high;
+        if (!meets)
+            return true;
+    }
+    return false;
+}
+
 /* On the globe the first axis may run from a higher longitude to a lower one. */
 static rf_flaw check_box(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
 {

@@ -74,6 +74,14 @@ RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride
     return rf_simplex_contains(&s->simplex, point, stride, s->open);
 }
 
+RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
+{
+    bool apart = false;
+    for (int axis = 0; axis < dims; axis++)
+        apart |= low[axis] > s->simplex.high[axis] || high[axis] < s->simplex.low[axis];
+    return apart;
+}
+
 #include "kernels/walk.h"
 
 static rf_flaw check_simplex(const rf_tree *tree, const rf_rule *rule, const rf_range *range)

@@ -41,6 +41,19 @@ static const char *check_boxes(const rf_tree *tree, const rf_node *node, int slo
     return NULL;
 }
 
+static const char *check_hole(const rf_tree *tree, uint32_t index, int slot)
+{
+    const rf_node *node = rf_node_at(tree, index, tree->dimensions);
+    const rf_hole *hole = rf_hole_of(tree, index, slot);
+    if ((hole != NULL) != (node->holed >> slot & 1))
+        return "a slot and the list of holes disagree";
+    for (uint32_t i = 0; hole && i < node->count[slot]; i++)
+        if (rf_is_in_hole(hole, tree->points.axes + node->first[slot] + i, tree->points.stride,
+                          tree->dimensions))
+            return "a point is in its cell's hole";
+    return NULL;
+}
+
 static const char *check_node(const rf_tree *tree, uint32_t index, int level, uint32_t first,
                               uint32_t count)
 {
@@ -58,6 +71,8 @@ static const char *check_node(const rf_tree *tree, uint32_t index, int level, ui
         if (node->first[slot] != next || (leaf && node->count[slot] > RF_LEAF_POINTS))
             return "a child is not the next run of points, or a leaf is too large";
         const char *violation = check_boxes(tree, node, slot);
+        if (!violation)
+            violation = check_hole(tree, index, slot);
         if (!violation && !leaf)
             violation = check_node(tree, node->child[slot], level + 1, next, node->count[slot]);
         if (violation)

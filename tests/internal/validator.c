@@ -169,6 +169,7 @@ typedef struct checker {
     validation result;
     double sizes[DEEPEST]; /* along the path */
     uint32_t counts[DEEPEST];
+    int strides[DEEPEST]; /* the depth at which the count last fell to 2/3 */
     bool *seen;
 } checker;
 
@@ -265,8 +266,11 @@ static const char *check_lemma(checker *c, const explicit_cell *cell, int depth)
         return "an inner box is not sticky";
     if (depth >= 2 * d && c->sizes[depth] > c->sizes[depth - 2 * d] / 2)
         return "the size does not halve in 2d levels";
-    /* A window may start just after the count fell, and so span two strides. */
-    if (depth >= 2 * RF_BBD_STRIDE && c->counts[depth] * 1.5 > c->counts[depth - 2 * RF_BBD_STRIDE])
+    int start = depth ? c->strides[depth - 1] : 0;
+    c->strides[depth] = c->counts[depth] * 1.5 <= c->counts[start] ? depth : start;
+    /* A leaf cannot be divided, however many points it holds. */
+    bool late = depth - c->strides[depth] >= RF_BBD_STRIDE + (cell->node.kind == RF_LEAF);
+    if (late || c->counts[depth] > c->counts[start])
         return "the count does not fall geometrically";
     if (depth > RF_BBD_STRIDE * (log(c->tree->points) / log(1.5) + 1))
         return "the depth is not logarithmic";

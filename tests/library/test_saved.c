@@ -67,7 +67,7 @@ static void any_damage_is_refused(void)
         b.bytes[i] ^= 1U << i % 8;
     }
     EXPECT_REFUSAL(rf_index_view(b.bytes, b.size - 64, NULL, &index), RF_ERROR_FORMAT, "truncated");
-    b.bytes[8]++;
+    b.bytes[8] = 100;
     EXPECT_REFUSAL(rf_index_view(b.bytes, b.size, NULL, &index), RF_ERROR_FORMAT, "newer");
 }
 
