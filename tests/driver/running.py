@@ -50,6 +50,7 @@ def write(name, content):
 
 
 def real_data(name):
+    assert os.environ.get("REAL_DATA") != "never", "call this from the test itself"
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
         pytest.skip(f"{path} is absent")

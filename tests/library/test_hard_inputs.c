@@ -282,7 +282,7 @@ const test_case test_cases[] = {
     TEST(many_planes_test_no_more_points_than_few),
     TEST(slack_and_pruning_save_work),
     TEST(several_radii_give_a_column_each),
-    TEST(answers_agree_with_kdbush),
+    TEST_ON_DATA(answers_agree_with_kdbush),
     TEST(lines_and_sorted_lattices_build_like_uniform_points),
     {0},
 };

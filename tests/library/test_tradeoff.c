@@ -306,7 +306,7 @@ const test_case test_cases[] = {
     TEST(uniform_points_are_all_in_tables),
     TEST(clustered_points),
     TEST(tight_clusters_are_listed),
-    TEST(real_places),
+    TEST_ON_DATA(real_places),
     TEST(kth_neighbours_come_from_the_tables),
     TEST(the_tree_answers_the_rest),
     TEST(gamma_is_chosen_to_fit),

@@ -59,8 +59,16 @@ void *test_memory(size_t count, size_t size)
     return block;
 }
 
+static bool real_data_is(const char *choice)
+{
+    const char *wanted = getenv("REAL_DATA");
+    return wanted && strcmp(wanted, choice) == 0;
+}
+
 char *test_read_data(const char *name)
 {
+    if (real_data_is("never"))
+        test_give_up("a test that reads real data must be listed by TEST_ON_DATA");
     char path[4096];
     (void)snprintf(path, sizeof path, "%s/%s", TEST_DATA_DIRECTORY, name);
     FILE *file = fopen(path, "rb");
@@ -84,10 +92,12 @@ static void tear_down(void)
     messages = 0;
 }
 
-static bool chosen(const char *name, int argc, char **argv)
+static bool chosen(const test_case *test, int argc, char **argv)
 {
+    if (real_data_is(test->reads_data ? "never" : "only"))
+        return false;
     for (int i = 1; i < argc; i++)
-        if (strcmp(argv[i], name) == 0)
+        if (strcmp(argv[i], test->name) == 0)
             return true;
     return argc == 1;
 }
@@ -98,7 +108,7 @@ int main(int argc, char **argv)
         test_give_up(CU_get_error_msg());
     CU_pSuite suite = CU_add_suite_with_setup_and_teardown(argv[0], NULL, NULL, NULL, tear_down);
     for (const test_case *test = test_cases; test->name; test++)
-        if (chosen(test->name, argc, argv) && !CU_add_test(suite, test->name, test->run))
+        if (chosen(test, argc, argv) && !CU_add_test(suite, test->name, test->run))
             test_give_up(CU_get_error_msg());
 
     CU_basic_set_mode(CU_BRM_VERBOSE);

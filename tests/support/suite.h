@@ -2,7 +2,9 @@
  *
  *     const test_case test_cases[] = {TEST(counts_are_exact), TEST(sums_are_exact), {0}};
  *
- * This library has its main(). Arguments name the tests to run; without any, all run. */
+ * This library has its main(). Arguments name the tests to run; without any, all run.
+ * REAL_DATA=only leaves just those that are listed by TEST_ON_DATA, and REAL_DATA=never the others.
+ */
 #ifndef RF_TESTS_SUITE_H
 #define RF_TESTS_SUITE_H
 
@@ -13,10 +15,12 @@
 typedef struct test_case {
     const char *name;
     void (*run)(void);
+    bool reads_data;
 } test_case;
 
 // clang-format off
-#define TEST(function) {#function, function}
+#define TEST(function) {#function, function, false}
+#define TEST_ON_DATA(function) {#function, function, true}
 // clang-format on
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
 

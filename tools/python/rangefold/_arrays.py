@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_MOST_ROWS = 4_000_000_000
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 _INTEGERS = (int, np.integer, np.bool_)
 # By name, so that pandas need not be imported.
@@ -98,6 +99,8 @@ def as_array(given: Any, what: str) -> Array:
 
 def as_numbers(array: Array, what: str, column: str = "") -> Array:
     """Native float64, float32 or int64. A cell that is masked or missing is an error."""
+    if array.ndim and len(array) > _MOST_ROWS:  # before a copy or the results run out of memory
+        raise OverflowError(f"{what}: {len(array)} rows are more than the limit of {_MOST_ROWS}")
     if isinstance(array, np.ma.MaskedArray):
         if array.mask.any():
             where = place(what, array.shape, int(array.mask.argmax()), column)
