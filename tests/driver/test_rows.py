@@ -195,3 +195,9 @@ def test_results_with_gaps_are_read_back():
     write("means", means)
     write("all", "4,4\n")
     assert rows("sum q all -r 99 --weights means --skip-invalid")[1:] == [["40"]]
+
+
+def test_a_misread_quote_leaves_integers_exact():
+    """Were the quotes a pair, the weight of the first row would be 0.5."""
+    write("p", f'n\tw\tm\tx\ty\n"a\t{2**60}\tb"\t0.5\t2\nc\t1\td\t0.5\t2\n')
+    assert rows("sum p -r 0 --weight w")[1] == [str(2**60 + 1)]

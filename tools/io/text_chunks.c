@@ -2,6 +2,9 @@
 
 #include "io/numbers.h"
 
+/* For the loop over fields, which is compiled once for each meaning of quotes. */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
 static bool set_fault(chunk *part, fault_kind kind, size_t position, span cell)
 {
     part->fault = kind;
@@ -30,23 +33,26 @@ static bool store_cell(const reading *job, chunk *part, const target *to, text_c
         to->reals[slot * to->stride] = value.real;
         if (to->integers && value.is_integer)
             to->integers[slot] = value.integer;
-        int seen = isnan(value.real) && job->request->lenient ? SAW_GAP : SAW_FRACTION;
-        if (to->integers && !value.is_integer && !(part->seen[to->value] & seen))
-            part->seen[to->value] |= seen;
+        if (!to->integers || value.is_integer)
+            continue;
+        non_integers *seen = &part->seen[to->value];
+        size_t *first = isnan(value.real) && job->request->lenient ? &seen->gap : &seen->fraction;
+        if (*first == 0)
+            *first = part->rows + 1;
     }
     return true;
 }
 
 /* Nearly every cell is a bare number, whose end the number parser finds by itself. Anything else
  * leaves the scanner where it was. */
-static field_end parse_plain_field(scanner *text, double *value)
+static ALWAYS_INLINE field_end parse_plain_field(scanner *text, double *value)
 {
     scanner ahead = *text;
     skip_blanks(&ahead);
     ahead.at = parse_double(ahead.at, ahead.end, value);
     field_end end = ahead.at ? finish_field(&ahead) : FIELD_BAD_QUOTE;
     if (end != FIELD_BAD_QUOTE)
-        *text = ahead;
+        text->at = ahead.at;
     return end;
 }
 
@@ -56,52 +62,13 @@ static void add_doubt(chunk *part, doubt_kind kind, const char *line)
         part->doubtful[kind].first = line;
 }
 
-/* Whether the quotes of the record at `start` are text. */
-static bool judge_quotes(const reading *job, chunk *part, const char *start)
+/* Sets `has_quoted` if a field is in quotes. */
+static ALWAYS_INLINE bool
+parse_fields(const reading *job, chunk *part, scanner *text, bool literal, bool *has_quoted)
 {
-    record row = split_record(&job->form, (scanner){start, job->body.end, job->body.delimiter});
-    if (row.doubtful)
-        add_doubt(part, DOUBT_QUOTE, start);
-    return row.literal;
-}
-
-/* Up to the first such field, a record splits alike whatever its quotes mean. */
-static bool may_be_stray(const reading *job, span field, field_end end)
-{
-    size_t length = span_length(field);
-    return end == FIELD_BAD_QUOTE || memchr(field.begin, job->body.delimiter, length) ||
-           memchr(field.begin, '\n', length) || memchr(field.begin, '\r', length);
-}
-
-/* What is known of the quotes in the record that is being parsed. */
-typedef enum row_quotes { ROW_UNQUOTED, ROW_UNJUDGED, ROW_QUOTED, ROW_LITERAL } row_quotes;
-
-/* Looks again at a field that was read as a quoted one. */
-static field_end review_field(const reading *job, chunk *part, const char *start,
-                              row_quotes *quotes, scanner *text, text_cell *cell, field_end end)
-{
-    if (*quotes < ROW_QUOTED && may_be_stray(job, cell->text, end))
-        *quotes = judge_quotes(job, part, start) ? ROW_LITERAL : ROW_QUOTED;
-    if (*quotes != ROW_LITERAL)
-        return end;
-    text->at = cell->text.begin - 1;
-    return next_literal_field(text, cell);
-}
-
-/* A record of several lines has its own line end before its last, too. */
-static bool has_several_lines(const char *start, const char *end)
-{
-    return memchr(start, end[-1] == '\r' ? '\r' : '\n', (size_t)(end - start) - 1) ||
-           (!is_line_end(end[-1]) && memchr(start, '\r', (size_t)(end - start)));
-}
-
-static bool parse_row(const reading *job, chunk *part, scanner *text)
-{
-    const char *start = text->at;
     size_t columns = job->form.columns;
     size_t fields = 0;
     bool surplus = false;
-    row_quotes quotes = ROW_UNQUOTED;
     for (field_end end = FIELD_MORE; end == FIELD_MORE; fields++) {
         column_plan plan = fields < columns ? job->plans[fields] : (column_plan){0};
         if (plan.plain) {
@@ -111,24 +78,55 @@ static bool parse_row(const reading *job, chunk *part, scanner *text)
                 continue;
         }
         text_cell cell;
-        end = job->next_field(text, &cell);
-        if (cell.quoted && allows_stray_quotes(job->form.quotes))
-            end = review_field(job, part, start, &quotes, text, &cell, end);
-        else if (cell.quoted)
-            quotes = ROW_UNJUDGED;
+        end = literal ? next_literal_field(text, &cell) : next_field(text, &cell);
+        *has_quoted |= cell.quoted;
         if (end == FIELD_BAD_QUOTE)
             return set_fault(part, FAULT_QUOTE, fields < columns ? fields : NO_COLUMN, cell.text);
         if (plan.targets && !store_cell(job, part, plan.targets, cell))
             return set_fault(part, FAULT_NUMBER, fields, cell.text);
         surplus |= fields >= columns && span_length(cell.text) > 0;
     }
-    if (quotes == ROW_UNJUDGED && has_several_lines(start, text->at))
-        judge_quotes(job, part, start);
     for (; fields < columns && job->input->options.ragged; fields++)
         store_cell(job, part, job->plans[fields].targets, (text_cell){{text->at, text->at}, false});
     if (fields < columns || surplus)
         return set_fault(part, FAULT_FIELDS, fields, (span){0});
     return true;
+}
+
+/* A record of several lines has its own kind of line end before its last, too. */
+static bool has_several_lines(const char *start, const char *end)
+{
+    return !is_line_end(end[-1]) || memchr(start, end[-1], (size_t)(end - start) - 1);
+}
+
+/* Takes back what a wrong reading of the current row has left. */
+static void forget_row(const reading *job, chunk *part)
+{
+    part->fault = FAULT_NONE;
+    for (non_integers *seen = part->seen; seen < part->seen + job->request->values.count; seen++) {
+        seen->fraction = seen->fraction > part->rows ? 0 : seen->fraction;
+        seen->gap = seen->gap > part->rows ? 0 : seen->gap;
+    }
+}
+
+/* Quotes are first taken to enclose fields. They are judged only if that fails or joins lines. */
+static bool parse_row(const reading *job, chunk *part, scanner *text)
+{
+    const char *start = text->at;
+    bool has_quoted = false;
+    if (job->form.quotes != QUOTES_LITERAL) {
+        bool parsed = parse_fields(job, part, text, false, &has_quoted);
+        if (!has_quoted || (parsed && !has_several_lines(start, text->at)))
+            return parsed;
+        record row = split_record(&job->form, (scanner){start, text->end, text->delimiter});
+        if (row.doubtful)
+            add_doubt(part, DOUBT_QUOTE, start);
+        if (!row.literal)
+            return parsed;
+        forget_row(job, part);
+        text->at = start;
+    }
+    return parse_fields(job, part, text, true, &has_quoted);
 }
 
 /* Steps over the next line if it is no row, and accounts for it. */
@@ -165,7 +163,7 @@ void parse_chunk(const reading *job, chunk *shared)
         text.at = start;
         if (!starts_number || !pass_other_line(job, &part, &text))
             break;
-        part.fault = FAULT_NONE;
+        forget_row(job, &part);
     }
     part.stop = text.at;
     *shared = part;

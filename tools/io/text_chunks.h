@@ -4,8 +4,11 @@
 
 #include "io/text_layout.h"
 
-/* What the cells of a value column have been, other than integers. */
-enum { SAW_FRACTION = 1, SAW_GAP = 2 };
+/* What the cells of a value column have been, other than integers: for each, the first row of the
+ * chunk that had one, counting from 1, or 0. */
+typedef struct non_integers {
+    size_t fraction, gap;
+} non_integers;
 
 /* Where the cells of a column go. A column that is requested twice has two. */
 typedef struct target {
@@ -24,7 +27,7 @@ typedef struct chunk {
     const char *stop; /* the end of its last record */
     size_t slot;      /* of its first row in the arrays */
     size_t rows;
-    unsigned char *seen; /* for each value column */
+    non_integers *seen; /* for each value column */
     fault_kind fault;    /* in the row after its last */
     size_t fault_column;
     span fault_cell;
@@ -42,7 +45,6 @@ typedef struct reading {
     const table_request *request;
     scanner body;
     row_form form;
-    field_end (*next_field)(scanner *text, text_cell *cell);
     bool hash_may_be_data; /* the first column is not wanted as numbers */
     decimal_mark mark;
     column_plan *plans; /* for each column of the file */

@@ -20,9 +20,10 @@ static inline field_end unquoted_field(scanner *text, text_cell *cell)
 {
     const char *begin = text->at;
     const char *at = begin;
-    int delimiter = (unsigned char)text->delimiter;
-    int twin = delimiter == ' ' ? '\t' : delimiter;
-    while (at < text->end && *at != delimiter && *at != twin && !is_line_end(*at))
+    char delimiter = text->delimiter;
+    /* One comparison clears nearly every character of being a line end or a tab. */
+    while (at < text->end && *at != delimiter &&
+           ((unsigned char)*at > '\r' || !(is_line_end(*at) || (*at == '\t' && delimiter == ' '))))
         at++;
     while (at > begin && (at[-1] == ' ' || at[-1] == '\t'))
         at--;

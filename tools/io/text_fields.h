@@ -24,7 +24,7 @@ static inline bool is_line_end(char c)
 
 static inline void skip_blanks(scanner *text)
 {
-    while (text->at < text->end &&
+    while (text->at < text->end && (unsigned char)*text->at <= ' ' &&
            (*text->at == ' ' || (*text->at == '\t' && text->delimiter != '\t')))
         text->at++;
 }
@@ -34,6 +34,10 @@ static inline void skip_blanks(scanner *text)
 static inline field_end finish_field(scanner *text)
 {
     const char *content_end = text->at;
+    if (text->at < text->end && *text->at == text->delimiter && text->delimiter != ' ') {
+        text->at++;
+        return FIELD_MORE;
+    }
     skip_blanks(text);
     if (text->at == text->end)
         return FIELD_LAST;

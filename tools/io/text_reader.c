@@ -27,7 +27,7 @@ static bool cut_chunks(reading *job, failure *why)
     size_t most = (size_t)(end - at) / CHUNK_BYTES + 1;
     size_t values = job->request->values.count;
     job->chunks = pool_allocate(memory, most, sizeof *job->chunks, why);
-    unsigned char *flags = pool_allocate(memory, most, values * sizeof *flags, why);
+    non_integers *flags = pool_allocate(memory, most, values * sizeof *flags, why);
     if (!job->chunks || !flags)
         return false;
     do {
@@ -172,16 +172,20 @@ static void hand_over(const reading *job, table_data *data)
     data->coordinates = rf_doubles(job->coordinates, data->rows, job->request->coordinates.count);
     for (size_t i = 0; i < job->request->values.count; i++) {
         const target *from = &job->values[i];
-        int seen = 0;
-        for (size_t j = 0; j < job->chunk_count; j++)
-            seen |= job->chunks[j].seen[i];
-        data->values[i].type = seen & SAW_FRACTION ? COLUMN_REAL : COLUMN_INTEGER;
-        data->values[i].data = seen & SAW_FRACTION ? (void *)from->reals : (void *)from->integers;
+        bool fractions = false;
+        bool gaps = false;
+        for (size_t j = 0; j < job->chunk_count; j++) {
+            fractions |= job->chunks[j].seen[i].fraction > 0;
+            gaps |= job->chunks[j].seen[i].gap > 0;
+        }
+        data->values[i].type = fractions ? COLUMN_REAL : COLUMN_INTEGER;
+        data->values[i].data = fractions ? (void *)from->reals : (void *)from->integers;
+        gaps &= !fractions;
         /* Integers stay exact beside gaps. Their reals are not needed, and become the witnesses. */
-        for (size_t row = 0; seen == SAW_GAP && row < data->rows; row++)
+        for (size_t row = 0; gaps && row < data->rows; row++)
             memcpy(&from->reals[row], &(int64_t){-(int64_t)(isnan(from->reals[row]) != 0)},
                    sizeof(int64_t));
-        data->values[i].witnesses = seen == SAW_GAP ? (const int64_t *)from->reals : NULL;
+        data->values[i].witnesses = gaps ? (const int64_t *)from->reals : NULL;
     }
     for (size_t i = 0; i < job->request->copies.count; i++) {
         data->copies[i].type = COLUMN_TEXT;
@@ -203,7 +207,6 @@ static reading start_reading(table *input, const table_request *request)
         .request = request,
         .body = layout->body,
         .form = layout->form,
-        .next_field = layout->form.quotes == QUOTES_LITERAL ? next_literal_field : next_field,
         .hash_may_be_data = !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
         .mark = detect_decimal_mark(input, layout, request),
         .copy_count = request->copies.count};

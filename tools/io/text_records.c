@@ -101,7 +101,8 @@ record split_record(const row_form *form, scanner text)
     if (!fits(quoted, form->columns)) {
         record line = split_as(text, true);
         line.unclosed = quoted.unclosed;
-        return allows_stray_quotes(form->quotes) && fits(line, form->columns) ? line : quoted;
+        bool may_stray = form->quotes == QUOTES_LIKELY || form->quotes == QUOTES_STRAY;
+        return may_stray && fits(line, form->columns) ? line : quoted;
     }
     scanner last = {last_line(quoted), text.end, text.delimiter};
     if (last.at == text.at)

@@ -16,11 +16,6 @@ typedef enum quoting {
     QUOTES_LITERAL  /* all quotes are text */
 } quoting;
 
-static inline bool allows_stray_quotes(quoting quotes)
-{
-    return quotes == QUOTES_LIKELY || quotes == QUOTES_STRAY;
-}
-
 /* What the rows of one table are like. */
 typedef struct row_form {
     size_t columns;
