@@ -201,3 +201,10 @@ def test_a_misread_quote_leaves_integers_exact():
     """Were the quotes a pair, the weight of the first row would be 0.5."""
     write("p", f'n\tw\tm\tx\ty\n"a\t{2**60}\tb"\t0.5\t2\nc\t1\td\t0.5\t2\n')
     assert rows("sum p -r 0 --weight w")[1] == [str(2**60 + 1)]
+
+
+def test_totals_below_a_long_stream_or_a_gap():
+    text = "n,x,y\n" + f"{'a' * 60},1,2\n" * 70_000 + "Total,70000,140000\n"
+    assert b"holds the totals" in run(SKETCH, 1, input=text.encode()).stderr
+    write("p", "n,x,y\na,1,2\nb,,\nc,3,4\nTotal,4,6\n")
+    assert "holds the totals" in refusal("count p -r 1 --skip-invalid")

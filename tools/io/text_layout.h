@@ -4,6 +4,7 @@
 
 #include "io/text_cells.h"
 #include "io/text_notes.h"
+#include "io/text_totals.h"
 
 /* The state of a text table. */
 typedef struct text_layout {
@@ -12,6 +13,7 @@ typedef struct text_layout {
     bool continues;   /* another piece follows the body */
     char remark[200]; /* a guess about the header that the user has yet to be told, or "" */
     text_ledger ledger;
+    running_totals totals;
 } text_layout;
 
 /* Sets the body, and the table's columns, from the first records of input->text. */

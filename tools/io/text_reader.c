@@ -6,7 +6,6 @@
 #include "io/encoding.h"
 #include "io/text_chunks.h"
 #include "io/text_sample.h"
-#include "io/text_totals.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -230,18 +229,19 @@ static bool read_text(table *input, const table_request *request, table_data *da
     if (!join_chunks(&job, &data->rows, why))
         return false;
     hand_over(&job, data);
-    if (layout->continues)
-        carry_ledger(&layout->ledger, input);
-    else if (!close_ledger(&layout->ledger, input, &job.form, why))
+    if (ends_in_totals(job.body, data->coordinates, &layout->totals)) {
+        table_blame(input, data->rows - 1, NO_COLUMN, "holds the totals of the rows above it; remove it", why);
         return false;
+    }
+    if (layout->continues) {
+        add_to_totals(&layout->totals, data->coordinates);
+        carry_ledger(&layout->ledger, input);
+        return true;
+    }
     if (request->copies.count && input->encoding == legacy_encoding)
         tell_user("%s: is not valid UTF-8, so its text is taken as %s", input->file.name,
                   legacy_encoding);
-    if (!ends_in_totals(job.body, data->coordinates))
-        return true;
-    table_blame(input, data->rows - 1, NO_COLUMN,
-                "holds the totals of the rows above it; remove it", why);
-    return false;
+    return close_ledger(&layout->ledger, input, &job.form, why);
 }
 
 /* A header or title that does not fit the rows leaves the columns without names, and a message

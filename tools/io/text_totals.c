@@ -30,19 +30,34 @@ static bool last_line_is_labelled(scanner body)
     return false;
 }
 
-bool ends_in_totals(scanner body, rf_array coordinates)
+/* A spreadsheet's sum passes over the cells that hold no number. */
+static double sum_of_column(rf_array coordinates, size_t position, size_t rows)
+{
+    const double *cells = (const double *)coordinates.data + position;
+    double sum = 0;
+    for (size_t row = 0; row < rows; row++)
+        sum += isnan(cells[row * coordinates.columns]) ? 0 : cells[row * coordinates.columns];
+    return sum;
+}
+
+void add_to_totals(running_totals *totals, rf_array coordinates)
+{
+    totals->rows += coordinates.rows;
+    for (size_t j = 0; j < coordinates.columns && j < RF_MAX_SKETCH_DIMENSIONS; j++)
+        totals->sums[j] += sum_of_column(coordinates, j, coordinates.rows);
+}
+
+bool ends_in_totals(scanner body, rf_array coordinates, const running_totals *before)
 {
     /* Totals are saved as they are shown, which is rounded. */
     static const double tolerance = 1e-4;
-    if (coordinates.rows < 3 || !last_line_is_labelled(body))
+    if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 || !last_line_is_labelled(body))
         return false;
-    const double *cells = coordinates.data;
+    const double *last = (const double *)coordinates.data + (coordinates.rows - 1) * coordinates.columns;
     for (size_t j = 0; j < coordinates.columns; j++) {
-        double sum = 0;
-        for (size_t row = 0; row + 1 < coordinates.rows; row++)
-            sum += cells[row * coordinates.columns + j];
-        double last = cells[(coordinates.rows - 1) * coordinates.columns + j];
-        if (fabs(last - sum) < tolerance * fabs(sum))
+        double sum = sum_of_column(coordinates, j, coordinates.rows - 1) +
+                     (j < RF_MAX_SKETCH_DIMENSIONS ? before->sums[j] : 0);
+        if (fabs(last[j] - sum) < tolerance * fabs(sum))
             return true;
     }
     return false;
