@@ -38,7 +38,9 @@ def las(point_format, minor=4, count=2):
     )
 
 
-@pytest.mark.parametrize(("point_format", "minor"), [*((i, 4) for i in range(11)), (0, 0), (3, 2), (7, 5)])
+@pytest.mark.parametrize(
+    ("point_format", "minor"), [*((i, 4) for i in range(11)), (0, 0), (3, 2), (7, 5)]
+)
 def test_las_formats(point_format, minor):
     write("p", las(point_format, minor))
     expected = {
@@ -75,7 +77,9 @@ def las_with(extras, before=(), after=(), legacy=0, encoding=0):
     struct.pack_into("<H", header, 6, encoding)
     struct.pack_into("<IIBHI", header, 96, start, len(before), 6, 30 + len(extras[0]), legacy)
     struct.pack_into("<6d", header, 131, 1, 1, 1, 0, 0, 0)
-    struct.pack_into("<QIQ", header, 235, (start + len(points)) * bool(after), len(after), len(extras))
+    struct.pack_into(
+        "<QIQ", header, 235, (start + len(points)) * bool(after), len(after), len(extras)
+    )
     return b"".join([header, *before, points, *after])
 
 
@@ -177,7 +181,9 @@ def ply_with_lists(encoding, repeats=1):
         "property uchar w\nproperty list uchar uchar d\nelement edge 1\nproperty int a\nend_header\n"
     ).encode()
     if encoding == "ascii":
-        return header + b"1 5\n" + b"2 7 7 1.5 0 1 .5 2 10 1 7\n\n0 4 1 7 0 5 3 0\n" * repeats + b"9\n"
+        return (
+            header + b"1 5\n" + b"2 7 7 1.5 0 1 .5 2 10 1 7\n\n0 4 1 7 0 5 3 0\n" * repeats + b"9\n"
+        )
     order = ">" if "big" in encoding else "<"
     pair = struct.pack(f"{order}B2ifHbfdBBB", 2, 7, 7, 1.5, 0, 1, 0.5, 2, 10, 1, 7)
     pair += struct.pack(f"{order}BfHBbdBB", 0, 4, 1, 7, 0, 5, 3, 0)
@@ -323,3 +329,35 @@ def test_pdal_answers(points, polygon, count):
     assert answers(
         f"count {real_data(points)} {real_data(f'expected/pdal/{polygon}')}"
     ).tolist() == [count]
+
+
+def geo_keys(*pairs):
+    entries = [struct.pack("<4H", key, 0, 1, value) for key, value in pairs]
+    return las_record(
+        b"LASF_Projection", 34735, struct.pack("<4H", 1, 1, 0, len(pairs)) + b"".join(entries)
+    )
+
+
+WKT = b'PROJCS["Grid",GEOGCS["g"],AUTHORITY["EPSG","27700"]]\0\0'
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "encoding", "expected"),
+    [
+        ([geo_keys((1024, 1), (2048, 4326), (3072, 32633))], [], 0, "EPSG:32633"),
+        ([geo_keys((1024, 2), (2048, 4326))], [], 16, "EPSG:4326"),
+        ([geo_keys((1024, 1), (2048, 4326), (3072, 32767))], [], 0, None),
+        ([geo_keys((3072, 32633)), las_record(b"LASF_Projection", 2112, WKT)], [], 0, "EPSG:32633"),
+        (
+            [geo_keys((3072, 32633))],
+            [las_record(b"LASF_Projection", 2112, WKT, True)],
+            16,
+            "EPSG:27700",
+        ),
+    ],
+    ids=range(5),
+)
+def test_las_crs(before, after, encoding, expected):
+    write("p", las_with([b""], before, after, encoding=encoding))
+    lines = run("info p").stdout.decode().splitlines()
+    assert dict(line.split(": ", 1) for line in lines).get("crs") == expected

@@ -106,7 +106,9 @@ def test_quotes_by_option():
     assert read(text.replace("\t", ","), "--keep x --quotes no") == ([["1"], ["3"], ["5"]], "")
 
 
-@pytest.mark.parametrize("text", ["2\n1 2\n3 4\n", "# x y\n1 2\n3 4\n", '"x" "y"\n"a" 1 2\n"b" 3 4\n'])
+@pytest.mark.parametrize(
+    "text", ["2\n1 2\n3 4\n", "# x y\n1 2\n3 4\n", '"x" "y"\n"a" 1 2\n"b" 3 4\n']
+)
 def test_header_yes_spares_the_first_row(text):
     assert len(read(text, "--header yes")[0]) == 2
 
@@ -125,7 +127,10 @@ def test_scans_across_chunks_and_pieces():
     short = text.replace("400000", "400001")
     write("p.pts", short)
     assert "line 6 has one field, a count of 400001" in refusal("info p.pts --threads 3")
-    assert "line 6 has one field" in run(f"{SKETCH} --columns 1,2", 1, input=short.encode()).stderr.decode()
+    assert (
+        "line 6 has one field"
+        in run(f"{SKETCH} --columns 1,2", 1, input=short.encode()).stderr.decode()
+    )
 
 
 def test_stray_quotes_far_into_a_file():
@@ -208,3 +213,8 @@ def test_totals_below_a_long_stream_or_a_gap():
     assert b"holds the totals" in run(SKETCH, 1, input=text.encode()).stderr
     write("p", "n,x,y\na,1,2\nb,,\nc,3,4\nTotal,4,6\n")
     assert "holds the totals" in refusal("count p -r 1 --skip-invalid")
+
+
+def test_two_passes_give_one_note():
+    write("p", "x,y\n1,1\n,\n2,2\n")
+    assert run("sketch p --for box --abs-eps 1 -o s.rf").stderr.count(b"empty cells") == 1

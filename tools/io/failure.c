@@ -22,12 +22,27 @@ void failure_append(failure *why, const char *format, ...)
     va_end(arguments);
 }
 
+enum { NOTE_BYTES = 1024, NOTES_REMEMBERED = 16 };
+
+/* A file may be read twice, as for the domain of a sketch and then for its points. */
+static bool is_repeated(const char message[NOTE_BYTES])
+{
+    static char told[NOTES_REMEMBERED][NOTE_BYTES];
+    static size_t count;
+    for (size_t i = 0; i < count && i < NOTES_REMEMBERED; i++)
+        if (strcmp(told[i], message) == 0)
+            return true;
+    memcpy(told[count++ % NOTES_REMEMBERED], message, strlen(message) + 1);
+    return false;
+}
+
 void tell_user(const char *format, ...)
 {
-    char message[1024];
+    char message[NOTE_BYTES];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    (void)fprintf(stderr, "rangefold: note: %s\n", message);
+    if (!is_repeated(message))
+        (void)fprintf(stderr, "rangefold: note: %s\n", message);
 }

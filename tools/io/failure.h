@@ -18,7 +18,8 @@ PRINTF_LIKE(3, 4) void failure_set(failure *why, int exit_status, const char *fo
 /* Adds to the message; what does not fit is dropped. */
 PRINTF_LIKE(2, 3) void failure_append(failure *why, const char *format, ...);
 
-/* A note on standard error, about a run that goes on. */
+/* A note on standard error, about a run that goes on. A recent one is not repeated. Not
+ * thread-safe. */
 PRINTF_LIKE(1, 2) void tell_user(const char *format, ...);
 
 /* Macros, so that static analysis sees the value. */

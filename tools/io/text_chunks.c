@@ -63,8 +63,8 @@ static void add_doubt(chunk *part, doubt_kind kind, const char *line)
 }
 
 /* Sets `has_quoted` if a field is in quotes. */
-static ALWAYS_INLINE bool
-parse_fields(const reading *job, chunk *part, scanner *text, bool literal, bool *has_quoted)
+static ALWAYS_INLINE bool parse_fields(const reading *job, chunk *part, scanner *text, bool literal,
+                                       bool *has_quoted)
 {
     size_t columns = job->form.columns;
     size_t fields = 0;

@@ -28,7 +28,7 @@ typedef struct chunk {
     size_t slot;      /* of its first row in the arrays */
     size_t rows;
     non_integers *seen; /* for each value column */
-    fault_kind fault;    /* in the row after its last */
+    fault_kind fault;   /* in the row after its last */
     size_t fault_column;
     span fault_cell;
     doubts doubtful[DOUBT_KINDS];

@@ -1,10 +1,9 @@
 #include "io/text_header.h"
 
 #include "io/geometry_cells.h"
+#include "io/meaning/axes.h"
 
-#include <ctype.h>
 #include <stdio.h>
-#include <strings.h>
 
 typedef struct search {
     const sample *head;
@@ -32,32 +31,18 @@ static bool looks_like_header(tally found)
            found.words >= (found.numbers > 0 ? 2U : 1U);
 }
 
-static bool is_one_of(span word, const char *const *words)
-{
-    for (; *words; words++)
-        if (strlen(*words) == span_length(word) &&
-            strncasecmp(word.begin, *words, span_length(word)) == 0)
-            return true;
-    return false;
-}
+/* The start of a cell, as a string. */
+typedef struct cell_name {
+    char text[128];
+} cell_name;
 
-/* Whether a word of the name, as in pos_x or decimalLatitude, is that of an axis. */
-static bool mentions_axis(span name)
+static cell_name take_name(record *names)
 {
-    static const char *const axes[] = {"x",    "y",         "z",        "lon",      "lng",
-                                       "long", "longitude", "lat",      "latitude", "ra",
-                                       "dec",  "easting",   "northing", NULL};
-    for (const char *at = name.begin; at < name.end;) {
-        span word = {at, at + 1};
-        while (isalpha((unsigned char)*at) && word.end < name.end &&
-               isalpha((unsigned char)*word.end) &&
-               !(islower((unsigned char)word.end[-1]) && isupper((unsigned char)*word.end)))
-            word.end++;
-        if (is_one_of(word, axes))
-            return true;
-        at = word.end;
-    }
-    return false;
+    cell_name name = {""};
+    span cell = take_cell(names).text;
+    size_t room = sizeof name.text - 1;
+    memcpy(name.text, cell.begin, span_length(cell) < room ? span_length(cell) : room);
+    return name;
 }
 
 /* Whether the names, were the first that of column `first`, put two axes or more above numbers and
@@ -66,7 +51,8 @@ static bool names_axes(const row_form *form, record names, size_t first)
 {
     size_t axes = 0;
     for (size_t j = first; j < first + names.filled; j++) {
-        if (!mentions_axis(take_cell(&names).text))
+        cell_name name = take_name(&names);
+        if (read_axis_name(name.text, "").rank > RANK_QUALIFIED)
             continue;
         if (j >= form->columns)
             return false;
@@ -150,27 +136,33 @@ static void check_titles(search *s)
 
 static bool reads_as_prose(record line)
 {
-    static const char *const joiners[] = {"and", "of", "in", "is", "are", "the", "vs", "=", NULL};
     for (size_t j = 0; j < line.filled; j++) {
-        span cell = take_cell(&line).text;
-        if (is_one_of(cell, joiners) || (cell.begin < cell.end && cell.end[-1] == ':'))
+        cell_name name = take_name(&line);
+        size_t length = strlen(name.text);
+        if (length > 0 &&
+            (name.text[length - 1] == ':' || is_among(name.text, "and of in is are the vs =")))
             return true;
     }
     return false;
+}
+
+static bool starts_with_identifier(record line)
+{
+    cell_name name = take_name(&line);
+    return *name.text && is_identifier(name.text);
 }
 
 /* How surely a comment with a word for each column holds their names; 0 if it does not. A remark
  * may have that many words by chance, so any comment but the last must show more. */
 static int rank_comment(const row_form *form, record line, bool last)
 {
-    static const char *const identifiers[] = {"id", "index", NULL};
     if (!fits(line, form->columns) || !looks_like_header(tally_record(form, line)))
         return 0;
     if (reads_as_prose(line))
         return last;
     if (names_axes(form, line, 0))
         return 4;
-    if (is_one_of(cell_of(line, 0).text, identifiers))
+    if (starts_with_identifier(line))
         return 3;
     if (last)
         return 2;

@@ -23,12 +23,6 @@ bool detect_layout(table *input, text_layout *layout, failure *why);
 decimal_mark detect_decimal_mark(const table *input, const text_layout *layout,
                                  const table_request *request);
 
-/* Steps over the next line if it is no row. */
-static inline bool skip_non_row(const table *input, scanner *text)
-{
-    return pass_line(&((const text_layout *)input->state)->form, text) != LINE_ROW;
-}
-
 /* Fails if a line is longer than the limit. */
 bool check_line_lengths(const char *name, span text, failure *why);
 

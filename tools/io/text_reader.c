@@ -201,14 +201,14 @@ static reading start_reading(table *input, const table_request *request)
         input->has_polygons && request->coordinates.count == 0 && request->copies.count > 0;
     layout->form.keeps_empty_rows = (request->lenient && !input->options.ragged) || polygons;
     layout->form.tail = find_tail(layout->body);
-    reading job = {
-        .input = input,
-        .request = request,
-        .body = layout->body,
-        .form = layout->form,
-        .hash_may_be_data = !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
-        .mark = detect_decimal_mark(input, layout, request),
-        .copy_count = request->copies.count};
+    reading job = {.input = input,
+                   .request = request,
+                   .body = layout->body,
+                   .form = layout->form,
+                   .hash_may_be_data =
+                       !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
+                   .mark = detect_decimal_mark(input, layout, request),
+                   .copy_count = request->copies.count};
     if (input->options.share.part > 0)
         job.body.end = job.body.at;
     else if (*layout->remark)
@@ -230,7 +230,8 @@ static bool read_text(table *input, const table_request *request, table_data *da
         return false;
     hand_over(&job, data);
     if (ends_in_totals(job.body, data->coordinates, &layout->totals)) {
-        table_blame(input, data->rows - 1, NO_COLUMN, "holds the totals of the rows above it; remove it", why);
+        table_blame(input, data->rows - 1, NO_COLUMN,
+                    "holds the totals of the rows above it; remove it", why);
         return false;
     }
     if (layout->continues) {

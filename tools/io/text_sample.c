@@ -65,9 +65,13 @@ static size_t find_geometry(const sample *head)
 {
     for (size_t i = 0; i < head->count; i++) {
         record row = head->records[i];
-        for (size_t j = 0; fits(row, head->form.columns) && j < row.filled; j++)
-            if (is_whole_geometry(take_cell(&row).text))
+        for (size_t j = 0; fits(row, head->form.columns) && j < row.filled; j++) {
+            span cell = take_cell(&row).text;
+            if (ends_with_srid(cell)) /* the delimiter has cut a geometry in two */
+                return NO_COLUMN;
+            if (is_whole_geometry(cell))
                 return j;
+        }
     }
     return NO_COLUMN;
 }

@@ -51,9 +51,11 @@ bool ends_in_totals(scanner body, rf_array coordinates, const running_totals *be
 {
     /* Totals are saved as they are shown, which is rounded. */
     static const double tolerance = 1e-4;
-    if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 || !last_line_is_labelled(body))
+    if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 ||
+        !last_line_is_labelled(body))
         return false;
-    const double *last = (const double *)coordinates.data + (coordinates.rows - 1) * coordinates.columns;
+    const double *last =
+        (const double *)coordinates.data + (coordinates.rows - 1) * coordinates.columns;
     for (size_t j = 0; j < coordinates.columns; j++) {
         double sum = sum_of_column(coordinates, j, coordinates.rows - 1) +
                      (j < RF_MAX_SKETCH_DIMENSIONS ? before->sums[j] : 0);
