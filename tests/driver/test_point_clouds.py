@@ -178,7 +178,8 @@ def ply_with_lists(encoding, repeats=1):
         f"ply\nformat {encoding} 1.0\nelement face 1\nproperty list int short i\n"
         f"element vertex {2 * repeats}\nproperty list uchar int a\nproperty float x\n"
         "property list ushort uchar b\nproperty list char float c\nproperty double y\n"
-        "property uchar w\nproperty list uchar uchar d\nelement edge 1\nproperty int a\nend_header\n"
+        "property uchar w\nproperty list uchar uchar d\n"
+        "element edge 1\nproperty int a\nend_header\n"
     ).encode()
     if encoding == "ascii":
         return (
