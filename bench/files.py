@@ -133,7 +133,9 @@ def read_geojson(bench: Bench) -> None:
     write_parcels(path)
     bench.run("generate", "uniform", "-n", 100_000, "-o", "few.npy")
     whole = ["count", "few.npy", path, "-o", "out.npy"]
-    print("\n| 50,000 polygons in GeoJSON | program | s | processor s | peak over the file's size |")
+    print(
+        "\n| 50,000 polygons in GeoJSON | program | s | processor s | peak over the file's size |"
+    )
     print("|:--|:--|--:|--:|--:|")
     for job, words in (("read them", ["info", path]), ("count 100,000 points in them", whole)):
         for program in filter(None, (bench.program, bench.earlier)):

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-#define NAD83 "GEOGCS[\"NAD83\",DATUM[\"d\",AUTHORITY[\"EPSG\",\"6269\"]],AUTHORITY[\"EPSG\",\"4269\"]]"
+#define NAD83 \
+    "GEOGCS[\"NAD83\",DATUM[\"d\",AUTHORITY[\"EPSG\",\"6269\"]],AUTHORITY[\"EPSG\",\"4269\"]]"
 #define OREGON "PROJCS[\"Oregon (ft]\"," NAD83 ",AUTHORITY[\"EPSG\",\"2992\"]]"
 #define LOCAL "PROJCS[\"Site grid\"," NAD83 "]"
 

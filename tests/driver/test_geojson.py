@@ -81,7 +81,10 @@ def test_members_come_in_any_order_and_the_last_of_a_name_counts():
 
 def test_collections_are_unions():
     line = {"type": "LineString", "coordinates": [[4, 4], [9, 9]]}
-    both = {"type": "MultiPolygon", "coordinates": [SQUARE["coordinates"], [], SHIFTED["coordinates"]]}
+    both = {
+        "type": "MultiPolygon",
+        "coordinates": [SQUARE["coordinates"], [], SHIFTED["coordinates"]],
+    }
 
     def several(*members):
         return {"type": "GeometryCollection", "geometries": members}
@@ -136,7 +139,9 @@ def test_the_crs_is_found_wherever_it_stands():
     for text in (
         json.dumps({"type": "FeatureCollection", "features": [other], "crs": mercator}),
         collection([{**feature(SQUARE), "crs": by_code}, other]),
-        json.dumps({"type": "GeometryCollection", "crs": by_code, "geometries": [other["geometry"]]}),
+        json.dumps(
+            {"type": "GeometryCollection", "crs": by_code, "geometries": [other["geometry"]]}
+        ),
     ):
         write("q", text)
         message = refusal("count p.npy q")

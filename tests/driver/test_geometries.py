@@ -136,7 +136,9 @@ def test_points_mix_with_other_columns():
     records = [(i, f"POINT Z ({i} 0 {2 * i})", 10 * i) for i in range(5)]
     write("p.csv", table(["geometry.x", "geom", "t"], *records))
     line = "sum p.csv -r 10.1 --columns t,geometry2.x --weight geometry.z --keep geom"
-    assert rows(line)[1:] == [[records[i][1], str(total)] for i, total in enumerate([2, 6, 12, 18, 14])]
+    assert rows(line)[1:] == [
+        [records[i][1], str(total)] for i, total in enumerate([2, 6, 12, 18, 14])
+    ]
 
 
 def test_a_point_may_lack_its_z_only_where_that_is_not_needed():
@@ -157,7 +159,8 @@ def test_a_table_may_have_points_and_polygons():
 
 
 @pytest.mark.parametrize(
-    "label", ["Point (north)", "Point (1)", "LINESTRING(0 0,1 1)", "MULTIPOINT(0 0,1 1)", "0101" + "0" * 60]
+    "label",
+    ["Point (north)", "Point (1)", "LINESTRING(0 0,1 1)", "MULTIPOINT(0 0,1 1)", "0101" + "0" * 60],
 )
 def test_other_text_is_no_geometry(label):
     write("q.csv", table(["name", "x", "y", "r"], [label, 2, 2, 1]))

@@ -42,7 +42,9 @@ def table(rng):
     np.save("planes.npy", rng.normal(size=(700, 3)) * [1, 1, 20])
     rings = (", ".join(f"{x} {y}" for x, y in [*own, own[0]]) for own in corners)
     write("zones.wkt", "".join(f"POLYGON (({ring}))\n" for ring in rings))
-    parts = [f"(({x} {y}, {x + 5} {y}, {x} {y + 5}, {x} {y}))" for x, y in corners.reshape(-1, 2)[:90]]
+    parts = [
+        f"(({x} {y}, {x + 5} {y}, {x} {y + 5}, {x} {y}))" for x, y in corners.reshape(-1, 2)[:90]
+    ]
     unions = (f"MULTIPOLYGON ({', '.join(parts[i : i + 3])})\n" for i in range(0, 90, 3))
     write("unions.wkt", "POLYGON EMPTY\n" + "".join(unions))
     return points

@@ -17,7 +17,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     require(parse_hex_wkb((span){digits, digits + 2 * size}, &hex) == valid);
     require(valid ? raw.count <= raw.room && raw.count == hex.count : *raw.cause != 0);
     if (valid) {
-        require(memcmp((char *)raw.vertices, (char *)hex.vertices, raw.count * WKB_VERTEX_BYTES) == 0);
+        require(memcmp((char *)raw.vertices, (char *)hex.vertices, raw.count * WKB_VERTEX_BYTES) ==
+                0);
         require(raw.count == 0 || raw.marks[raw.count - 1] == MARK_PART);
     }
     pool_release(&memory);

@@ -101,8 +101,9 @@ static bool read_polygons(reading *job, polygon_set *set, failure *why)
         if (is_null_geometry(((const text_cell *)rows.data)[row].text) && nulls++ == 0)
             first = row;
     if (nulls > 0)
-        tell_user("%s: %zu of %zu rows have no geometry, and so hold no point; the first is row %zu",
-                  job->input->file.name, nulls, rows.count, first + 1);
+        tell_user(
+            "%s: %zu of %zu rows have no geometry, and so hold no point; the first is row %zu",
+            job->input->file.name, nulls, rows.count, first + 1);
     return true;
 }
 
@@ -171,8 +172,7 @@ bool read_with_geometries(table *input, const table_request *request, own_reader
     *data = (table_data){0};
     if (!read_own_columns(&job, read_own, why) || (job.axes && !read_points(&job, why)))
         return false;
-    if (request->polygons &&
-        !read_polygons(&job, &data->polygons, why))
+    if (request->polygons && !read_polygons(&job, &data->polygons, why))
         return false;
     release_pages(&input->file);
     data->rows = job.own.rows;

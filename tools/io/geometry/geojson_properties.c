@@ -310,7 +310,7 @@ bool read_properties(table *input, const table_request *request, table_data *dat
     reading job = {input, file, NULL, request->lenient, why};
     size_t width = request->coordinates.count;
     data->rows = job.file->count;
-    job.values = pool_allocate(input->memory, input->column_count, sizeof *job.values, why);
+    job.values = pool_allocate(input->memory, input->column_count, sizeof(span *), why);
     double *coordinates = pool_allocate(input->memory, data->rows, width * sizeof(double), why);
     if (!job.values || !coordinates || !want_columns(&job, request->coordinates) ||
         !want_columns(&job, request->values) || !want_columns(&job, request->copies))

@@ -61,7 +61,7 @@ typedef struct geometry_summary {
     size_t points, lines, polygons; /* that are not empty */
     double point[3];                /* the last one; z is NaN if it has none */
     int32_t srid;                   /* 0 if it declares none */
-    bool completed; /* it was cut short within its closing vertex */
+    bool completed;                 /* it was cut short within its closing vertex */
 } geometry_summary;
 
 /* Zeros make one without room. */

@@ -89,7 +89,8 @@ static void take_position(wkb_reader *in, const wkb_header *header, double posit
         take_double(in, header);
 }
 
-/* Whether all that is left is a part of a vertex, and the same as the start of the one at `first`. */
+/* Whether all that is left is a part of a vertex, and the same as the start of the one at `first`.
+ */
 static bool is_start_of(const wkb_reader *in, const wkb_header *header, const char *first)
 {
     size_t left = span_length(in->rest);
