@@ -161,6 +161,7 @@ def test_a_legacy_code_page_gets_a_note():
 def test_it_counts_under_max_memory():
     write("q", collection([feature({"type": "Polygon", "coordinates": [RING * 8]})] * 4000))
     assert "--max-memory allows" in refusal("count p.npy q --max-memory 2M")
+    assert "memory" in refusal("count p.npy q --max-memory 5M")  # in preparing the polygons
     assert answers("count p.npy q --max-memory 16M").size == 4000
 
 

@@ -1,5 +1,7 @@
 #include "io/polygons.h"
 
+#include <stdlib.h>
+
 bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, failure *why)
 {
     *sink = (geometry_sink){.room = vertices};
@@ -36,7 +38,8 @@ bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *ro
     *set = (polygon_set){{(const double *)sink->vertices, sink->count},
                          {ring_offsets, (size_t)rings},
                          {part_offsets, (size_t)parts},
-                         {row_offsets, rows}};
+                         {row_offsets, rows},
+                         memory};
     return true;
 }
 
@@ -45,9 +48,30 @@ static rf_array offsets_of(polygon_level level)
     return rf_integers(level.offsets, level.count + 1, 1);
 }
 
+static void *allocate_counted(void *memory, size_t bytes, size_t alignment)
+{
+    void *block = NULL;
+    if (posix_memalign(&block, alignment, bytes) != 0)
+        return NULL;
+    ((pool *)memory)->used += bytes;
+    return block;
+}
+
+static void release_counted(void *memory, void *block, size_t bytes)
+{
+    ((pool *)memory)->used -= bytes;
+    free(block);
+}
+
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared)
 {
+    pool *memory = set->memory;
+    rf_build_options options = rf_build_defaults();
+    if (memory->limit) {
+        options.max_memory = memory->limit > memory->used ? memory->limit - memory->used : 1;
+        options.allocator = (rf_allocator){allocate_counted, release_counted, memory};
+    }
     return rf_polygons_build_parts(rf_doubles(set->vertices.data, set->vertices.count, 2),
                                    offsets_of(set->ring_ends), offsets_of(set->part_ends),
-                                   offsets_of(set->row_ends), NULL, prepared);
+                                   offsets_of(set->row_ends), &options, prepared);
 }

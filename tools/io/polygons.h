@@ -19,6 +19,7 @@ typedef struct polygon_set {
         size_t count;
     } vertices;
     polygon_level ring_ends, part_ends, row_ends;
+    pool *memory; /* that they are in */
 } polygon_set;
 
 /* Makes an empty sink with room for that many vertices. */
@@ -28,6 +29,7 @@ bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, fail
 bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *row_offsets,
                         size_t rows, pool *memory, failure *why);
 
+/* The prepared polygons count against the pool's limit, so free them before it is released. */
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared);
 
 #endif
