@@ -8,9 +8,9 @@ foreach(paper paper paper_trie)
   target_link_libraries(rangefold-${paper} PRIVATE rangefold::rangefold rangefold_random m)
 endforeach()
 
-add_executable(rangefold-bench check.c duel.c field.c inputs.c main.c options.c report.c timer.cpp
-                               workloads.c duels/folds.c duels/orthogonal.c duels/polygons.c
-                               duels/scaling.c duels/sketches.c duels/tradeoff.c duels/updates.c
+add_executable(rangefold-bench check.c comparison.c participants.c inputs.c main.c options.c report.c timer.cpp
+                               workloads.c comparisons/folds.c comparisons/orthogonal.c comparisons/polygons.c
+                               comparisons/scaling.c comparisons/sketches.c comparisons/tradeoff.c comparisons/updates.c
                                engines/rangefold.c engines/table.c engines/textbook.c)
 set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
 if(NOT BUILD_SHARED_LIBS)

@@ -20,9 +20,9 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-static bool all_within(const field *all, bounds legal, const char *row)
+static bool all_within(const participants *all, bounds legal, const char *row)
 {
-    for (const entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+    for (const participant *it = all->list; it < all->list + all->count; it++) {
         size_t rows = it->answer ? smaller(it->ranges.centres.rows, legal.rows) : 0;
         for (size_t i = 0; i < rows; i++) {
             if (it->results[i] < legal.low[i] || it->results[i] > legal.high[i]) {
@@ -47,7 +47,7 @@ static double distance(const double *a, const double *b, size_t dimensions)
     return sqrt(sum);
 }
 
-static bool agree_with_scan(const field *all, const entrant *reference, const char *row)
+static bool agree_with_scan(const participants *all, const participant *reference, const char *row)
 {
     const batch *ranges = &reference->ranges;
     const point_set points = reference->points;
@@ -67,10 +67,10 @@ static bool agree_with_scan(const field *all, const entrant *reference, const ch
 }
 
 /* Exact counts cost far more than approximate ones, so only a prefix is bounded. */
-static size_t rows_to_bound(const field *all, const entrant *reference)
+static size_t rows_to_bound(const participants *all, const participant *reference)
 {
     size_t rows = MIN_BOUNDED_RANGES;
-    for (const entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+    for (const participant *it = all->list; it < all->list + all->count; it++) {
         if (it->answer && it->engine->is_peer && it->ranges.centres.rows > rows) {
             rows = it->ranges.centres.rows;
         }
@@ -78,7 +78,7 @@ static size_t rows_to_bound(const field *all, const entrant *reference)
     return smaller(rows, reference->ranges.centres.rows);
 }
 
-static bool count_exactly(const entrant *reference, size_t rows, double scale, int64_t *counts)
+static bool count_exactly(const participant *reference, size_t rows, double scale, int64_t *counts)
 {
     batch exact = reference->ranges;
     exact.centres.rows = rows;
@@ -88,7 +88,8 @@ static bool count_exactly(const entrant *reference, size_t rows, double scale, i
     return reference->answer(reference->index, &exact, counts);
 }
 
-static bool agree_within_slack(const field *all, const entrant *reference, const char *row)
+static bool agree_within_slack(const participants *all, const participant *reference,
+                               const char *row)
 {
     size_t rows = rows_to_bound(all, reference);
     int64_t *low = allocate(rows, sizeof *low);
@@ -101,9 +102,9 @@ static bool agree_within_slack(const field *all, const entrant *reference, const
     return legal;
 }
 
-bool check_counts(const field *all, const char *row)
+bool check_counts(const participants *all, const char *row)
 {
-    const entrant *reference = field_longest_prefix(all);
+    const participant *reference = participants_longest_prefix(all);
     if (!reference) {
         return true;
     }
@@ -118,7 +119,7 @@ bool check_counts(const field *all, const char *row)
     return all_within(all, exact, row);
 }
 
-static double total_distance(const entrant *it, size_t range)
+static double total_distance(const participant *it, size_t range)
 {
     double total = 0;
     for (size_t i = 0; i < NEIGHBOURS; i++) {
@@ -127,10 +128,10 @@ static double total_distance(const entrant *it, size_t range)
     return total;
 }
 
-bool check_neighbours(const field *all, const char *row)
+bool check_neighbours(const participants *all, const char *row)
 {
-    const entrant *reference = field_longest_prefix(all);
-    for (const entrant *it = all->entrants; it < all->entrants + all->count; it++) {
+    const participant *reference = participants_longest_prefix(all);
+    for (const participant *it = all->list; it < all->list + all->count; it++) {
         for (size_t i = 0; it->answer && i < it->ranges.centres.rows; i++) {
             double expected = total_distance(reference, i);
             if (!(fabs(total_distance(it, i) - expected) <= 1e-12 * expected)) {

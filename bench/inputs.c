@@ -1,7 +1,7 @@
 #include "inputs.h"
 
 #include "allocate.h"
-#include "duel.h"
+#include "comparison.h"
 
 #include "driver/columns.h"
 #include "driver/selection.h"

@@ -5,11 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static bool run_build(field *all, const data_set *data)
+static bool run_build(participants *all, const data_set *data)
 {
     row_name row = name_row(data, BUILD_ROW);
     bool timed = !all->chosen->check_only && options_select_row(all->chosen, data, BUILD_ROW);
-    if (!field_build(all, row.text, timed)) {
+    if (!participants_build(all, row.text, timed)) {
         return false;
     }
     if (timed) {
@@ -18,14 +18,16 @@ static bool run_build(field *all, const data_set *data)
     return true;
 }
 
-static bool run_workload(field *all, const data_set *data, const workload *work, point_set centres)
+static bool run_workload(participants *all, const data_set *data, const workload *work,
+                         point_set centres)
 {
     row_name row = name_row(data, work->name);
     bool timed = !all->chosen->check_only;
-    bool (*check)(const field *, const char *) =
+    bool (*check)(const participants *, const char *) =
         work->operation == OPERATION_NEAREST ? check_neighbours : check_counts;
     double *radii = inputs_radii(work, centres.rows);
-    bool passed = field_answer(all, row.text, work, centres, radii, timed) && check(all, row.text);
+    bool passed =
+        participants_answer(all, row.text, work, centres, radii, timed) && check(all, row.text);
     free(radii);
     if (!passed) {
         return false;
@@ -44,14 +46,14 @@ static bool run_data_set(const options *chosen, const data_set *data)
     if (!inputs_load(chosen, data, &given)) {
         return true;
     }
-    field all = field_enter(chosen, given.points, given.centres.rows);
+    participants all = participants_enter(chosen, given.points, given.centres.rows);
     bool passed = run_build(&all, data);
     for (const workload *work = data->workloads; passed && work->name; work++) {
         if (options_select_row(chosen, data, work->name)) {
             passed = run_workload(&all, data, work, given.centres);
         }
     }
-    field_free(&all);
+    participants_free(&all);
     inputs_free(&given);
     return passed;
 }
@@ -62,8 +64,8 @@ int main(int argc, char **argv)
     if (!chosen.check_only) {
         report_heading(&chosen);
     }
-    if (chosen.suite->duels) {
-        return chosen.suite->duels(&chosen) ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (chosen.suite->comparisons) {
+        return chosen.suite->comparisons(&chosen) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     for (const data_set *data = chosen.suite->data_sets; data->name; data++) {
         if (options_select_data(&chosen, data) && !run_data_set(&chosen, data)) {

@@ -141,9 +141,9 @@ static rf_isa parse_isa(const char *name)
 
 static const suite *parse_suite(const char *name)
 {
-    for (const suite *candidate = suites; candidate->name; candidate++) {
-        if (strcmp(name, candidate->name) == 0) {
-            return candidate;
+    for (const suite *participant = suites; participant->name; participant++) {
+        if (strcmp(name, participant->name) == 0) {
+            return participant;
         }
     }
     reject(name, "is not a suite");
@@ -160,10 +160,10 @@ static bool matches(const char *pattern, const char *text)
     return found;
 }
 
-bool options_select_engine(const options *chosen, const engine *candidate)
+bool options_select_engine(const options *chosen, const engine *participant)
 {
-    return (candidate != &textbook_engine || chosen->suite->with_textbook) &&
-           matches(chosen->engines, candidate->name);
+    return (participant != &textbook_engine || chosen->suite->with_textbook) &&
+           matches(chosen->engines, participant->name);
 }
 
 bool options_select_row(const options *chosen, const data_set *data, const char *row)
@@ -184,11 +184,11 @@ bool options_select_data(const options *chosen, const data_set *data)
 
 static void require_selection(const options *chosen)
 {
-    const engine *const *candidate = engines;
-    while (*candidate && !options_select_engine(chosen, *candidate)) {
-        candidate++;
+    const engine *const *participant = engines;
+    while (*participant && !options_select_engine(chosen, *participant)) {
+        participant++;
     }
-    if (!*candidate) {
+    if (!*participant) {
         reject(chosen->engines, "matches no engine in this build");
     }
     const data_set *data = chosen->suite->data_sets;

@@ -41,7 +41,7 @@ void report_heading(const options *chosen)
     print_processor();
     printf("; instruction set: %s; threads: %d.\n",
            rf_isa_name(chosen->isa == RF_ISA_AUTO ? rf_isa_best() : chosen->isa), chosen->threads);
-    if (chosen->suite->duels) {
+    if (chosen->suite->comparisons) {
         printf(
             "%zu points, %zu queries, best of %d. Times are nanoseconds for a query or a point.\n\n"
             "| job | first | time | second | time | second / first |\n|:--|:--|--:|:--|--:|--:|\n",
@@ -75,8 +75,8 @@ void report_heading(const options *chosen)
     puts("--------:|");
 }
 
-/* One cell for each engine, the least over its entrants, and then the ratio if `compare`. */
-static void print_cells(const field *all, double (*value)(const entrant *), int decimals,
+/* One cell for each engine, the least over its leaf sizes, and then the ratio if `compare`. */
+static void print_cells(const participants *all, double (*value)(const participant *), int decimals,
                         bool compare)
 {
     double own = INFINITY;
@@ -88,8 +88,7 @@ static void print_cells(const field *all, double (*value)(const entrant *), int 
         }
         double least = INFINITY;
         for (size_t i = 0; i < all->count; i++) {
-            least =
-                all->entrants[i].engine == column ? fmin(least, value(&all->entrants[i])) : least;
+            least = all->list[i].engine == column ? fmin(least, value(&all->list[i])) : least;
         }
         if (isfinite(least)) {
             printf(" %10.*f |", decimals, least);
@@ -107,24 +106,24 @@ static void print_cells(const field *all, double (*value)(const entrant *), int 
     (void)fflush(stdout);
 }
 
-static double seconds(const entrant *it)
+static double seconds(const participant *it)
 {
     return it->seconds;
 }
 
-static double nanoseconds(const entrant *it)
+static double nanoseconds(const participant *it)
 {
     return it->seconds * 1e9;
 }
 
-static double held_per_point(const entrant *it)
+static double held_per_point(const participant *it)
 {
     return it->engine->measure
                ? (double)it->engine->measure(it->index).bytes / (double)it->points.rows
                : INFINITY;
 }
 
-static double peak_per_point(const entrant *it)
+static double peak_per_point(const participant *it)
 {
     return it->engine->measure
                ? (double)it->engine->measure(it->index).build_bytes / (double)it->points.rows
@@ -137,7 +136,7 @@ static void print_label(const char *row, const char *suffix, const char *unit)
            unit);
 }
 
-void report_build(const field *all, const char *row)
+void report_build(const participants *all, const char *row)
 {
     print_label(row, "", "s");
     print_cells(all, seconds, 3, true);
@@ -147,7 +146,7 @@ void report_build(const field *all, const char *row)
     print_cells(all, peak_per_point, 1, false);
 }
 
-static double mean_result(const entrant *it)
+static double mean_result(const participant *it)
 {
     double sum = 0;
     for (size_t i = 0; i < it->ranges.centres.rows; i++) {
@@ -156,9 +155,9 @@ static double mean_result(const entrant *it)
     return sum / (double)it->ranges.centres.rows;
 }
 
-void report_batch(const field *all, const char *row, const workload *work)
+void report_batch(const participants *all, const char *row, const workload *work)
 {
-    const entrant *longest = field_longest_prefix(all);
+    const participant *longest = participants_longest_prefix(all);
     if (longest) {
         printf("| %-14s | %7g | %4g | %7.0f | %-8s |", row, work->radius, work->eps,
                work->operation == OPERATION_NEAREST ? NEIGHBOURS : mean_result(longest),

@@ -1,7 +1,7 @@
 #include "workloads.h"
 
 #include "allocate.h"
-#include "duel.h"
+#include "comparison.h"
 
 enum { SEED = 1 };
 
@@ -76,13 +76,13 @@ const suite suites[] = {
     {"sorted", .data_sets = sorted, .with_textbook = true},
     {"cliffs", .data_sets = cliffs, .points = 1000000, .queries = 200000},
     {"lidar", .data_sets = lidar},
-    {"folds", .duels = duel_folds},
-    {"polygons", .duels = duel_polygons},
-    {"scaling", .duels = duel_scaling},
-    {"orthogonal", .duels = duel_orthogonal},
-    {"sketches", .duels = duel_sketches},
-    {"tradeoff", .duels = duel_tradeoff},
-    {"updates", .duels = duel_updates, .points = 1000000},
+    {"folds", .comparisons = compare_folds},
+    {"polygons", .comparisons = compare_polygons},
+    {"scaling", .comparisons = compare_scaling},
+    {"orthogonal", .comparisons = compare_orthogonal},
+    {"sketches", .comparisons = compare_sketches},
+    {"tradeoff", .comparisons = compare_tradeoff},
+    {"updates", .comparisons = compare_updates, .points = 1000000},
     {0},
 };
 

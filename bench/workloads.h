@@ -35,11 +35,11 @@ typedef struct data_set {
 
 struct options;
 
-/* Either data sets for all the engines, or duels. */
+/* Either data sets for all the engines, or comparisons. */
 typedef struct suite {
     const char *name;
     const data_set *data_sets;
-    bool (*duels)(const struct options *chosen);
+    bool (*comparisons)(const struct options *chosen);
     bool with_textbook;
     size_t points, queries; /* if not 0, in place of the usual numbers */
 } suite;

@@ -10,6 +10,7 @@ target_include_directories(rangefold
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(rangefold PRIVATE ${RANGEFOLD_KERNEL_SETS})
 target_include_directories(rangefold SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
 # Only for the loops marked `omp simd`, which need no runtime.
 target_compile_options(rangefold PRIVATE -fopenmp-simd)

@@ -1,7 +1,7 @@
 option(RANGEFOLD_AVX512 "Compile the AVX-512 kernels" ON)
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS table.c folds/*.c shapes/*.c tradeoff/*.c
+file(GLOB kernel_sources CONFIGURE_DEPENDS vector/table.c folds/*.c shapes/*.c tradeoff/*.c
      orthogonal/range_tree.c)
 
 # What is compiled only once, for the baseline processor.
@@ -18,7 +18,7 @@ function(add_kernels isa)
                              RF_VECTOR_HEADER="kernels/vector/${isa}.h")
   target_compile_options(rangefold_${isa} PRIVATE -fopenmp-simd ${ARGN})
   string(TOUPPER ${isa} upper)
-  target_compile_definitions(rangefold_baseline PRIVATE RF_HAVE_${upper})
+  set(kernel_sets ${kernel_sets} RF_HAVE_${upper} PARENT_SCOPE)
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)
 endfunction()
 
@@ -37,4 +37,6 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   add_kernels(neon)
 endif()
 
+target_compile_definitions(rangefold_baseline PRIVATE ${kernel_sets})
+set(RANGEFOLD_KERNEL_SETS ${kernel_sets} PARENT_SCOPE)
 set(RANGEFOLD_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)

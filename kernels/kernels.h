@@ -4,7 +4,11 @@
 
 #include "kernels/tree.h"
 
-typedef enum rf_rim { RF_RIM_CLOSED, RF_RIM_OPEN, RF_RIM_HALF_OPEN } rf_rim;
+typedef enum rf_boundary_rule {
+    RF_BOUNDARY_CLOSED,
+    RF_BOUNDARY_OPEN,
+    RF_BOUNDARY_HALF_OPEN
+} rf_boundary_rule;
 
 /* How a batch treats boundaries. At most one kind of slack is set. */
 typedef struct rf_rule {
@@ -12,7 +16,7 @@ typedef struct rf_rule {
     double absolute;
     bool outward; /* the slack may let in points from outside */
     bool inward;  /* the slack may leave out points that are inside */
-    rf_rim rim;
+    rf_boundary_rule boundary;
 } rf_rule;
 
 RF_INLINE bool rf_has_slack(const rf_rule *rule)
@@ -124,11 +128,11 @@ enum { RF_PACKET = 32 };
 enum { RF_MOST_RUNS = 15 };
 
 /* The points of a small range: for each run, the positions first + i for the bits i of its mask. */
-typedef struct rf_sighting {
+typedef struct rf_candidates {
     uint32_t runs; /* more than RF_MOST_RUNS if they did not fit */
     uint32_t first[RF_MOST_RUNS + 1];
     uint64_t masks[RF_MOST_RUNS + 1];
-} rf_sighting;
+} rf_candidates;
 
 /* Neighbouring centred ranges. All RF_PACKET lanes can be read, whatever the size. */
 typedef struct rf_packet {
@@ -136,7 +140,7 @@ typedef struct rf_packet {
     const double *centres; /* coordinate a of lane i is centres[a * stride + i] */
     size_t stride;
     double radii[RF_PACKET];
-    rf_sighting *sightings; /* for RF_TALLY_SIGHTINGS: one for each lane, without runs */
+    rf_candidates *candidates; /* for RF_TALLY_CANDIDATES: one for each lane, without runs */
 } rf_packet;
 
 /* What a shared walk adds up, or notes. */
@@ -144,7 +148,7 @@ typedef enum rf_tally {
     RF_TALLY_POINTS,
     RF_TALLY_REALS,
     RF_TALLY_INTEGERS,
-    RF_TALLY_SIGHTINGS
+    RF_TALLY_CANDIDATES
 } rf_tally;
 
 /* False if these ranges must be walked singly. */
@@ -171,7 +175,8 @@ typedef struct rf_search {
     bool tight;    /* the ball is expected to hold few more than k */
     double *distances;
     int64_t *ids;
-    const rf_sighting *sighting; /* if not NULL, all the points of the ball, so no walk is needed */
+    const rf_candidates
+        *candidates; /* if not NULL, all the points of the ball, so no walk is needed */
 } rf_search;
 
 /* Takes the points of a ball that are farther than `inner`, which may be negative. */
@@ -194,6 +199,9 @@ typedef struct rf_shape_kernels {
     int64_t (*count)(const rf_tree *tree, const rf_rule *rule, const rf_range *range);
     void (*walk)(const rf_tree *tree, const rf_rule *rule, const rf_range *range, rf_sink *sink);
     rf_packet_walk *packet; /* NULL if the shape has none */
+    /* For each box, as its lows and its highs: false if the range surely holds no point of it. */
+    void (*meet)(const rf_tree *tree, const rf_range *range, const double *boxes, size_t count,
+                 bool *meets);
 
     /* Only for the closed balls of a metric. `nearest` returns how many it found. */
     size_t (*nearest)(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
@@ -201,20 +209,10 @@ typedef struct rf_shape_kernels {
     void (*shell)(const rf_tree *tree, const rf_range *range, rf_shell *shell);
 } rf_shape_kernels;
 
-typedef enum rf_figure {
-    RF_BALL,
-    RF_CUBE,
-    RF_BOX,
-    RF_POLYTOPE,
-    RF_SIMPLEX,
-    RF_POLYGON,
-    RF_CUSTOM,
-    RF_CAP,
-    RF_PERIODIC_BALL,
-    RF_WRAPPED_BOX,
-    RF_WRAPPED_CUBE,
-    RF_FIGURES
-} rf_figure;
+enum { RF_SET_scalar, RF_SET_avx2, RF_SET_avx512, RF_SET_neon, RF_SETS };
+
+/* One shape's kernels for each instruction set; NULL for a set that is not built. */
+typedef const rf_shape_kernels *const rf_kernel_sets[RF_SETS];
 
 /* Sorts up to RF_FEW distinct ids, out of an array of that size. */
 typedef void rf_few_sorter(const uint32_t *ids, uint32_t count, int64_t *sorted);
@@ -225,7 +223,7 @@ struct rf_box_query;
 typedef int64_t rf_range_tree_walk(const struct rf_range_tree *tree, struct rf_box_query *query);
 
 typedef struct rf_kernels {
-    const rf_shape_kernels *shapes[RF_FIGURES];
+    int set;                               /* its place in an rf_kernel_sets */
     const rf_sink *real_sum, *integer_sum; /* for an rf_sum_sink */
     rf_few_sorter *sort_few;
     rf_run_combiner *combine_runs;

@@ -58,6 +58,8 @@ typedef struct rf_polar_run {
     const uint32_t *ids; /* ascending */
 } rf_polar_run;
 
+typedef enum rf_space_id { RF_PLANE, RF_GLOBE, RF_PERIODIC, RF_SPACES } rf_space_id;
+
 typedef struct rf_tree {
     int dimensions;
     int levels;
@@ -70,6 +72,7 @@ typedef struct rf_tree {
     size_t hole_count;
     rf_polar_run *polar_runs; /* by position */
     size_t polar_run_count;
+    rf_space_id space;
     double sphere; /* its radius, if the axes are longitude, from -180 to 180, and latitude; or 0 */
     double periods[RF_AXES]; /* or 0; coordinates lie from 0 up to their period */
     double box[2 * RF_AXES]; /* holds all the points: the lows, then the highs */

@@ -1,4 +1,4 @@
-#include "duel.h"
+#include "comparison.h"
 
 #include <math.h>
 

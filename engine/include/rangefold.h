@@ -442,6 +442,8 @@ typedef struct rf_ranges {
 
     const rf_polygons *polygons; /* for RF_SHAPE_POLYGON */
     const rf_shape_tests *tests; /* for RF_SHAPE_CUSTOM */
+
+    const char *metric; /* of balls: a name that rf_metric_name gives; NULL is the first */
 } rf_ranges;
 
 static inline rf_ranges rf_ranges_of(rf_shape shape, rf_array rows)
@@ -486,6 +488,54 @@ static inline rf_ranges rf_custom_ranges(const rf_shape_tests *tests, rf_array r
     ranges.tests = tests;
     return ranges;
 }
+
+/* ---- Shapes, for a program that takes any of them -------------------------------------------- */
+
+/* What a row of a batch holds, in d dimensions. */
+typedef enum rf_row_form {
+    RF_ROW_CENTRE = 0, /* d numbers; the batch has the radii */
+    RF_ROW_CORNERS,    /* d lows, then d highs */
+    RF_ROW_PLANE,      /* a normal, then an offset */
+    RF_ROW_PLANES,     /* any number of those */
+    RF_ROW_VERTICES,   /* d + 1 points */
+    RF_ROW_OUTLINE,    /* nothing; the batch has the polygons */
+    RF_ROW_FREE        /* any numbers */
+} rf_row_form;
+
+/* Later versions may append fields. */
+typedef struct rf_shape_info {
+    rf_shape shape;
+    const char *name;
+    rf_row_form form;
+    const char *contents; /* of a row, in words */
+    bool has_radius;
+    bool has_half_open;
+} rf_shape_info;
+
+/* Both are NULL for a shape that does not exist. Shapes are numbered from 0 without gaps. */
+RF_API const rf_shape_info *rf_shape_describe(rf_shape shape);
+RF_API const rf_shape_info *rf_shape_named(const char *name);
+
+/* The least length of such a row that is at least `given`, or its only length. */
+RF_API size_t rf_row_length(rf_row_form form, size_t dimensions, size_t given);
+
+/* The names of the metrics, from 0, which is "euclidean"; NULL after the last. */
+RF_API const char *rf_metric_name(size_t number);
+
+/* The next two calls look at `count` ranges from row `first` on, each with its largest radius, as
+ * they would be taken in the space of `index`. Its points play no part, and it need have none. */
+
+/* Writes for each range the lows and then the highs of a box that holds every point that the range
+ * does. A side is infinite where the range has none, or wraps around. The box of a polygon without
+ * vertices has its lows above its highs. */
+RF_API rf_status rf_bound_ranges(const rf_index *index, const rf_ranges *ranges, size_t first,
+                                 size_t count, double *boxes);
+
+/* Writes for each range, and in it for each of the boxes, false if the range surely holds no point
+ * of that box. A box is the lows and then the highs of some points, as rf_index_describe gives
+ * them. One whose first low is above its first high is empty. */
+RF_API rf_status rf_ranges_meet(const rf_index *index, const rf_ranges *ranges, size_t first,
+                                size_t count, const double *boxes, size_t box_count, bool *meets);
 
 /* ---- Queries --------------------------------------------------------------------------------- */
 
@@ -609,6 +659,63 @@ RF_API rf_status rf_max_int64(const rf_index *index, const rf_weights *weights,
 /* Combines custom weights. `results` is an array of the semigroup's elements. */
 RF_API rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                          const rf_query_options *options, void *results);
+
+/* ---- Folds, for a program that takes any of them --------------------------------------------- */
+
+/* Later versions may append fields. */
+typedef struct rf_fold_info {
+    const char *name;    /* "count", "sum" and so on */
+    const char *summary; /* of the result, in words */
+    bool needs_weights;
+    bool has_ids;  /* it names a point */
+    bool merges;   /* rf_merge_results takes it */
+    unsigned keep; /* the RF_KEEP_ bit that a sketch needs for it; 0 if no sketch answers it */
+} rf_fold_info;
+
+/* The folds, from 0; NULL after the last, and for a name that none has. */
+RF_API const rf_fold_info *rf_fold_at(size_t number);
+RF_API const rf_fold_info *rf_fold_named(const char *name);
+
+typedef enum rf_result_type {
+    RF_RESULT_INT64 = 0,
+    RF_RESULT_FLOAT64,
+    RF_RESULT_BOOL
+} rf_result_type;
+
+/* `fold` is one that the two calls above gave. */
+RF_API rf_result_type rf_result_type_of(const rf_fold_info *fold, bool integer_weights);
+
+/* Arrays that are laid out alike. All but `values` may be NULL. */
+typedef struct rf_results {
+    size_t size;
+    rf_result_type type; /* of the values and the bounds */
+    void *values;
+    void *lower, *upper; /* stand in for those of the query's options */
+    int64_t *ids;        /* for a fold that has them */
+} rf_results;
+
+static inline rf_results rf_results_of(rf_result_type type, void *values)
+{
+    rf_results results = {sizeof results, type, values, NULL, NULL, NULL};
+    return results;
+}
+
+/* Does what the fold's own call does, such as rf_sum_int64 for "sum" on integer weights. A fold
+ * that needs no weights ignores them. */
+RF_API rf_status rf_ask(const rf_index *index, const rf_fold_info *fold, const rf_weights *weights,
+                        const rf_ranges *ranges, const rf_query_options *options,
+                        const rf_results *results);
+
+/* Sets `count` results to those of an empty range, which are the identity of merging. */
+RF_API rf_status rf_clear_results(const rf_fold_info *fold, const rf_results *results,
+                                  size_t count);
+
+/* Makes results for some points into results for those and others too. Result i of `part` is merged
+ * into result places[i] of `whole`, or result i if `places` is NULL. Both have the same arrays, and
+ * their ids are in one numbering. Bounds stay bounds. Fails with RF_ERROR_LIMIT if a sum overflows.
+ */
+RF_API rf_status rf_merge_results(const rf_fold_info *fold, const rf_results *whole,
+                                  const size_t *places, const rf_results *part, size_t count);
 
 /* ---- Sketches -------------------------------------------------------------------------------- */
 

@@ -1,4 +1,4 @@
-#include "kernels/ranks.h"
+#include "kernels/vector/ranks.h"
 
 void RF_SYMBOL(sort_few)(const uint32_t *ids, uint32_t count, int64_t *sorted)
 {

@@ -1,5 +1,5 @@
 /* Combining runs of numbers, in loops that the compiler vectorises. */
-#include "kernels/isa.h"
+#include "kernels/vector/isa.h"
 
 RF_INLINE void combine(rf_operation operation, rf_number *restrict totals,
                        const rf_number *restrict values, size_t step, size_t count)

@@ -1,5 +1,5 @@
 /* Sums of real and of integer weights. */
-#include "kernels/isa.h"
+#include "kernels/vector/isa.h"
 
 RF_INLINE vn add_sixteen(unsigned mask, const rf_number *values, bool integers)
 {

@@ -24,8 +24,9 @@ RF_INLINE bool prepare_box(side *sides, const rf_tree *tree, const rf_rule *rule
     bool cube = range->length == (size_t)axes;
     bool has_slack = rf_has_slack(rule) && !(cube && range->radius == 0);
     for (int axis = 0; axis < axes; axis++) {
-        interval exact = cube ? around(row[axis], range->radius, rule->rim)
-                              : closed_form((interval){row[axis], row[axes + axis]}, rule->rim);
+        interval exact = cube
+                             ? around(row[axis], range->radius, rule->boundary)
+                             : closed_form((interval){row[axis], row[axes + axis]}, rule->boundary);
         sides[axis] = (side){{exact}, {exact}, {exact}};
         if (has_slack)
             add_slack(&sides[axis], rule, exact.high / 2 - exact.low / 2, cube ? row[axis] : NAN, 0,

@@ -1,6 +1,6 @@
-/* The sides of a box as closed intervals of doubles, with their slack. Whatever its rim, a range is
- * taken as the closed one that holds the same doubles. The including file sets PIECES to the number
- * of intervals on an axis. */
+/* The sides of a box as closed intervals of doubles, with their slack. Whatever its boundary, a
+ * range is taken as the closed one that holds the same doubles. The including file sets PIECES to
+ * the number of intervals on an axis. */
 #ifndef RF_KERNELS_GEOMETRY_INTERVALS_H
 #define RF_KERNELS_GEOMETRY_INTERVALS_H
 
@@ -48,16 +48,16 @@ RF_INLINE double step_by(double x, int steps)
     return isinf(x) ? x : rf_at_rank(rf_rank_of(x) + steps);
 }
 
-RF_INLINE interval closed_form(interval given, rf_rim rim)
+RF_INLINE interval closed_form(interval given, rf_boundary_rule boundary)
 {
-    return (interval){step_by(given.low, rim == RF_RIM_OPEN),
-                      step_by(given.high, -(rim != RF_RIM_CLOSED))};
+    return (interval){step_by(given.low, boundary == RF_BOUNDARY_OPEN),
+                      step_by(given.high, -(boundary != RF_BOUNDARY_CLOSED))};
 }
 
 /* The doubles whose rounded difference from the centre is within the radius. */
-RF_INLINE interval around(double centre, double radius, rf_rim rim)
+RF_INLINE interval around(double centre, double radius, rf_boundary_rule boundary)
 {
-    interval reach = closed_form((interval){-radius, radius}, rim);
+    interval reach = closed_form((interval){-radius, radius}, boundary);
     return (interval){-last_within(-centre, -reach.low), last_within(centre, reach.high)};
 }
 

@@ -164,15 +164,15 @@ static bool is_surrounded(search *s, const rf_outline *outline)
     return s->covered;
 }
 
-bool rf_outline_contains(const rf_outline *outline, double x, double y, rf_rim rim)
+bool rf_outline_contains(const rf_outline *outline, double x, double y, rf_boundary_rule boundary)
 {
     /* Nothing lies above the north pole, so there the half-open rule looks just below. */
-    bool looks_down = outline->on_globe && y == 90 && rim == RF_RIM_HALF_OPEN;
+    bool looks_down = outline->on_globe && y == 90 && boundary == RF_BOUNDARY_HALF_OPEN;
     search s = {.point = {x, y}, .level = looks_down ? nextafter(y, 0) : y};
     walk_turns(&s, outline);
-    if (s.interior || rim == RF_RIM_HALF_OPEN)
+    if (s.interior || boundary == RF_BOUNDARY_HALF_OPEN)
         return s.covered;
-    if (rim == RF_RIM_CLOSED)
+    if (boundary == RF_BOUNDARY_CLOSED)
         return s.parts_touching > 0;
     return s.covered && s.parts_touching > 1 && is_surrounded(&s, outline);
 }

@@ -63,6 +63,6 @@ RF_INLINE rf_outline rf_outline_of(const rf_outlines *all, uint32_t row, bool on
 }
 
 /* Exact. */
-bool rf_outline_contains(const rf_outline *outline, double x, double y, rf_rim rim);
+bool rf_outline_contains(const rf_outline *outline, double x, double y, rf_boundary_rule boundary);
 
 #endif

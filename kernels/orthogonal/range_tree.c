@@ -1,7 +1,7 @@
 #include "kernels/orthogonal/range_tree.h"
 
 #include "kernels/geometry/box.h"
-#include "kernels/isa.h"
+#include "kernels/vector/isa.h"
 
 /* From `begin` up to `end`. */
 typedef struct run {

@@ -20,7 +20,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 {
     (void)tree;
     (void)dims;
-    *s = (shape){range->numbers, radii_of(rule, range->radius), rule->rim == RF_RIM_OPEN};
+    *s = (shape){range->numbers, radii_of(rule, range->radius), rule->boundary == RF_BOUNDARY_OPEN};
 }
 
 RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)

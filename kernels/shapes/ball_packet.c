@@ -1,6 +1,7 @@
 /* The shared walk for Euclidean balls. */
 #include "kernels/shapes/ball.h"
 
+extern const rf_shape_kernels RF_SYMBOL(ball);
 #define SINGLE_KERNELS RF_SYMBOL(ball)
 
 typedef struct lanes_common {
@@ -132,7 +133,7 @@ RF_INLINE void load_block(const framed_lanes *f, const float *points, size_t str
         axes[axis] = vf_load(points + axis * stride);
 }
 
-#include "kernels/packet.h"
+#include "kernels/walks/packet.h"
 
 bool RF_SYMBOL(ball_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             rf_tally tally, rf_column weights, rf_number *totals)

@@ -8,8 +8,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
     s->has_slack = prepare_box(s->sides, tree, rule, range, dims);
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
 
-const rf_shape_kernels RF_SYMBOL(box) = {
-    .check = check_box, .anchor = anchor_box, .count = count_range, .walk = walk_range};
-const rf_shape_kernels RF_SYMBOL(cube) = {.count = count_range, .walk = walk_range};
+const rf_shape_kernels RF_SYMBOL(box) = {.check = check_box, .anchor = anchor_box, RF_WALKS};
+const rf_shape_kernels RF_SYMBOL(cube) = {RF_WALKS};

@@ -1,10 +1,7 @@
 #include "kernels/shapes/cap.h"
 
-#include "kernels/metric.h"
-#include "kernels/walk.h"
+#include "kernels/walks/nearest.h"
+#include "kernels/walks/walk.h"
 
-const rf_shape_kernels RF_SYMBOL(cap) = {.count = count_range,
-                                         .walk = walk_range,
-                                         .packet = RF_SYMBOL(cap_packet),
-                                         .nearest = find_nearest,
-                                         .shell = walk_shell};
+const rf_shape_kernels RF_SYMBOL(cap) = {RF_WALKS, .packet = RF_SYMBOL(cap_packet),
+                                         .nearest = find_nearest, .shell = walk_shell};

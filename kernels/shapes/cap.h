@@ -50,7 +50,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
                  cosine_of(range->numbers[1]),
                  tree->sphere,
                  radii_of(rule, range->radius),
-                 .open = rule->rim == RF_RIM_OPEN};
+                 .open = rule->boundary == RF_BOUNDARY_OPEN};
     double exact = sine_for(s, range->radius);
     s->sines = rf_has_slack(rule)
                    ? (radii){exact, sine_for(s, s->radii.take), sine_for(s, s->radii.reach)}

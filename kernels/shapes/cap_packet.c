@@ -4,6 +4,7 @@
  * middle. */
 #include "kernels/shapes/cap.h"
 
+extern const rf_shape_kernels RF_SYMBOL(cap);
 #define SINGLE_KERNELS RF_SYMBOL(cap)
 
 /* Radii are chords here. */
@@ -177,7 +178,7 @@ RF_INLINE void load_block(const framed_lanes *f, const float *points, size_t str
              vf_fma(vf_load(points + stride), vf_all(f->unit), vf_all(f->lat)), axes);
 }
 
-#include "kernels/packet.h"
+#include "kernels/walks/packet.h"
 
 bool RF_SYMBOL(cap_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                            rf_tally tally, rf_column weights, rf_number *totals)

@@ -1,6 +1,6 @@
 /* A caller's own shape, through its three tests. */
 #include "kernels/doubles.h"
-#include "kernels/shape.h"
+#include "kernels/walks/shape.h"
 
 struct shape {
     const rf_tree *tree;
@@ -85,7 +85,7 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
     return s->tests->clear(s->range, low, high, s->slack.inward);
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
 
 static rf_flaw check_custom(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
 {
@@ -104,4 +104,4 @@ static void anchor_custom(const rf_tree *tree, const rf_range *range, double *an
 }
 
 const rf_shape_kernels RF_SYMBOL(custom) = {
-    .check = check_custom, .anchor = anchor_custom, .count = count_range, .walk = walk_range};
+    .check = check_custom, .anchor = anchor_custom, RF_WALKS};

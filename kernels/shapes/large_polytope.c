@@ -76,6 +76,6 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
     return (sifted){leaf.below_all, ~(leaf.below_all | leaf.above_one)};
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
 
-const rf_shape_kernels RF_SYMBOL(large_polytope) = {.count = count_range, .walk = walk_range};
+const rf_shape_kernels RF_SYMBOL(large_polytope) = {RF_WALKS};

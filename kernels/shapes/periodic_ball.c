@@ -19,7 +19,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
                              const rf_range *range, int dims)
 {
     *s = (shape){range->numbers, tree->periods, UNDERFLOW_DISTANCE, radii_of(rule, range->radius),
-                 rule->rim == RF_RIM_OPEN};
+                 rule->boundary == RF_BOUNDARY_OPEN};
     for (int axis = 0; axis < dims; axis++)
         s->error += tree->periods[axis] * 0x1p-50;
 }
@@ -92,8 +92,10 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
     return !shape_contains(s, nearest, 1, dims);
 }
 
-#include "kernels/metric.h"
-#include "kernels/walk.h"
+#include "kernels/walks/nearest.h"
+#include "kernels/walks/walk.h"
+
+extern const rf_shape_kernels RF_SYMBOL(ball);
 
 static bool stays_inside(const rf_tree *tree, const double *centre, size_t stride, double radius)
 {
@@ -141,6 +143,7 @@ static bool packet_if_plain(const rf_tree *tree, const rf_rule *rule, const rf_p
 
 const rf_shape_kernels RF_SYMBOL(periodic_ball) = {.count = count_either,
                                                    .walk = walk_either,
+                                                   .meet = meet_boxes,
                                                    .packet = packet_if_plain,
                                                    .nearest = nearest_either,
                                                    .shell = walk_shell};

@@ -3,7 +3,7 @@
 #define RF_KERNELS_SHAPES_PLANES_H
 
 #include "kernels/doubles.h"
-#include "kernels/shape.h"
+#include "kernels/walks/shape.h"
 
 /* Enough for a simplex in any dimension. */
 enum { PLANE_FLOATS = (RF_AXES + 1) * (RF_AXES + 2) };

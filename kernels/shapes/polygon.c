@@ -8,11 +8,11 @@
  * has its float, and every test leaves room for that. */
 #include "kernels/doubles.h"
 #include "kernels/geometry/outline.h"
-#include "kernels/shape.h"
+#include "kernels/walks/shape.h"
 
 struct shape {
     rf_outline outline;
-    rf_rim rim;
+    rf_boundary_rule boundary;
     slack_pair slack;
     bool has_seams; /* some edges may lie inside it, where its parts or its turns meet */
 };
@@ -34,7 +34,7 @@ typedef struct probe {
     uint64_t odd;     /* for the others: the ray crosses an odd number of that part's edges */
     uint64_t inside;  /* one of the earlier parts */
     uint64_t near;    /* touched by one of the earlier parts */
-    uint64_t settled; /* needs no more edges of the current part */
+    uint64_t decided; /* needs no more edges of the current part */
     float nearly;     /* the most by which an edge may have missed */
 
     /* The boxes for which it matters whether an edge that touches them is a seam. */
@@ -58,7 +58,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 {
     (void)dims;
     s->outline = rf_outline_of(range->object, range->row, tree->sphere > 0);
-    s->rim = rule->rim;
+    s->boundary = rule->boundary;
     const rf_chain *whole = &s->outline.all->chains[s->outline.root];
     double longer = rf_greater(whole->high[0] - whole->low[0], whole->high[1] - whole->low[1]);
     rf_rule own = rule_in_coordinates(tree, rule);
@@ -183,7 +183,7 @@ RF_INLINE uint64_t meet_edge(probe *p, const double *from, const double *to, uin
     if (!touched)
         return 0;
     p->touched |= touched;
-    p->settled |= touched;
+    p->decided |= touched;
     p->nearly = l.error <= p->nearly ? p->nearly : l.error;
     if (touched & p->watched)
         p->crossed |= touched & surely_crossed(p, &edge, l);
@@ -202,7 +202,7 @@ RF_INLINE uint64_t meet_strip(probe *p, const rf_chain *chain, const rf_strip *s
     return lanes & ~(clear.left | clear.right);
 }
 
-/* Settles a chain for the whole node at once, if it can. The box is the grown one, so this is only
+/* Decides a chain for the whole node at once, if it can. The box is the grown one, so this is only
  * a short cut to what meet_box would find. */
 RF_INLINE bool passes_by(probe *p, const rf_chain *chain, uint64_t lanes, const double *low,
                          const double *high)
@@ -224,17 +224,17 @@ RF_INLINE void end_part(probe *p)
     p->inside |= p->odd & ~p->touched;
     p->shared |= p->near & p->touched;
     p->near |= p->touched;
-    p->settled = p->inside | p->shared | (p->near & ~p->watched);
+    p->decided = p->inside | p->shared | (p->near & ~p->watched);
     p->odd = p->touched = 0;
 }
 
-/* Settles what it can of a chain, and returns the lanes that must go on to its two halves. */
+/* Decides what it can of a chain, and returns the lanes that must go on to its two halves. */
 RF_INLINE uint64_t meet_chain(probe *p, const rf_outlines *outlines, const rf_chain *chain,
                               uint64_t lanes)
 {
     if (chain->scope != RF_WITHIN_PART)
         end_part(p);
-    lanes &= ~p->settled;
+    lanes &= ~p->decided;
     uint64_t spanned = 0;
     lanes = lanes ? meet_box(p, chain, lanes, &spanned) : 0;
     if (lanes && chain->has_strip)
@@ -325,7 +325,7 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
 RF_INLINE bool shape_contains(const shape *s, const double *point, size_t stride, int dims)
 {
     (void)dims;
-    return rf_outline_contains(&s->outline, point[0], point[stride], s->rim);
+    return rf_outline_contains(&s->outline, point[0], point[stride], s->boundary);
 }
 
 RF_INLINE bool shape_misses(const shape *s, const double *low, const double *high, int dims)
@@ -339,7 +339,7 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
     return misses || low[1] > whole->high[1] || high[1] < whole->low[1];
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
 
 static const rf_chain *whole_of(const rf_range *range)
 {
@@ -367,4 +367,4 @@ static void anchor_polygon(const rf_tree *tree, const rf_range *range, double *a
 }
 
 const rf_shape_kernels RF_SYMBOL(polygon) = {
-    .check = check_polygon, .anchor = anchor_polygon, .count = count_range, .walk = walk_range};
+    .check = check_polygon, .anchor = anchor_polygon, RF_WALKS};

@@ -2,7 +2,7 @@
  * holds go to the kernels of large_polytope.c. */
 #include "kernels/shapes/polytope.h"
 
-#include "kernels/excess.h"
+#include "kernels/walks/excess.h"
 
 struct framed {
     plane_set set;
@@ -38,7 +38,9 @@ RF_INLINE float shape_band(const framed *f)
     return f->set.band;
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
+
+extern const rf_shape_kernels RF_SYMBOL(large_polytope);
 
 static bool is_large(const rf_tree *tree, const rf_range *range)
 {
@@ -96,5 +98,8 @@ static void anchor_polytope(const rf_tree *tree, const rf_range *range, double *
     }
 }
 
-const rf_shape_kernels RF_SYMBOL(polytope) = {
-    .check = check_polytope, .anchor = anchor_polytope, .count = count_either, .walk = walk_either};
+const rf_shape_kernels RF_SYMBOL(polytope) = {.check = check_polytope,
+                                              .anchor = anchor_polytope,
+                                              .count = count_either,
+                                              .walk = walk_either,
+                                              .meet = meet_boxes};

@@ -22,7 +22,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 {
     s->tree = tree;
     s->polytope = polytope_of(range, dims);
-    s->open = rule->rim == RF_RIM_OPEN;
+    s->open = rule->boundary == RF_BOUNDARY_OPEN;
     s->slack =
         slack_of(rule, rule->relative > 0 ? rf_polytope_chord(&s->polytope, tree->box) / 2 : 0);
 }

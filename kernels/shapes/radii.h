@@ -3,7 +3,7 @@
 #define RF_KERNELS_SHAPES_RADII_H
 
 #include "kernels/doubles.h"
-#include "kernels/excess.h"
+#include "kernels/walks/excess.h"
 
 /* Squares of differences below this are subnormal or zero in the defining formula, which so may
  * place a point this much nearer or farther than it is. */

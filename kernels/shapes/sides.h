@@ -3,8 +3,8 @@
 #ifndef RF_KERNELS_SHAPES_SIDES_H
 #define RF_KERNELS_SHAPES_SIDES_H
 
-#include "kernels/excess.h"
 #include "kernels/geometry/intervals.h"
+#include "kernels/walks/excess.h"
 
 struct shape {
     bool has_slack;

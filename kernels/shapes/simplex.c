@@ -1,7 +1,7 @@
 /* Simplices: the planes of the facets, and the bounding box for the cells beyond a sharp vertex. */
 #include "kernels/geometry/simplex.h"
-#include "kernels/excess.h"
 #include "kernels/shapes/planes.h"
+#include "kernels/walks/excess.h"
 
 struct shape {
     rf_simplex simplex;
@@ -19,7 +19,7 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 {
     (void)tree;
     rf_simplex_prepare(&s->simplex, range->numbers, dims);
-    s->open = rule->rim == RF_RIM_OPEN;
+    s->open = rule->boundary == RF_BOUNDARY_OPEN;
     s->slack = slack_of(rule, rule->relative > 0 ? rf_simplex_diameter(&s->simplex) / 2 : 0);
 }
 
@@ -82,7 +82,7 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
     return apart;
 }
 
-#include "kernels/walk.h"
+#include "kernels/walks/walk.h"
 
 static rf_flaw check_simplex(const rf_tree *tree, const rf_rule *rule, const rf_range *range)
 {
@@ -107,4 +107,4 @@ static void anchor_simplex(const rf_tree *tree, const rf_range *range, double *a
 }
 
 const rf_shape_kernels RF_SYMBOL(simplex) = {
-    .check = check_simplex, .anchor = anchor_simplex, .count = count_range, .walk = walk_range};
+    .check = check_simplex, .anchor = anchor_simplex, RF_WALKS};

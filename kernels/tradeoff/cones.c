@@ -1,6 +1,6 @@
 #include "kernels/tradeoff/cones.h"
 
-#include "kernels/isa.h"
+#include "kernels/vector/isa.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* The tree is a BBD-tree on every kind of input, and the validator would notice if it were not. */
 #include "validator.h"
 
-#include "engine/index.h"
+#include "engine/index/index.h"
 
 #include <distributions.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 /* The tradeoff index's errors add up to no more than its share of eps. */
-#include "engine/tradeoff/tradeoff.h"
+#include "engine/kinds/tradeoff/tradeoff.h"
 #include "suite.h"
 
 #include <distributions.h>

@@ -2,7 +2,7 @@
  * reads its environment once, so each topology gets a process. */
 #include "alloc/limits.h"
 #include "alloc/topology.h"
-#include "engine/placement.h"
+#include "engine/index/placement.h"
 
 #include "distributions.h"
 #include "suite.h"
@@ -60,11 +60,11 @@ static void try_machine(const machine *m)
     CU_ASSERT(CPU_EQUAL(&before, &after));
 
     for (int worker = 0; worker < 4; worker++) {
-        rf_seat seat = rf_take_seat(placed, worker, 4);
+        rf_binding binding = rf_bind_worker(placed, worker, 4);
         bool own_copy = m->expected == RF_NUMA_REPLICATE && worker >= 2;
-        CU_ASSERT_EQUAL(seat.copy->tree.filter != placed->tree.filter, own_copy);
-        CU_ASSERT_EQUAL(seat.before != NULL, m->expected != RF_NUMA_OFF);
-        rf_leave_seat(seat);
+        CU_ASSERT_EQUAL(binding.copy->tree.filter != placed->tree.filter, own_copy);
+        CU_ASSERT_EQUAL(binding.before != NULL, m->expected != RF_NUMA_OFF);
+        rf_unbind_worker(binding);
     }
     /* With its copy spoilt, only a worker on the second node can give other answers. */
     if (m->expected == RF_NUMA_REPLICATE) {

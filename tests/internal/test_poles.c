@@ -1,5 +1,5 @@
 /* The many longitudes of a pole cost a ball no more than the copies of one point do. */
-#include "engine/index.h"
+#include "engine/index/index.h"
 
 #include <math.h>
 #include <suite.h>

@@ -1,5 +1,5 @@
 /* The work of locating a point among a polygon's chains, counted and not timed. */
-#include "engine/polygons.h"
+#include "engine/query/shapes/polygons.h"
 #include "inputs.h"
 
 #include <math.h>

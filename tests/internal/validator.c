@@ -1,6 +1,6 @@
 #include "validator.h"
 
-#include "engine/order/digit.h"
+#include "engine/base/digit.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@
 #ifndef RF_TESTS_VALIDATOR_H
 #define RF_TESTS_VALIDATOR_H
 
-#include "engine/bbd/bbd.h"
+#include "engine/kinds/bbd/bbd.h"
 
 /* The magnitudes from `near` to near + length, on one side of zero. The far end of a tiny box far
  * from zero is no double. With a sign of 0 the side is centred on zero. */
