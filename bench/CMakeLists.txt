@@ -8,6 +8,10 @@ foreach(paper paper paper_trie)
   target_link_libraries(rangefold-${paper} PRIVATE rangefold::rangefold rangefold_random m)
 endforeach()
 
+# `bench/run versus` links this to other commits too.
+add_executable(rangefold-worker versus/worker.c)
+target_link_libraries(rangefold-worker PRIVATE rangefold::rangefold rangefold_random m)
+
 add_executable(rangefold-bench check.c comparison.c participants.c inputs.c main.c options.c report.c timer.cpp
                                workloads.c comparisons/folds.c comparisons/orthogonal.c comparisons/polygons.c
                                comparisons/scaling.c comparisons/sketches.c comparisons/tradeoff.c comparisons/updates.c

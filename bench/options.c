@@ -12,6 +12,7 @@ static const char help[] =
     "       bench/run trie                               Nickerson and Shi's experiment\n"
     "       bench/run stream                             the memory of sketching a pipe\n"
     "       bench/run gamma FILE.png                     the tradeoff suite, with its plot\n"
+    "       bench/run versus COMMIT                      this checkout against that commit\n"
     "       bench/run ranks                              the memory of each MPI rank\n"
     "       bench/run python [--points N]                the Python package, against SciPy\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
