@@ -104,6 +104,7 @@ void note_planar_degrees(const axis_names *space, const char *remedy, const advi
 /* A batch that the library has accepted. */
 typedef struct range_batch {
     const char *title;
+    const rf_index *index; /* any in the points' space; it need not hold them */
     const rf_ranges *ranges;
     /* For polygons, as rf_polygons_build_parts took them; or without parts, rf_polygons_build. */
     rf_array vertices, rings, parts, polygons;
