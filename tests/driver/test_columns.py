@@ -52,6 +52,34 @@ def coordinates(header):
         ("max|may|tax|index|vx|vy|v_x|v_y|x_err|y_err|x_m|y_m", [11, 12]),
         ("source_id|ra|ra_error|dec|dec_error|pmra|pmdec", [2, 4]),
         ("n|RAJ2000|DEJ2000|e_RAJ2000|e_DEJ2000", [2, 3]),
+        *[
+            (header, [2, 1])
+            for header in [
+                "ylat|xlong",
+                "ylat|xlon",
+                "LATY|LONX",
+                "Y_LAT|X_LON",
+                "lat_y|long_x",
+                "XLAT|XLONG",
+                "latitude_y|longitude_x",
+                "lat_N|lon_E",
+                "north|east",
+                "UTM_N|UTM_E",
+                "N|E",
+                "py|px",
+                "Breitengrad|Längengrad",
+                "BREITE|LÄNGE",
+                "breite|laenge",
+                "hochwert|rechtswert",
+                "Norte (m)|Este (m)",
+                "latitudine|longitudine",
+                "Широта|Долгота",
+                "纬度|经度",
+            ]
+        ],
+        ("pz|py|px", [3, 2, 1]),
+        ("n|e|px|py|east|north|lat|lon", [8, 7]),
+        ("x|y|pz", [1, 2]),
         ("x|y|z_score", [1, 2]),
         ("x1|x2|x3|x4", [1, 2, 3, 4]),
         ("x|z", [1, 2]),
@@ -69,11 +97,15 @@ def test_clean_names(header, expected):
         ("x|y|lat|lon", [1, 2], 'not the longitude and latitude "lon" and "lat"'),
         ("lat|lon|home_lat|home_lon", [2, 1], 'not "home_lon" and "home_lat"'),
         ("x|y|Easting|Northing", [1, 2], '"Easting"'),
-        ("n|Y_LAT|X_LON", [3, 2], '"X_LON" and "Y_LAT"'),
+        ("n|gps_lat|site_lon", [3, 2], '"site_lon" and "gps_lat"'),
+        ("N|E|H", [2, 1, 3], "third axis"),
+        ("mylat|yourlong", [1, 2], "by position"),
+        ("ax|ay|bx|by", [1, 2, 3, 4], "all taken"),
+        ("d|e|f|m|n", [1, 2, 3, 4, 5], "all taken"),
         ("Easting (m)|Northing (m)|Height (m)", [1, 2, 3], "third axis"),
         ("x|y|Z (m)", [1, 2], "not taken as a third axis"),
         ("x|speed", [1], "only coordinate"),
-        ("site|east|north", [1, 2, 3], "all taken"),
+        ("site|east|north", [2, 3], "taken as the coordinates"),
     ],
 )
 def test_guesses_get_a_note(header, expected, words):
@@ -120,6 +152,12 @@ def test_names_without_one_reading(header, line):
         ("ne_lat|ne_lng|sw_lat|sw_lng", [21, 11, 19, 9], "--shape box", ""),
         ("northBound|southBound|eastBound|westBound", [21, 19, 11, 9], "--shape box", ""),
         ("left|bottom|right|top", [9, 19, 11, 21], "--shape box", ""),
+        ("left|right|bottom|top", [9, 11, 19, 21], "--shape box", ""),
+        ("id|top|right|bottom|left", [7, 21, 11, 19, 9], "--shape box", ""),
+        ("top|left|bottom|right", [19, 9, 21, 11], "--shape box", ""),
+        ("left|top|right|bottom", [9, 19, 11, 21], "--shape box", ""),
+        ("N|S|E|W", [21, 19, 11, 9], "--shape box", ""),
+        ("N|E|radius", [20, 10, 1], "", ""),
         ("a|b|c|d", [9, 19, 11, 21], "--shape box", "all lows and then all highs"),
         ("x1|x2|x3|y3|y2|y1", [9, 11, 10, 21, 19, 19], "--shape simplex", ""),
         ("id|ay|ax|by|bx|cy|cx", [7, 19, 9, 19, 11, 21, 10], "--shape simplex", ""),
@@ -149,7 +187,7 @@ def test_ranges(header, row, options, words):
         ("x|y", "x|y|r|g|b", ""),
         ("x|y", "radius|u|v", ""),
         ("lon|lat", "from_lon|from_lat|to_lon|to_lat", "-r 1km"),
-        ("x|y", "left|right|bottom|top", "--shape box"),
+        ("x|y|z", "N|E|H", "-r 1"),
         ("x|y", "u_min|u_max|v_min|v_max", "--shape box"),
         ("x|y", "x|y|width|height", "--shape box"),
         ("x|y", "id|a|b", "--shape halfspace"),
@@ -160,6 +198,44 @@ def test_ranges_without_one_reading(points, queries, options):
     write("p.csv", table(points))
     write("q.csv", table(queries))
     assert "--query-columns" in refusal(f"count p.csv q.csv {options}")
+
+
+def test_names_that_say_nothing_are_noted_on_the_globe():
+    write("named.csv", "a,b\n1,2\n")
+    write("plain.csv", "1,2\n")
+    assert not run("count plain.csv plain.csv --lonlat -r 1km").stderr
+    assert not run("count named.csv --lonlat -r 1km --columns a,b").stderr
+    for files in ["named.csv", "plain.csv named.csv"]:
+        assert b"by position" in run(f"count {files} --lonlat -r 1km").stderr
+
+
+@pytest.mark.parametrize(
+    ("points", "queries", "options", "words"),
+    [
+        ("x_m|y_m", "x_m|y_m|radius_km", "", '"radius_km" seems to be in km'),
+        ("easting|northing", "x|y|radius_km", "", '"radius_km" seems to be in km'),
+        ("x_km|y_km", "x_m|y_m", "-r 1", '"x_km" in km'),
+        ("X (feet)|Y (feet)", "x_m|y_m", "-r 1", "in ft"),
+        ("x_km|y_km|z_m", "x|y|z", "-r 1", "different units"),
+        ("lon_rad|lat_rad", "lon|lat", "-r 1km", "radians, but is taken as degrees"),
+        ("lon|lat", "lon_rad|lat_rad", "-r 1km", "radians, but is taken as degrees"),
+        ("lon|lat", "lon_rad|lat_rad", "-r 1", "radians"),
+        ("Longitude (W)|Latitude (N)", "lon|lat", "-r 1km", "degrees west"),
+        ("lon|lat", "Longitude (°E)|Latitude (°S)", "-r 1km", "degrees south"),
+        ("lon_W|lat_N", "lon|lat", "-r 1km", "degrees west"),
+        ("x_km|y_km", "X (kilometres)|Y (kilometres)|radius_km", "", ""),
+        ("x|y", "x_m|y_m|radius_m", "", ""),
+        ("lon_deg|lat_deg", "lon|lat|radius_km", "", ""),
+        ("s_lon|s_lat", "lon|lat", "-r 1km", ""),
+        ("lon|lat", "west_lon|south_lat|east_lon|north_lat", "--shape box", ""),
+    ],
+)
+def test_units_and_senses_are_noted_and_not_applied(points, queries, options, words):
+    write("p.csv", table(points))
+    write("q.csv", table(queries))
+    done = run(f"count p.csv q.csv {options}")
+    assert done.stdout == b"count\n1\n"
+    assert words in done.stderr.decode() if words else not done.stderr
 
 
 def test_a_height_stands_for_z():

@@ -5,7 +5,7 @@ enum { MAX_SECOND_AXES = 64 };
 
 /* ---- The axes of a space ---- */
 
-static bool are_partners(axis_name a, axis_name b)
+bool are_partners(axis_name a, axis_name b)
 {
     return a.rank <= RANK_DOUBTFUL && b.rank <= RANK_DOUBTFUL && a.family == b.family &&
            a.direction + b.direction == 1 &&
@@ -62,27 +62,36 @@ static axis_name axis_at(const table_heading *input, size_t position, const char
 {
     axis_name read = read_axis_name(name_at(input, position), side);
     if (read.rank > RANK_DOUBTFUL || !(is_usual(read.rank) || input->columns[position].numeric))
-        return (axis_name){RANK_NONE, AXES_UNKNOWN, NO_DIRECTION, 0};
+        return (axis_name){.rank = RANK_NONE, .direction = NO_DIRECTION};
     return read;
 }
 
 typedef void pair_visitor(void *context, const axis_set *pair);
 
-static void visit_pairs(const table_heading *input, const char *side, pair_visitor *visit,
-                        void *context)
+static bool are_qualified_alike(axis_name x, axis_name y)
+{
+    return x.key == y.key || (x.has_letter && y.has_letter && x.bare_key == y.bare_key);
+}
+
+/* Visits either the pairs with faint names, or the others. */
+static void visit_pairs(const table_heading *input, const char *side, bool faint,
+                        pair_visitor *visit, void *context)
 {
     size_t seen[2] = {0}; /* apart, so that qualified names cannot crowd out a usual one */
     for (size_t j = 0; j < plain_columns(input); j++) {
         axis_name y = axis_at(input, j, side);
-        if (y.direction != 1 || ++seen[y.rank >= RANK_QUALIFIED] > MAX_SECOND_AXES)
+        if (y.direction != 1 || y.is_faint != faint ||
+            ++seen[y.rank >= RANK_QUALIFIED] > MAX_SECOND_AXES)
             continue;
         for (size_t i = 0; i < plain_columns(input); i++) {
             axis_name x = axis_at(input, i, side);
             name_rank rank = x.rank > y.rank ? x.rank : y.rank;
-            if (x.direction == 0 && x.family == y.family && x.key == y.key)
+            if (x.direction == 0 && x.family == y.family && x.is_faint == faint &&
+                are_qualified_alike(x, y))
                 visit(context, &(axis_set){.count = 2,
                                            .columns = {i, j},
                                            .family = x.family,
+                                           .is_faint = faint,
                                            .rank = rank < RANK_QUALIFIED ? rank : RANK_QUALIFIED});
         }
     }
@@ -144,7 +153,29 @@ static axis_set find_unlike_pair(const table_heading *input, const char *side)
         }
     }
     set.count = counts[0] == 1 && counts[1] == 1 ? 2 : 0;
+    set.unlike = !set.count || axis_at(input, set.columns[0], side).bare_key !=
+                                   axis_at(input, set.columns[1], side).bare_key;
     return set;
+}
+
+/* Faint names count if they make the only pair, and are neither two sides of a box nor two letters
+ * of the alphabet. */
+static axis_set find_faint_pair(const table_heading *input, const char *side)
+{
+    contest c = {0};
+    visit_pairs(input, side, true, find_best, &c);
+    if (c.best.count)
+        visit_pairs(input, side, true, find_second, &c);
+    if (!c.best.count || c.second.count)
+        return (axis_set){0};
+    for (size_t i = 0; i < plain_columns(input); i++)
+        if (has_word(name_at(input, i), "west south") && input->columns[i].numeric)
+            return (axis_set){0};
+    bool is_letter = is_spelled(name_at(input, c.best.columns[0]), "e", "");
+    bool has_others =
+        find_spelled(input, "f", "") != NO_COLUMN ||
+        (find_spelled(input, "w", "") != NO_COLUMN && find_spelled(input, "s", "") != NO_COLUMN);
+    return is_letter && has_others ? (axis_set){0} : c.best;
 }
 
 /* Beside x and y, only an equally plain z is sure to be an axis. */
@@ -156,7 +187,8 @@ static void add_third_axis(const table_heading *input, const char *side, axis_se
     size_t twin = NO_COLUMN;
     for (size_t i = 0; i < plain_columns(input); i++) {
         axis_name z = axis_at(input, i, side);
-        bool belongs = z.direction == 2 && (z.key == key || is_usual(z.rank));
+        bool belongs = z.direction == 2 && (set->is_faint || !z.is_faint) &&
+                       (z.key == key || is_usual(z.rank));
         if (!belongs || (!is_usual(set->rank) && is_listed(input->aside, i)))
             continue;
         name_rank rank = z.key == key ? z.rank : RANK_DOUBTFUL;
@@ -173,10 +205,13 @@ static void add_third_axis(const table_heading *input, const char *side, axis_se
 axis_set find_axis_set(const table_heading *input, const char *side, axis_family wanted, bool globe)
 {
     contest c = {.wanted = wanted, .globe = globe};
-    visit_pairs(input, side, find_best, &c);
+    visit_pairs(input, side, false, find_best, &c);
     if (c.best.count)
-        visit_pairs(input, side, find_second, &c);
+        visit_pairs(input, side, false, find_second, &c);
     axis_set set = c.best.count ? c.best : find_unlike_pair(input, side);
+    if (!set.count && !input->point_axes && !input->is_cloud &&
+        find_lone_axis(input, 0, side) == NO_COLUMN)
+        set = find_faint_pair(input, side);
     set.unsure_z = NO_COLUMN;
     set.has_rival = c.second.count && (!is_unwanted(&c, &c.second) || is_unwanted(&c, &c.best));
     set.tied = c.second.count && score_of(&c, &c.second) == score_of(&c, &c.best);
@@ -195,7 +230,7 @@ static void gather_family(void *context, const axis_set *pair)
 axis_family family_of_table(const table_heading *input)
 {
     unsigned seen = 0;
-    visit_pairs(input, "", gather_family, &seen);
+    visit_pairs(input, "", false, gather_family, &seen);
     for (int family = AXES_PLANE; family <= AXES_SKY; family++)
         if (seen == 1U << family)
             return (axis_family)family;

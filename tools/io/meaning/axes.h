@@ -23,6 +23,10 @@ typedef struct axis_name {
     axis_family family;
     int direction; /* 0 for x and longitude, 1 for y and latitude, 2 for z */
     uint64_t key;  /* a hash of the qualifying words, which the axes of one point share */
+    /* For an angle, the same without words that repeat its direction, as in lat_y and lon_E. */
+    uint64_t bare_key;
+    bool has_letter; /* one of those words is x or y */
+    bool is_faint;   /* such as N or py: an axis only in a table that has no plainer pair */
 } axis_name;
 
 /* `side` is a word, such as "min", that the name must have too; or "". */
@@ -36,6 +40,9 @@ static inline bool is_usual(name_rank rank)
 /* The direction of a name that needs no partner to be an axis; else NO_DIRECTION. */
 int sure_direction(const char *name);
 
+/* Whether the names are those of the first two axes of one point, in either order. */
+bool are_partners(axis_name a, axis_name b);
+
 /* The direction of each axis: that of its name, or else its position if no name claims that. */
 void find_directions(const axis_names *space, int directions[RF_MAX_DIMENSIONS]);
 
@@ -46,6 +53,7 @@ typedef struct axis_set {
     axis_family family;
     name_rank rank;
     bool unlike;    /* the two names are qualified differently */
+    bool is_faint;  /* as its names are */
     bool has_rival; /* another pair could be meant */
     bool tied;      /* and is as likely */
     size_t rival[2];

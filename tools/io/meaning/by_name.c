@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-row_search start_search(const table_heading *input, const axis_names *space, row_layout layout,
+row_search start_search(const table_heading *input, const axis_names *space, row_kind kind,
                         const char *option, const adviser *advice, column_list *list)
 {
-    row_search search = {input, space, {0}, layout, option, advice, list, {0}};
+    row_search search = {input, space, {0}, kind, option, advice, list, {0}};
     find_directions(space, search.directions);
     return search;
 }
@@ -102,21 +102,55 @@ static size_t find_worded(const table_heading *input, const char *word)
     return found;
 }
 
-static bool find_compass(const row_search *search)
+/* The words for the low sides in x and y, and then for the high ones. */
+static bool find_sides(const row_search *search, const char *const words[4])
 {
-    static const char *const compass[][2] = {{"west", "south"}, {"east", "north"}};
     column_list found = *search->list;
     for (size_t i = 0; i < 4; i++) {
         int direction = search->directions[i % 2];
         if (search->space->count != 2 || direction < 0 || direction > 1)
             return false;
-        size_t position = find_worded(search->input, compass[i / 2][direction]);
+        size_t position = find_worded(search->input, words[i / 2 * 2 + (size_t)direction]);
         if (position == NO_COLUMN || is_listed(found, position))
             return false;
         found.positions[found.count++] = position;
     }
     *search->list = found;
     return true;
+}
+
+/* Where the left and the top both precede the other sides, they are an image's low corner. */
+static bool starts_at_top_left(const table_heading *input)
+{
+    size_t left = find_worded(input, "left");
+    size_t top = find_worded(input, "top");
+    size_t last = left > top ? left : top;
+    return last < find_worded(input, "right") && last < find_worded(input, "bottom");
+}
+
+static bool find_named_sides(const row_search *search)
+{
+    static const char *const compass[] = {"west", "south", "east", "north"};
+    static const char *const letters[] = {"w", "s", "e", "n"};
+    static const char *const map[] = {"left", "bottom", "right", "top"};
+    static const char *const image[] = {"left", "top", "right", "bottom"};
+    return find_sides(search, compass) ||
+           find_sides(search, starts_at_top_left(search->input) ? image : map) ||
+           find_sides(search, letters);
+}
+
+bool are_upside_down(const char *low_name, const char *high_name, rf_array boxes)
+{
+    if (boxes.columns != 4 || !has_word(low_name, "top bottom") ||
+        !has_word(high_name, "top bottom"))
+        return false;
+    bool reversed = false;
+    for (size_t row = 0; row < boxes.rows; row++) {
+        if (number_at(boxes, row, 1) < number_at(boxes, row, 3))
+            return false;
+        reversed |= number_at(boxes, row, 1) > number_at(boxes, row, 3);
+    }
+    return reversed;
 }
 
 bool find_corners(row_search *search)
@@ -130,7 +164,7 @@ bool find_corners(row_search *search)
         search->list->count = 0;
         search->set = (axis_set){0};
     }
-    return find_compass(search);
+    return find_named_sides(search);
 }
 
 /* ---- Simplices and halfspaces ---- */

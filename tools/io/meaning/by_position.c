@@ -17,27 +17,27 @@ bool find_numeric_columns(const table_heading *input, column_list aside, column_
     return count > 0;
 }
 
-static bool has_planes(const row_search *search)
+/* A name such as dec or N has a direction if its partner is in the same short row. */
+static int direction_by_partner(const row_search *search, const char *name)
 {
-    return search->layout == ROW_PLANE || search->layout == ROW_PLANES;
-}
-
-/* The axis that a place of the list stands for; the count of axes for a radius or an offset. */
-static size_t axis_of_place(const row_search *search, size_t place)
-{
-    size_t dimensions = search->space->count;
-    bool repeats = search->layout == ROW_CORNERS || search->layout == ROW_VERTICES;
-    return place % (repeats ? dimensions : dimensions + 1);
+    axis_name read = read_axis_name(name, "");
+    for (size_t i = 0; search->list->count <= 4 && i < search->list->count; i++)
+        if (are_partners(read,
+                         read_axis_name(name_at(search->input, search->list->positions[i]), "")))
+            return read.direction;
+    return NO_DIRECTION;
 }
 
 static int direction_at(const row_search *search, size_t place)
 {
     const char *name = name_at(search->input, search->list->positions[place]);
-    if (has_planes(search) || search->layout == ROW_VERTICES)
+    if (has_planes(search) || search->kind.form == RF_ROW_VERTICES)
         return loose_direction(name);
     int direction = sure_direction(name);
-    if (direction != NO_DIRECTION || search->layout != ROW_CORNERS)
+    if (direction != NO_DIRECTION)
         return direction;
+    if (!has_corners(search))
+        return direction_by_partner(search, name);
     return has_word(name, "west east left right")     ? 0
            : has_word(name, "south north bottom top") ? 1
                                                       : NO_DIRECTION;
@@ -53,7 +53,7 @@ static bool is_numbered(const row_search *search)
             return false;
         count += direction == 0;
     }
-    return count > (search->layout == ROW_CORNERS && search->space->count > 1 ? 2 : 1);
+    return count > (has_corners(search) && search->space->count > 1 ? 2 : 1);
 }
 
 typedef enum verdict { CONTRADICTED, UNCONFIRMED, CONFIRMED } verdict;
@@ -94,7 +94,7 @@ static verdict judge(const row_search *search, size_t place, bool numbered)
     if (has_word(name, "radius") || (has_planes(search) && is_spelled(name, "offset", "")))
         return CONTRADICTED;
     verdict found = numbered || direction != NO_DIRECTION ? CONFIRMED : UNCONFIRMED;
-    return search->layout == ROW_CORNERS ? judge_side(search, place, found) : found;
+    return has_corners(search) ? judge_side(search, place, found) : found;
 }
 
 /* Starts a message about the first column that contradicts its place. False if there is none. */
@@ -109,7 +109,7 @@ static bool find_contradiction(const row_search *search, const char *verb, failu
         failure_set(text, EXIT_BAD_RUN, "%s: ", search->input->title);
         mention_list(search->input, &search->list->positions[place], 1, text);
         failure_append(text, " %s ", verb);
-        if (search->layout == ROW_CORNERS)
+        if (has_corners(search))
             failure_append(text, "the %s side on ", place < space->count ? "low" : "high");
         if (axis == space->count)
             failure_append(text, "the %s", has_planes(search) ? "offset" : "radius");
@@ -137,18 +137,21 @@ void note_unconfirmed(const row_search *search)
     size_t doubtful[2 * RF_MAX_DIMENSIONS];
     size_t count = 0;
     bool numbered = is_numbered(search);
-    bool has_centre = search->layout <= ROW_CENTRE_OR_MORE;
+    bool centre = has_centre(search);
     /* Coefficients and vertices have no usual names, and an unnamed axis has none to match. */
-    for (size_t place = 0; search->layout <= ROW_CORNERS && place < search->list->count; place++)
-        if (judge(search, place, numbered) == UNCONFIRMED && (!has_centre || *space->names[place]))
+    for (size_t place = 0; (centre || has_corners(search)) && place < search->list->count; place++)
+        if (judge(search, place, numbered) == UNCONFIRMED &&
+            (!centre || space->globe || *space->names[place]))
             doubtful[count++] = search->list->positions[place];
     failure note;
     failure_set(&note, 0, "%s: ", search->input->title);
     if (count > 0) {
         mention_list(search->input, doubtful, count, &note);
         failure_append(&note, " %s taken by position, as %s", count == 1 ? "is" : "are",
-                       has_centre ? "the points'" : "all lows and then all highs");
-        for (size_t place = 0, i = 0; has_centre && i < count; place++)
+                       !centre            ? "all lows and then all highs"
+                       : *space->names[0] ? "the points'"
+                                          : "longitude and then latitude");
+        for (size_t place = 0, i = 0; centre && *space->names[0] && i < count; place++)
             if (search->list->positions[place] == doubtful[i])
                 failure_append(&note, "%s \"%.40s\"", i++ ? "," : "", space->names[place]);
     } else if (space->swapped && !has_names(search->input)) {

@@ -2,7 +2,7 @@
  *
  * Names decide, and a guess by position never contradicts a name. A guess that can be right stands,
  * with a note; clean input gets none. This folder opens no file, prints nothing, allocates nothing
- * and keeps no state, and it links only to libc and io/failure.c. */
+ * and keeps no state, and it links only to libc, the library and failure.c. */
 #ifndef RANGEFOLD_MEANING_H
 #define RANGEFOLD_MEANING_H
 
@@ -74,20 +74,37 @@ typedef struct point_use {
 bool choose_point_columns(const table_heading *points, point_use use, const adviser *advice,
                           column_list *list, axis_names *space, failure *why);
 
+/* Whether a column after a centre holds its radius. */
+typedef enum radius_column { RADIUS_ABSENT, RADIUS_NEEDED, RADIUS_OPTIONAL } radius_column;
+
+typedef struct row_kind {
+    rf_row_form form;
+    radius_column radius;
+    const char *contents; /* of a row, in words */
+} row_kind;
+
+/* The numbers of a range, in the library's order. */
+bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_names *space,
+                        const adviser *advice, column_list *list, failure *why);
+
 typedef enum row_layout {
     ROW_CENTRE,
     ROW_CENTRE_AND_RADIUS,
-    ROW_CENTRE_OR_MORE, /* the radius is optional */
+    ROW_CENTRE_OR_MORE,
     ROW_CORNERS,
     ROW_PLANE,
     ROW_PLANES,
     ROW_VERTICES
 } row_layout;
 
-/* The numbers of a range, in the library's order. `contents` says in words what a row holds. */
 bool choose_range_columns(const table_heading *queries, row_layout layout, const char *contents,
                           const axis_names *space, const adviser *advice, column_list *list,
                           failure *why);
+
+/* The top of a box is its high side on a map, and its low side in an image. For boxes in two
+ * dimensions whose second and fourth columns have these names: whether those are a top and a
+ * bottom that the numbers show to be the wrong way round. */
+bool are_upside_down(const char *low_name, const char *high_name, rf_array boxes);
 
 /* The family of the table's pairs of axes; AXES_UNKNOWN if it has none, or pairs of two kinds. */
 axis_family family_of_table(const table_heading *input);
@@ -97,8 +114,9 @@ axis_family family_of_axes(const axis_names *space);
 
 /* ---- Notes on a whole query ---- */
 
-/* For a query that measures distance in the plane: a note if the axes are angles. `remedy` ends the
- * sentence "for great circles give ..."; NULL stands for the adviser's `lonlat`. */
+/* For a query that measures distance in the plane: a note if the axes are angles, or differ in
+ * their units. `remedy` ends the sentence "for great circles give ..."; NULL stands for the
+ * adviser's `lonlat`. */
 void note_planar_degrees(const axis_names *space, const char *remedy, const adviser *advice);
 
 /* A batch that the library has accepted. */
@@ -114,7 +132,7 @@ typedef struct range_batch {
 /* Notes on ranges that seem to be in other coordinates than the points: none can meet the points'
  * bounding box, longitudes follow two conventions, or an edge goes the long way round the globe. Of
  * `points` it reads the count, the dimensions, low, high, boxes, sphere_radius and the periods. It
- * makes at most two passes over the ranges, and as a rule stops at the first range. */
+ * makes a few passes over the ranges, and as a rule stops at the first range. */
 void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points,
                            const axis_names *space, const adviser *advice);
 

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+static const row_kind point_row = {.form = RF_ROW_CENTRE};
+static const row_kind box_row = {.form = RF_ROW_CORNERS};
+
 typedef struct point_search {
     const table_heading *input;
     point_use use;
@@ -59,12 +62,22 @@ static void review_order(const point_search *search)
     bool reversed = put_longitude_first(search->input, search->use.globe ? positions : pair);
     search->space->swapped = reversed && search->use.globe;
     search->space->order_noted = reversed && !search->use.globe;
+    axis_name first = read_axis_name(name_at(search->input, positions[0]), "");
+    axis_name second = read_axis_name(name_at(search->input, positions[1]), "");
+    bool paired = are_partners(first, second);
+    bool contradicted = paired ? first.direction == 1
+                               : sure_direction(name_at(search->input, positions[0])) > 0 ||
+                                     sure_direction(name_at(search->input, positions[1])) == 0;
+    /* A list states its order, while a frame's columns may merely have come in theirs. */
+    bool listed = search->input->listed.count > 0;
     if (search->space->order_noted)
         note_columns(search, positions, 2,
-                     "taken as x and y in this order, though polygons and most other data have "
-                     "the longitude first");
-    else if (search->use.globe && (sure_direction(name_at(search->input, positions[0])) > 0 ||
-                                   sure_direction(name_at(search->input, positions[1])) == 0))
+                     listed ? "taken as x and y in this order, though polygons and most other data "
+                              "have the longitude first"
+                            : "taken in this order, and so is input without names, though most "
+                              "data have the longitude first");
+    else if (search->use.globe &&
+             (contradicted || (!listed && !paired && has_names(search->input))))
         note_columns(search, positions, 2, "taken as longitude and latitude, in this order");
 }
 
@@ -102,12 +115,24 @@ static bool take_with_height(const point_search *search, const axis_set *named)
     column_list *list = search->list;
     if (is_usual(named->rank) || named->family != AXES_PLANE || named->count != 2 ||
         !find_numeric_columns(search->input, search->input->aside, list) || list->count != 3 ||
-        list->positions[0] != named->columns[0] || list->positions[1] != named->columns[1] ||
+        list->positions[2] == named->columns[0] || list->positions[2] == named->columns[1] ||
         !has_word(name_at(search->input, list->positions[2]),
-                  "h height elev elevation alt altitude depth t time"))
+                  "h height elev elevation alt altitude depth u up höhe hoehe t time"))
         return false;
+    list->positions[0] = named->columns[0];
+    list->positions[1] = named->columns[1];
     note_columns(search, &list->positions[2], 1, "taken as the third axis");
     return true;
+}
+
+static bool leaves_numbers_out(const point_search *search)
+{
+    const table_heading *input = search->input;
+    for (size_t i = 0; i < input->count; i++)
+        if (input->columns[i].numeric && !is_listed(*search->list, i) &&
+            !is_listed(input->aside, i) && !is_identifier(name_at(input, i)))
+            return true;
+    return false;
 }
 
 static bool take_named(const point_search *search, axis_set named, failure *why)
@@ -121,6 +146,8 @@ static bool take_named(const point_search *search, axis_set named, failure *why)
     take_columns(search->list, named.columns, named.count);
     if (!needs_two(search) && named.unsure_z != NO_COLUMN)
         note_columns(search, &named.unsure_z, 1, "not taken as a third axis");
+    else if (named.is_faint && leaves_numbers_out(search))
+        note_columns(search, named.columns, named.count, "taken as the coordinates");
     return true;
 }
 
@@ -128,18 +155,13 @@ static bool take_lone_x(const point_search *search)
 {
     const table_heading *input = search->input;
     size_t x = find_lone_axis(input, 0, "");
-    bool has_others = false;
-    for (size_t i = 0; x != NO_COLUMN && i < input->count; i++) {
-        axis_name other = read_axis_name(name_at(input, i), "");
-        if (i != x && other.rank <= RANK_PLANE)
+    for (size_t i = 0; x != NO_COLUMN && i < input->count; i++)
+        if (i != x && read_axis_name(name_at(input, i), "").rank <= RANK_PLANE)
             return false;
-        has_others |= i != x && input->columns[i].numeric && !is_listed(input->aside, i) &&
-                      !is_identifier(name_at(input, i));
-    }
     if (x == NO_COLUMN)
         return false;
     take_columns(search->list, &x, 1);
-    if (has_others)
+    if (leaves_numbers_out(search))
         note_columns(search, &x, 1, "taken as the only coordinate");
     return true;
 }
@@ -171,6 +193,14 @@ static bool is_section(const table_heading *input, column_list list)
            (list.count == 1 || (unsigned)sure_direction(name_at(input, list.positions[0])) < 2);
 }
 
+/* For names too doubtful to make a pair, such as mylat and yourlong. */
+static bool seems_reversed(const table_heading *input, column_list list)
+{
+    return list.count >= 2 &&
+           read_axis_name(name_at(input, list.positions[0]), "").direction == 1 &&
+           read_axis_name(name_at(input, list.positions[1]), "").direction == 0;
+}
+
 static bool take_by_position(const point_search *search, failure *why)
 {
     const table_heading *input = search->input;
@@ -190,7 +220,7 @@ static bool take_by_position(const point_search *search, failure *why)
     for (size_t i = 0; i < list->count; i++)
         unnamed.names[i] = "";
     row_search row =
-        start_search(input, &unnamed, ROW_CENTRE, search->advice->columns, search->advice, list);
+        start_search(input, &unnamed, point_row, search->advice->columns, search->advice, list);
     /* A radius is as good a feature as any, so only axes and identifiers can contradict. */
     bool has_claims = false;
     for (size_t i = 0; i < list->count; i++)
@@ -203,7 +233,11 @@ static bool take_by_position(const point_search *search, failure *why)
     }
     bool plain = named ? found <= 2 || (list->count == found && is_series(input, *list))
                        : found <= 3 || input->is_array || search->use.globe;
-    if (!plain)
+    if (named && search->use.globe && list->count == 2)
+        note_columns(search, list->positions, 2, "taken as longitude and latitude, by position");
+    else if (plain && seems_reversed(input, *list))
+        note_columns(search, list->positions, 2, "taken as x and y, by position");
+    else if (!plain)
         note_columns(search, list->positions, list->count,
                      list->count < found ? "taken as the coordinates, by position"
                                          : "all taken as coordinates");
@@ -243,7 +277,7 @@ static row_search in_own_order(const point_search *search, axis_names *lows)
     *lows = (axis_names){.count = search->list->count / 2, .boxes = true};
     for (size_t i = 0; i < lows->count; i++)
         lows->names[i] = name_at(search->input, search->list->positions[i]);
-    return start_search(search->input, lows, ROW_CORNERS, search->advice->columns, search->advice,
+    return start_search(search->input, lows, box_row, search->advice->columns, search->advice,
                         search->list);
 }
 
@@ -278,7 +312,7 @@ static bool choose_corners(const point_search *search, failure *why)
     size_t least = whole ? list->count / 2 : 1;
     list->count = 0;
     for (unnamed.count = 3; !input->listed.count && unnamed.count >= least; unnamed.count--) {
-        row_search row = start_search(input, &unnamed, ROW_CORNERS, advice->columns, advice, list);
+        row_search row = start_search(input, &unnamed, box_row, advice->columns, advice, list);
         if (find_corners(&row))
             return accept_axis_set(input, &row.set, advice->columns, advice, why);
     }
@@ -292,7 +326,7 @@ static bool choose_corners(const point_search *search, failure *why)
     if (list->count > RF_MAX_DIMENSIONS)
         return true;
     unnamed.count = list->count / 2;
-    row_search row = start_search(input, &unnamed, ROW_CORNERS, advice->columns, advice, list);
+    row_search row = start_search(input, &unnamed, box_row, advice->columns, advice, list);
     if (!check_positions(&row, why)) {
         mention_columns(input, why);
         return false;
@@ -315,13 +349,17 @@ bool choose_point_columns(const table_heading *points, point_use use, const advi
     for (size_t i = 0; i < space->count; i++)
         space->names[i] = name_at(points, list->positions[i]);
     space->from_geometry = list->positions[0] >= plain_columns(points);
+    note_point_units(points->title, space, use.flat, advice);
     return true;
 }
 
 void note_planar_degrees(const axis_names *space, const char *remedy, const adviser *advice)
 {
     axis_family family = family_of_axes(space);
-    if (space->globe || space->boxes || family <= AXES_PLANE)
+    if (space->globe || space->boxes)
+        return;
+    note_mixed_units(space, advice);
+    if (family <= AXES_PLANE)
         return;
     failure note;
     failure_set(&note, 0,

@@ -63,8 +63,8 @@ static void note_radius(const row_search *search)
     failure_set(&note, 0, "%s: ", search->input->title);
     mention_list(search->input, &list->positions[list->count - 1], 1, &note);
     failure_append(&note, " is taken as %s; name it radius if it is, or else give %s",
-                   search->layout == ROW_CENTRE_OR_MORE ? "a radius that limits each search"
-                                                        : "the radius",
+                   search->kind.radius == RADIUS_OPTIONAL ? "a radius that limits each search"
+                                                          : "the radius",
                    search->option);
     give_note(search->advice, &note);
 }
@@ -75,7 +75,7 @@ void note_guessed_radius(const row_search *search)
     const char *name = name_at(search->input, position);
     radius_rank rank = rank_radius(search->input, position);
     /* A search needs no radius, so there it takes a plainer name to make a column one. */
-    if (search->layout == ROW_CENTRE_OR_MORE ? rank > RADIUS_IN_UNIT : rank == NO_RADIUS && *name)
+    if (search->kind.radius == RADIUS_OPTIONAL ? rank > RADIUS_IN_UNIT : rank == NO_RADIUS && *name)
         note_radius(search);
 }
 
@@ -83,7 +83,7 @@ void find_radius(const row_search *search)
 {
     const table_heading *input = search->input;
     column_list *list = search->list;
-    bool optional = search->layout == ROW_CENTRE_OR_MORE;
+    bool optional = search->kind.radius == RADIUS_OPTIONAL;
     radius_rank best = optional ? RADIUS_QUALIFIED : NO_RADIUS;
     size_t found = NO_COLUMN;
     size_t equals = 0;

@@ -4,31 +4,32 @@
 /* The columns that a row should have, given that it seems to have `found`. */
 static size_t width_of(const row_search *search, size_t found)
 {
+    row_kind kind = search->kind;
     size_t d = search->space->count;
-    const size_t widths[] = {[ROW_CENTRE] = d,
-                             [ROW_CENTRE_AND_RADIUS] = d + 1,
-                             [ROW_CENTRE_OR_MORE] = found == d + 1 ? found : d,
-                             [ROW_CORNERS] = 2 * d,
-                             [ROW_PLANE] = d + 1,
-                             [ROW_PLANES] = (found > d ? found / (d + 1) : 1) * (d + 1),
-                             [ROW_VERTICES] = (d + 1) * d};
-    return widths[search->layout];
-}
-
-static bool has_centre(const row_search *search)
-{
-    return search->layout <= ROW_CENTRE_OR_MORE;
+    /* A surplus of less than a halfspace is reported as one, and not as a lack. */
+    size_t given = kind.form == RF_ROW_PLANES && found > d ? found - d : found;
+    size_t width = rf_row_length(kind.form, d, given);
+    return width +
+           (kind.radius == RADIUS_NEEDED || (kind.radius == RADIUS_OPTIONAL && found == width + 1));
 }
 
 static bool find_by_name(row_search *search)
 {
-    if (has_centre(search))
+    switch (search->kind.form) {
+    case RF_ROW_CENTRE:
         return find_centre(search);
-    if (search->layout == ROW_CORNERS)
+    case RF_ROW_CORNERS:
         return find_corners(search);
-    if (search->layout == ROW_VERTICES)
+    case RF_ROW_VERTICES:
         return find_vertices(search);
-    return search->layout == ROW_PLANE && find_plane(search);
+    case RF_ROW_PLANE:
+        return find_plane(search);
+    case RF_ROW_PLANES:
+    case RF_ROW_OUTLINE:
+    case RF_ROW_FREE:
+        break;
+    }
+    return false;
 }
 
 /* Columns that are set aside are taken for labels, unless the range cannot do without them. */
@@ -56,18 +57,18 @@ static void end_refusal(const row_search *search, failure *why)
     mention_columns(input, why);
 }
 
-static bool check_width(const row_search *search, const char *contents, bool found, failure *why)
+static bool check_width(const row_search *search, bool found, failure *why)
 {
     size_t count = search->list->count;
     size_t width = width_of(search, count);
     size_t d = search->space->count;
     if (found && count == width)
         return true;
-    bool many = search->layout == ROW_PLANES;
+    bool many = search->kind.form == RF_ROW_PLANES;
     failure_set(why, EXIT_BAD_RUN,
                 "%s: the points have %zu dimension%s, so a query needs %s%zu column%s (%s), but ",
                 search->input->title, d, d == 1 ? "" : "s", many ? "a multiple of " : "",
-                many ? d + 1 : width, width == 1 ? "" : "s", contents);
+                many ? d + 1 : width, width == 1 ? "" : "s", search->kind.contents);
     if (search->input->listed.count)
         failure_append(why, "%s lists %zu", search->option, count);
     else if (found)
@@ -119,40 +120,62 @@ static void note_other_name(const row_search *search)
 static bool keeps_own_order(const row_search *search)
 {
     const axis_names *space = search->space;
-    return search->input->is_selection && search->layout == ROW_CENTRE && !space->globe &&
-           !*space->names[0] && search->input->count == space->count && find_by_position(search);
+    return search->input->is_selection && has_centre(search) &&
+           search->kind.radius == RADIUS_ABSENT && !space->globe && !*space->names[0] &&
+           search->input->count == space->count && find_by_position(search);
+}
+
+static bool choose_columns(row_search *search, failure *why)
+{
+    const table_heading *queries = search->input;
+    column_list *list = search->list;
+    for (; list->count < queries->listed.count; list->count++)
+        list->positions[list->count] = queries->listed.positions[list->count];
+    if (list->count || keeps_own_order(search)) {
+        if (!check_width(search, true, why))
+            return false;
+        review_listed(search);
+        return true;
+    }
+    if (find_by_name(search)) {
+        if (!accept_axis_set(queries, &search->set, search->option, search->advice, why))
+            return false;
+        note_other_family(search);
+        note_other_name(search);
+        if (search->kind.radius != RADIUS_ABSENT)
+            find_radius(search);
+        return check_width(search, true, why);
+    }
+    if (!check_width(search, find_by_position(search), why))
+        return false;
+    if (!check_positions(search, why)) {
+        end_refusal(search, why);
+        return false;
+    }
+    note_unconfirmed(search);
+    if (has_centre(search) && list->count > search->space->count)
+        note_guessed_radius(search);
+    return true;
+}
+
+bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_names *space,
+                        const adviser *advice, column_list *list, failure *why)
+{
+    row_search search = start_search(queries, space, kind, advice->query_columns, advice, list);
+    if (!choose_columns(&search, why))
+        return false;
+    note_range_units(&search);
+    return true;
 }
 
 bool choose_range_columns(const table_heading *queries, row_layout layout, const char *contents,
                           const axis_names *space, const adviser *advice, column_list *list,
                           failure *why)
 {
-    row_search search = start_search(queries, space, layout, advice->query_columns, advice, list);
-    for (; list->count < queries->listed.count; list->count++)
-        list->positions[list->count] = queries->listed.positions[list->count];
-    if (list->count || keeps_own_order(&search)) {
-        if (!check_width(&search, contents, true, why))
-            return false;
-        review_listed(&search);
-        return true;
-    }
-    if (find_by_name(&search)) {
-        if (!accept_axis_set(queries, &search.set, search.option, advice, why))
-            return false;
-        note_other_family(&search);
-        note_other_name(&search);
-        if (has_centre(&search) && layout != ROW_CENTRE)
-            find_radius(&search);
-        return check_width(&search, contents, true, why);
-    }
-    if (!check_width(&search, contents, find_by_position(&search), why))
-        return false;
-    if (!check_positions(&search, why)) {
-        end_refusal(&search, why);
-        return false;
-    }
-    note_unconfirmed(&search);
-    if (has_centre(&search) && list->count > space->count)
-        note_guessed_radius(&search);
-    return true;
+    static const rf_row_form forms[] = {RF_ROW_CENTRE,  RF_ROW_CENTRE, RF_ROW_CENTRE,
+                                        RF_ROW_CORNERS, RF_ROW_PLANE,  RF_ROW_PLANES,
+                                        RF_ROW_VERTICES};
+    radius_column radius = layout <= ROW_CENTRE_OR_MORE ? (radius_column)layout : RADIUS_ABSENT;
+    return choose_row_columns(queries, (row_kind){forms[layout], radius, contents}, space, advice,
+                              list, why);
 }

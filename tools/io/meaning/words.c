@@ -27,6 +27,20 @@ static char lowered(char letter)
 
 /* ---- Words ---- */
 
+/* Lowers the capitals of Latin-1 and of Russian, which have two bytes in UTF-8. */
+static void lower_wide_letters(char *word)
+{
+    for (unsigned char *at = (unsigned char *)word; at[0] && at[1]; at++) {
+        if ((at[0] == 0xC3 && at[1] >= 0x80 && at[1] <= 0x9E) ||
+            (at[0] == 0xD0 && at[1] >= 0x90 && at[1] <= 0x9F)) {
+            at[1] += 0x20;
+        } else if (at[0] == 0xD0 && at[1] >= 0xA0 && at[1] <= 0xAF) {
+            at[0] = 0xD1;
+            at[1] -= 0x20;
+        }
+    }
+}
+
 /* The bytes of the punctuation at `at`, or 0. In UTF-8, 0xC2 starts signs such as the degree. */
 static size_t punctuation_at(const char *at)
 {
@@ -66,6 +80,8 @@ name_words split_name(const char *name)
             all.words[all.count - 1].text[length++] = lowered(*at);
         at++;
     }
+    for (size_t i = 0; i < all.count; i++)
+        lower_wide_letters(all.words[i].text);
     return all;
 }
 
@@ -95,25 +111,6 @@ bool is_identifier(const char *name)
     /* An index of something, such as a refractive one, is a quantity. */
     return is_among(all.words[all.count - 1].text, "id fid gid oid uid objectid objid geoid") ||
            is_among(all.words[0].text, all.count == 1 ? "index idx rowid" : "id unnamed");
-}
-
-const char *radius_unit(const char *name)
-{
-    static const char *const units[][2] = {
-        {"m", "m metre metres meter meters"},
-        {"km", "km kilometre kilometres kilometer kilometers"},
-        {"mi", "mi mile miles"},
-        {"ft", "ft foot feet"},
-        {"nmi", "nmi"},
-        {"deg", "deg degree degrees"},
-    };
-    bool is_length = has_word(name, "radius r rad distance dist buffer range reach");
-    if (has_word(name, "nautical"))
-        return is_length ? "nmi" : NULL;
-    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
-        if (is_spelled(name, "radius", units[i][0]) || (is_length && has_word(name, units[i][1])))
-            return units[i][0];
-    return NULL;
 }
 
 /* ---- Whole names ---- */
