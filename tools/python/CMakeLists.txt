@@ -1,10 +1,10 @@
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
-# What columns mean is decided by the program's own code, which needs only the C library.
+# What columns and declared systems mean, and how columns are saved, is the program's own code.
 file(GLOB sources CONFIGURE_DEPENDS native/*.c ../io/meaning/*.c)
 
 # One binary serves every later Python, through its stable ABI.
-python_add_library(rangefold_python MODULE ${sources} ../io/failure.c)
+python_add_library(rangefold_python MODULE ${sources} ../io/attachments.c ../io/crs.c ../io/failure.c)
 target_include_directories(rangefold_python PRIVATE ..)
 target_compile_definitions(rangefold_python PRIVATE Py_LIMITED_API=0x030B0000)
 target_link_libraries(rangefold_python PRIVATE rangefold::rangefold m)

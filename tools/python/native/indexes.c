@@ -1,7 +1,7 @@
-/* Making, changing, describing and saving indexes. */
+/* Making, changing and describing indexes. */
 #include "native.h"
 
-static void free_index(void *index)
+void free_index(void *index)
 {
     rf_index_free(index);
 }
@@ -11,8 +11,7 @@ static void free_weights(void *weights)
     rf_weights_free(weights);
 }
 
-/* A converter for the pair of threads and max_memory. */
-static int to_limits(PyObject *object, void *place)
+int to_limits(PyObject *object, void *place)
 {
     rf_build_options *options = place;
     *options = rf_build_defaults();
@@ -141,98 +140,7 @@ static PyObject *describe(PyObject *module, PyObject *capsule)
                          "abs_eps", i->sketch ? i->sketch->abs_eps : 0);
 }
 
-/* ---- Files ---- */
-
-static PyObject *attachments(PyObject *module, PyObject *capsule)
-{
-    (void)module;
-    rf_index *index = NULL;
-    if (!to_pointer(capsule, &index))
-        return NULL;
-    const rf_index_info *info = rf_index_describe(index);
-    PyObject *all = PyList_New((Py_ssize_t)info->attachment_count);
-    for (size_t i = 0; all && i < info->attachment_count; i++) {
-        const rf_attachment *own = &info->attachments[i];
-        PyObject *pair = Py_BuildValue("(yy#)", own->name, own->data, (Py_ssize_t)own->bytes);
-        if (!pair || PyList_SetItem(all, (Py_ssize_t)i, pair) != 0)
-            Py_CLEAR(all);
-    }
-    return all;
-}
-
-/* Only measures while `next` is NULL. */
-typedef struct copier {
-    char *next;
-    size_t bytes;
-} copier;
-
-static bool copy_out(void *context, const void *bytes, size_t count)
-{
-    copier *own = context;
-    if (own->next)
-        memcpy(own->next + own->bytes, bytes, count);
-    own->bytes += count;
-    return true;
-}
-
-/* Writes to the path, or without one returns bytes. */
-static PyObject *save(PyObject *module, PyObject *arguments)
-{
-    (void)module;
-    enum { MOST = 8 };
-    rf_index *index = NULL;
-    PyObject *pairs = NULL;
-    const char *path = NULL;
-    if (!PyArg_ParseTuple(arguments, "O&O!|y", to_pointer, &index, &PyTuple_Type, &pairs, &path))
-        return NULL;
-    rf_attachment all[MOST];
-    size_t count = 0;
-    for (; count < MOST && (Py_ssize_t)count < PyTuple_Size(pairs); count++)
-        if (!PyArg_ParseTuple(PyTuple_GetItem(pairs, (Py_ssize_t)count), "yy#", &all[count].name,
-                              &all[count].data, &all[count].bytes))
-            return NULL;
-    rf_status status = RF_OK;
-    copier sink = {0};
-    WITHOUT_GIL(status = path ? rf_index_save(index, all, count, path)
-                              : rf_index_write(index, all, count, copy_out, &sink));
-    if (path || status != RF_OK)
-        return none_or_raise(status);
-    PyObject *bytes = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)sink.bytes);
-    if (!bytes)
-        return NULL;
-    sink = (copier){PyBytes_AsString(bytes), 0};
-    WITHOUT_GIL(status = rf_index_write(index, all, count, copy_out, &sink));
-    if (status == RF_OK)
-        return bytes;
-    Py_DECREF(bytes);
-    return raise_status();
-}
-
-/* The bytes are a path, or else the saved index itself. */
-static PyObject *load(PyObject *module, PyObject *arguments)
-{
-    (void)module;
-    PyObject *given = NULL;
-    int is_path = 0;
-    rf_build_options options;
-    char *bytes = NULL;
-    Py_ssize_t size = 0;
-    if (!PyArg_ParseTuple(arguments, "SpO&", &given, &is_path, to_limits, &options) ||
-        PyBytes_AsStringAndSize(given, &bytes, is_path ? NULL : &size) != 0)
-        return NULL;
-    rf_index *index = NULL;
-    rf_status status = RF_OK;
-    WITHOUT_GIL(status = is_path ? rf_index_open(bytes, &options, &index)
-                                 : rf_index_view(bytes, (size_t)size, &options, &index));
-    return capsule_or_raise(status, index, free_index, given);
-}
-
-PyMethodDef index_functions[] = {{"build", build, METH_VARARGS, NULL},
-                                 {"sketch", sketch, METH_VARARGS, NULL},
-                                 {"attach", attach, METH_VARARGS, NULL},
-                                 {"update", update, METH_VARARGS, NULL},
-                                 {"describe", describe, METH_O, NULL},
-                                 {"attachments", attachments, METH_O, NULL},
-                                 {"save", save, METH_VARARGS, NULL},
-                                 {"load", load, METH_VARARGS, NULL},
-                                 {0}};
+PyMethodDef index_functions[] = {
+    {"build", build, METH_VARARGS, NULL},   {"sketch", sketch, METH_VARARGS, NULL},
+    {"attach", attach, METH_VARARGS, NULL}, {"update", update, METH_VARARGS, NULL},
+    {"describe", describe, METH_O, NULL},   {0}};

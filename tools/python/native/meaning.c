@@ -1,6 +1,7 @@
 /* What columns mean, as tools/io/meaning decides it, in Python's words. */
 #include "native.h"
 
+#include "io/crs.h"
 #include "io/meaning/axes.h"
 
 #define SELECTION "a choice of columns (frame[[...]], or its .to_numpy())"
@@ -129,24 +130,19 @@ static PyObject *range_columns(PyObject *module, PyObject *arguments)
     (void)module;
     choice c = {.input = {.is_selection = true, .is_array = true}};
     PyObject *columns = NULL;
-    const char *kind = NULL;
+    const rf_shape_info *shape = NULL;
     axis_names space;
-    if (!PyArg_ParseTuple(arguments, "sO!sO&", &c.input.title, &PyTuple_Type, &columns, &kind,
-                          to_axes, &space))
+    if (!PyArg_ParseTuple(arguments, "sO!O&O&", &c.input.title, &PyTuple_Type, &columns, to_shape,
+                          &shape, to_axes, &space))
         return NULL;
-    row_layout layout = strcmp(kind, "corners") == 0 ? ROW_CORNERS
-                        : strcmp(kind, "plane") == 0 ? ROW_PLANE
-                                                     : ROW_CENTRE;
-    const char *contents = layout == ROW_CORNERS ? "all lows, then all highs"
-                           : layout == ROW_PLANE ? "a normal, then an offset"
-                                                 : "one for each axis";
-    bool chosen =
-        start_choice(&c, columns) &&
-        choose_range_columns(&c.input, layout, contents, &space, &c.advice, &c.list, &c.why);
+    row_kind kind = {shape->form, RADIUS_ABSENT,
+                     shape->form == RF_ROW_CENTRE ? "one for each axis" : shape->contents};
+    bool chosen = start_choice(&c, columns) &&
+                  choose_row_columns(&c.input, kind, &space, &c.advice, &c.list, &c.why);
     return finish_choice(&c, chosen, false);
 }
 
-/* The family of the axes, whether x and y come first, and the notes for a query that measures
+/* The family of the axes, the directions of the first two, and the notes for a query that measures
  * distance. */
 static PyObject *read_axes(PyObject *module, PyObject *axes)
 {
@@ -157,14 +153,50 @@ static PyObject *read_axes(PyObject *module, PyObject *axes)
     notes kept;
     adviser advice = start_notes(&kept);
     note_planar_degrees(&space, "lonlat=True to Index", &advice);
-    int directions[RF_MAX_DIMENSIONS] = {0};
+    int directions[RF_MAX_DIMENSIONS] = {0, 1};
     find_directions(&space, directions);
-    bool in_order = directions[0] == 0 && (space.count < 2 || directions[1] == 1);
-    return Py_BuildValue("(iNy#)", (int)family_of_axes(&space), PyBool_FromLong(in_order),
+    return Py_BuildValue("(i(ii)y#)", (int)family_of_axes(&space), directions[0], directions[1],
                          kept.text, (Py_ssize_t)kept.bytes);
+}
+
+static PyObject *upside_down(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    const char *low = NULL;
+    const char *high = NULL;
+    view boxes = {0};
+    PyObject *result = NULL;
+    if (PyArg_ParseTuple(arguments, "ssO&", &low, &high, to_view, &boxes))
+        result = PyBool_FromLong(are_upside_down(low, high, boxes.array));
+    release_views(&boxes, 1);
+    return result;
+}
+
+/* The system's name, and whether it is projected. */
+static PyObject *read_crs(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    const char *declared = NULL;
+    if (!PyArg_ParseTuple(arguments, "s", &declared))
+        return NULL;
+    crs_summary summary = crs_summarise(declared);
+    return Py_BuildValue("(yN)", summary.name, PyBool_FromLong(summary.kind == CRS_PROJECTED));
+}
+
+static PyObject *same_crs(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    const char *first = NULL;
+    const char *second = NULL;
+    if (!PyArg_ParseTuple(arguments, "ss", &first, &second))
+        return NULL;
+    return PyBool_FromLong(crs_compare(first, second) == CRS_SAME);
 }
 
 PyMethodDef meaning_functions[] = {{"point_columns", point_columns, METH_VARARGS, NULL},
                                    {"range_columns", range_columns, METH_VARARGS, NULL},
                                    {"read_axes", read_axes, METH_O, NULL},
+                                   {"upside_down", upside_down, METH_VARARGS, NULL},
+                                   {"read_crs", read_crs, METH_VARARGS, NULL},
+                                   {"same_crs", same_crs, METH_VARARGS, NULL},
                                    {0}};

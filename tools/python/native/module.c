@@ -7,6 +7,9 @@ PyMODINIT_FUNC PyInit__native(void)
     PyObject *module = PyModule_Create(&definition);
     if (module && (PyModule_AddFunctions(module, query_functions) != 0 ||
                    PyModule_AddFunctions(module, meaning_functions) != 0 ||
+                   PyModule_AddFunctions(module, saved_functions) != 0 ||
+                   PyModule_AddFunctions(module, table_functions) != 0 ||
+                   PyModule_AddIntMacro(module, AXES_EARTH) != 0 ||
                    PyModule_AddStringConstant(module, "version", rf_version()) != 0))
         Py_CLEAR(module);
     return module;

@@ -18,6 +18,9 @@ typedef struct view {
 /* Converters for "O&": a view of two dimensions, and the pointer in a capsule or NULL for None. */
 int to_view(PyObject *object, void *place);
 int to_pointer(PyObject *object, void *place);
+/* Likewise: build options from threads and max_memory, and a shape's description from its name. */
+int to_limits(PyObject *object, void *place);
+int to_shape(PyObject *object, void *place);
 void release_views(view *views, size_t count);
 
 static inline const rf_array *array_or_null(const view *own)
@@ -32,6 +35,8 @@ PyObject *none_or_raise(rf_status status);
 /* A capsule that keeps `owner` alive, which may be NULL, and calls `release` when it goes. */
 PyObject *capsule_or_raise(rf_status status, void *pointer, void (*release)(void *),
                            PyObject *owner);
+
+void free_index(void *index);
 
 /* Notes for the user, each of which ends in a zero byte. */
 typedef struct notes {
@@ -52,6 +57,7 @@ int to_axes(PyObject *object, void *place);
         PyEval_RestoreThread(saved);                \
     } while (0)
 
-extern PyMethodDef index_functions[], meaning_functions[], query_functions[];
+extern PyMethodDef index_functions[], meaning_functions[], query_functions[], saved_functions[],
+    table_functions[];
 
 #endif

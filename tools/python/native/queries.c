@@ -39,32 +39,26 @@ static bool check_signals(void *context, size_t done, size_t total)
     return quiet;
 }
 
+static rf_result_type type_of(const view *results)
+{
+    if (results->buffer.itemsize == sizeof(bool))
+        return RF_RESULT_BOOL;
+    return results->array.type == RF_INT64 ? RF_RESULT_INT64 : RF_RESULT_FLOAT64;
+}
+
 static rf_status run(call *c)
 {
-    void *results = c->views[RESULTS].buffer.buf;
-    int64_t *ids = c->views[IDS].buffer.buf;
-    bool integers = c->views[RESULTS].array.type == RF_INT64;
-    const rf_index *index = c->index;
+    rf_results results = rf_results_of(type_of(&c->views[RESULTS]), c->views[RESULTS].buffer.buf);
+    results.ids = c->views[IDS].buffer.buf;
     const rf_ranges *ranges = &c->ranges;
     const rf_query_options *options = &c->options;
-    if (strcmp(c->name, "count") == 0)
-        return rf_count(index, ranges, options, results);
-    if (strcmp(c->name, "any") == 0)
-        return rf_any(index, ranges, options, results);
-    if (strcmp(c->name, "mean") == 0)
-        return rf_mean(index, c->weights, ranges, options, results);
     if (strcmp(c->name, "list") == 0)
-        return rf_list(index, ranges, options, &c->members);
-    if (strcmp(c->name, "sum") == 0)
-        return integers ? rf_sum_int64(index, c->weights, ranges, options, results)
-                        : rf_sum(index, c->weights, ranges, options, results);
-    if (c->k)
-        return (strcmp(c->name, "kth") == 0 ? rf_kth : rf_nearest)(index, ranges, (size_t)c->k,
-                                                                   options, results, ids);
-    bool least = strcmp(c->name, "min") == 0;
-    return integers ? (least ? rf_min_int64 : rf_max_int64)(index, c->weights, ranges, options,
-                                                            results, ids)
-                    : (least ? rf_min : rf_max)(index, c->weights, ranges, options, results, ids);
+        return rf_list(c->index, ranges, options, &c->members);
+    if (strcmp(c->name, "nearest") == 0)
+        return rf_nearest(c->index, ranges, (size_t)c->k, options, results.values, results.ids);
+    if (strcmp(c->name, "kth") == 0)
+        return rf_kth(c->index, ranges, (size_t)c->k, options, results.values, results.ids);
+    return rf_ask(c->index, rf_fold_named(c->name), c->weights, ranges, options, &results);
 }
 
 static void free_members(void *members)
@@ -77,6 +71,7 @@ static void review(call *c, notes *kept)
     adviser advice = start_notes(kept);
     range_batch batch = {.title = c->ranges.polygons ? "polygons" : "ranges",
                          .from_zero = true,
+                         .index = c->index,
                          .ranges = &c->ranges,
                          .vertices = c->views[VERTICES].array,
                          .rings = c->views[RINGS].array,

@@ -5,6 +5,8 @@ counts = index.count(centres, radius)
 sums = index.sum(rangefold.Boxes(lows, highs))
 """
 
+from rangefold import _library
+from rangefold._generic import ranges
 from rangefold._index import Index
 from rangefold._members import Members
 from rangefold._native import version as __version__
@@ -13,7 +15,12 @@ from rangefold._polygons import Polygons
 from rangefold._shapes import Boxes, Cubes, Halfspaces, Polytopes, Ranges, Simplices
 from rangefold._sketch import Sketch
 
+FOLDS = tuple(_library.FOLDS)
+SHAPES = tuple(_library.SHAPES)
+
 __all__ = [
+    "FOLDS",
+    "SHAPES",
     "Boxes",
     "Cubes",
     "Halfspaces",
@@ -26,6 +33,7 @@ __all__ = [
     "Simplices",
     "Sketch",
     "__version__",
+    "ranges",
 ]
 
 # Pickles and help name the package, and not its private modules.

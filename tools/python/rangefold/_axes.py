@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from rangefold._arrays import Array, as_array, as_numbers, as_rows
 from rangefold._notes import give_notes, note
 from rangefold._tables import Names, Table, table_of
 
-Layout = Literal["centre", "corners", "plane"]
 Heading = tuple[tuple[str, bool], ...]  # each column's name, and whether it is numeric
 
 _MOST_AXES = 32
@@ -43,10 +42,11 @@ def _numeric(names: Names) -> Heading:
 
 
 @lru_cache(256)
-def _choose(what: str, heading: Heading, layout: Layout, axes: Axes) -> Choice:
-    if layout == "centre" and any(axes.names) and heading == _numeric(axes.names):
+def _choose(what: str, heading: Heading, shape: str, axes: Axes) -> Choice:
+    """The columns of a row of this shape. That of a ball is a point."""
+    if shape == "ball" and any(axes.names) and heading == _numeric(axes.names):
         return Choice(tuple(range(len(heading))))
-    return Choice(*_native.range_columns(what, heading, layout, axes))
+    return Choice(*_native.range_columns(what, heading, shape, axes))
 
 
 def _read(table: Table, what: str, choose: Callable[[Heading], Choice]) -> Points:
@@ -103,13 +103,23 @@ def check_precision(rows: Array) -> None:
             )
 
 
+def upright(boxes: Points) -> Points:
+    """The numbers tell whether a column named top is the low side, as it is in an image."""
+    rows, names, _ = boxes
+    if len(names) != 4 or not _native.upside_down(names[1], names[3], rows):
+        return boxes
+    order = [0, 3, 2, 1]
+    return boxes._replace(rows=rows[:, order], names=tuple(names[at] for at in order))
+
+
 def read_points(given: Any, globe: bool, boxes: bool) -> Points:
     """The points of a new index, whose names become those of its axes."""
     table = table_of(given, "points") or _as_row(given, "points", ())
     if table and any(table.names):
         found = find_coordinates(table, "points", globe, boxes)
         rows = found.rows[np.newaxis] if found.rows.ndim == 1 else found.rows
-        return found._replace(rows=as_rows(rows, "points"))
+        found = found._replace(rows=as_rows(rows, "points"))
+        return upright(found) if boxes else found
     rows = as_numbers(as_rows(_unnamed(given, table, "points"), "points"), "points")
     if rows.shape[1] > _MOST_AXES >= len(rows) > 0:
         raise OverflowError(
@@ -121,17 +131,18 @@ def read_points(given: Any, globe: bool, boxes: bool) -> Points:
 
 def read_rows(given: Any, what: str, axes: Axes, corners: bool = False) -> tuple[Points, bool]:
     """Points, or boxes, in the order of the axes; and whether the input was one alone."""
-    columns = len(axes.names) * (1 + corners)
-    layout: Layout = "corners" if corners else "centre"
+    shape = "box" if corners else "ball"
+    columns = _native.row_length(shape, len(axes.names))
     table = table_of(given, what, series_is_row=columns > 1) or _as_row(given, what, axes.names)
     if table and any(table.names):
-        found = _read(table, what, lambda heading: _choose(what, heading, layout, axes))
+        found = _read(table, what, lambda heading: _choose(what, heading, shape, axes))
         single = found.rows.ndim == 1
-        return found._replace(rows=as_rows(found.rows, what, columns)), single
+        found = found._replace(rows=as_rows(found.rows, what, columns))
+        return upright(found) if corners else found, single
     array = _unnamed(given, table, what)
     rows = as_numbers(as_rows(array, what, columns), what)
     if axes.swapped:
-        give_notes(_choose(what, _numeric(("",) * columns), layout, axes).notes)
+        give_notes(_choose(what, _numeric(("",) * columns), shape, axes).notes)
     return Points(rows), len(rows) == 1 and array.ndim == (columns > 1)
 
 
@@ -139,7 +150,7 @@ def read_axis_values(given: Any, what: str, axes: Axes) -> Array:
     """One packed row of doubles, from a number for every axis or one for each."""
     table, count = table_of(given, what, series_is_row=True), len(axes.names)
     if table and any(table.names):
-        array = _read(table, what, lambda heading: _choose(what, heading, "centre", axes)).rows
+        array = _read(table, what, lambda heading: _choose(what, heading, "ball", axes)).rows
     else:
         array = as_numbers(_unnamed(given, table, what), what)
     if array.shape not in [(), (count,)]:
@@ -151,7 +162,11 @@ def read_axis_values(given: Any, what: str, axes: Axes) -> Array:
 
 
 def match_point(what: str, names: Names, axes: Axes) -> Choice:
-    return _choose(what, _numeric(names), "centre", axes)
+    return _choose(what, _numeric(names), "ball", axes)
+
+
+def match_row(what: str, names: Names, shape: str, axes: Axes) -> Choice:
+    return _choose(what, _numeric(names), shape, axes)
 
 
 def match_normal(names: Names, axes: Axes) -> Choice:
@@ -160,7 +175,7 @@ def match_normal(names: Names, axes: Axes) -> Choice:
         chosen = match_point("normals", names, axes)
         if not chosen.notes or not any(axes.names):
             return chosen
-    plane = _choose("normals", _numeric((*names, "offset")), "plane", axes)
+    plane = _choose("normals", _numeric((*names, "offset")), "halfspace", axes)
     return plane._replace(positions=plane.positions[:-1])
 
 
@@ -168,7 +183,7 @@ def match_corners(lows: Names, highs: Names, axes: Axes) -> Choice:
     """Positions among the lows and then the highs. A name never moves a side to the other."""
     count, width = len(axes.names), len(lows)
     try:
-        both = _choose("boxes", _numeric(lows + highs), "corners", axes)
+        both = _choose("boxes", _numeric(lows + highs), "box", axes)
     except ValueError:
         both = Choice(())
     sides = [position >= width for position in both.positions]

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, read_rows
-from rangefold._shapes import NO_POLYGONS, SHAPES, Prepared, Ranges
+from rangefold._library import SHAPES
+from rangefold._shapes import NO_POLYGONS, Prepared, Ranges
 from rangefold._tables import check_row_labels, numbers
 
 Centres = ArrayLike | Ranges | None
@@ -105,9 +106,9 @@ def make_batch(
     elif radii is None and not (axes.boxes and centres is None):
         raise _missing_radius(centres)
     elif centres is None:
-        kind, count = SHAPES.index("box" if axes.boxes else "ball"), len(points)
+        kind, count = SHAPES["box" if axes.boxes else "ball"].number, len(points)
     else:
-        kind = SHAPES.index("cube" if axes.boxes else "ball")
+        kind = SHAPES["cube" if axes.boxes else "ball"].number
         (rows, _, _), single = read_rows(centres, "centres", axes)
         count = len(rows)
         check_row_labels(centres, "centres", radius, "radius")

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import os
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native, _saved
-from rangefold._arrays import Array, choice
+from rangefold._arrays import Array
 from rangefold._axes import Axes, has_latitude_first
 from rangefold._batch import Batch, Centres, Options, make_batch
+from rangefold._crs import crs_conflict
+from rangefold._library import FOLDS, NUMBERED_SHAPES, look_up
 from rangefold._notes import give_notes, note
-from rangefold._shapes import SHAPES
+from rangefold._shapes import Ranges
 from rangefold._tables import Names
 from rangefold._turns import Turns
 
-Fold = Literal["count", "any", "sum", "mean", "min", "max"]
 Path = str | os.PathLike[str]
 
 _FREE = nullcontext()
@@ -56,9 +57,9 @@ class Folding:
         info, count = self._info(), self.dimensions
         self._extras = self._extras._replace(names=names)
         self._axes = Axes(names[:count] or ("",) * count, info["globe"], info["boxes"], swapped)
-        self._family, in_order, notes = _native.read_axes(self._axes)
+        self._family, directions, notes = _native.read_axes(self._axes)
         # The notes on where ranges lie need no names if the axes are in the usual order.
-        self._unnamed = self._axes._replace(names=("",) * count) if in_order else None
+        self._unnamed = self._axes._replace(names=("",) * count) if directions == (0, 1) else None
         self._distance_notes = b"" if info["periodic"] else notes
 
     @property
@@ -86,6 +87,11 @@ class Folding:
         return self._extras.names or None
 
     @property
+    def crs(self) -> str | None:
+        """The coordinate reference system that the points declared, if they did."""
+        return self._extras.crs or None
+
+    @property
     def nbytes(self) -> int:
         """The memory of an index without its weights, or of a sketch with all its tables."""
         return self._info()["bytes"]
@@ -93,6 +99,10 @@ class Folding:
     def _batch(
         self, centres: Centres, radius: ArrayLike | None, eps: float, options: Options
     ) -> Batch:
+        if isinstance(centres, Ranges) and centres._crs:
+            in_degrees = self._axes.globe or self._family == _native.AXES_EARTH
+            if conflict := crs_conflict(self._extras.crs, centres._crs, in_degrees):
+                note(conflict)
         return make_batch(self._axes, self, centres, radius, eps, options)
 
     def _query(
@@ -114,7 +124,7 @@ class Folding:
             self._unnamed or batch.axes,
             self._family,
         )
-        if self._distance_notes and SHAPES[batch.ranges[0]] in ("ball", "cube"):
+        if self._distance_notes and NUMBERED_SHAPES[batch.ranges[0]].has_radius:
             notes = self._distance_notes + notes
         if notes:
             give_notes(notes)
@@ -122,7 +132,7 @@ class Folding:
 
     def _fold(
         self,
-        fold: Fold,
+        fold: str,
         centres: Centres,
         radius: ArrayLike | None,
         eps: float,
@@ -130,10 +140,11 @@ class Folding:
         extras: str = "",
     ) -> tuple[Array, ...]:
         """The results, and then the "ids" or the "bounds"."""
+        info = look_up(fold, FOLDS, "fold")
         with self._lock:
             batch = self._batch(centres, radius, eps, options)
-            weights, integers = (None, True) if fold in ("count", "any") else self._weights()
-            dtype = bool if fold == "any" else np.int64 if integers and fold != "mean" else float
+            weights, integers = self._weights() if info.needs_weights else (None, False)
+            dtype = info.types[integers]
             types = (dtype, np.int64, dtype, dtype)
             wanted = (True, extras == "ids", extras == "bounds", extras == "bounds")
             outputs = tuple(
@@ -145,7 +156,7 @@ class Folding:
 
     def _extreme(
         self,
-        fold: Fold,
+        fold: str,
         centres: Centres,
         radius: ArrayLike | None,
         eps: float,
@@ -227,16 +238,26 @@ class Folding:
         """The greatest weight in each range. With an integer as `empty`, integers stay integers."""
         return self._extreme("max", centres, radius, eps, empty, options)
 
+    def ask(
+        self,
+        fold: str,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[Options],
+    ) -> Array:
+        """One of the `FOLDS`, by name, with the library's own result for an empty range."""
+        return self._fold(fold, centres, radius, eps, options)[0]
+
     def bounds(
         self,
-        fold: Fold,
+        fold: str,
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
         **options: Unpack[Options],
     ) -> tuple[Array, Array]:
         """A lower and an upper bound on the exact answers of a fold, from queries with slack."""
-        choice(fold, ("count", "any", "sum", "mean", "min", "max"), "fold")
         _, lower, upper = self._fold(fold, centres, radius, eps, options, "bounds")
         return lower, upper
 

@@ -152,6 +152,17 @@ class Index(Folding):
         rows = self._extras.rows
         return ids if rows is None else np.append(rows, -1)[ids]
 
+    def ask_ids(
+        self,
+        fold: str,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[Options],
+    ) -> Array:
+        """The point that a fold such as "min" names in each range; -1 for an empty one."""
+        return self._as_rows(self._fold(fold, centres, radius, eps, options, "ids")[1])
+
     def argmin(
         self,
         centres: Centres = None,
@@ -160,7 +171,7 @@ class Index(Folding):
         **options: Unpack[Options],
     ) -> Array:
         """The lowest id with the least weight in each range; -1 for an empty one."""
-        return self._as_rows(self._fold("min", centres, radius, eps, options, "ids")[1])
+        return self.ask_ids("min", centres, radius, eps, **options)
 
     def argmax(
         self,
@@ -170,7 +181,7 @@ class Index(Folding):
         **options: Unpack[Options],
     ) -> Array:
         """The lowest id with the greatest weight in each range; -1 for an empty one."""
-        return self._as_rows(self._fold("max", centres, radius, eps, options, "ids")[1])
+        return self.ask_ids("max", centres, radius, eps, **options)
 
     def list(
         self,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from rangefold import _native
 from rangefold._arrays import Array, as_array, as_numbers, is_missing
 from rangefold._axes import Axes, match_point, read_rows
+from rangefold._crs import declared_crs
 from rangefold._notes import give_notes, note
 from rangefold._shapes import Prepared, Ranges
 from rangefold._tables import Names, table_of
@@ -30,8 +32,13 @@ def _depth(shape: Any) -> int:
     return 1 + _depth(next(iter(shape))) if len(shape) else 2
 
 
-def _parts(polygon: Any, collected: bool = False) -> Iterator[Iterable[Any]]:
-    """The rings of each part. The points and lines of a collection have none."""
+def _parts(
+    polygon: Any, systems: set[str], collected: bool = False
+) -> Iterator[tuple[Iterable[Any], bool]]:
+    """The rings of each part, and whether they are a geometry's, in which x comes first.
+
+    The points and lines of a collection have none. `systems` gathers each declared CRS.
+    """
     shape = getattr(polygon, "__geo_interface__", polygon)
     if is_missing(shape):
         return
@@ -41,20 +48,23 @@ def _parts(polygon: Any, collected: bool = False) -> Iterator[Iterable[Any]]:
         )
     is_geojson = isinstance(shape, Mapping) and shape.keys() & {"type", "coordinates", "geometry"}
     kind = shape["type"] if is_geojson else None
+    if is_geojson:
+        systems.add(declared_crs(shape))
     if not isinstance(kind, str):
         depth = _depth(shape)
         if depth < 2:
             raise TypeError(f"a polygon is vertices or a geometry, not {shape!r:.60}")
-        yield from [[shape]] if depth == 2 else [shape] if depth == 3 else shape
+        for rings in [[shape]] if depth == 2 else [shape] if depth == 3 else shape:
+            yield rings, False
     elif kind == "Feature":
-        yield from _parts(shape["geometry"], collected)
+        yield from _parts(shape["geometry"], systems, collected)
     elif kind in ("GeometryCollection", "FeatureCollection"):
         for member in shape["geometries" if kind == "GeometryCollection" else "features"]:
-            yield from _parts(member, collected=True)
+            yield from _parts(member, systems, collected=True)
     elif kind == "Polygon":
-        yield shape["coordinates"]
+        yield shape["coordinates"], True
     elif kind == "MultiPolygon":
-        yield from shape["coordinates"]
+        yield from ((rings, True) for rings in shape["coordinates"])
     elif not (collected and kind in _WITHOUT_AREA):
         raise ValueError(f"a {kind} is not a polygon")
     elif len(shape["coordinates"]):
@@ -77,11 +87,12 @@ def _vertices(ring: Any) -> tuple[Array, Names]:
     return as_numbers(array[:, :2], "a ring"), ()
 
 
-def _each_polygon(polygons: Any) -> Iterable[Any]:
+def _each_polygon(polygons: Any, systems: set[str]) -> Iterable[Any]:
     whole = getattr(polygons, "__geo_interface__", polygons)
     if isinstance(whole, Mapping):
         if "type" not in whole and "features" not in whole:
             raise TypeError("a mapping of polygons must be GeoJSON; for a dict write its .values()")
+        systems.add(declared_crs(whole))
         return whole.get("features", [whole])
     if "geometry" in getattr(whole, "columns", ()):
         raise TypeError("for the polygons of a frame, write frame['geometry']")
@@ -111,6 +122,19 @@ def _offsets(ends: Any) -> Array:
     return np.array(ends, np.int64).reshape(-1, 1)
 
 
+def _one_system(systems: set[str]) -> str:
+    first, *others = sorted(systems - {""}) or [""]
+    for other in others:
+        if not _native.same_crs(first, other):
+            note(f"polygons: some are in {first:.60}, and some in {other:.60}; reproject them")
+    return first
+
+
+@lru_cache(256)
+def _has_y_first(axes: Axes) -> bool:
+    return not axes.globe and _native.read_axes(axes)[1] == (1, 0)
+
+
 class Polygons(Ranges):
     """Polygons, prepared once for any number of queries.
 
@@ -119,13 +143,18 @@ class Polygons(Ranges):
     union of its polygons. A feature collection stands for its features. Z and M are ignored.
     """
 
+    _x_first = False  # every ring is a geometry's; the pickles of 1.0 do not say
+
     def __init__(self, polygons: Iterable[Any]) -> None:
         super().__init__("polygon", None)
         rings: list[tuple[Array, Names]] = []
         part_ends, polygon_ends = [0], [0]
-        for row, polygon in enumerate(_each_polygon(polygons)):
+        systems: set[str] = set()
+        self._x_first = True
+        for row, polygon in enumerate(_each_polygon(polygons, systems)):
             try:
-                for part in _parts(polygon):
+                for part, x_first in _parts(polygon, systems):
+                    self._x_first &= x_first
                     rings += [_vertices(ring) for ring in part if len(ring)]
                     part_ends.append(len(rings))
             except KeyError as error:
@@ -135,6 +164,7 @@ class Polygons(Ranges):
                 raise kind(f"polygons, row {row}: {error}") from None
             polygon_ends.append(len(part_ends) - 1)
         vertices, self._names = _joined(rings)
+        self._crs = _one_system(systems)
         ring_ends = np.cumsum([0, *(len(ring) for ring, _ in rings)])
         self._parts = (vertices, _offsets(ring_ends), _offsets(part_ends), _offsets(polygon_ends))
         self._count = len(polygon_ends) - 1
@@ -153,6 +183,8 @@ class Polygons(Ranges):
             )
             give_notes(notes)
             axes = axes._replace(order_noted=True)
+        elif self._x_first and _has_y_first(axes):
+            order, axes = (1, 0), axes._replace(order_noted=True)
         if order not in self._prepared:
             self._prepared[order] = self._prepare(order)
         return None, self._prepared[order], axes

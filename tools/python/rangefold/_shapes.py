@@ -11,11 +11,9 @@ from numpy.typing import ArrayLike
 from rangefold import _native
 from rangefold._arrays import Array
 from rangefold._axes import Axes, Points, find_coordinates, match_corners, match_normal, match_point
+from rangefold._library import NUMBERED_SHAPES, SHAPES, look_up
 from rangefold._notes import give_notes
 from rangefold._tables import Names, check_row_labels, numbers, table_of
-
-# As the library numbers them.
-SHAPES = ("ball", "cube", "box", "halfspace", "simplex", "polytope", "polygon")
 
 
 class Prepared(NamedTuple):
@@ -34,12 +32,13 @@ NO_POLYGONS = Prepared()
 class Ranges:
     """A batch of ranges of one shape. Queries take one in place of centres and a radius."""
 
-    # The pickles of 1.0 lack these two.
+    # The pickles of 1.0 lack these three.
     _names: Names = ()  # of the columns of a point, or of the lows and then the highs
     _single = False  # one centre, which takes any number of radii
+    _crs = ""  # as the input declared it
 
     def __init__(self, shape: str, rows: Array | None, radii: Array | None = None) -> None:
-        self._shape = SHAPES.index(shape)
+        self._shape = look_up(shape, SHAPES, "shape").number
         self._rows = rows
         self._radii = radii
         self._count = 0 if rows is None else len(rows)
@@ -47,17 +46,22 @@ class Ranges:
     def __len__(self) -> int:
         return self._count
 
+    @property
+    def crs(self) -> str | None:
+        """The coordinate reference system that the input declared, if it did."""
+        return self._crs or None
+
     def _positions(self, axes: Axes) -> tuple[list[int], bytes]:
         """The columns of a row in the order of the axes, and the notes on that order."""
-        shape, names = SHAPES[self._shape], self._names
-        if shape == "box":
+        form, names = NUMBERED_SHAPES[self._shape].form, self._names
+        if form == "corners":
             chosen = match_corners(names[: len(names) // 2], names[len(names) // 2 :], axes)
             return list(chosen.positions), chosen.notes
-        if shape in ("halfspace", "polytope"):
+        if form in ("plane", "planes"):
             chosen = match_normal(names, axes)
             within, width = (*chosen.positions, len(names)), len(names) + 1
         else:
-            chosen = match_point("centres" if shape == "cube" else "vertices", names, axes)
+            chosen = match_point("centres" if form == "centre" else "vertices", names, axes)
             within, width = chosen.positions, len(names)
         starts = range(0, 0 if self._rows is None else self._rows.shape[1], width)
         return [start + position for start in starts for position in within], chosen.notes
@@ -85,7 +89,7 @@ def _named_array(given: Any, what: str) -> Points:
         raise
 
 
-def _batch(given: ArrayLike, what: str, ndim: int) -> tuple[Array, Names, bool]:
+def read_batch(given: ArrayLike, what: str, ndim: int) -> tuple[Array, Names, bool]:
     """The array, a name for each column, and whether it was one range alone, a batch of one."""
     array, names, _ = _named_array(given, what)
     if array.ndim not in (ndim - 1, ndim):
@@ -99,7 +103,7 @@ def _flattened(array: Array) -> Array:
 
 
 def _planes(normals: ArrayLike, offsets: ArrayLike, ndim: int) -> tuple[Array, Names]:
-    (rows, names, _), each = _batch(normals, "normals", ndim), numbers(offsets, "offsets")
+    (rows, names, _), each = read_batch(normals, "normals", ndim), numbers(offsets, "offsets")
     try:
         each = np.broadcast_to(each, rows.shape[:-1])
     except ValueError:
@@ -115,8 +119,8 @@ class Boxes(Ranges):
 
     def __init__(self, lows: ArrayLike, highs: ArrayLike) -> None:
         (low, low_names, _), (high, high_names, _) = (
-            _batch(lows, "lows", 2),
-            _batch(highs, "highs", 2),
+            read_batch(lows, "lows", 2),
+            read_batch(highs, "highs", 2),
         )
         try:
             corners = np.broadcast_arrays(low, high)
@@ -136,7 +140,7 @@ class Cubes(Ranges):
     def __init__(self, centres: ArrayLike | None, radius: ArrayLike) -> None:
         rows = None
         if centres is not None:
-            rows, self._names, self._single = _batch(centres, "centres", 2)
+            rows, self._names, self._single = read_batch(centres, "centres", 2)
         super().__init__("cube", rows, numbers(radius, "radius"))
         check_row_labels(centres, "centres", radius, "radius")
 
@@ -164,5 +168,5 @@ class Simplices(Ranges):
     """Triangles, tetrahedra and so on, with vertices of the shape (m, d + 1, d)."""
 
     def __init__(self, vertices: ArrayLike) -> None:
-        rows, self._names, _ = _batch(vertices, "vertices", 3)
+        rows, self._names, _ = read_batch(vertices, "vertices", 3)
         super().__init__("simplex", _flattened(rows))

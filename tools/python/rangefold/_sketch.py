@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native
-from rangefold._arrays import choice
 from rangefold._axes import (
     Axes,
     check_precision,
@@ -17,14 +16,15 @@ from rangefold._axes import (
     read_axis_values,
     read_rows,
 )
-from rangefold._folds import Fold, Folding, Path, limits_of
+from rangefold._folds import Folding, Path, limits_of
+from rangefold._library import FOLDS, SHAPES, look_up
 from rangefold._notes import give_notes
 from rangefold._saved import Extras
-from rangefold._shapes import SHAPES
 from rangefold._tables import check_row_labels, column_of, table_of
 from rangefold._turns import no_fork
 
-_FOLD_BITS = {"count": 1, "sum": 2, "mean": 2, "min": 4, "max": 8, "any": 16}
+_FOLDS = {name: fold for name, fold in FOLDS.items() if fold.keep}
+_SHAPES = {name: shape for name, shape in SHAPES.items() if shape.form != "outline"}
 
 
 def _axes_of(low: ArrayLike, high: ArrayLike) -> Axes:
@@ -46,12 +46,12 @@ class Sketch(Folding):
 
     def __init__(
         self,
-        shape: Literal["ball", "box", "halfspace", "simplex", "polytope"],
+        shape: str,
         abs_eps: float,
         low: ArrayLike,
         high: ArrayLike,
         *,
-        folds: Fold | Iterable[Fold] = "count",
+        folds: str | Iterable[str] = "count",
         cover_radius: float | None = None,
         table_radius: float | None = None,
         threads: int | None = None,
@@ -59,12 +59,11 @@ class Sketch(Folding):
     ) -> None:
         axes, limits, bits = _axes_of(low, high), limits_of(threads, max_memory), 0
         for fold in [folds] if isinstance(folds, str) else folds:
-            choice(fold, tuple(_FOLD_BITS), "a fold")
-            bits |= _FOLD_BITS[fold]
+            bits |= look_up(fold, _FOLDS, "a fold").keep
         corners = read_axis_values(low, "low", axes), read_axis_values(high, "high", axes)
         made = _native.sketch(
             limits,
-            choice(shape, SHAPES[:-1], "shape"),
+            look_up(shape, _SHAPES, "shape").number,
             abs_eps,
             *corners,
             bits,

@@ -1,0 +1,47 @@
+"""Batches of any shape that the library has, by its name."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from rangefold._axes import Axes, Points, match_row, upright
+from rangefold._library import NUMBERED_SHAPES, SHAPES, look_up
+from rangefold._polygons import Polygons
+from rangefold._shapes import Ranges, read_batch
+from rangefold._tables import check_row_labels, numbers
+
+
+class _Rows(Ranges):
+    """Its names are those of a whole row."""
+
+    def _positions(self, axes: Axes) -> tuple[list[int], bytes]:
+        shape = NUMBERED_SHAPES[self._shape]
+        positions, notes, _ = match_row("rows", self._names, shape.name, axes)
+        names = tuple(self._names[at] for at in positions)
+        if shape.form == "corners" and self._rows is not None and any(names):
+            turned = upright(Points(self._rows[:, positions], names)).names
+            positions = positions if turned == names else tuple(map(self._names.index, turned))
+        return list(positions), notes
+
+
+def ranges(shape: str, rows: Any, radius: ArrayLike | None = None) -> Ranges:
+    """A batch of one of the `SHAPES`, with a row of numbers for each range.
+
+    A row is laid out as for the C library, unless its columns have names. A shape that has a radius
+    needs one, and without rows lies around each point. Polygons are given as for `Polygons`.
+    """
+    info = look_up(shape, SHAPES, "shape")
+    if info.has_radius != (radius is not None):
+        raise TypeError(f"a {shape} {'needs a' if info.has_radius else 'takes no'} radius")
+    radii = None if radius is None else numbers(radius, "radius")
+    if info.form == "outline":
+        polygons = Polygons(rows)
+        polygons._shape, polygons._radii = info.number, radii
+        return polygons
+    if rows is None and info.form == "centre":
+        return _Rows(shape, None, radii)
+    array, names, single = read_batch(rows, "rows", 2)
+    check_row_labels(rows, "rows", radius, "radius")
+    batch = _Rows(shape, array, radii)
+    batch._names, batch._single = names, single
+    return batch

@@ -1,0 +1,44 @@
+"""The shapes and the folds, as the library describes them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+from typing import Any, NamedTuple, TypeVar
+
+from rangefold import _native
+from rangefold._arrays import choice
+
+Row = TypeVar("Row")
+
+
+class ShapeInfo(NamedTuple):
+    name: str
+    number: int
+    form: str  # of a row: "centre", "corners", "plane", "planes", "vertices", "outline" or "free"
+    has_radius: bool
+
+
+class FoldInfo(NamedTuple):
+    name: str
+    needs_weights: bool
+    keep: int  # the bit that a sketch needs for it; 0 if no sketch answers it
+    types: tuple[str, str]  # of the results, for real and for integer weights
+
+
+def _rows(row_at: Callable[[int], tuple[Any, ...] | None]) -> Iterator[tuple[Any, ...]]:
+    for number in count():
+        row = row_at(number)
+        if row is None:
+            return
+        yield row
+
+
+NUMBERED_SHAPES = tuple(ShapeInfo(*row) for row in _rows(_native.shape_at))
+# A shape whose rows are free needs tests in C.
+SHAPES = {shape.name: shape for shape in NUMBERED_SHAPES if shape.form != "free"}
+FOLDS = {row[0]: FoldInfo(*row) for row in _rows(_native.fold_at)}
+
+
+def look_up(name: str, table: Mapping[str, Row], what: str) -> Row:
+    if not isinstance(name, str) or name not in table:
+        choice(name, tuple(table), what)
+    return table[name]
