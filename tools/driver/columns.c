@@ -1,5 +1,6 @@
 #include "driver/columns.h"
 
+#include "io/geometry/columns.h"
 #include "io/numbers.h"
 #include "io/text_fields.h"
 
@@ -18,7 +19,8 @@ table_heading heading_of(const table *input)
                            .count = input->column_count,
                            .columns = input->columns,
                            .point_axes = input->point_axes,
-                           .is_geometry_file = input->is_geometry_file,
+                           .is_geometry_file =
+                               input->is_geometry_file || chosen_geometry(input) != NO_COLUMN,
                            .is_cloud = input->format == &las_format,
                            .is_array = input->format == &npy_format};
 }
@@ -71,12 +73,43 @@ bool parse_columns(const table *input, const char *option, const char *text, col
     return true;
 }
 
+bool choose_geometry(table *input, const char *text, failure *why)
+{
+    column_list listed;
+    /* A list that does not parse is reported where it is used. */
+    return !input->geometry || !parse_columns(input, "", text, &listed, &(failure){0}) ||
+           table_choose_geometry(input, listed, why);
+}
+
+/* Alone, a column of points is read as a file of points is. Among others it stands for its axes. */
+static bool expand_geometry(const table *input, const char *option, column_list *listed,
+                            failure *why)
+{
+    size_t chosen = chosen_geometry(input);
+    column_list given = *listed;
+    if (!is_listed(given, chosen))
+        return true;
+    if (!input->point_axes)
+        return FAIL(why, "%s: %s lists column %zu, whose geometries are not points",
+                    input->file.name, option, chosen + 1);
+    *listed = (column_list){0, pool_allocate(input->memory, given.count,
+                                             input->point_axes * sizeof *given.positions, why)};
+    for (size_t i = 0; listed->positions && given.count > 1 && i < given.count; i++) {
+        if (given.positions[i] != chosen)
+            listed->positions[listed->count++] = given.positions[i];
+        for (size_t left = input->point_axes; given.positions[i] == chosen && left > 0; left--)
+            listed->positions[listed->count++] = input->column_count - left;
+    }
+    return listed->positions != NULL;
+}
+
 bool begin_choice(const table *input, const char *option, const char *text, column_list aside,
                   table_heading *facts, column_list *list, failure *why)
 {
     *facts = heading_of(input);
     facts->aside = aside;
-    if (!parse_columns(input, option, text, &facts->listed, why))
+    if (!parse_columns(input, option, text, &facts->listed, why) ||
+        !expand_geometry(input, option, &facts->listed, why))
         return false;
     size_t room = facts->count + facts->listed.count + (size_t)2 * RF_MAX_DIMENSIONS;
     *list = (column_list){0, pool_allocate(input->memory, room, sizeof *list->positions, why)};

@@ -18,6 +18,10 @@ bool new_column_list(const table *input, column_list *list, failure *why);
 bool parse_columns(const table *input, const char *option, const char *text, column_list *list,
                    failure *why);
 
+/* For a table that has just been opened: a column of geometries in `text` becomes the one that is
+ * read. */
+bool choose_geometry(table *input, const char *text, failure *why);
+
 /* A table's heading with the columns that `text` lists, and an empty list with room for those. */
 bool begin_choice(const table *input, const char *option, const char *text, column_list aside,
                   table_heading *facts, column_list *list, failure *why);

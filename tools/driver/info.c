@@ -3,6 +3,7 @@
 #include "driver/shapes.h"
 #include "driver/verbs.h"
 #include "io/crs.h"
+#include "io/geometry/columns.h"
 #include "io/numbers.h"
 #include "io/saved.h"
 
@@ -88,6 +89,15 @@ static void describe_crs(const table *input)
         printf("crs: %s\n", crs.name);
 }
 
+static void describe_geometry(const table *input, const char *what, size_t position)
+{
+    if (position == NO_COLUMN)
+        return;
+    printf("column of %s: ", what);
+    print_label(input, position);
+    printf("\n");
+}
+
 static bool describe_table(table *input, failure *why)
 {
     table_request request = {.lenient = true, .polygons = input->has_polygons};
@@ -111,6 +121,10 @@ static bool describe_table(table *input, failure *why)
         printf("\n");
     }
     describe_crs(input);
+    if (input->geometry) {
+        describe_geometry(input, "points", input->geometry->points);
+        describe_geometry(input, "polygons", input->geometry->polygons);
+    }
     if (input->has_polygons)
         printf("polygons: %zu rings, %zu vertices\n", data.polygons.ring_ends.count,
                data.polygons.vertices.count);

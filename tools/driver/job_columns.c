@@ -106,11 +106,23 @@ static bool choose_row(job *work, const adviser *advice, failure *why)
                     work->form->contents);
     column_list kept;
     table_heading facts;
-    return parse_columns(contents, "--keep", work->given->keep, &kept, why) &&
-           begin_choice(contents, advice->query_columns, work->given->query_columns, kept, &facts,
-                        list, why) &&
-           choose_range_columns(&facts, work->form->layout, work->form->contents, &work->names,
-                                advice, list, why);
+    if (!parse_columns(contents, "--keep", work->given->keep, &kept, why) ||
+        !begin_choice(contents, advice->query_columns, work->given->query_columns, kept, &facts,
+                      list, why))
+        return false;
+    if (choose_range_columns(&facts, work->form->layout, work->form->contents, &work->names, advice,
+                             list, why))
+        return true;
+    /* A z that is left over would otherwise seem to be the column that the message asks for. */
+    if (work->form->layout == ROW_CENTRE_AND_RADIUS && list->count == work->names.count &&
+        are_own_axes(contents, *list)) {
+        failure_set(why, EXIT_BAD_RUN,
+                    "%s: its points are centres, but the radius is missing; give --radius, or list "
+                    "a centre and its radius in --query-columns",
+                    contents->file.name);
+        mention_columns(&facts, why);
+    }
+    return false;
 }
 
 const char *unit_of_radii(const job *work)

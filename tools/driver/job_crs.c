@@ -71,6 +71,25 @@ static bool check_projected(const job *work, const input_file *declaring, const 
     return true;
 }
 
+/* Columns that stand beside a table's geometries are likely in the system that those declare,
+ * unless they are named as angles. */
+static void note_unread_crs(const job *work, const input_file *declaring, const input_file *other)
+{
+    const char *declared = declaring->contents.crs;
+    if (!declared || crs_of(declaring) || named_family(work, declaring) == AXES_EARTH)
+        return;
+    bool named_angles = named_family(work, other) == AXES_EARTH;
+    const char *theirs = named_angles && !crs_of(other) ? NULL : other->contents.crs;
+    bool angles = named_angles || declared_family(other) == AXES_EARTH || expects_globe(work);
+    if (theirs ? crs_compare(declared, theirs) == CRS_DIFFERENT
+               : angles && family_of_crs(declared) == AXES_PLANE)
+        tell_user("%s declares %s, though not for the columns that are read, and they are compared "
+                  "with %s; reproject them if they are in %s too",
+                  declaring->contents.file.name, crs_summarise(declared).name,
+                  theirs ? crs_summarise(theirs).name : "longitude and latitude",
+                  crs_summarise(declared).name);
+}
+
 bool check_crs(job *work, failure *why)
 {
     const input_file *points = &work->points;
@@ -91,6 +110,8 @@ bool check_crs(job *work, failure *why)
             "%s is in %s, but %s is in %s; the numbers are compared as they are, so reproject "
             "one of them unless the systems agree",
             points->contents.file.name, ours.name, queries->contents.file.name, theirs.name);
+    note_unread_crs(work, points, queries);
+    note_unread_crs(work, queries, points);
     return check_projected(work, points, queries, why) &&
            check_projected(work, queries, points, why);
 }

@@ -53,7 +53,9 @@ static bool select_points(job *work, failure *why)
 bool open_points(job *work, failure *why)
 {
     const settings *given = work->given;
-    if (!open_input(work, &work->points, given->operands[0], false, why))
+    if (!open_input(work, &work->points, given->operands[0], false, why) ||
+        !choose_geometry(&work->points.contents, given->geometry ? given->geometry : given->columns,
+                         why))
         return false;
     const saved_table *saved = saved_of(&work->points.contents);
     const rf_index_info *info = saved ? rf_index_describe(saved->index) : NULL;

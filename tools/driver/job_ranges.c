@@ -1,5 +1,6 @@
 /* Reads a job's queries. */
 #include "driver/job_input.h"
+#include "io/geometry/columns.h"
 
 static bool choose_form(job *work, failure *why)
 {
@@ -37,7 +38,8 @@ bool open_queries(job *work, failure *why)
         return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
     bool ragged = given->shape ? given->shape->alone.shape == RF_SHAPE_POLYTOPE
                                : work->sketch && work->sketch->shape == RF_SHAPE_POLYTOPE;
-    if (path && !open_input(work, &work->queries, path, ragged, why))
+    if (path && !(open_input(work, &work->queries, path, ragged, why) &&
+                  choose_geometry(&work->queries.contents, given->query_columns, why)))
         return false;
     if (saved_of(&work->queries.contents))
         return FAIL(why, "%s: is a saved index, which can stand only as POINTS",
@@ -51,8 +53,13 @@ static bool read_polygons(job *work, failure *why)
     if (!queries->contents.has_polygons)
         return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
                     queries->contents.file.name);
-    if (work->given->query_columns)
-        return FAIL_USAGE(why, "--query-columns does not apply to polygons");
+    const char *text = work->given->query_columns;
+    column_list listed;
+    if (text && !(chosen_geometry(&queries->contents) != NO_COLUMN &&
+                  parse_columns(&queries->contents, "--query-columns", text, &listed, why) &&
+                  listed.count == 1))
+        return FAIL_USAGE(
+            why, "--query-columns does not apply to polygons, except to name their column");
     queries->request.polygons = true;
     if (!read_input(queries, why) ||
         !job_check(work, polygons_prepare(&queries->data.polygons, &work->polygons), why))

@@ -52,6 +52,7 @@ typedef struct settings {
     int64_t k;
     const char *weight, *weights;
     const char *columns, *query_columns, *keep;
+    const char *geometry; /* the column of the points' geometries, if `columns` lists their axes */
     table_options tables; /* its threads, instruction set and placement serve the whole run */
     int index;            /* an rf_kind, or ANY_KIND */
     size_t max_memory;

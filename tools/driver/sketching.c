@@ -28,7 +28,8 @@ static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *me
     const settings *given = f->given;
     table_request *request = &f->points.request;
     const table *contents = &f->points.input.contents;
-    if (!stream_open(&f->points.input, path, &given->tables, memory, why))
+    if (!stream_open(&f->points.input, path, &given->tables, memory, why) ||
+        !choose_geometry(&f->points.input.contents, given->columns, why))
         return false;
     if (saved_of(contents) ||
         (contents->is_geometry_file && !contents->point_axes && !given->columns))

@@ -5,6 +5,7 @@
 #include "io/geometry/wkt.h"
 #include "io/text_fields.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 /* The digits of a point, which is the shortest geometry that is not empty. */
@@ -33,6 +34,21 @@ bool is_whole_geometry(span text)
     geometry_sink sink = {0};
     return parse_geometry_cell(text, &sink) ||
            (type == GEOMETRY_NULL && geometry_types[sink.found.type].family == FAMILY_POLYGONS);
+}
+
+bool may_hold_geometry(span text)
+{
+    if (memchr(text.begin, '(', span_length(text)))
+        return true;
+    while (span_length(text) >= SHORTEST_HEX) {
+        size_t start = SHORTEST_HEX;
+        while (start > 0 && isxdigit((unsigned char)text.begin[start - 1]))
+            start--;
+        if (start == 0)
+            return true;
+        text.begin += start;
+    }
+    return false;
 }
 
 bool ends_with_srid(span text)

@@ -11,6 +11,9 @@ bool starts_with_geometry(span text);
 /* Whether it also ends as one. */
 bool is_whole_geometry(span text);
 
+/* False if the text surely has no geometry with a vertex. Much faster than splitting it. */
+bool may_hold_geometry(span text);
+
 /* Whether it ends like SRID=4326, so that a semicolon after it belongs to a geometry. */
 bool ends_with_srid(span text);
 

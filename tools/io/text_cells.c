@@ -3,6 +3,7 @@
 #include "io/numbers.h"
 #include "io/text_fields.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -104,6 +105,38 @@ cell_kind classify_cell(span cell)
     if (point)
         return CELL_POINT;
     return is_missing(cell) ? CELL_MISSING : CELL_WORD;
+}
+
+/* ASCII's signs and marks, and in UTF-8 the blocks of dashes, currencies and other symbols. */
+static size_t symbol_length(span text)
+{
+    unsigned char first = (unsigned char)*text.begin;
+    size_t length = first == 0xc2 ? 2 : first == 0xe2 || first == 0xef ? 3 : 0;
+    if (first < 0x80)
+        return !isalnum(first);
+    return length <= span_length(text) ? length : 0;
+}
+
+static bool starts_with_digit(span text)
+{
+    const unsigned char *at = (const unsigned char *)text.begin;
+    bool full_width = span_length(text) > 2 && span_starts_with(text, "\xef\xbc");
+    bool arabic = span_length(text) > 1 && at[0] == 0xd9;
+    return count_digits(text) > 0 || (full_width && at[2] >= 0x90 && at[2] <= 0x99) ||
+           (arabic && at[1] >= 0xa0 && at[1] <= 0xa9);
+}
+
+bool resembles_number(span cell)
+{
+    cell = trimmed(cell);
+    if (memchr(cell.begin, '_', span_length(cell)))
+        return false;
+    /* N1 and E2 are as likely names. */
+    if (span_length(cell) > 2 && *cell.begin && strchr("NSEW", *cell.begin))
+        cell.begin++;
+    while (cell.begin < cell.end && !starts_with_digit(cell) && symbol_length(cell) > 0)
+        cell.begin += symbol_length(cell);
+    return starts_with_digit(cell);
 }
 
 static const char *objection(cell_kind kind, decimal_mark mark)

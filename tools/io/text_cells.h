@@ -39,6 +39,10 @@ static inline bool is_number(cell_kind kind)
     return kind >= CELL_INTEGER;
 }
 
+/* For a word: whether it is likely a number in a spelling that is not read, such as one with a
+ * dash for its sign, a unit, a compass point or Fortran's exponent. */
+bool resembles_number(span cell);
+
 /* Says why cell_number refused the cell. */
 void explain_cell(span cell, decimal_mark mark, char *cause, size_t size);
 

@@ -132,6 +132,25 @@ static void check_titles(search *s)
     }
 }
 
+void check_numeric_names(text_layout *layout, const sample *head, record names)
+{
+    const row_form *form = &layout->form;
+    size_t words = 0;
+    size_t alike = 0;
+    record cells = names;
+    for (size_t j = 0; j < names.filled && j < form->columns; j++) {
+        span cell = take_cell(&cells).text;
+        bool counts = form->info[j].numeric && classify_cell(cell) == CELL_WORD;
+        words += counts;
+        alike += counts && resembles_number(cell);
+    }
+    if (alike > 0 && 2 * alike >= words && !names_axes(form, names, 0))
+        (void)snprintf(layout->remark, sizeof layout->remark,
+                       "line %zu is taken as the header, though its cells resemble numbers; if it "
+                       "is data, write them as plain numbers, and else give --header yes",
+                       1 + count_line_ends((span){head->text.at, names.text.at}));
+}
+
 /* ---- A header in a comment ---- */
 
 static bool reads_as_prose(record line)
@@ -323,8 +342,10 @@ static bool find_names(search *s, const table *input, failure *why)
         return true;
     }
     s->names = detected;
-    if (s->names)
+    if (s->names) {
         check_titles(s);
+        check_numeric_names(s->layout, s->head, *s->names);
+    }
     if (s->names || find_uneven_header(s) || find_commented_header(s))
         return true;
     return s->first > 0 || s->form->columns < 2 ||

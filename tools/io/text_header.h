@@ -12,4 +12,7 @@ bool read_header(table *input, text_layout *layout, const sample *head, failure 
 /* Gives `count` columns, from the `first` on, the names in a record. */
 bool read_names(table *input, record names, size_t first, size_t count, failure *why);
 
+/* Gives the layout a remark if the names above the numeric columns mostly resemble numbers. */
+void check_numeric_names(text_layout *layout, const sample *head, record names);
+
 #endif

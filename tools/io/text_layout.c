@@ -70,6 +70,8 @@ static bool lay_out_ragged(table *input, text_layout *layout, const sample *head
     record row = head->records[named && head->count > 1];
     for (size_t j = 0; j < row.filled && j < input->column_count; j++)
         input->columns[j].numeric = classify_cell(take_cell(&row).text) != CELL_WORD;
+    if (named && choice == HEADER_DETECT)
+        check_numeric_names(layout, head, first);
     return true;
 }
 
@@ -77,6 +79,8 @@ bool detect_layout(table *input, text_layout *layout, failure *why)
 {
     sample head;
     take_sample(&head, input->text, &input->options);
+    if (!find_late_geometry(&head, input->memory, why))
+        return false;
     layout->body = head.text;
     layout->form = head.form;
     size_t width = input->options.ragged && head.count ? ragged_width(&head) : 0;

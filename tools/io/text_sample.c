@@ -76,6 +76,48 @@ static size_t find_geometry(const sample *head)
     return NO_COLUMN;
 }
 
+/* Counts the values of each column in the sample. One may be its name. */
+static size_t count_null_columns(const sample *head, size_t *values)
+{
+    size_t nulls = head->form.columns;
+    for (size_t i = 0; i < head->count && nulls > 0; i++) {
+        record row = head->records[i];
+        for (size_t j = 0; fits(row, head->form.columns) && j < row.filled; j++)
+            nulls -= !is_null_geometry(take_cell(&row).text) && ++values[j] == 2;
+    }
+    return nulls;
+}
+
+bool find_late_geometry(sample *head, pool *memory, failure *why)
+{
+    row_form *form = &head->form;
+    if (form->geometry_column != NO_COLUMN || head->count < SAMPLE_RECORDS)
+        return true;
+    size_t *values = pool_allocate(memory, form->columns, sizeof *values, why);
+    if (!values)
+        return false;
+    size_t nulls = count_null_columns(head, values);
+    scanner text = head->text;
+    text.at = head->records[head->count - 1].end;
+    span window = {text.at,
+                   text.end - text.at > NULL_SEARCH_BYTES ? text.at + NULL_SEARCH_BYTES : text.end};
+    bool sought = nulls > 0 && may_hold_geometry(window);
+    for (record row; sought && text.at < window.end && next_row(form, &text, &row);) {
+        for (size_t j = 0; j < row.filled && j < form->columns; j++) {
+            span cell = take_cell(&row).text;
+            if (values[j] >= 2 || is_null_geometry(cell))
+                continue;
+            values[j] = 2;
+            nulls--;
+            if (form->geometry_column == NO_COLUMN && is_whole_geometry(cell))
+                form->geometry_column = j;
+        }
+        sought = nulls > 0 && form->geometry_column == NO_COLUMN;
+    }
+    pool_free(memory, values);
+    return true;
+}
+
 /* Stray quotes are told by the number of `columns`, which is 0 if it is not known. */
 static void sample_rows(sample *head, scanner text, quoting quotes, size_t columns)
 {

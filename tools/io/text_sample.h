@@ -4,7 +4,8 @@
 
 #include "io/text_records.h"
 
-enum { SAMPLE_RECORDS = 200 };
+/* A column that starts with nulls is followed for as far as the first piece of a stream goes. */
+enum { SAMPLE_RECORDS = 200, NULL_SEARCH_BYTES = 4 << 20 };
 
 typedef struct sample {
     scanner text;
@@ -16,6 +17,10 @@ typedef struct sample {
 
 /* Splits the text as the options say, and detects what they leave open. */
 void take_sample(sample *head, span text, const table_options *options);
+
+/* Sets the sample's column of geometries, if it has none and one starts with more nulls than were
+ * sampled. */
+bool find_late_geometry(sample *head, pool *memory, failure *why);
 
 /* In the records that fit the table. */
 size_t sampled_numeric_bytes(const sample *head);

@@ -14,6 +14,7 @@ static settings settings_for(const team *t, size_t file, table_share share)
     own.radii.has_unit = own.abs_eps.has_unit = false;
     own.lonlat = t->brief.space.sphere_radius > 0;
     own.eps = own.index == RF_KIND_TRADEOFF ? own.eps : NAN;
+    own.geometry = t->given.columns;
     own.columns = t->brief.columns;
     own.tables.share = share;
     return own;

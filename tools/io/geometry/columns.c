@@ -68,7 +68,8 @@ static void tell_what_is_left_out(const table *input)
         found->told_of_z = true;
     }
     if (found->more_points != NO_COLUMN && !found->told_of_more) {
-        tell_user("%s: columns %zu and %zu both hold points, and those of column %zu are read",
+        tell_user("%s: columns %zu and %zu both hold points, and those of column %zu are read; "
+                  "--columns, or for queries --query-columns, chooses another",
                   input->file.name, found->points + 1, found->more_points + 1, found->points + 1);
         found->told_of_more = true;
     }
@@ -92,9 +93,15 @@ static bool read_points(reading *job, failure *why)
 /* In a table, a row without a polygon may as well be a line of units or totals. */
 static bool read_polygons(reading *job, polygon_set *set, failure *why)
 {
-    geometry_rows rows = next_rows(job, job->input->geometry->polygons);
+    const geometry_columns *found = job->input->geometry;
+    geometry_rows rows = next_rows(job, found->polygons);
     if (!read_polygon_rows(job->input, rows, set, why))
         return false;
+    if (found->more_polygons != NO_COLUMN)
+        tell_user("%s: columns %zu and %zu both hold polygons, and those of column %zu are read; "
+                  "--query-columns chooses another",
+                  job->input->file.name, found->polygons + 1, found->more_polygons + 1,
+                  found->polygons + 1);
     size_t nulls = 0;
     size_t first = 0;
     for (size_t row = 0; rows.position != NO_COLUMN && row < rows.count; row++)

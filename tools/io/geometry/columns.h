@@ -10,14 +10,25 @@ enum { SRID_TEXT = 24 };
 /* It lasts as long as the table, so what a stream's piece learns is kept in it. */
 typedef struct geometry_columns {
     size_t points, polygons; /* the columns of a text table that hold them, or NO_COLUMN */
-    size_t more_points;      /* another column of points, or NO_COLUMN */
-    bool saw_z;              /* a point that was read has one */
+    size_t more_points, more_polygons; /* another column of each, or NO_COLUMN */
+    size_t chosen;                     /* the column that the user listed, or NO_COLUMN */
+    const struct survey *surveys;      /* of a text table's own columns */
+    bool saw_z;                        /* a point that was read has one */
     bool told_of_z, told_of_more;
     char srid[SRID_TEXT]; /* the table's `crs`, if that comes from an SRID */
 } geometry_columns;
 
 /* For a table that its format has opened: sets has_polygons, point_axes and the points' columns. */
 bool open_geometries(table *input, failure *why);
+
+/* If one of the listed columns of a text table holds geometries, the first such becomes the table's
+ * only one. That may change its CRS and the points' columns. */
+bool table_choose_geometry(table *input, column_list listed, failure *why);
+
+static inline size_t chosen_geometry(const table *input)
+{
+    return input->geometry ? input->geometry->chosen : NO_COLUMN;
+}
 
 /* Reads what is asked of the format's own columns with `read_own`, and adds the geometries. */
 typedef bool own_reader(table *input, const table_request *request, table_data *data, failure *why);

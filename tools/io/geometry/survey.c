@@ -2,6 +2,7 @@
 #include "io/geometry/columns.h"
 #include "io/geometry_cells.h"
 #include "io/text_layout.h"
+#include "io/text_sample.h"
 
 #include <stdio.h>
 #include <strings.h>
@@ -117,14 +118,38 @@ static void survey_cell(survey *seen, span cell, bool is_known)
     add_to_survey(seen, &sink.found);
 }
 
+/* Past the first rows, it goes on only for the columns that have had nothing but nulls. */
 static void survey_records(const table *input, survey *columns)
 {
     const text_layout *layout = input->state;
     scanner text = layout->body;
     record row;
-    for (size_t seen = 0; seen < SURVEY_ROWS && next_row(&layout->form, &text, &row); seen++)
-        for (size_t i = 0; i < row.fields && i < input->column_count; i++)
-            survey_cell(&columns[i], take_cell(&row).text, i == input->geometry_column);
+    bool undecided = true;
+    for (size_t seen = 0; (seen < SURVEY_ROWS || undecided) && next_row(&layout->form, &text, &row);
+         seen++) {
+        bool is_near = row.text.at - layout->body.at < NULL_SEARCH_BYTES;
+        undecided = false;
+        for (size_t i = 0; i < row.fields && i < input->column_count; i++) {
+            span cell = take_cell(&row).text;
+            bool is_known = i == input->geometry_column;
+            if (seen < SURVEY_ROWS || family_of(&columns[i]) == FAMILY_NONE)
+                survey_cell(&columns[i], cell, is_known);
+            undecided |= (is_near || is_known) && !columns[i].is_text &&
+                         family_of(&columns[i]) == FAMILY_NONE;
+        }
+    }
+}
+
+static bool take_columns(table *input, failure *why)
+{
+    const geometry_columns *found = input->geometry;
+    input->has_polygons = found->polygons != NO_COLUMN;
+    if (input->has_polygons)
+        declare_srid(input, found->surveys[found->polygons].srid);
+    if (found->points == NO_COLUMN)
+        return true;
+    declare_srid(input, found->surveys[found->points].srid);
+    return add_point_columns(input, found->surveys[found->points].has_z, why);
 }
 
 static bool survey_text(table *input, failure *why)
@@ -133,6 +158,7 @@ static bool survey_text(table *input, failure *why)
     survey *columns = pool_allocate(input->memory, input->column_count, sizeof *columns, why);
     if (!columns)
         return false;
+    found->surveys = columns;
     survey_records(input, columns);
     size_t numeric = 0;
     for (size_t i = 0; i < input->column_count; i++) {
@@ -143,8 +169,10 @@ static bool survey_text(table *input, failure *why)
     bool has_other_use = numeric >= 2;
     for (size_t i = input->column_count; i-- > 0;) {
         geometry_family family = family_of(&columns[i]);
-        if (family == FAMILY_POLYGONS)
+        if (family == FAMILY_POLYGONS) {
+            found->more_polygons = found->polygons;
             found->polygons = i;
+        }
         if (family == FAMILY_POINTS && !(columns[i].has_more && has_other_use)) {
             found->more_points = found->points;
             found->points = i;
@@ -152,13 +180,32 @@ static bool survey_text(table *input, failure *why)
     }
     if (found->polygons == NO_COLUMN && found->points == NO_COLUMN && !has_other_use)
         found->polygons = input->geometry_column;
-    input->has_polygons = found->polygons != NO_COLUMN;
-    if (input->has_polygons)
-        declare_srid(input, columns[found->polygons].srid);
-    if (found->points == NO_COLUMN)
-        return true;
-    declare_srid(input, columns[found->points].srid);
-    return add_point_columns(input, columns[found->points].has_z, why);
+    return take_columns(input, why);
+}
+
+static const geometry_columns no_columns = {NO_COLUMN, NO_COLUMN, NO_COLUMN, NO_COLUMN,
+                                            .chosen = NO_COLUMN};
+
+bool table_choose_geometry(table *input, column_list listed, failure *why)
+{
+    geometry_columns *found = input->geometry;
+    size_t own = input->column_count - input->point_axes;
+    for (size_t i = 0; found && found->surveys && i < listed.count; i++) {
+        size_t position = listed.positions[i];
+        geometry_family family =
+            position < own ? family_of(&found->surveys[position]) : FAMILY_NONE;
+        if (family == FAMILY_NONE)
+            continue;
+        const survey *surveys = found->surveys;
+        *found = no_columns;
+        found->surveys = surveys;
+        found->chosen = *(family == FAMILY_POINTS ? &found->points : &found->polygons) = position;
+        input->column_count = own;
+        input->point_axes = 0;
+        input->crs = NULL;
+        return take_columns(input, why);
+    }
+    return true;
 }
 
 bool open_geometries(table *input, failure *why)
@@ -168,7 +215,6 @@ bool open_geometries(table *input, failure *why)
     input->geometry = pool_allocate(input->memory, 1, sizeof *input->geometry, why);
     if (!input->geometry)
         return false;
-    *input->geometry =
-        (geometry_columns){.points = NO_COLUMN, .polygons = NO_COLUMN, .more_points = NO_COLUMN};
+    *input->geometry = no_columns;
     return input->format->geometries ? survey_file(input, why) : survey_text(input, why);
 }
