@@ -3,8 +3,9 @@
 #include "allocate.h"
 #include "comparison.h"
 
-#include "driver/columns.h"
-#include "driver/selection.h"
+#include "driver/job/read/selection.h"
+#include "driver/options/columns.h"
+#include "io/input/open.h"
 
 static point_set read_file(const char *path, int threads)
 {

@@ -4,7 +4,7 @@
 #include "allocate.h"
 #include "comparison.h"
 
-#include "io/table.h"
+#include "io/input/open.h"
 
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>

@@ -2,7 +2,7 @@
  * built before the clock starts, and that time is shown beside them. */
 #include "allocate.h"
 #include "comparison.h"
-#include "driver/progress.h"
+#include "driver/job/progress.h"
 
 #include <math.h>
 

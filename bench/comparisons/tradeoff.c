@@ -1,7 +1,7 @@
 /* The tradeoff index against the BBD-tree at the same eps, for a series of gammas. */
 #include "allocate.h"
 #include "comparison.h"
-#include "driver/progress.h"
+#include "driver/job/progress.h"
 
 #include <math.h>
 

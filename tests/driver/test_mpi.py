@@ -120,3 +120,10 @@ def test_a_failure_on_one_rank_ends_the_job_with_one_message(table, job, status,
     assert message.count("rangefold-mpi:") == 1
     assert words in message
     assert Path("out.csv").read_text() == "before"
+
+
+def test_every_rank_reads_the_chosen_column_of_points():
+    for name in ["a.csv", "b.csv"]:
+        write(name, "home,work\nPOINT(9 9),POINT(1 1)\n")
+    write("q.csv", "x,y\n1,1\n")
+    assert mpi(2, "count a.csv b.csv q.csv -r 1 --columns work").stdout == b"count\n2\n"

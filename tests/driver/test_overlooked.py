@@ -99,3 +99,11 @@ def test_geometries_below_many_nulls(nulls, point):
 def test_centres_without_a_radius(centre):
     write("q.wkt", centre)
     assert "the radius is missing" in refusal("count p.csv q.wkt")
+
+
+@pytest.mark.parametrize("box", ["0,0,2,2", "0,2,2,0"])
+def test_the_numbers_tell_whether_the_top_of_a_box_is_low(box):
+    write("b.csv", f"left,top,right,bottom\n{box}\n")
+    assert rows("count p.csv b.csv --shape box")[1] == ["1"]
+    write("q.csv", "xmin,ymin,xmax,ymax\n1,1,1,1\n1,3,1,3\n")
+    assert rows("count b.csv q.csv --boxes")[1:] == [["1"], ["0"]]

@@ -2,7 +2,9 @@
 #ifndef RF_TESTS_FUZZ_H
 #define RF_TESTS_FUZZ_H
 
-#include "io/table.h"
+#include "io/input/file.h"
+#include "io/input/formats.h"
+#include "io/input/open.h"
 
 #include <stdlib.h>
 

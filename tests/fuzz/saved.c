@@ -3,7 +3,7 @@
 #include "fuzz.h"
 
 #include "checksum.h"
-#include "io/saved.h"
+#include "io/binary/saved.h"
 
 enum { QUERIES = 6, MOST_POINTS = 4096 };
 

@@ -1,9 +1,9 @@
 /* Reads any bytes in small pieces. Binary records must come out as they do when read whole. */
 #include "fuzz.h"
 
-#include "driver/selection.h"
-#include "io/records.h"
-#include "io/stream.h"
+#include "driver/job/read/selection.h"
+#include "io/binary/records.h"
+#include "io/input/stream.h"
 
 #include <stdio.h>
 #include <sys/mman.h>

@@ -1,8 +1,8 @@
 /* Opens and reads any bytes that are taken for the table format FORMAT, as they are or gzipped. */
 #include "fuzz.h"
 
-#include "driver/selection.h"
-#include "io/gzip.h"
+#include "driver/job/read/selection.h"
+#include "io/input/gzip.h"
 
 static void touch(const table *input, const table_request *request, const table_data *data)
 {

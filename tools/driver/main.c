@@ -1,4 +1,5 @@
-#include "driver/verbs.h"
+#include "driver/program.h"
+#include "driver/verbs/folds.h"
 
 #ifdef RANGEFOLD_JEMALLOC
 #include <jemalloc/jemalloc.h>
@@ -7,10 +8,22 @@
 __attribute__((used)) static void *(*const needs_jemalloc)(size_t, int) = mallocx;
 #endif
 
-static const verb *const verbs[] = {&count_verb,    &sum_verb,   &mean_verb,   &min_verb,
-                                    &max_verb,      &any_verb,   &list_verb,   &nearest_verb,
-                                    &kth_verb,      &build_verb, &sketch_verb, &merge_verb,
-                                    &generate_verb, &info_verb,  NULL};
+/* These follow the verbs of the folds. */
+static const verb *const verbs[] = {&list_verb,   &nearest_verb, &kth_verb,      &build_verb,
+                                    &sketch_verb, &merge_verb,   &generate_verb, &info_verb};
+
+static bool verb_at(size_t number, verb *found)
+{
+    for (size_t i = 0; rf_fold_at(i); i++)
+        if (number-- == 0) {
+            *found = fold_verb(rf_fold_at(i));
+            return true;
+        }
+    if (number >= sizeof verbs / sizeof verbs[0])
+        return false;
+    *found = *verbs[number];
+    return true;
+}
 
 static const program rangefold = {
     .name = "rangefold",
@@ -18,7 +31,7 @@ static const program rangefold = {
     .examples = "  rangefold generate clustered -n 1000000 -o points.npy\n"
                 "  rangefold count points.npy --radius 0.01 -o neighbours.npy\n"
                 "  rangefold sum homes.csv sites.csv --radius 200 --weight value --keep name\n",
-    .verbs = verbs,
+    .verb_at = verb_at,
 };
 
 int main(int argc, char **argv)

@@ -1,13 +1,13 @@
-#include "driver/verbs.h"
+#include "driver/program.h"
 
 #include "io/output.h"
 
 static void print_program_help(const program *self)
 {
     printf("%s\n\nUsage:\n", self->purpose);
-    for (const verb *const *each = self->verbs; *each; each++)
-        printf("  %s %-8s %-19s %s\n", self->name, (*each)->name, (*each)->operands,
-               (*each)->summary);
+    verb each;
+    for (size_t i = 0; self->verb_at(i, &each); i++)
+        printf("  %s %-8s %-19s %s\n", self->name, each.name, each.operands, each.summary);
     printf(
         "\nExamples:\n%s\n`%s VERB --help` lists a verb's options. --version shows the version.\n"
         "Exit status: 0; 1 for bad data or a failed run; 2 for a bad command line.\n",
@@ -16,16 +16,26 @@ static void print_program_help(const program *self)
 
 static void print_verb_help(const program *self, const verb *action)
 {
-    printf("Usage: %s %s %s [options]\n\n%s", self->name, action->name, action->operands,
-           action->details);
+    printf("Usage: %s %s %s [options]\n\n", self->name, action->name, action->operands);
+    if (action->details)
+        printf("%s", action->details);
+    else
+        printf("Writes %s.\n", action->summary);
+    if (action->explain) {
+        printf("\n");
+        action->explain();
+    }
+    if (action->examples)
+        printf("\nExamples:\n%s", action->examples);
     print_options(stdout, action->option_groups);
 }
 
-static const verb *find_verb(const program *self, const char *name)
+/* Returns `found`, or NULL. */
+static const verb *find_verb(const program *self, const char *name, verb *found)
 {
-    for (const verb *const *each = self->verbs; *each; each++)
-        if (strcmp(name, (*each)->name) == 0)
-            return *each;
+    for (size_t i = 0; self->verb_at(i, found); i++)
+        if (strcmp(name, found->name) == 0)
+            return found;
     return NULL;
 }
 
@@ -52,12 +62,13 @@ static bool run_verb(const program *self, const verb *action, int count, char **
 static bool run_without_verb(const program *self, int argc, char **argv, failure *why)
 {
     const char *word = argc > 1 ? argv[1] : "";
+    verb each;
     if (strcmp(word, "--version") == 0) {
         printf("%s %s\n", self->name, rf_version());
         return true;
     }
     if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
-        const verb *topic = argc > 2 ? find_verb(self, argv[2]) : NULL;
+        const verb *topic = argc > 2 ? find_verb(self, argv[2], &each) : NULL;
         if (topic)
             print_verb_help(self, topic);
         else
@@ -68,8 +79,8 @@ static bool run_without_verb(const program *self, int argc, char **argv, failure
         failure_set(why, EXIT_BAD_USAGE, "\"%s\" is not a verb; start with one of", word);
     else
         failure_set(why, EXIT_BAD_USAGE, "start with a verb, one of");
-    for (const verb *const *each = self->verbs; *each; each++)
-        failure_append(why, "%s %s", each == self->verbs ? "" : ",", (*each)->name);
+    for (size_t i = 0; self->verb_at(i, &each); i++)
+        failure_append(why, "%s %s", i == 0 ? "" : ",", each.name);
     return false;
 }
 
@@ -83,7 +94,8 @@ int program_run(const program *self, int argc, char **argv)
     output_prepare();
     pool memory = {0};
     failure why = {0};
-    const verb *action = argc > 1 ? find_verb(self, argv[1]) : NULL;
+    verb named;
+    const verb *action = argc > 1 ? find_verb(self, argv[1], &named) : NULL;
     bool done = action ? run_verb(self, action, argc - 2, argv + 2, &memory, &why)
                        : run_without_verb(self, argc, argv, &why);
     pool_release(&memory);

@@ -18,7 +18,7 @@ struct mapping {
     char *bytes;
     size_t size;
     struct stat status;
-    bool settled;
+    bool unchecked;
     char first[SAMPLE_BYTES], last[SAMPLE_BYTES];
     char path[]; /* empty for standard input */
 };
@@ -53,7 +53,8 @@ static bool is_rewritten(const mapping *file, const struct stat *now)
 static void check(const mapping *file)
 {
     struct stat now;
-    if (file->settled || (*file->path ? stat(file->path, &now) : fstat(STDIN_FILENO, &now)) != 0 ||
+    if (file->unchecked ||
+        (*file->path ? stat(file->path, &now) : fstat(STDIN_FILENO, &now)) != 0 ||
         now.st_dev != file->status.st_dev || now.st_ino != file->status.st_ino)
         return;
     if (now.st_size < file->status.st_size)
@@ -70,10 +71,10 @@ void mappings_check(void)
     errno = number;
 }
 
-void mappings_settle(void)
+void mappings_stop_checking(void)
 {
     for (mapping *file = mappings; file; file = file->next)
-        file->settled = true;
+        file->unchecked = true;
 }
 
 /* A saved index that changes after its check can send a query to any address. */

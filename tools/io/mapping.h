@@ -22,6 +22,6 @@ void mapping_close(mapping *file);
 void mappings_check(void);
 
 /* The results are complete, so later changes to the files that are mapped now do not matter. */
-void mappings_settle(void);
+void mappings_stop_checking(void);
 
 #endif

@@ -142,7 +142,7 @@ bool output_commit(output *file, failure *why)
     if (file->durable && !rf_sync(file->descriptor))
         return output_failed(file->name, why);
     mappings_check();
-    mappings_settle();
+    mappings_stop_checking();
     return put_in_place(file) || output_failed(file->name, why);
 }
 

@@ -2,7 +2,7 @@
 #ifndef RANGEFOLD_POLYGONS_H
 #define RANGEFOLD_POLYGONS_H
 
-#include "io/geometry/sink.h"
+#include "io/pool.h"
 
 #include <rangefold.h>
 
@@ -21,13 +21,6 @@ typedef struct polygon_set {
     polygon_level ring_ends, part_ends, row_ends;
     pool *memory; /* that they are in */
 } polygon_set;
-
-/* Makes an empty sink with room for that many vertices. */
-bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, failure *why);
-
-/* Takes over the arrays of such a sink, and `row_offsets`, which counts its vertices. */
-bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *row_offsets,
-                        size_t rows, pool *memory, failure *why);
 
 /* The prepared polygons count against the pool's limit, so free them before it is released. */
 rf_status polygons_prepare(const polygon_set *set, rf_polygons **prepared);

@@ -1,4 +1,4 @@
-/* The bytes of an input file: mapped if it is a regular file, else read to its end. */
+/* Runs of bytes, and those of an input file. */
 #ifndef RANGEFOLD_SOURCE_H
 #define RANGEFOLD_SOURCE_H
 
@@ -6,7 +6,6 @@
 #include "io/pool.h"
 
 #include <string.h>
-#include <sys/types.h>
 
 typedef struct span {
     const char *begin;
@@ -34,13 +33,5 @@ typedef struct source {
     span bytes;
     struct mapping *mapping;
 } source;
-
-/* "-" is standard input. */
-bool source_open(source *file, const char *path, pool *memory, failure *why);
-/* A zeroed source, and one that failed to open, may be closed too. */
-void source_close(source *file);
-
-/* As read(), but it goes on after a signal, and waits if the descriptor is non-blocking. */
-ssize_t source_read(int descriptor, void *buffer, size_t size);
 
 #endif

@@ -5,7 +5,7 @@
 #define RANGEFOLD_TABLE_H
 
 #include "io/column.h"
-#include "io/geometry/rows.h"
+#include "io/polygons.h"
 
 #include <rangefold.h>
 
@@ -95,7 +95,7 @@ typedef struct table {
     size_t rows_before, lines_before;
 } table;
 
-/* A format is one of these and a row in table.c. */
+/* A format is one of these and a row in input/formats.c. */
 typedef struct table_format {
     bool (*recognises)(span content); /* the bytes; for a text format, the text */
     /* Sets the columns, the description and the state. */
@@ -106,19 +106,11 @@ typedef struct table_format {
     size_t (*line_of)(const table *input, size_t row);
     void (*close)(table *input); /* may be NULL */
     /* Of a format in which each row has a geometry beside its columns; else NULL. */
-    geometry_rows (*geometries)(const table *input);
+    struct geometry_rows (*geometries)(const table *input);
+    bool is_cloud;  /* it defines its first three columns as x, y and z */
+    bool is_array;  /* a matrix, in which many columns without names are no surprise */
+    bool is_lonlat; /* by its standard, unless a file declares otherwise */
 } table_format;
-
-extern const table_format npy_format, las_format, ply_format, saved_format;
-extern const table_format geojson_format, wkt_format, text_format;
-
-/* The format is told from the content. Close the table even if this fails. */
-bool table_open(table *input, const char *path, const table_options *options, pool *memory,
-                failure *why);
-/* The second half of that, for a table that has its options, its pool and its bytes. */
-bool table_recognise(table *input, failure *why);
-bool table_read(table *input, const table_request *request, table_data *data, failure *why);
-void table_close(table *input);
 
 /* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);

@@ -10,9 +10,10 @@ _rangefold() {
         words=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -nE 's/^  (    |-., )(--[a-z-]+).*/\2/p')
     elif [ "$before" = generate ]; then
         words="uniform clustered laplacian"
-    elif [[ $before =~ ^--(shape|for|side|scale|delimiter|decimal|header|index|isa|numa)$ ]]; then
-        # The message for a wrong choice lists the right ones.
-        words=$("$1" "${COMP_WORDS[1]}" "$before" '?' 2>&1 | sed -n 's/.*; expected //p' | sed 's/ or / /g')
+    elif [[ $before == --* ]]; then
+        # The message for a wrong choice lists the right ones, and --help keeps the verb from running.
+        words=$("$1" "${COMP_WORDS[1]}" "$before" '?' --help 2>&1 >/dev/null |
+            sed -nE 's/.*; expected ([a-z0-9-]+( or [a-z0-9-]+)+)$/\1/p' | sed 's/ or / /g')
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
 }

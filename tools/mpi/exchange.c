@@ -1,5 +1,5 @@
 /* The root cuts the queries into chunks. In each round it sends every rank those of a chunk that
- * may touch its next unit, and reduces what comes back, in the order of the ranks. */
+ * may touch its next unit, and merges what comes back, in the order of the ranks. */
 #include "ranks.h"
 
 #include <sys/resource.h>
@@ -10,8 +10,7 @@ enum { ROUND_NUMBERS = 1 << 22, RESULT_ARRAYS = 4 };
 typedef struct exchange {
     team *team;
     job *work;
-    folded *out;
-    const fold *kind;
+    const rf_results *out;
     size_t radii;
     size_t first, count; /* of the chunk, on the root */
     pool chunk, round;
@@ -27,6 +26,7 @@ typedef struct parcels {
     uint32_t *queries; /* the chunk's, `count` places for each rank */
     double *numbers;
     int64_t *results;
+    size_t *places; /* among all results, of those that one rank sends back */
 } parcels;
 
 static bool cut_chunk(exchange *e, failure *why)
@@ -35,23 +35,46 @@ static bool cut_chunk(exchange *e, failure *why)
     e->first += e->count;
     size_t numbers = 0;
     size_t room = ROUND_NUMBERS / (size_t)e->team->size;
-    for (e->count = 0; e->first + e->count < e->work->query_count &&
+    for (e->count = 0; e->first + e->count < e->work->queries.count &&
                        numbers + e->count * e->radii * RESULT_ARRAYS < room;
          e->count++)
-        numbers += pack_query(e->work, e->first + e->count, NULL);
+        numbers += pack_query(job_inputs_of(e->work), e->first + e->count, NULL);
     if (numbers > (size_t)INT32_MAX / (size_t)e->team->size)
         return FAIL(why, "query %zu is too large to send", e->first + e->count);
     e->packed = pool_allocate(&e->chunk, numbers, sizeof *e->packed, why);
     e->starts = pool_allocate(&e->chunk, e->count + 1, sizeof *e->starts, why);
     for (size_t i = 0; e->packed && e->starts && i < e->count; i++)
-        e->starts[i + 1] =
-            e->starts[i] + pack_query(e->work, e->first + i, e->packed + e->starts[i]);
+        e->starts[i + 1] = e->starts[i] + pack_query(job_inputs_of(e->work), e->first + i,
+                                                     e->packed + e->starts[i]);
     return e->packed && e->starts;
 }
 
 static const unit_outline *outline_of(const team *t, size_t rank, size_t round)
 {
     return &t->outlines[rank * t->rounds + round];
+}
+
+/* For each query of the chunk, and in it for each rank: whether it may hold a point of that rank's
+ * unit. Slack may always leave out what the exact range does. */
+static const bool *find_meetings(exchange *e, size_t round, failure *why)
+{
+    size_t ranks = (size_t)e->team->size;
+    size_t dims = (size_t)rf_index_describe(e->work->index)->dimensions;
+    double *boxes = pool_allocate(&e->round, ranks, 2 * dims * sizeof *boxes, why);
+    bool *meets = pool_allocate(&e->round, ranks, e->count * sizeof *meets, why);
+    if (!boxes || !meets)
+        return NULL;
+    for (size_t rank = 0; rank < ranks; rank++) {
+        const unit_outline *outline = outline_of(e->team, rank, round);
+        double *box = boxes + 2 * dims * rank;
+        memcpy(box, outline->low, dims * sizeof *box);
+        memcpy(box + dims, outline->high, dims * sizeof *box);
+        if (outline->points == 0)
+            box[0] = INFINITY;
+    }
+    rf_status status =
+        rf_ranges_meet(e->work->index, e->work->ranges, e->first, e->count, boxes, ranks, meets);
+    return job_check(e->work, status, why) ? meets : NULL;
 }
 
 static bool address(exchange *e, size_t round, parcels *p, failure *why)
@@ -62,7 +85,9 @@ static bool address(exchange *e, size_t round, parcels *p, failure *why)
     p->numbers = pool_allocate(&e->round, ranks * e->starts[e->count], sizeof *p->numbers, why);
     p->results = pool_allocate(&e->round, ranks * e->count * e->radii,
                                RESULT_ARRAYS * sizeof *p->results, why);
-    if (!p->sizes || !p->queries || !p->numbers || !p->results)
+    p->places = pool_allocate(&e->round, e->count * e->radii, sizeof *p->places, why);
+    const bool *meets = find_meetings(e, round, why);
+    if (!p->sizes || !p->queries || !p->numbers || !p->results || !p->places || !meets)
         return false;
     p->lengths = p->sizes + 2 * ranks;
     p->offsets = p->lengths + ranks;
@@ -71,7 +96,7 @@ static bool address(exchange *e, size_t round, parcels *p, failure *why)
         const unit_outline *outline = outline_of(e->team, rank, round);
         p->offsets[rank] = (int)used;
         for (size_t i = 0; i < e->count; i++) {
-            if (!may_touch(e->team, e->packed + e->starts[i], outline))
+            if (!meets[i * ranks + rank])
                 continue;
             p->queries[rank * e->count + (size_t)p->sizes[2 * rank]++] = (uint32_t)i;
             memcpy(p->numbers + used, e->packed + e->starts[i],
@@ -88,54 +113,59 @@ static bool address(exchange *e, size_t round, parcels *p, failure *why)
 /* A unit's results lie in one block: the values, then any ids, then any bounds. */
 static size_t arrays_of(const exchange *e)
 {
-    return 1 + e->kind->has_ids + 2 * (size_t)e->team->given.bounds;
+    return 1 + e->team->fold->has_ids + 2 * (size_t)e->team->given.bounds;
 }
 
-static folded results_in(const exchange *e, int64_t *block, size_t queries)
+static rf_results results_in(const exchange *e, int64_t *block, size_t queries)
 {
+    const team *t = e->team;
     size_t count = queries * e->radii;
-    int64_t *bounds = e->team->given.bounds ? block + (1 + e->kind->has_ids) * count : NULL;
-    return (folded){count,
-                    COLUMN_INTEGER,
-                    block,
-                    bounds,
-                    bounds ? bounds + count : NULL,
-                    e->kind->has_ids ? block + count : NULL};
+    rf_results results = rf_results_of(rf_result_type_of(t->fold, t->integers), block);
+    if (t->fold->has_ids)
+        results.ids = block += count;
+    if (t->given.bounds) {
+        results.lower = block + count;
+        results.upper = block + 2 * count;
+    }
+    return results;
 }
 
 static bool answer_own(exchange *e, const unit *own, const double *numbers, size_t queries,
                        int64_t *block, failure *why)
 {
-    job work = {.given = &e->team->given,
-                .memory = &e->round,
-                .index = own->index,
-                .weights = own->weights,
-                .integers = own->integers};
-    folded out = results_in(e, block, queries);
-    bool done = unpack_queries(e->team, numbers, queries, &work, why);
-    rf_query_options options = job_start_query(&work);
-    options.progress = NULL;
-    options.lower = out.lower;
-    options.upper = out.upper;
-    done = done && (e->kind->query(&work, &options, &out) == RF_OK ||
-                    FAIL(why, "%s", rf_last_error()->message));
-    work.points.kept.rows = own->rows;
-    job_name_points(&work, out.ids, done && out.ids ? out.count : 0);
-    rf_polygons_free(work.polygons);
+    const team *t = e->team;
+    rf_ranges ranges;
+    rf_polygons *polygons = NULL;
+    rf_results out = results_in(e, block, queries);
+    rf_query_options options = query_options(&t->given, t->brief.shape);
+    bool done =
+        unpack_queries(t, numbers, queries, &e->round, &ranges, &polygons, why) &&
+        succeeded(rf_ask(own->built.index, t->fold, own->built.weights, &ranges, &options, &out),
+                  why);
+    if (done && out.ids)
+        places_to_rows(&(selection){.rows = own->rows}, out.ids, queries * e->radii);
+    rf_polygons_free(polygons);
     return done;
 }
 
-static bool reduce_all(const exchange *e, size_t round, const parcels *p, failure *why)
+static bool merge_all(const exchange *e, size_t round, const parcels *p, failure *why)
 {
     for (size_t rank = 0; rank < (size_t)e->team->size; rank++) {
-        folded part = results_in(e, p->results + p->offsets[rank], (size_t)p->sizes[2 * rank]);
-        for (size_t i = 0; i < part.count; i++) {
+        size_t queries = (size_t)p->sizes[2 * rank];
+        rf_results part = results_in(e, p->results + p->offsets[rank], queries);
+        for (size_t i = 0; i < queries * e->radii; i++) {
             if (part.ids && part.ids[i] >= 0)
                 part.ids[i] += (int64_t)outline_of(e->team, rank, round)->first_row;
             size_t query = e->first + p->queries[rank * e->count + i / e->radii];
-            if (!reduce_result(e->kind, e->out, query * e->radii + i % e->radii, &part, i))
-                return FAIL(why, "the sum of query %zu passes the limit of its type", query + 1);
+            p->places[i] = query * e->radii + i % e->radii;
         }
+        rf_status status =
+            rf_merge_results(e->team->fold, e->out, p->places, &part, queries * e->radii);
+        if (status == RF_ERROR_LIMIT && rf_last_error()->row >= 0)
+            return FAIL(why, "the %s of query %zu passes the limit of its type",
+                        e->team->fold->name, (size_t)rf_last_error()->row / e->radii + 1);
+        if (!succeeded(status, why))
+            return false;
     }
     return true;
 }
@@ -167,7 +197,7 @@ static bool run_round(exchange *e, size_t round, bool *sound, failure *why)
     }
     MPI_Gatherv(block, own[0] * each, MPI_INT64_T, p.results, p.lengths, p.offsets, MPI_INT64_T,
                 ROOT, MPI_COMM_WORLD);
-    *sound = !p.offsets || reduce_all(e, round, &p, why);
+    *sound = !p.offsets || merge_all(e, round, &p, why);
     return true;
 }
 
@@ -179,7 +209,7 @@ static void gather_stats(const exchange *e)
     MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_LONG, MPI_MAX, MPI_COMM_WORLD);
     if (!e->work)
         return;
-    rank_stats *stats = &e->work->ranks;
+    rank_stats *stats = &e->work->stats->ranks;
     *stats = (rank_stats){(size_t)e->team->size, 0, 0, (size_t)peak * 1024,
                           (double)e->sent / fmax((double)e->pairs, 1)};
     for (size_t i = 0; i < stats->count * e->team->rounds; i++) {
@@ -188,10 +218,9 @@ static void gather_stats(const exchange *e)
     }
 }
 
-bool answer_together(team *t, job *work, folded *out, failure *why)
+bool answer_together(team *t, job *work, const rf_results *out, failure *why)
 {
-    exchange e = {t, work, out, t->action->context,
-                  .radii = t->given.radii.count > 1 ? t->given.radii.count : 1};
+    exchange e = {t, work, out, .radii = t->given.radii.count > 1 ? t->given.radii.count : 1};
     bool sound = true;
     bool going = true;
     while (going) {

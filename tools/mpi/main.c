@@ -1,23 +1,20 @@
 #include "ranks.h"
 
-#include "driver/job_input.h"
+#include "driver/job/progress.h"
+#include "driver/options/paths.h"
+#include "driver/program.h"
 
 #include <unistd.h>
 
-enum { VERBS = 6 };
-
-static const verb *const shared_verbs[VERBS] = {&count_verb, &sum_verb, &min_verb,
-                                                &max_verb,   &any_verb, &sketch_verb};
 static team ours;
 static int ranks_on_node;
 
 /* Ranks that were not bound to cores share the machine's, unless --threads says otherwise. */
 static void join_team(const char *name, const settings *given)
 {
-    for (int i = 0; i < VERBS; i++)
-        ours.action = strcmp(name, shared_verbs[i]->name) == 0 ? shared_verbs[i] : ours.action;
+    ours.fold = rf_fold_named(name);
     ours.given = *given;
-    ours.files = given->operand_count - (ours.action != &sketch_verb && !given->grid.width);
+    ours.files = given->operand_count - (ours.fold && !given->grid.width);
     long share = sysconf(_SC_NPROCESSORS_ONLN) / ranks_on_node;
     if (given->tables.threads == rf_default_threads() && share < given->tables.threads)
         ours.given.tables.threads = share > 1 ? (int)share : 1;
@@ -26,12 +23,12 @@ static void join_team(const char *name, const settings *given)
 /* ---- The root ---- */
 
 /* By name where the first file has names, so that the others may order their columns otherwise. */
-static bool list_columns(const job *work, char *text, failure *why)
+static bool list_columns(const job_inputs *inputs, char *text, failure *why)
 {
     size_t used = 0;
-    for (size_t i = 0; i < work->axes.count && used < COLUMN_NAMES_BYTES; i++) {
-        size_t position = work->axes.positions[i];
-        const char *name = work->points.contents.columns[position].name;
+    for (size_t i = 0; i < inputs->axes.count && used < COLUMN_NAMES_BYTES; i++) {
+        size_t position = inputs->axes.positions[i];
+        const char *name = inputs->points.contents.columns[position].name;
         bool by_name = *name && !strchr(name, '"') && ours.files > 1;
         used += (size_t)(by_name ? snprintf(text + used, COLUMN_NAMES_BYTES - used, "%s\"%s\"",
                                             i ? "," : "", name)
@@ -43,25 +40,24 @@ static bool list_columns(const job *work, char *text, failure *why)
 
 static bool order_load(job *work, failure *why)
 {
-    if (work->index)
+    const job_inputs *inputs = job_inputs_of(work);
+    if (inputs->saved)
         return FAIL(why, "%s: is saved already; the rangefold program answers from it",
-                    work->points.contents.file.name);
+                    inputs->points.contents.file.name);
     briefing *brief = &ours.brief;
-    *brief = (briefing){work->space,
-                        "",
-                        work->ranges.shape,
-                        range_dimensions(work),
-                        work->ranges.rows.columns,
-                        work->ranges.radii.columns && !work->given->radii.count,
-                        crs_summarise(crs_of(&work->points))};
-    if (!list_columns(work, brief->columns, why))
+    *brief = (briefing){.space = inputs->space,
+                        .shape = inputs->ranges.shape,
+                        .numbers = inputs->ranges.rows.columns,
+                        .has_radius = inputs->ranges.radii.columns && !work->given->radii.count,
+                        .crs = crs_summarise(crs_of(&inputs->points))};
+    if (!list_columns(inputs, brief->columns, why))
         return false;
     double start = seconds_now();
     pass_order(ORDER_LOAD);
     bool done = load_units(&ours, why);
-    if (work->weight_source)
-        work->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
-    work->seconds.build = seconds_now() - start;
+    if (inputs->weight_source)
+        inputs->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
+    work->stats->seconds.build = seconds_now() - start;
     return done;
 }
 
@@ -80,23 +76,23 @@ static rf_index_info describe_all_points(const job *work)
     return all;
 }
 
-static bool order_answers(job *work, const fold *kind, folded *out, failure *why)
+static bool order_answers(job *work, const rf_results *out, failure *why)
 {
-    (void)kind;
     double start = seconds_now();
     pass_order(ORDER_ANSWER);
     bool done = answer_together(&ours, work, out, why);
-    work->seconds.query += seconds_now() - start;
+    work->stats->seconds.query += seconds_now() - start;
     rf_index_info points = describe_all_points(work);
     if (done)
-        job_note_misplaced(work, &points);
+        note_misplaced(job_inputs_of(work), work->index, &points);
     return done;
 }
 
 static bool check_files(const settings *given, failure *why)
 {
     if (ours.files == 0)
-        return FAIL_USAGE(why, "%s needs POINTS and QUERIES, or --grid", ours.action->name);
+        return FAIL_USAGE(why, "%s needs POINTS and QUERIES, or --grid",
+                          ours.fold ? ours.fold->name : sketch_verb.name);
     if (given->grid.width && !given->domain.count)
         return FAIL_USAGE(why, "--grid needs --domain here");
     if (given->weights && ours.files > 1)
@@ -113,7 +109,7 @@ static bool run_root(const verb *self, const settings *given, pool *memory, fail
     join_team(self->name, given);
     if (!check_files(given, why))
         return false;
-    if (ours.action == &sketch_verb) {
+    if (!ours.fold) {
         pass_order(ORDER_SKETCH);
         return sketch_together(&ours, why);
     }
@@ -121,29 +117,37 @@ static bool run_root(const verb *self, const settings *given, pool *memory, fail
     own.operands = (const char *[]){given->operands[0], given->operands[given->operand_count - 1]};
     own.operand_count = given->grid.width ? 1 : 2;
     own.tables.share = (table_share){1, 1};
-    return run_fold_with(ours.action, &own, &(partners){order_load, order_answers}, memory, why);
+    return run_fold(ours.fold, &own, &(partners){order_load, order_answers}, memory, why);
+}
+
+/* The folds whose results merge, and then the sketch. */
+static bool verb_at(size_t number, verb *found)
+{
+    const rf_fold_info *fold = NULL;
+    for (size_t i = 0; (fold = rf_fold_at(i)) != NULL; i++)
+        if (fold->merges && number-- == 0)
+            break;
+    if (!fold && number > 0)
+        return false;
+    *found = fold ? fold_verb(fold) : sketch_verb;
+    found->operands = fold ? "POINTS... QUERIES" : "POINTS... -o SKETCH";
+    found->most_operands = SIZE_MAX;
+    found->details =
+        "As the verb of the rangefold program, with each rank holding a share of the points: a\n"
+        "slice of an .npy, LAS or binary PLY file, or some of several files.\n";
+    found->explain = NULL;
+    found->examples = NULL;
+    found->run = run_root;
+    return true;
 }
 
 static int lead(int argc, char **argv)
 {
-    verb own[VERBS];
-    const verb *verbs[VERBS + 1] = {0};
-    for (int i = 0; i < VERBS; i++) {
-        own[i] = *shared_verbs[i];
-        own[i].operands =
-            shared_verbs[i] == &sketch_verb ? "POINTS... -o SKETCH" : "POINTS... QUERIES";
-        own[i].most_operands = SIZE_MAX;
-        own[i].details = "As the verb of the rangefold program, with each rank holding a share of "
-                         "the points: a\n"
-                         "slice of an .npy, LAS or binary PLY file, or some of several files.\n";
-        own[i].run = run_root;
-        verbs[i] = &own[i];
-    }
     program self = {
         "rangefold-mpi", "Answers range queries over points that are spread across MPI ranks.",
         "  mpirun -n 8 rangefold-mpi count points.npy centres.npy --radius 0.5 -o counts.npy\n"
         "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n",
-        verbs};
+        verb_at};
     int status = program_run(&self, argc, argv);
     pass_order(ORDER_STOP);
     return status;

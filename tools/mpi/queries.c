@@ -1,9 +1,11 @@
 /* Queries as messages. A row is sent as its numbers and any radius. A polygon is sent as its
- * bounding box and its number of rings, and for each ring its length, whether it is the last of its
+ * number of rings, and for each ring its length, whether it is the last of its
  * part, and its vertices. */
 #include "ranks.h"
 
-enum { POLYGON_HEAD = 5, RING_HEAD = 2 };
+#include "io/geometry/sink.h"
+
+enum { POLYGON_HEAD = 1, RING_HEAD = 2 };
 
 static size_t pack_polygon(const polygon_set *all, size_t query, double *packed)
 {
@@ -16,30 +18,24 @@ static size_t pack_polygon(const polygon_set *all, size_t query, double *packed)
                                             2 * (ring_starts[end] - ring_starts[first]));
     if (!packed)
         return length;
-    double *box =
-        memcpy(packed, (double[]){INFINITY, INFINITY, -INFINITY, -INFINITY, (double)(end - first)},
-               POLYGON_HEAD * sizeof *box);
-    packed += POLYGON_HEAD;
+    *packed++ = (double)(end - first);
     for (int64_t ring = first; ring < end; ring++) {
         bool ends_part = ring + 1 == part_starts[part + 1]; /* no part is empty */
         part += ends_part;
         *packed++ = (double)(ring_starts[ring + 1] - ring_starts[ring]);
         *packed++ = ends_part;
-        for (int64_t i = 2 * ring_starts[ring]; i < 2 * ring_starts[ring + 1]; i++) {
+        for (int64_t i = 2 * ring_starts[ring]; i < 2 * ring_starts[ring + 1]; i++)
             *packed++ = all->vertices.data[i];
-            box[i % 2] = fmin(box[i % 2], all->vertices.data[i]);
-            box[2 + i % 2] = fmax(box[2 + i % 2], all->vertices.data[i]);
-        }
     }
     return length;
 }
 
-size_t pack_query(const job *work, size_t query, double *packed)
+size_t pack_query(const job_inputs *inputs, size_t query, double *packed)
 {
-    const rf_ranges *ranges = &work->ranges;
-    if (ranges->shape == RF_SHAPE_POLYGON)
-        return pack_polygon(&work->queries.data.polygons, query, packed);
-    bool has_radius = ranges->radii.columns && !work->given->radii.count;
+    const rf_ranges *ranges = &inputs->ranges;
+    if (ranges->polygons)
+        return pack_polygon(&inputs->queries.data.polygons, query, packed);
+    bool has_radius = ranges->radii.columns && !inputs->given->radii.count;
     for (size_t i = 0; packed && i < ranges->rows.columns; i++)
         packed[i] = array_at(ranges->rows, query, i);
     if (packed && has_radius)
@@ -63,96 +59,38 @@ static void feed_polygons(const double *packed, size_t count, geometry_sink *sin
     }
 }
 
-static bool unpack_polygons(const double *packed, size_t count, job *work, failure *why)
+static bool unpack_polygons(const double *packed, size_t count, pool *memory,
+                            rf_polygons **polygons, failure *why)
 {
-    int64_t *row_offsets = pool_allocate(work->memory, count + 1, sizeof *row_offsets, why);
+    int64_t *row_offsets = pool_allocate(memory, count + 1, sizeof *row_offsets, why);
     if (!row_offsets)
         return false;
     geometry_sink sink = {0};
     feed_polygons(packed, count, &sink, row_offsets); /* without room, it counts */
-    if (!polygons_make_room(&sink, sink.count, work->memory, why))
+    if (!polygons_make_room(&sink, sink.count, memory, why))
         return false;
     feed_polygons(packed, count, &sink, row_offsets);
     polygon_set set;
-    if (!polygons_from_sink(&set, &sink, row_offsets, count, work->memory, why))
-        return false;
-    rf_status status = polygons_prepare(&set, &work->polygons);
-    work->ranges = rf_polygon_ranges(work->polygons);
-    return status == RF_OK || FAIL(why, "%s", rf_last_error()->message);
+    return polygons_from_sink(&set, &sink, row_offsets, count, memory, why) &&
+           succeeded(polygons_prepare(&set, polygons), why);
 }
 
-bool unpack_queries(const team *t, const double *packed, size_t count, job *work, failure *why)
+bool unpack_queries(const team *t, const double *packed, size_t count, pool *memory,
+                    rf_ranges *ranges, rf_polygons **polygons, failure *why)
 {
     const briefing *brief = &t->brief;
-    if (brief->shape == RF_SHAPE_POLYGON)
-        return unpack_polygons(packed, count, work, why);
-    work->ranges =
+    if (is_polygon(rf_shape_describe(brief->shape))) {
+        bool done = unpack_polygons(packed, count, memory, polygons, why);
+        *ranges = rf_polygon_ranges(*polygons);
+        return done;
+    }
+    *ranges =
         rf_ranges_of(brief->shape, rf_doubles(packed, count, brief->numbers + brief->has_radius));
-    work->ranges.rows.columns = brief->numbers;
+    ranges->rows.columns = brief->numbers;
     if (brief->has_radius)
-        work->ranges.radii = (rf_array){packed + brief->numbers,      RF_FLOAT64, count, 1,
-                                        work->ranges.rows.row_stride, 0};
+        ranges->radii =
+            (rf_array){packed + brief->numbers, RF_FLOAT64, count, 1, ranges->rows.row_stride, 0};
     else if (t->given.radii.count)
-        work->ranges.radii = rf_doubles(t->given.radii.values, 1, t->given.radii.count);
-    return true;
-}
-
-/* ---- Which units a query can touch. Slack may always leave out what the exact range does. ---- */
-
-/* Rounding is monotone, so no point of the box has a lower sum in the halfspace's own test. */
-static bool planes_may_touch(const double *planes, size_t numbers, size_t dims,
-                             const unit_outline *outline)
-{
-    for (const double *a = planes; a < planes + numbers; a += dims + 1) {
-        double least = 0;
-        for (size_t axis = 0; axis < dims; axis++)
-            least += a[axis] * (a[axis] < 0 ? outline->high : outline->low)[axis];
-        if (least > a[dims])
-            return false;
-    }
-    return true;
-}
-
-/* The ends of a query on an axis. A radius grows by far more than the rounding of a distance. */
-static void find_ends(const team *t, const double *packed, size_t axis, double ends[2])
-{
-    const briefing *brief = &t->brief;
-    size_t dims = brief->dimensions;
-    ends[0] = ends[1] = packed[axis];
-    if (brief->shape == RF_SHAPE_BOX || brief->shape == RF_SHAPE_POLYGON)
-        ends[1] = packed[(brief->shape == RF_SHAPE_BOX ? dims : 2) + axis];
-    for (size_t i = axis; brief->shape == RF_SHAPE_SIMPLEX && i < brief->numbers; i += dims) {
-        ends[0] = fmin(ends[0], packed[i]);
-        ends[1] = fmax(ends[1], packed[i]);
-    }
-    if (brief->shape != RF_SHAPE_BALL && brief->shape != RF_SHAPE_CUBE)
-        return;
-    double radius = brief->has_radius ? packed[dims] : 0;
-    for (size_t i = 0; i < t->given.radii.count; i++)
-        radius = fmax(radius, t->given.radii.values[i]);
-    if (brief->space.sphere_radius > 0)
-        radius = radius / brief->space.sphere_radius * (180 / M_PI) + 1e-9;
-    radius += (radius + fabs(packed[axis])) * 1e-9 + 1e-150;
-    ends[0] -= radius;
-    ends[1] += radius;
-}
-
-bool may_touch(const team *t, const double *packed, const unit_outline *outline)
-{
-    const briefing *brief = &t->brief;
-    size_t dims = brief->dimensions;
-    if (outline->points == 0)
-        return false;
-    if (brief->shape == RF_SHAPE_HALFSPACE || brief->shape == RF_SHAPE_POLYTOPE)
-        return planes_may_touch(packed, brief->numbers, dims, outline);
-    const double *high = outline->high + (t->given.boxes ? dims : 0);
-    for (size_t axis = 0; axis < (brief->shape == RF_SHAPE_POLYGON ? 2 : dims); axis++) {
-        if (brief->space.periods[axis] > 0 || (brief->space.sphere_radius > 0 && axis == 0))
-            continue;
-        double ends[2];
-        find_ends(t, packed, axis, ends);
-        if (ends[0] > high[axis] || ends[1] < outline->low[axis])
-            return false;
-    }
+        ranges->radii = rf_doubles(t->given.radii.values, 1, t->given.radii.count);
     return true;
 }

@@ -7,7 +7,8 @@
 #ifndef RANGEFOLD_RANKS_H
 #define RANGEFOLD_RANKS_H
 
-#include "driver/folds.h"
+#include "driver/job/build.h"
+#include "driver/verbs/folds.h"
 #include "io/crs.h"
 
 #include <mpi.h>
@@ -21,17 +22,14 @@ typedef struct briefing {
     rf_build_options space;
     char columns[COLUMN_NAMES_BYTES]; /* as --columns would list them */
     rf_shape shape;
-    size_t dimensions; /* of the ranges */
-    size_t numbers;    /* in a query's row */
-    bool has_radius;   /* one more follows them */
-    crs_summary crs;   /* of the first file */
+    size_t numbers;  /* in a query's row */
+    bool has_radius; /* one more follows them */
+    crs_summary crs; /* of the first file */
 } briefing;
 
 /* An index over a file, or over a slice of one. */
 typedef struct unit {
-    rf_index *index;
-    rf_weights *weights;
-    bool integers;
+    built_index built;
     int64_t *rows; /* the input row of each point, if some were skipped */
 } unit;
 
@@ -44,7 +42,7 @@ typedef struct unit_outline {
 
 typedef struct team {
     int rank, size;
-    const verb *action;
+    const rf_fold_info *fold; /* NULL for a sketch */
     settings given;
     size_t files; /* the first operands, which hold points */
     pool memory;
@@ -63,6 +61,9 @@ order pass_order(order given);
 /* Whether all ranks succeeded. If not, every `why` becomes that of the first that failed. */
 bool all_agree(const team *t, bool done, failure *why);
 
+/* True for RF_OK; else fails with the library's message. */
+bool succeeded(rf_status status, failure *why);
+
 /* Whether this rank reads some of a file, and which part. Ranks take the files in their order. */
 bool share_of(const team *t, size_t file, table_share *share);
 
@@ -74,23 +75,16 @@ void free_units(team *t);
 /* ---- exchange.c: ORDER_ANSWER ---- */
 
 /* `work` and `out` are the root's, and NULL elsewhere. */
-bool answer_together(team *t, job *work, folded *out, failure *why);
+bool answer_together(team *t, job *work, const rf_results *out, failure *why);
 
 /* ---- queries.c ---- */
 
 /* The doubles that a query takes in a message. It is written too, unless `packed` is NULL. */
-size_t pack_query(const job *work, size_t query, double *packed);
+size_t pack_query(const job_inputs *inputs, size_t query, double *packed);
 
-/* False only if the packed query surely holds none of the unit's points. */
-bool may_touch(const team *t, const double *packed, const unit_outline *outline);
-
-/* Sets the job's ranges, and any polygons, from `count` packed queries. */
-bool unpack_queries(const team *t, const double *packed, size_t count, job *work, failure *why);
-
-/* ---- reduce.c ---- */
-
-/* Adds result `from` of a unit to result `to` of the whole. False if an integer sum overflows. */
-bool reduce_result(const fold *kind, folded *whole, size_t to, const folded *part, size_t from);
+/* Makes a batch of `count` packed queries. Any polygons are the caller's to free. */
+bool unpack_queries(const team *t, const double *packed, size_t count, pool *memory,
+                    rf_ranges *ranges, rf_polygons **polygons, failure *why);
 
 /* ---- sketches.c: ORDER_SKETCH ---- */
 

@@ -16,6 +16,11 @@ bool all_agree(const team *t, bool done, failure *why)
     return done && first == t->size;
 }
 
+bool succeeded(rf_status status, failure *why)
+{
+    return status == RF_OK || FAIL(why, "%s", rf_last_error()->message);
+}
+
 bool share_of(const team *t, size_t file, table_share *share)
 {
     size_t first = file * (size_t)t->size / t->files;

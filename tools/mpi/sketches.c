@@ -1,7 +1,7 @@
 /* Each rank sketches its share, and the sketches are merged up a binary tree. */
 #include "ranks.h"
 
-#include "driver/sketch.h"
+#include "driver/job/sketcher.h"
 
 enum { BYTES_PER_MESSAGE = 1 << 30 };
 
@@ -42,11 +42,6 @@ static bool append(void *context, const void *bytes, size_t count)
         memcpy(m->bytes + m->size, bytes, count);
     m->size += count;
     return true;
-}
-
-static bool succeeded(rf_status status, failure *why)
-{
-    return status == RF_OK || FAIL(why, "%s", rf_last_error()->message);
 }
 
 static bool merge_message(sketcher *s, message m, failure *why)

@@ -1,8 +1,6 @@
 /* Each rank indexes its files, or its slice of one, and then lets go of what it read. */
 #include "ranks.h"
 
-#include "driver/job_input.h"
-
 /* A file's job is the driver's for `build`, without the options that are about queries. */
 static settings settings_for(const team *t, size_t file, table_share share)
 {
@@ -14,7 +12,7 @@ static settings settings_for(const team *t, size_t file, table_share share)
     own.radii.has_unit = own.abs_eps.has_unit = false;
     own.lonlat = t->brief.space.sphere_radius > 0;
     own.eps = own.index == RF_KIND_TRADEOFF ? own.eps : NAN;
-    own.geometry = t->given.columns;
+    own.listed_columns = t->given.columns;
     own.columns = t->brief.columns;
     own.tables.share = share;
     return own;
@@ -27,20 +25,17 @@ static void make_real(column *weights, size_t rows)
     weights->type = COLUMN_REAL;
 }
 
-static bool keep_unit(team *t, job *work, unit *made, unit_outline *outline, failure *why)
+static bool outline_unit(team *t, const input_file *points, unit *made, unit_outline *outline,
+                         failure *why)
 {
-    const rf_index_info *info = rf_index_describe(work->index);
-    *outline = (unit_outline){work->points.data.rows, info->points, info->bytes, .first_row = 0};
+    const rf_index_info *info = rf_index_describe(made->built.index);
+    *outline = (unit_outline){points->data.rows, info->points, info->bytes, .first_row = 0};
     memcpy(outline->low, info->low, sizeof info->low);
     memcpy(outline->high, info->high, sizeof info->high);
-    *made = (unit){work->index, work->weights, work->integers, NULL};
-    work->index = NULL;
-    work->weights = NULL;
-    if (!work->points.kept.rows)
+    if (!points->kept.rows)
         return true;
     made->rows = pool_allocate(&t->memory, info->points, sizeof *made->rows, why);
-    return made->rows &&
-           memcpy(made->rows, work->points.kept.rows, info->points * sizeof *made->rows);
+    return made->rows && memcpy(made->rows, points->kept.rows, info->points * sizeof *made->rows);
 }
 
 static bool check_same_crs(const team *t, const input_file *points, failure *why)
@@ -61,33 +56,30 @@ static bool load_unit(team *t, const settings *given, size_t held, unit *made,
 {
     pool memory = {
         .limit = given->max_memory ? (given->max_memory > held ? given->max_memory - held : 1) : 0};
-    job work = {.given = given,
-                .plan = {t->action->name,
-                         .needs_weights = t->action->option_groups & OPTIONS_WEIGHTS,
-                         .only_builds = true, .is_share = true},
-                .memory = &memory};
-    bool done = job_read(&work, why) && check_same_crs(t, &work.points, why);
-    if (done && work.weight_source) {
-        column *weights = work.weight_source->data.values;
+    job_inputs inputs = {.given = given,
+                         .needs = {t->fold->name, .needs_weights = t->fold->needs_weights,
+                                   .only_builds = true, .is_share = true},
+                         .memory = &memory};
+    bool done = read_inputs(&inputs, why) && check_same_crs(t, &inputs.points, why);
+    if (done && inputs.weight_source) {
+        column *weights = inputs.weight_source->data.values;
         t->integers &= weights->type == COLUMN_INTEGER;
         if (!t->integers)
-            make_real(weights, work.points.data.rows);
+            make_real(weights, inputs.points.data.rows);
     }
-    work.space = t->brief.space;
-    done = done && job_build(&work, why) &&
-           job_check(&work, make_cover(&work, t->action->context), why) &&
-           keep_unit(t, &work, made, outline, why);
-    job_close(&work);
+    inputs.space = t->brief.space;
+    done = done && build_index(&inputs, &made->built, why) &&
+           check_status(&inputs, make_cover(given, t->fold, made->built.weights), why) &&
+           outline_unit(t, &inputs.points, made, outline, why);
+    close_inputs(&inputs);
     pool_release(&memory);
     return done;
 }
 
 void free_units(team *t)
 {
-    for (; t->unit_count > 0; t->unit_count--) {
-        rf_weights_free(t->units[t->unit_count - 1].weights);
-        rf_index_free(t->units[t->unit_count - 1].index);
-    }
+    while (t->unit_count > 0)
+        free_index(&t->units[--t->unit_count].built);
 }
 
 static bool load_own(team *t, unit_outline *outlines, failure *why)
@@ -114,7 +106,7 @@ static bool load_alike(team *t, unit_outline *outlines, failure *why)
     if (!all_agree(t, load_own(t, outlines, why), why))
         return false;
     MPI_Allreduce(MPI_IN_PLACE, &t->integers, 1, MPI_C_BOOL, MPI_LAND, MPI_COMM_WORLD);
-    bool again = !t->integers && t->unit_count > 0 && t->units->integers;
+    bool again = !t->integers && t->unit_count > 0 && t->units->built.integers;
     if (again)
         free_units(t);
     return all_agree(t, !again || load_own(t, outlines, why), why);

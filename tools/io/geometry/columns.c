@@ -1,8 +1,21 @@
 #include "io/geometry/columns.h"
 
-#include "io/geometry_cells.h"
+#include "io/geometry/cells.h"
 
+#include <stdio.h>
 #include <sys/mman.h>
+
+const char *srid_as_crs(int32_t srid, char text[SRID_TEXT])
+{
+    (void)snprintf(text, SRID_TEXT, "EPSG:%d", srid);
+    return text;
+}
+
+void declare_srid(table *input, int32_t srid)
+{
+    if (srid != 0 && !input->crs)
+        input->crs = srid_as_crs(srid, input->geometry->srid);
+}
 
 typedef struct reading {
     table *input;

@@ -18,13 +18,6 @@ typedef struct geometry_columns {
     char srid[SRID_TEXT]; /* the table's `crs`, if that comes from an SRID */
 } geometry_columns;
 
-/* For a table that its format has opened: sets has_polygons, point_axes and the points' columns. */
-bool open_geometries(table *input, failure *why);
-
-/* If one of the listed columns of a text table holds geometries, the first such becomes the table's
- * only one. That may change its CRS and the points' columns. */
-bool table_choose_geometry(table *input, column_list listed, failure *why);
-
 static inline size_t chosen_geometry(const table *input)
 {
     return input->geometry ? input->geometry->chosen : NO_COLUMN;

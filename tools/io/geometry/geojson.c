@@ -6,7 +6,7 @@
 #include "io/geometry/geojson.h"
 
 #include "io/crs.h"
-#include "io/text_fields.h"
+#include "io/fields.h"
 
 #include <stdio.h>
 
@@ -243,4 +243,5 @@ static bool is_json(span text)
 const table_format geojson_format = {.recognises = is_json,
                                      .open = open_geojson,
                                      .read = read_properties,
-                                     .geometries = geojson_geometries};
+                                     .geometries = geojson_geometries,
+                                     .is_lonlat = true};

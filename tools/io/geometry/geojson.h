@@ -3,6 +3,7 @@
 #define RANGEFOLD_GEOMETRY_GEOJSON_H
 
 #include "io/geometry/json.h"
+#include "io/geometry/rows.h"
 #include "io/table.h"
 
 /* The values of the members that a geometry is made of; empty if it lacks them. */

@@ -3,7 +3,6 @@
 #define RANGEFOLD_GEOMETRY_ROWS_H
 
 #include "io/geometry/sink.h"
-#include "io/polygons.h"
 
 struct table;
 

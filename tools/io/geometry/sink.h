@@ -5,6 +5,7 @@
 #ifndef RANGEFOLD_GEOMETRY_SINK_H
 #define RANGEFOLD_GEOMETRY_SINK_H
 
+#include "io/polygons.h"
 #include "io/source.h"
 
 #include <stdint.h>
@@ -103,5 +104,12 @@ void sink_end_polygon(geometry_sink *sink);
 
 /* Sets the cause, and returns false. */
 PRINTF_LIKE(2, 3) bool sink_refuse(geometry_sink *sink, const char *format, ...);
+
+/* Makes an empty sink with room for that many vertices. */
+bool polygons_make_room(geometry_sink *sink, size_t vertices, pool *memory, failure *why);
+
+/* Takes over the arrays of such a sink, and `row_offsets`, which counts its vertices. */
+bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *row_offsets,
+                        size_t rows, pool *memory, failure *why);
 
 #endif

@@ -1,10 +1,10 @@
 /* A file of geometries one after the other, as WKT on any number of lines or as hexadecimal WKB. */
+#include "io/fields.h"
+#include "io/geometry/cells.h"
 #include "io/geometry/scan.h"
 #include "io/geometry/wkb.h"
 #include "io/geometry/wkt.h"
-#include "io/geometry_cells.h"
 #include "io/table.h"
-#include "io/text_fields.h"
 
 #include <stdio.h>
 

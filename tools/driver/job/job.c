@@ -1,0 +1,149 @@
+#include "driver/job/job.h"
+
+#include "driver/job/build.h"
+#include "driver/job/progress.h"
+#include "driver/job/write.h"
+
+typedef struct job_state {
+    job shown; /* first, so that it leads back to the rest */
+    job_inputs inputs;
+    built_index built;
+    job_output out;
+    progress_bar bar;
+    run_stats stats;
+    size_t tabled; /* results */
+} job_state;
+
+static job_state *state_of(job *work)
+{
+    return (job_state *)work;
+}
+
+const job_inputs *job_inputs_of(const job *work)
+{
+    return &((const job_state *)work)->inputs;
+}
+
+bool job_check(const job *work, rf_status status, failure *why)
+{
+    return check_status(job_inputs_of(work), status, why);
+}
+
+bool job_build(job *work, failure *why)
+{
+    job_state *own = state_of(work);
+    double start = seconds_now();
+    bool done = build_index(&own->inputs, &own->built, why);
+    work->index = own->stats.index = own->built.index;
+    work->weights = own->built.weights;
+    work->integers = own->built.integers;
+    own->stats.seconds.build += seconds_now() - start;
+    return done;
+}
+
+/* ---- Querying ---- */
+
+rf_query_options query_options(const settings *given, rf_shape shape)
+{
+    rf_query_options options = rf_query_defaults();
+    options.eps = isnan(given->eps) ? 0 : given->eps;
+    options.abs_eps = given->abs_eps.values[0];
+    options.side = given->side;
+    bool cells = given->grid.width && shape == RF_SHAPE_BOX;
+    options.boundary = given->open ? RF_OPEN : given->half_open || cells ? RF_HALF_OPEN : RF_CLOSED;
+    options.exclude_self = given->exclude_self;
+    return options;
+}
+
+rf_query_options job_start_query(job *work)
+{
+    job_state *own = state_of(work);
+    own->bar = progress_start(own->inputs.needs.name);
+    rf_query_options options = query_options(work->given, work->ranges->shape);
+    options.tabled = &own->tabled;
+    options.progress = own->bar.enabled ? progress_update : NULL;
+    options.progress_context = &own->bar;
+    return options;
+}
+
+bool job_end_query(job *work, rf_status status, failure *why)
+{
+    job_state *own = state_of(work);
+    own->stats.seconds.query = seconds_now() - own->bar.start - own->stats.seconds.write;
+    progress_finish(&own->bar);
+    if (status == RF_OK)
+        note_misplaced(&own->inputs, work->index, rf_index_describe(work->index));
+    return job_check(work, status, why);
+}
+
+/* ---- Writing ---- */
+
+bool job_begin_output(job *work, const result_table *layout, failure *why)
+{
+    return begin_results(&state_of(work)->out, layout, why);
+}
+
+bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why)
+{
+    double start = seconds_now();
+    bool done = append_results(&state_of(work)->out, piece, queries, why);
+    work->stats->seconds.write += seconds_now() - start;
+    return done;
+}
+
+bool job_end_output(job *work, failure *why)
+{
+    job_state *own = state_of(work);
+    own->stats.tabled =
+        (double)own->tabled / fmax((double)(work->queries.count * work->radius_count), 1);
+    return commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why);
+}
+
+bool job_write(job *work, result_table *results, failure *why)
+{
+    results->rows = work->query_rows;
+    for (size_t i = 0; i < results->column_count; i++) {
+        results->columns[i].rows = work->queries.places;
+        results->columns[i].has_gaps = results->columns[i].rows != NULL;
+    }
+    return job_begin_output(work, results, why) && job_append(work, results, NULL, why) &&
+           job_end_output(work, why);
+}
+
+/* ---- The whole run ---- */
+
+static bool read_job(job_state *own, failure *why)
+{
+    const job_inputs *inputs = &own->inputs;
+    double start = seconds_now();
+    if (!read_inputs(&own->inputs, why))
+        return false;
+    own->out.inputs = inputs;
+    own->stats = (run_stats){.seconds.read = seconds_now() - start,
+                             .queries = inputs->query_count,
+                             .threads = inputs->given->tables.threads};
+    own->shown = (job){.given = inputs->given,
+                       .memory = inputs->memory,
+                       .stats = &own->stats,
+                       .points = inputs->points.kept,
+                       .queries = inputs->range_source->kept,
+                       .query_rows = inputs->range_source->data.rows,
+                       .ranges = &inputs->ranges,
+                       .radius_count = inputs->radius_count};
+    return true;
+}
+
+bool job_run(const settings *given, job_needs needs, job_answer *answer, const void *context,
+             pool *memory, failure *why)
+{
+    if (needs.is_search && given->k == 0)
+        return FAIL_USAGE(why, "%s needs -k K", needs.name);
+    if (given->radii.count > 1 && (needs.is_search || needs.has_pairs))
+        return FAIL_USAGE(why, "%s takes one --radius", needs.name);
+    job_state own = {.inputs = {.given = given, .needs = needs, .memory = memory}};
+    bool done = read_job(&own, why) && answer(&own.shown, context, why);
+    output_close(&own.out.sink.file);
+    free_index(&own.built);
+    close_inputs(&own.inputs);
+    return done;
+}

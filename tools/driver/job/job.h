@@ -1,0 +1,61 @@
+/* A run of a verb that queries an index: reading, building, timing and writing. */
+#ifndef RANGEFOLD_JOB_JOB_H
+#define RANGEFOLD_JOB_JOB_H
+
+#include "driver/job/read/needs.h"
+#include "driver/job/read/selection.h"
+#include "driver/job/stats.h"
+#include "driver/options/options.h"
+
+/* All that a verb sees of its run. */
+typedef struct job {
+    const settings *given;
+    pool *memory;
+    run_stats *stats;
+
+    selection points, queries; /* the rows that are not skipped, which the library numbers from 0 */
+    size_t query_rows;         /* with those that are */
+    const rf_ranges *ranges;
+    size_t radius_count; /* results for each query */
+
+    /* These are set by job_build. */
+    const rf_index *index;
+    rf_weights *weights;
+    bool integers; /* those are, or a sketch's own */
+} job;
+
+/* Allocates its results, calls job_build, queries, and writes. */
+typedef bool job_answer(job *work, const void *context, failure *why);
+
+/* Reads the inputs, has them answered, and cleans up. */
+bool job_run(const settings *given, job_needs needs, job_answer *answer, const void *context,
+             pool *memory, failure *why);
+
+/* Builds the index and attaches the weights. Allocate the results first: the index may use all
+ * that is left of --max-memory. */
+bool job_build(job *work, failure *why);
+
+/* What the command line says about a query of that shape. */
+rf_query_options query_options(const settings *given, rf_shape shape);
+
+/* These two stand around the library's query. The first adds the progress bar to those options. */
+rf_query_options job_start_query(job *work);
+bool job_end_query(job *work, rf_status status, failure *why);
+
+/* True for RF_OK. Else words the library's error in terms of the input files. */
+bool job_check(const job *work, rf_status status, failure *why);
+
+/* Writes the kept columns and then `results`, which has a row for each query that is not skipped,
+ * and the statistics. */
+bool job_write(job *work, result_table *results, failure *why);
+
+/* The same in pieces. `layout` has the rows of all of them, and `queries` says to which input row
+ * each row belongs; NULL if they are the queries' own. */
+bool job_begin_output(job *work, const result_table *layout, failure *why);
+bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
+bool job_end_output(job *work, failure *why);
+
+/* The files and columns behind the job, for a program that shares it with other processes. */
+const struct job_inputs *job_inputs_of(const job *work);
+
+#endif

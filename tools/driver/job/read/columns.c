@@ -1,0 +1,189 @@
+/* Decides which columns a job reads, before it reads any. */
+#include "driver/job/read/steps.h"
+
+static bool asks_polygons(const job_inputs *inputs)
+{
+    return inputs->form.shape && is_polygon(inputs->form.shape);
+}
+
+static bool has_rows_of_queries(const job_inputs *inputs)
+{
+    const table *queries = &inputs->queries.contents;
+    return queries->column_count > 0 && !asks_polygons(inputs);
+}
+
+/* ---- The points ---- */
+
+static bool request_weights(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    input_file *points = &inputs->points;
+    column_list *list = &points->request.values;
+    const saved_table *saved = saved_of(&points->contents);
+    if (inputs->sketch)
+        return (!given->weight && !given->weights) ||
+               FAIL_USAGE(why, "%s is a sketch, whose weights were chosen when it was made",
+                          points->contents.file.name);
+    size_t axes = saved ? (size_t)rf_index_describe(saved->index)->dimensions : 0;
+    /* A weight that is also an axis of a saved index is its later column of that name. */
+    table weights = points->contents;
+    weights.columns += axes;
+    weights.column_count -= axes;
+    if (saved && weights.column_count == 0 &&
+        (given->weight || (inputs->needs.needs_weights && !given->weights)))
+        return FAIL(why, "%s: holds no weights; build it with --weight, or give --weights FILE",
+                    weights.file.name);
+    bool implied =
+        saved && inputs->needs.needs_weights && !given->weights && weights.column_count == 1;
+    if (!parse_columns(&weights, "--weight",
+                       given->weight ? given->weight
+                       : implied     ? "1"
+                                     : NULL,
+                       list, why))
+        return false;
+    for (size_t i = 0; i < list->count; i++)
+        list->positions[i] += axes;
+    if (inputs->needs.needs_weights && !given->weights && list->count == 0)
+        return FAIL_USAGE(why, "%s needs --weight COLUMN or --weights FILE", inputs->needs.name);
+    if (list->count > 1 && !inputs->needs.only_builds)
+        return FAIL_USAGE(why, "--weight takes one column");
+    inputs->weight_count = list->count;
+    inputs->weight_source = list->count ? points : NULL;
+    return true;
+}
+
+static bool take_saved_axes(job_inputs *inputs, const saved_table *saved, failure *why)
+{
+    const table *contents = &inputs->points.contents;
+    if (inputs->given->columns)
+        return FAIL_USAGE(why, "%s is a saved index, whose columns were chosen when it was built",
+                          contents->file.name);
+    if (inputs->needs.only_builds)
+        return FAIL(why, "%s: is a saved index already", contents->file.name);
+    if (!new_column_list(contents, &inputs->axes, why))
+        return false;
+    inputs->saved = saved->index;
+    for (int axis = 0; axis < rf_index_describe(saved->index)->dimensions; axis++)
+        inputs->axes.positions[inputs->axes.count++] = (size_t)axis;
+    inputs->names = (axis_names){.count = inputs->axes.count / (inputs->boxes ? 2 : 1),
+                                 .globe = expects_globe(inputs),
+                                 .boxes = inputs->boxes};
+    for (size_t axis = 0; axis < inputs->names.count; axis++)
+        inputs->names.names[axis] = contents->columns[axis].name;
+    return true;
+}
+
+/* What the queries are in, for points that have both plane coordinates and angles. */
+static axis_family family_of_queries(const job_inputs *inputs)
+{
+    const table *queries = &inputs->queries.contents;
+    table_heading facts = heading_of(queries);
+    if (has_rows_of_queries(inputs) && !queries->point_axes && !facts.is_cloud)
+        return family_of_table(&facts);
+    return family_of_crs(queries->crs);
+}
+
+static bool choose_axes(job_inputs *inputs, const adviser *advice, failure *why)
+{
+    input_file *points = &inputs->points;
+    point_use use = {.globe = expects_globe(inputs),
+                     .flat = asks_polygons(inputs) || inputs->given->grid.width,
+                     .boxes = inputs->boxes,
+                     .wanted = family_of_queries(inputs)};
+    table_heading facts;
+    if (!begin_choice(&points->contents, advice->columns, inputs->given->columns,
+                      points->request.values, &facts, &inputs->axes, why) ||
+        !choose_point_columns(&facts, use, advice, &inputs->axes, &inputs->names, why))
+        return false;
+    points->request.coordinates = inputs->axes;
+    return true;
+}
+
+/* ---- The queries ---- */
+
+static bool choose_row(job_inputs *inputs, const adviser *advice, failure *why)
+{
+    const table *contents = &inputs->queries.contents;
+    column_list *list = &inputs->queries.request.coordinates;
+    if (contents->is_geometry_file && !contents->point_axes && !inputs->given->query_columns)
+        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
+                    inputs->form.contents);
+    column_list kept;
+    table_heading facts;
+    if (!parse_columns(contents, "--keep", inputs->given->keep, &kept, why) ||
+        !begin_choice(contents, advice->query_columns, inputs->given->query_columns, kept, &facts,
+                      list, why))
+        return false;
+    row_kind kind = {inputs->form.shape->form, inputs->form.radius, inputs->form.contents};
+    if (choose_row_columns(&facts, kind, &inputs->names, advice, list, why))
+        return true;
+    /* A z that is left over would otherwise seem to be the column that the message asks for. */
+    if (kind.radius == RADIUS_NEEDED && list->count == inputs->names.count &&
+        are_own_axes(contents, *list)) {
+        failure_set(why, EXIT_BAD_RUN,
+                    "%s: its points are centres, but the radius is missing; give --radius, or list "
+                    "a centre and its radius in --query-columns",
+                    contents->file.name);
+        mention_columns(&facts, why);
+    }
+    return false;
+}
+
+const char *unit_of_radii(const job_inputs *inputs)
+{
+    column_list row = inputs->queries.request.coordinates;
+    if (!inputs->form.shape->has_radius || row.count <= inputs->names.count)
+        return NULL;
+    return radius_unit(inputs->queries.contents.columns[row.positions[row.count - 1]].name);
+}
+
+static bool choose_both(job_inputs *inputs, const adviser *advice, failure *why)
+{
+    const saved_table *saved = saved_of(&inputs->points.contents);
+    if (!(saved ? take_saved_axes(inputs, saved, why) : choose_axes(inputs, advice, why)))
+        return false;
+    inputs->names.declared = declared_family(&inputs->points);
+    const table *queries = &inputs->queries.contents;
+    return (queries->column_count == 0 && !queries->has_polygons) || asks_polygons(inputs) ||
+           choose_row(inputs, advice, why);
+}
+
+bool choose_columns(job_inputs *inputs, failure *why)
+{
+    const table *points = &inputs->points.contents;
+    if (points->is_geometry_file && !points->point_axes && !inputs->given->columns)
+        return FAIL(why, "%s: holds no points, and polygons can stand only as QUERIES",
+                    points->file.name);
+    if (points->column_count == 0)
+        return FAIL(why, "%s: is empty: it has neither rows nor a header", points->file.name);
+    if (!request_weights(inputs, why))
+        return false;
+    /* A column such as radius_km can put the job on the globe, where columns are chosen otherwise,
+     * so a first choice is made in silence. */
+    failure ignored;
+    if (has_rows_of_queries(inputs) && inputs->form.shape->has_radius &&
+        !inputs->given->radii.count && choose_both(inputs, &silent_advice, &ignored))
+        inputs->radii_have_unit =
+            unit_of_radii(inputs) &&
+            (inputs->names.globe || family_of_axes(&inputs->names) == AXES_EARTH);
+    return choose_both(inputs, advice_of(inputs), why);
+}
+
+bool turn_boxes_upright(input_file *input, failure *why)
+{
+    rf_array *boxes = &input->data.coordinates;
+    size_t *positions = input->request.coordinates.positions;
+    const column_info *columns = input->contents.columns;
+    if (input->request.coordinates.count != 4 ||
+        !are_upside_down(columns[positions[1]].name, columns[positions[3]].name, *boxes))
+        return true;
+    static const size_t order[] = {0, 3, 2, 1};
+    double *turned = pool_allocate(input->contents.memory, boxes->rows, 4 * sizeof *turned, why);
+    for (size_t i = 0; turned && i < 4 * boxes->rows; i++)
+        turned[i] = array_at(*boxes, i / 4, order[i % 4]);
+    *boxes = rf_doubles(turned, boxes->rows, 4);
+    size_t low = positions[3];
+    positions[3] = positions[1];
+    positions[1] = low;
+    return turned != NULL;
+}

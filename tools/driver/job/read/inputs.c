@@ -1,0 +1,135 @@
+/* Checks a job's command line, and has its inputs read in the order in which they depend on each
+ * other. */
+#include "driver/job/read/steps.h"
+
+static bool check_pairs(const settings *given, failure *why)
+{
+    const struct {
+        bool both;
+        const char *names;
+    } pairs[] = {
+        {!isnan(given->eps) && given->abs_eps.count, "--eps or --abs-eps"},
+        {given->weight && given->weights, "--weight or --weights"},
+        {given->open && given->half_open, "--open or --half-open"},
+        {given->lonlat && given->periods.count, "--lonlat or --periodic"},
+        {given->grid.width && queries_path(given), "--grid or QUERIES"},
+    };
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
+        if (pairs[i].both)
+            return FAIL_USAGE(why, "give %s, not both", pairs[i].names);
+    if (given->tables.isa != RF_ISA_AUTO && !rf_isa_available(given->tables.isa))
+        return FAIL(why, "--isa %s is not available here; `rangefold info` lists what is",
+                    rf_isa_name(given->tables.isa));
+    return true;
+}
+
+static bool check_kind(const job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    const length_list *range = &given->radius_range;
+    if (given->index != RF_KIND_TRADEOFF)
+        return (given->gamma == 0 && !range->count &&
+                (!inputs->needs.only_builds || isnan(given->eps))) ||
+               FAIL_USAGE(why, "%s goes with --index tradeoff",
+                          given->gamma != 0 ? "--gamma"
+                          : range->count    ? "--radius-range"
+                                            : "building with --eps");
+    if (!(given->eps >= 0.001 && given->eps <= 0.5))
+        return FAIL_USAGE(why, "--index tradeoff needs an --eps from 0.001 to 0.5");
+    if (given->gamma > 1 / given->eps * (1 + 0x1p-40))
+        return FAIL_USAGE(why, "with this --eps, --gamma is at most %g", 1 / given->eps);
+    if (range->count && (range->count != 2 || range->values[0] > range->values[1]))
+        return FAIL_USAGE(why, "--radius-range is a least radius and then a greatest");
+    return true;
+}
+
+static bool check_queries(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    const writer_format *format = writer_format_for(given->output, why);
+    if (!format)
+        return false;
+    inputs->keeps_text = format->holds_text;
+    bool around_points = !queries_path(given) && !given->grid.width;
+    if (format->is_picture && (!given->grid.width || given->keep || given->bounds ||
+                               given->radii.count > 1 || inputs->needs.has_pairs))
+        return FAIL_USAGE(why, "a picture needs --grid, and one result for each query");
+    if (given->domain.count && !given->grid.width)
+        return FAIL_USAGE(why, "--domain needs --grid");
+    if (!around_points && given->exclude_self)
+        return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES or --grid");
+    if (!queries_path(given) && given->shape && !shape_with_radius(given->shape))
+        return FAIL_USAGE(why, "--shape %s needs a QUERIES file", given->shape->name);
+    if (!queries_path(given) && given->query_columns)
+        return FAIL_USAGE(why, "--query-columns needs a QUERIES file");
+    return true;
+}
+
+bool open_input(const job_inputs *inputs, input_file *input, const char *path, bool ragged,
+                failure *why)
+{
+    table_options options = inputs->given->tables;
+    options.ragged = ragged;
+    if (input == &inputs->queries)
+        options.share = (table_share){0};
+    input->request.lenient = inputs->given->skip_invalid;
+    return table_open(&input->contents, path, &options, inputs->memory, why);
+}
+
+bool read_input(input_file *input, failure *why)
+{
+    bool done = table_read(&input->contents, &input->request, &input->data, why);
+    input->kept.count = input->data.rows;
+    return done;
+}
+
+bool request_kept(job_inputs *inputs, input_file *input, column_list *kept, failure *why)
+{
+    if (!parse_columns(&input->contents, "--keep", inputs->given->keep, kept, why))
+        return false;
+    inputs->kept_count = kept->count;
+    column_list *list = inputs->keeps_text ? &input->request.copies : &input->request.values;
+    size_t *joined = pool_allocate(inputs->memory, list->count + kept->count, sizeof *joined, why);
+    if (!joined)
+        return false;
+    for (size_t i = 0; i < list->count; i++)
+        joined[i] = list->positions[i];
+    for (size_t i = 0; i < kept->count; i++) {
+        if (!inputs->keeps_text && !input->contents.columns[kept->positions[i]].numeric)
+            return FAIL(why, "%s: column %zu holds text, which %s cannot; write CSV instead",
+                        input->contents.file.name, kept->positions[i] + 1, inputs->given->output);
+        joined[list->count++] = kept->positions[i];
+    }
+    list->positions = joined;
+    return true;
+}
+
+void report_skipped(const input_file *input)
+{
+    size_t first = 0;
+    while (input->kept.places && input->kept.places[first] >= 0)
+        first++;
+    if (input->kept.places)
+        tell_user("%s: skipped %zu of %zu rows that lack a valid number; the first is row %zu",
+                  input->contents.file.name, input->data.rows - input->kept.count, input->data.rows,
+                  first + 1);
+}
+
+bool read_inputs(job_inputs *inputs, failure *why)
+{
+    bool queried = !inputs->needs.only_builds;
+    return check_pairs(inputs->given, why) && check_kind(inputs, why) &&
+           (!queried || check_queries(inputs, why)) && check_paths(inputs->given, why) &&
+           open_points(inputs, why) && (!queried || open_queries(inputs, why)) &&
+           choose_columns(inputs, why) && read_points(inputs, why) &&
+           (!queried || read_ranges(inputs, why)) && check_crs(inputs, why) &&
+           choose_space(inputs, why);
+}
+
+void close_inputs(job_inputs *inputs)
+{
+    rf_polygons_free(inputs->polygons);
+    table_close(&inputs->points.contents);
+    table_close(&inputs->queries.contents);
+    table_close(&inputs->weight_file.contents);
+}

@@ -1,0 +1,68 @@
+/* A job's points, weights and queries, as they were read. */
+#ifndef RANGEFOLD_READ_INPUTS_H
+#define RANGEFOLD_READ_INPUTS_H
+
+#include "driver/job/read/needs.h"
+#include "driver/job/read/selection.h"
+#include "driver/options/columns.h"
+#include "driver/options/options.h"
+#include "driver/options/shapes.h"
+
+typedef struct input_file {
+    table contents;
+    table_request request;
+    table_data data;
+    selection kept;
+} input_file;
+
+/* Set the first three members, and zeros. It must not move once it has been read. */
+typedef struct job_inputs {
+    const settings *given;
+    job_needs needs;
+    pool *memory;
+
+    input_file points;
+    column_list axes;                /* the points' coordinates */
+    bool boxes;                      /* those are the lows and highs of boxes */
+    rf_index *saved;                 /* if POINTS is an index; its table owns it */
+    const rf_sketch_options *sketch; /* if that is a sketch */
+    axis_names names;                /* of the space that the ranges are in */
+    rf_build_options space;
+
+    input_file weight_file;
+    const input_file *weight_source; /* whose first value column holds the weights; or NULL */
+    size_t weight_count;             /* more than one only to be saved */
+
+    input_file queries;
+    const input_file *range_source; /* the queries, or without them the points */
+    query_form form;
+    bool radii_have_unit;
+    size_t query_count;  /* that are not skipped */
+    size_t radius_count; /* results for each query */
+    rf_ranges ranges;
+    rf_polygons *polygons;
+
+    bool keeps_text; /* --keep asks for copies instead of values */
+    column *kept;
+    size_t kept_count;
+} job_inputs;
+
+/* Checks the command line, and reads the points, any weights and the queries. */
+bool read_inputs(job_inputs *inputs, failure *why);
+/* Call it even if that failed. The pool is the caller's to release. */
+void close_inputs(job_inputs *inputs);
+
+/* The declaration of the system that an input's chosen columns, or its polygons, are in; or NULL.
+ */
+const char *crs_of(const input_file *input);
+
+/* True for RF_OK. Else words the library's error in terms of the input files. */
+bool check_status(const job_inputs *inputs, rf_status status, failure *why);
+/* The same where the weights in question are not the first column of them. */
+bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status status, failure *why);
+
+/* Gives any notes on ranges that seem to be in other coordinates than these points. `index` is any
+ * in their space. */
+void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points);
+
+#endif

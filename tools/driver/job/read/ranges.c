@@ -1,0 +1,190 @@
+/* Reads a job's queries. */
+#include "driver/job/read/steps.h"
+#include "io/geometry/columns.h"
+
+/* The shape of a job without --shape. */
+static rf_shape usual_shape(const job_inputs *inputs)
+{
+    const table *queries = &inputs->queries.contents;
+    bool has_radius = inputs->given->radii.count > 0;
+    if (queries->has_polygons &&
+        !(has_radius && (queries->point_axes || !queries->is_geometry_file)))
+        return RF_SHAPE_POLYGON;
+    if (inputs->given->grid.width && !has_radius)
+        return RF_SHAPE_BOX;
+    const rf_shape_info *sketched =
+        inputs->sketch ? rf_shape_describe(inputs->sketch->shape) : NULL;
+    if (sketched && sketched->shape != RF_SHAPE_CUBE &&
+        (!has_radius || shape_with_radius(sketched)))
+        return sketched->shape;
+    return inputs->boxes ? RF_SHAPE_BOX : RF_SHAPE_BALL;
+}
+
+static bool choose_form(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    if (inputs->needs.is_search) {
+        inputs->form = search_form();
+        return !given->radii.count ||
+               choose_query_form(inputs->form.shape, true, &inputs->form, why);
+    }
+    const rf_shape_info *chosen =
+        given->shape ? given->shape : rf_shape_describe(usual_shape(inputs));
+    if (!choose_query_form(chosen, given->radii.count > 0, &inputs->form, why))
+        return false;
+    if (given->grid.width && !given->radii.count && chosen->shape != RF_SHAPE_BOX)
+        return FAIL_USAGE(why, "balls on a --grid need --radius");
+    if (given->half_open && !chosen->has_half_open)
+        return FAIL_USAGE(why, "--half-open is for boxes and polygons, not for a %s", chosen->name);
+    return true;
+}
+
+bool open_queries(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    const char *path = queries_path(given);
+    inputs->range_source = path || given->grid.width ? &inputs->queries : &inputs->points;
+    if (inputs->range_source == &inputs->points && !given->radii.count &&
+        !inputs->needs.is_search && !inputs->boxes)
+        return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
+    const rf_shape_info *known =
+        given->shape || !inputs->sketch ? given->shape : rf_shape_describe(inputs->sketch->shape);
+    bool ragged = known && known->form == RF_ROW_PLANES;
+    if (path && !(open_input(inputs, &inputs->queries, path, ragged, why) &&
+                  choose_geometry(&inputs->queries.contents, given->query_columns, why)))
+        return false;
+    if (saved_of(&inputs->queries.contents))
+        return FAIL(why, "%s: is a saved index, which can stand only as POINTS",
+                    inputs->queries.contents.file.name);
+    return choose_form(inputs, why);
+}
+
+static bool read_polygons(job_inputs *inputs, failure *why)
+{
+    input_file *queries = &inputs->queries;
+    if (!queries->contents.has_polygons)
+        return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
+                    queries->contents.file.name);
+    const char *text = inputs->given->query_columns;
+    column_list listed;
+    if (text && !(chosen_geometry(&queries->contents) != NO_COLUMN &&
+                  parse_columns(&queries->contents, "--query-columns", text, &listed, why) &&
+                  listed.count == 1))
+        return FAIL_USAGE(
+            why, "--query-columns does not apply to polygons, except to name their column");
+    queries->request.polygons = true;
+    if (!read_input(queries, why) ||
+        !check_status(inputs, polygons_prepare(&queries->data.polygons, &inputs->polygons), why))
+        return false;
+    inputs->ranges = rf_polygon_ranges(inputs->polygons);
+    return true;
+}
+
+/* A column such as radius_km is converted to metres. */
+static bool convert_radii(job_inputs *inputs, failure *why)
+{
+    rf_array *radii = &inputs->ranges.radii;
+    if (!inputs->radii_have_unit)
+        return true;
+    const char *unit = unit_of_radii(inputs);
+    double *metres = pool_allocate(inputs->memory, radii->rows, sizeof *metres, why);
+    for (size_t row = 0; metres && row < radii->rows; row++)
+        metres[row] = in_metres(array_at(*radii, row, 0), span_of(unit));
+    *radii = rf_doubles(metres, radii->rows, 1);
+    return metres != NULL;
+}
+
+/* A short row of halfspaces ends in NaN. In a copy, those become ones that hold everything. */
+static bool pad_polytopes(size_t dimensions, rf_array *rows, pool *memory, failure *why)
+{
+    double *all = pool_allocate(memory, rows->rows, rows->columns * sizeof *all, why);
+    for (size_t row = 0; all && row < rows->rows; row++) {
+        double *numbers = all + row * rows->columns;
+        size_t used = 1;
+        for (size_t i = 0; i < rows->columns; i++) {
+            numbers[i] = array_at(*rows, row, i);
+            used = isnan(numbers[i]) ? used : i + 1;
+        }
+        for (size_t i = (used + dimensions) / (dimensions + 1) * (dimensions + 1);
+             i < rows->columns; i++)
+            numbers[i] = i % (dimensions + 1) == dimensions ? INFINITY : 0;
+    }
+    *rows = rf_doubles(all, rows->rows, rows->columns);
+    return all != NULL;
+}
+
+static rf_ranges ranges_from_rows(const rf_shape_info *shape, size_t dimensions, rf_array rows)
+{
+    rf_ranges ranges = rf_ranges_of(shape->shape, rows);
+    size_t length = rf_row_length(shape->form, dimensions, rows.columns);
+    if (shape->has_radius && rows.columns > length) {
+        ranges.rows.columns = length;
+        ranges.radii = rows;
+        ranges.radii.columns = 1;
+        ranges.radii.data = (const char *)rows.data + (ptrdiff_t)length * rows.column_stride;
+    }
+    return ranges;
+}
+
+static bool read_rows(job_inputs *inputs, failure *why)
+{
+    input_file *queries = &inputs->queries;
+    size_t dimensions = range_dimensions(inputs);
+    rf_row_form form = inputs->form.shape->form;
+    validity rule = {.may_be_infinite = true,
+                     .on_globe = inputs->names.globe && dimensions == 2 && form == RF_ROW_CENTRE};
+    rf_array *rows = &queries->data.coordinates;
+    if (!read_input(queries, why) ||
+        (form == RF_ROW_PLANES && !pad_polytopes(dimensions, rows, inputs->memory, why)))
+        return false;
+    if (form == RF_ROW_CORNERS && !inputs->given->query_columns &&
+        !turn_boxes_upright(queries, why))
+        return false;
+    if (inputs->given->skip_invalid &&
+        !(select_valid(*rows, NULL, 0, rule, &queries->kept, inputs->memory, why) &&
+          gather_array(&queries->kept, rows, inputs->memory, why)))
+        return false;
+    report_skipped(queries);
+    inputs->ranges = ranges_from_rows(inputs->form.shape, dimensions, *rows);
+    return convert_radii(inputs, why);
+}
+
+static bool read_queries(job_inputs *inputs, failure *why)
+{
+    const table *contents = &inputs->queries.contents;
+    if (contents->column_count == 0 && !contents->has_polygons) {
+        /* A file with nothing in it has no polygons to prepare, so no boxes stand for them. */
+        const rf_shape_info *shape =
+            is_polygon(inputs->form.shape) ? rf_shape_describe(RF_SHAPE_BOX) : inputs->form.shape;
+        size_t length = rf_row_length(shape->form, range_dimensions(inputs), 0);
+        inputs->ranges = rf_ranges_of(shape->shape, rf_doubles(NULL, 0, length));
+        return true;
+    }
+    column_list kept;
+    if (!request_kept(inputs, &inputs->queries, &kept, why))
+        return false;
+    if (is_polygon(inputs->form.shape))
+        return read_polygons(inputs, why);
+    return read_rows(inputs, why);
+}
+
+bool read_ranges(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    inputs->ranges = rf_ranges_of(inputs->form.shape->shape, rf_doubles(NULL, 0, 0));
+    inputs->ranges.around_points = inputs->range_source == &inputs->points;
+    if (!inputs->ranges.around_points &&
+        !(given->grid.width ? make_grid : read_queries)(inputs, why))
+        return false;
+    inputs->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
+    inputs->radius_count = given->radii.count > 1 ? given->radii.count : 1;
+    if (inputs->radius_count > 1)
+        inputs->ranges.radii = rf_doubles(given->radii.values, 1, inputs->radius_count);
+
+    const input_file *input = inputs->range_source;
+    inputs->query_count = input->kept.count;
+    inputs->kept = input->data.copies;
+    if (!inputs->keeps_text && inputs->kept_count > 0)
+        inputs->kept = input->data.values + (input->request.values.count - inputs->kept_count);
+    return true;
+}

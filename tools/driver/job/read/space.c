@@ -1,0 +1,89 @@
+/* Decides how a job measures distance. */
+#include "driver/job/read/steps.h"
+
+static const rf_index_info *saved_info(const job_inputs *inputs)
+{
+    const saved_table *saved = saved_of(&inputs->points.contents);
+    return saved ? rf_index_describe(saved->index) : NULL;
+}
+
+static bool has_unit(const job_inputs *inputs)
+{
+    return inputs->given->radii.has_unit || inputs->given->abs_eps.has_unit ||
+           inputs->radii_have_unit;
+}
+
+bool expects_globe(const job_inputs *inputs)
+{
+    return inputs->given->lonlat || has_unit(inputs) ||
+           (saved_info(inputs) && saved_info(inputs)->sphere_radius > 0);
+}
+
+static bool measures_distance(const job_inputs *inputs)
+{
+    return !inputs->needs.only_builds && inputs->form.shape->has_radius;
+}
+
+static const char *remedy_for_degrees(const job_inputs *inputs)
+{
+    if (saved_info(inputs))
+        return "--lonlat to build";
+    if (!inputs->given->radii.count)
+        return "--lonlat";
+    return family_of_axes(&inputs->names) == AXES_SKY ? "--lonlat and a radius such as 0.1deg"
+                                                      : "the radius a unit, such as 20km";
+}
+
+static bool choose_periods(job_inputs *inputs, failure *why)
+{
+    const length_list *periods = &inputs->given->periods;
+    if (periods->count > 1 && periods->count != inputs->axes.count)
+        return FAIL_USAGE(why, "--periodic lists %zu periods, but the points have %zu dimensions",
+                          periods->count, inputs->axes.count);
+    for (size_t axis = 0; periods->count && axis < inputs->axes.count; axis++) {
+        inputs->space.periods[axis] = periods->values[periods->count > 1 ? axis : 0];
+        if (saved_info(inputs) && saved_info(inputs)->periods[axis] != inputs->space.periods[axis])
+            return FAIL(why,
+                        "%s: was built with other periods; build it again with this --periodic",
+                        inputs->points.contents.file.name);
+    }
+    if (!periods->count && measures_distance(inputs))
+        note_planar_degrees(&inputs->names, remedy_for_degrees(inputs), &driver_advice);
+    return true;
+}
+
+static bool choose_globe(job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    const table *points = &inputs->points.contents;
+    const rf_index_info *saved = saved_info(inputs);
+    if (saved && saved->sphere_radius != RF_EARTH_RADIUS &&
+        (saved->sphere_radius == 0 || has_unit(inputs)))
+        return FAIL(why, "%s: was not built with --lonlat; build it again with that",
+                    points->file.name);
+    if (!saved && !given->lonlat &&
+        (family_of_axes(&inputs->names) != AXES_EARTH || inputs->axes.count != 2))
+        return FAIL_USAGE(why, "a length with a unit needs --lonlat, or columns named lon and lat; "
+                               "other coordinates take a bare number in their own unit");
+    if (given->periods.count)
+        return FAIL_USAGE(why, "--periodic does not apply on the globe");
+    if ((given->radii.has_bare || given->abs_eps.has_bare) &&
+        !(saved && saved->sphere_radius != RF_EARTH_RADIUS))
+        return FAIL_USAGE(why,
+                          "on the globe a length needs its unit, as in 500m, 20km, 3mi or 0.1deg");
+    if (inputs->axes.count != 2)
+        return FAIL(why, "%s: --lonlat needs two columns, longitude then latitude; give --columns",
+                    points->file.name);
+    if (inputs->ranges.radii.columns && !given->radii.count && !inputs->radii_have_unit)
+        tell_user("the radii in %s are taken as metres; a column named radius_km, for one, gives "
+                  "another unit",
+                  inputs->queries.contents.file.name);
+    inputs->space.sphere_radius = RF_EARTH_RADIUS;
+    return true;
+}
+
+bool choose_space(job_inputs *inputs, failure *why)
+{
+    inputs->space = rf_build_defaults();
+    return expects_globe(inputs) ? choose_globe(inputs, why) : choose_periods(inputs, why);
+}

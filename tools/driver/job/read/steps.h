@@ -1,0 +1,59 @@
+/* The steps of read_inputs. */
+#ifndef RANGEFOLD_READ_STEPS_H
+#define RANGEFOLD_READ_STEPS_H
+
+#include "driver/job/read/inputs.h"
+#include "driver/options/paths.h"
+#include "io/binary/saved.h"
+#include "io/input/open.h"
+
+/* Opens the points, and decides whether they are boxes. */
+bool open_points(job_inputs *inputs, failure *why);
+/* Opens any file of queries, and decides what a query is. */
+bool open_queries(job_inputs *inputs, failure *why);
+/* Chooses the columns of the points, of their weights and of any rows of queries. */
+bool choose_columns(job_inputs *inputs, failure *why);
+/* For boxes that have been read from columns that the user did not list: swaps a top and a bottom
+ * if the numbers show that the other is the low side. */
+bool turn_boxes_upright(input_file *input, failure *why);
+/* The unit in the name of the queries' column of radii; NULL if there is none. */
+const char *unit_of_radii(const job_inputs *inputs);
+/* Reads the points and their weights, or opens a saved index. */
+bool read_points(job_inputs *inputs, failure *why);
+bool read_ranges(job_inputs *inputs, failure *why);
+/* Makes inputs->queries a table of the raster's centres, and the ranges over it. */
+bool make_grid(job_inputs *inputs, failure *why);
+/* Decides whether distances are on the globe, in a periodic box or plain. */
+bool choose_space(job_inputs *inputs, failure *why);
+
+/* What an input's CRS, or else the standard of its format, says the coordinates are. */
+axis_family declared_family(const input_file *input);
+axis_family family_of_crs(const char *declared);
+/* Refuses or notes inputs that are in different systems. */
+bool check_crs(job_inputs *inputs, failure *why);
+
+/* The dimensions of the space that the ranges are in. */
+static inline size_t range_dimensions(const job_inputs *inputs)
+{
+    return inputs->names.count;
+}
+
+/* Whether the command line, or a saved index, is enough to tell that the points are on the globe.
+ */
+bool expects_globe(const job_inputs *inputs);
+
+static inline const adviser *advice_of(const job_inputs *inputs)
+{
+    return inputs->needs.is_share ? &silent_advice : &driver_advice;
+}
+
+bool open_input(const job_inputs *inputs, input_file *input, const char *path, bool ragged,
+                failure *why);
+bool read_input(input_file *input, failure *why);
+
+/* Gives the columns of --keep, and adds them to the request, after any weight. */
+bool request_kept(job_inputs *inputs, input_file *input, column_list *kept, failure *why);
+
+void report_skipped(const input_file *input);
+
+#endif

@@ -1,0 +1,77 @@
+/* The command line. An option is a field of `settings` and a row of the table in options.c. */
+#ifndef RANGEFOLD_OPTIONS_H
+#define RANGEFOLD_OPTIONS_H
+
+#include "driver/options/lengths.h"
+#include "io/table.h"
+#include "io/writers/writer.h"
+
+#include <stdio.h>
+
+/* A verb names the groups of options that it takes. */
+enum {
+    OPTIONS_RANGES = 1 << 0,
+    OPTIONS_WEIGHTS = 1 << 1,
+    OPTIONS_COLUMNS = 1 << 2,
+    OPTIONS_TEXT = 1 << 3,
+    OPTIONS_INDEX = 1 << 4,
+    OPTIONS_GENERATE = 1 << 5,
+    OPTIONS_OUTPUT = 1 << 6,
+    OPTIONS_THREADS = 1 << 7,
+    OPTIONS_SHAPES = 1 << 8,
+    OPTIONS_BOUNDS = 1 << 9,
+    OPTIONS_IDS = 1 << 10,
+    OPTIONS_SEARCH = 1 << 11,
+    OPTIONS_SKETCH = 1 << 12,
+    OPTIONS_OF_JOBS = OPTIONS_RANGES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
+                      OPTIONS_THREADS | OPTIONS_OUTPUT
+};
+
+enum { ANY_KIND = -1 };
+
+typedef struct grid_size {
+    size_t width, height;
+} grid_size;
+
+/* A string that is not given is NULL, and a real number NaN. */
+typedef struct settings {
+    const char **operands;
+    size_t operand_count;
+    bool help;
+
+    const rf_shape_info *shape;
+    length_list radii, abs_eps, periods, domain, radius_range;
+    double eps, cover;
+    double table_radius, gamma; /* or 0 */
+    unsigned folds;             /* RF_KEEP_ bits */
+    grid_size grid;
+    scale_choice scale;
+    bool lonlat, boxes, skip_invalid, raw_text;
+    rf_side side;
+    bool open, half_open, exclude_self, bounds, ids;
+    int64_t k;
+    const char *weight, *weights;
+    const char *columns, *query_columns, *keep;
+    const char *listed_columns; /* in a share of a job: the user's, as `columns` is worked out */
+    table_options tables;       /* its threads, instruction set and placement serve the whole run */
+    int index;                  /* an rf_kind, or ANY_KIND */
+    size_t max_memory;
+    const char *output, *stats;
+    int64_t points, dimensions, seed, set;
+} settings;
+
+/* Parses the words after the verb. */
+bool parse_options(settings *given, const char *verb, unsigned groups, int count, char **words,
+                   pool *memory, failure *why);
+void print_options(FILE *stream, unsigned groups);
+
+/* The values of --folds, from 0; NULL after the last. */
+const char *sketch_fold_choice(size_t number);
+
+/* Appends the names that `name_at` gives from 0 on, as in "a, b or c" if `last` is " or ". */
+void list_names(const char *(*name_at)(size_t number), const char *last, failure *text);
+
+/* As --numa spells them. */
+extern const char *const numa_names[];
+
+#endif

@@ -1,0 +1,26 @@
+/* The verbs that fold the points of each range into one value: one for each of the library's folds.
+ */
+#ifndef RANGEFOLD_VERBS_FOLDS_H
+#define RANGEFOLD_VERBS_FOLDS_H
+
+#include "driver/job/job.h"
+#include "driver/verbs/verbs.h"
+
+/* Its context is the fold. */
+verb fold_verb(const rf_fold_info *fold);
+
+/* Other processes that hold points. The first call comes before the job's own build. The second
+ * merges their answers into its results, which are a value for each radius of each query. */
+typedef struct partners {
+    bool (*load)(job *work, failure *why);
+    bool (*join)(job *work, const rf_results *results, failure *why);
+} partners;
+
+/* `others` may be NULL. */
+bool run_fold(const rf_fold_info *fold, const settings *given, const partners *others, pool *memory,
+              failure *why);
+
+/* Makes the cover of --cover, if that is given. */
+rf_status make_cover(const settings *given, const rf_fold_info *fold, rf_weights *weights);
+
+#endif

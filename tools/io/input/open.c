@@ -1,0 +1,82 @@
+#include "io/input/open.h"
+
+#include "io/encoding.h"
+#include "io/geometry/columns.h"
+#include "io/input/file.h"
+#include "io/input/foreign.h"
+#include "io/input/formats.h"
+#include "io/input/gzip.h"
+#include "io/input/survey.h"
+#include "io/threads.h"
+
+#include <stdio.h>
+
+bool table_open(table *input, const char *path, const table_options *options, pool *memory,
+                failure *why)
+{
+    *input = (table){.options = *options, .memory = memory};
+    return source_open(&input->file, path, memory, why) && gunzip(&input->file, memory, why) &&
+           table_recognise(input, why);
+}
+
+bool table_recognise(table *input, failure *why)
+{
+    if (!refuse_foreign(&input->file, why))
+        return false;
+    input->geometry_column = NO_COLUMN;
+    input->format = binary_format_of(input->file.bytes);
+    if (!input->format) {
+        if (!decode_text(&input->file, input->options.threads, input->memory, &input->text,
+                         &input->encoding, why))
+            return false;
+        input->format = text_format_of(input->text);
+        if (ply_format.recognises(input->text)) { /* in UTF-16, so the text is a copy */
+            source_close(&input->file);
+            input->file.bytes = input->text;
+            input->format = &ply_format;
+        }
+    }
+    input->is_geometry_file = input->format->geometries != NULL;
+    return input->format->open(input, why) && open_geometries(input, why);
+}
+
+static column *named_columns(const table *input, column_list list, failure *why)
+{
+    column *columns = pool_allocate(input->memory, list.count, sizeof *columns, why);
+    for (size_t i = 0; columns && i < list.count; i++) {
+        const char *name = input->columns[list.positions[i]].name;
+        if (!*name) {
+            char label[32];
+            int length = snprintf(label, sizeof label, "column%zu", list.positions[i] + 1);
+            name = pool_string(input->memory, label, (size_t)length, why);
+        }
+        if (!name)
+            return NULL;
+        columns[i] = (column){.name = name, .stride = 1};
+    }
+    return columns;
+}
+
+static bool read_own_columns(table *input, const table_request *request, table_data *data,
+                             failure *why)
+{
+    *data = (table_data){0};
+    data->values = named_columns(input, request->values, why);
+    data->copies = named_columns(input, request->copies, why);
+    return data->values && data->copies && input->format->read(input, request, data, why);
+}
+
+bool table_read(table *input, const table_request *request, table_data *data, failure *why)
+{
+    bool done = input->geometry ? read_with_geometries(input, request, read_own_columns, data, why)
+                                : read_own_columns(input, request, data, why);
+    threads_rest();
+    return done;
+}
+
+void table_close(table *input)
+{
+    if (input->format && input->format->close)
+        input->format->close(input);
+    source_close(&input->file);
+}
