@@ -56,7 +56,7 @@ static void count_share(const census *c, size_t share, int64_t *counts)
     GEOSSTRtree *tree = GEOSSTRtree_create_r(own.geos, 10);
     part *parts = allocate(c->countries->ring_ends.count, sizeof *parts);
     part *next = parts;
-    for (size_t i = 0; i < c->countries->polygon_ends.count; i++) {
+    for (size_t i = 0; i < c->countries->row_ends.count; i++) {
         const GEOSGeometry *country = GEOSGetGeometryN_r(own.geos, c->collections[share], (int)i);
         for (int j = 0; j < GEOSGetNumGeometries_r(own.geos, country); j++, next++) {
             const GEOSGeometry *polygon = GEOSGetGeometryN_r(own.geos, country, j);
@@ -84,7 +84,7 @@ static void count_share(const census *c, size_t share, int64_t *counts)
 static bool count_with_geos(void *context)
 {
     const census *c = context;
-    size_t countries = c->countries->polygon_ends.count;
+    size_t countries = c->countries->row_ends.count;
     int64_t *counts = memset(c->counts, 0, countries * sizeof *counts);
 #pragma omp parallel for num_threads(c->chosen->threads) reduction(+ : counts[:countries])
     for (int share = 0; share < c->chosen->threads; share++) {
@@ -99,7 +99,7 @@ static bool run_census(const options *chosen, const polygon_set *countries, cons
     for (size_t i = 0; i < 2 * chosen->points; i++) {
         points[i] = (points[i] - 0.5) * (i % 2 ? 180 : 360);
     }
-    size_t count = countries->polygon_ends.count;
+    size_t count = countries->row_ends.count;
     int64_t *counts = allocate(2 * count, sizeof *counts);
     GEOSGeometry **collections = allocate((size_t)chosen->threads, sizeof(GEOSGeometry *));
     GEOSContextHandle_t geos = GEOS_init_r();
