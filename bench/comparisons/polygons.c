@@ -44,10 +44,10 @@ static bool count_with_rangefold(void *context)
 
 static void test_part(void *item, void *context)
 {
-    const part *participant = item;
+    const part *candidate = item;
     lookup *own = context;
-    own->counts[participant->country] +=
-        GEOSPreparedIntersects_r(own->geos, participant->prepared, own->point) == 1;
+    own->counts[candidate->country] +=
+        GEOSPreparedIntersects_r(own->geos, candidate->prepared, own->point) == 1;
 }
 
 static void count_share(const census *c, size_t share, int64_t *counts)

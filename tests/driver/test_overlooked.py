@@ -51,7 +51,8 @@ def test_names_with_digits_get_none(names):
 
 
 @pytest.mark.parametrize(
-    ("names", "srid", "noted"), [("x,y", 3857, True), ("x,y", 4326, False), ("lon,lat", 3857, False)]
+    ("names", "srid", "noted"),
+    [("x,y", 3857, True), ("x,y", 4326, False), ("lon,lat", 3857, False)],
 )
 def test_the_system_of_geometries_that_are_not_read(names, srid, noted):
     write("t.csv", f"{names},geom\n1,2,SRID={srid};POINT(1 2)\n")
