@@ -156,6 +156,8 @@ def test_names_without_one_reading(header, line):
         ("id|top|right|bottom|left", [7, 21, 11, 19, 9], "--shape box", ""),
         ("top|left|bottom|right", [19, 9, 21, 11], "--shape box", ""),
         ("left|top|right|bottom", [9, 19, 11, 21], "--shape box", ""),
+        ("left|top|right|bottom", [9, 21, 11, 19], "--shape box", ""),
+        ("left|right|top|bottom", [9, 11, 19, 21], "--shape box", ""),
         ("N|S|E|W", [21, 19, 11, 9], "--shape box", ""),
         ("N|E|radius", [20, 10, 1], "", ""),
         ("a|b|c|d", [9, 19, 11, 21], "--shape box", "all lows and then all highs"),

@@ -87,20 +87,6 @@ typedef struct row_kind {
 bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_names *space,
                         const adviser *advice, column_list *list, failure *why);
 
-typedef enum row_layout {
-    ROW_CENTRE,
-    ROW_CENTRE_AND_RADIUS,
-    ROW_CENTRE_OR_MORE,
-    ROW_CORNERS,
-    ROW_PLANE,
-    ROW_PLANES,
-    ROW_VERTICES
-} row_layout;
-
-bool choose_range_columns(const table_heading *queries, row_layout layout, const char *contents,
-                          const axis_names *space, const adviser *advice, column_list *list,
-                          failure *why);
-
 /* The top of a box is its high side on a map, and its low side in an image. For boxes in two
  * dimensions whose second and fourth columns have these names: whether those are a top and a
  * bottom that the numbers show to be the wrong way round. */

@@ -167,15 +167,3 @@ bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_
     note_range_units(&search);
     return true;
 }
-
-bool choose_range_columns(const table_heading *queries, row_layout layout, const char *contents,
-                          const axis_names *space, const adviser *advice, column_list *list,
-                          failure *why)
-{
-    static const rf_row_form forms[] = {RF_ROW_CENTRE,  RF_ROW_CENTRE, RF_ROW_CENTRE,
-                                        RF_ROW_CORNERS, RF_ROW_PLANE,  RF_ROW_PLANES,
-                                        RF_ROW_VERTICES};
-    radius_column radius = layout <= ROW_CENTRE_OR_MORE ? (radius_column)layout : RADIUS_ABSENT;
-    return choose_row_columns(queries, (row_kind){forms[layout], radius, contents}, space, advice,
-                              list, why);
-}

@@ -1,13 +1,11 @@
-/* Compares where the ranges are with where the points are. Only notes come of it, so its arithmetic
- * need not round as the library's does. */
-#include "io/meaning/axes.h"
+/* Compares where the ranges are with where the points are. Only notes come of it. */
+#include "io/meaning/rows.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MAX_SHOWN_AXES = 6 };
+enum { MAX_SHOWN_AXES = 6, CHUNK = 64 };
 
-static const double radians_per_degree = 3.14159265358979323846 / 180;
 /* Files round the border of the map, and Antarctica's edge stops a little short of the pole. */
 static const double border_degrees = 0.01;
 
@@ -17,27 +15,13 @@ typedef struct extent {
 
 typedef struct survey {
     const range_batch *batch;
-    const rf_ranges *ranges;
-    size_t count, dimensions;
+    const rf_index_info *info;
+    rf_row_form form;
+    size_t count;
+    size_t axes;       /* of the space */
+    size_t dimensions; /* in which the ranges lie: a polygon has only the first two axes */
     extent points;
-    double sphere_radius;
-    double periods[RF_MAX_DIMENSIONS];
 } survey;
-
-static double number_at(rf_array numbers, size_t row, size_t position)
-{
-    const char *at = (const char *)numbers.data + (ptrdiff_t)row * numbers.row_stride +
-                     (ptrdiff_t)position * numbers.column_stride;
-    union {
-        float narrow;
-        double wide;
-        int64_t whole;
-    } cell;
-    memcpy(&cell, at, numbers.type == RF_FLOAT32 ? sizeof cell.narrow : sizeof cell.wide);
-    return numbers.type == RF_FLOAT32 ? cell.narrow
-           : numbers.type == RF_INT64 ? (double)cell.whole
-                                      : cell.wide;
-}
 
 static size_t offset_at(rf_array offsets, size_t row)
 {
@@ -50,117 +34,71 @@ static size_t first_ring(const range_batch *batch, size_t row)
     return batch->parts.rows ? offset_at(batch->parts, first) : first;
 }
 
-/* ---- One range ---- */
+/* ---- Where ranges lie ---- */
 
-static bool has_planes(const survey *s)
+static size_t chunk_at(const survey *s, size_t row)
 {
-    return s->ranges->shape == RF_SHAPE_HALFSPACE || s->ranges->shape == RF_SHAPE_POLYTOPE;
+    return s->count - row < CHUNK ? s->count - row : CHUNK;
 }
 
-static bool has_radius(const survey *s)
-{
-    return s->ranges->shape == RF_SHAPE_BALL || s->ranges->shape == RF_SHAPE_CUBE;
-}
+/* Goes through the boxes of the ranges in order. A centre stands for its range, as it shows a slip
+ * in the coordinates better. */
+typedef struct box_reader {
+    size_t row; /* the next */
+    const double *low, *high;
+    double boxes[CHUNK * 2 * RF_MAX_DIMENSIONS];
+} box_reader;
 
-static void clear(extent *box, size_t dimensions)
-{
-    for (size_t axis = 0; axis < dimensions; axis++) {
-        box->low[axis] = INFINITY;
-        box->high[axis] = -INFINITY;
-    }
-}
-
-static void widen(extent *box, size_t axis, double x)
-{
-    box->low[axis] = x < box->low[axis] ? x : box->low[axis];
-    box->high[axis] = x > box->high[axis] ? x : box->high[axis];
-}
-
-/* The box of a range's centre, corners or vertices. It is empty for a polygon without any. */
-static void find_core(const survey *s, size_t row, extent *box)
+static bool next_box(const survey *s, box_reader *reader)
 {
     const range_batch *batch = s->batch;
-    rf_array rows = s->ranges->rows;
-    clear(box, s->dimensions);
-    if (s->ranges->shape == RF_SHAPE_POLYGON) {
-        size_t end = offset_at(batch->rings, first_ring(batch, row + 1));
-        for (size_t i = offset_at(batch->rings, first_ring(batch, row)); i < end; i++)
-            for (size_t axis = 0; axis < 2; axis++)
-                widen(box, axis, number_at(batch->vertices, i, axis));
-        return;
-    }
-    for (size_t first = 0; first + s->dimensions <= rows.columns; first += s->dimensions)
-        for (size_t axis = 0; axis < s->dimensions; axis++) {
-            double x = number_at(rows, row, first + axis);
-            /* A box whose low side is above its high one wraps around. */
-            bool wraps = s->ranges->shape == RF_SHAPE_BOX && first > 0 && x < box->low[axis];
-            widen(box, axis, wraps ? x + s->periods[axis] : x);
-        }
-}
-
-static double radius_of(const survey *s, size_t row)
-{
-    rf_array radii = s->ranges->radii;
-    double radius = has_radius(s) && !radii.columns ? s->ranges->radius : 0;
-    for (size_t i = 0; has_radius(s) && i < radii.columns; i++)
-        radius = fmax(radius, number_at(radii, radii.rows > 1 ? row : 0, i));
-    return radius;
-}
-
-/* The distance from the points' box along one axis, the short way if that wraps around. */
-static double gap_on(const survey *s, const extent *box, size_t axis)
-{
-    double below = s->points.low[axis] - box->high[axis];
-    double above = box->low[axis] - s->points.high[axis];
-    double gap = below > above ? below : above;
-    double period = s->periods[axis];
-    if (gap <= 0 || period == 0)
-        return gap > 0 ? gap : 0;
-    double open = period + below + above; /* what both boxes leave of the circle */
-    gap = fmod(gap, period);
-    return fmax(0, fmin(gap, open - gap));
-}
-
-/* A lower bound, in radians: the haversine formula with each term at its least. */
-static double angle_to_points(const survey *s, const extent *centre)
-{
-    double across = sin(gap_on(s, centre, 0) * radians_per_degree / 2);
-    double along = sin(gap_on(s, centre, 1) * radians_per_degree / 2);
-    double polar = fmax(fabs(s->points.low[1]), fabs(s->points.high[1]));
-    double scale = cos(centre->low[1] * radians_per_degree) * cos(polar * radians_per_degree);
-    return 2 * asin(sqrt(fmin(1, along * along + fmax(0, scale) * across * across)));
-}
-
-static bool planes_may_meet(const survey *s, size_t row)
-{
-    rf_array rows = s->ranges->rows;
-    for (size_t first = 0; first < rows.columns; first += s->dimensions + 1) {
-        double least = 0;
-        for (size_t axis = 0; axis < s->dimensions; axis++) {
-            double a = number_at(rows, row, first + axis);
-            least += a * (a < 0 ? s->points.high : s->points.low)[axis];
-        }
-        if (least > number_at(rows, row, first + s->dimensions))
-            return false;
-    }
-    return true;
-}
-
-static bool may_meet(const survey *s, size_t row, const extent *core)
-{
-    double radius = radius_of(s, row) * (1 + 1e-9);
-    if (core->low[0] > core->high[0])
+    size_t row = reader->row++;
+    if (row >= s->count || s->form == RF_ROW_PLANE || s->form == RF_ROW_PLANES)
         return false;
-    if (s->sphere_radius > 0 && has_radius(s))
-        return angle_to_points(s, core) <= radius / s->sphere_radius + 1e-12;
-    double distance = 0;
-    for (size_t axis = 0; axis < s->dimensions; axis++) {
-        double gap = gap_on(s, core, axis) - s->periods[axis] * 1e-12;
-        if (gap > 0)
-            distance = s->ranges->shape == RF_SHAPE_BALL && distance > 0 ? hypot(distance, gap)
-                                                                         : fmax(distance, gap);
+    if (s->form == RF_ROW_CENTRE) {
+        for (size_t axis = 0; axis < s->dimensions; axis++)
+            reader->boxes[axis] = number_at(batch->ranges->rows, row, axis);
+        reader->low = reader->high = reader->boxes;
+        return true;
     }
-    return distance <= radius;
+    reader->low = reader->boxes + row % CHUNK * 2 * s->axes;
+    reader->high = reader->low + s->axes;
+    return row % CHUNK > 0 || rf_bound_ranges(batch->index, batch->ranges, row, chunk_at(s, row),
+                                              reader->boxes) == RF_OK;
+}
+
+static extent bound_all(const survey *s)
+{
+    extent all = {0};
+    for (size_t axis = 0; axis < s->dimensions; axis++) {
+        all.low[axis] = INFINITY;
+        all.high[axis] = -INFINITY;
+    }
+    box_reader reader;
+    for (reader.row = 0; next_box(s, &reader);)
+        for (size_t axis = 0; axis < s->dimensions && reader.low[0] <= reader.high[0]; axis++) {
+            all.low[axis] = fmin(all.low[axis], reader.low[axis]);
+            all.high[axis] = fmax(all.high[axis], reader.high[axis]);
+        }
+    return all;
+}
+
+/* The first range is asked alone, because as a rule it settles the matter. */
+static bool any_may_meet(const survey *s)
+{
+    size_t stored = (size_t)s->info->dimensions;
+    double box[2 * RF_MAX_DIMENSIONS];
+    memcpy(box, s->info->low, stored * sizeof *box);
+    memcpy(box + stored, s->info->high, stored * sizeof *box);
+    for (size_t row = 0, count = 1; row < s->count; row += count, count = chunk_at(s, row)) {
+        bool meets[CHUNK];
+        if (rf_ranges_meet(s->batch->index, s->batch->ranges, row, count, box, 1, meets) != RF_OK)
+            return true;
+        for (size_t i = 0; i < count; i++)
+            if (meets[i])
+                return true;
+    }
+    return false;
 }
 
 /* ---- Ranges that miss the points ---- */
@@ -180,26 +118,16 @@ static void mention_box(const survey *s, const extent *box, failure *text)
 
 static void note_apart(const survey *s, const adviser *advice)
 {
-    extent all = {0};
-    extent core = {0};
-    clear(&all, s->dimensions);
-    for (size_t row = 0; row < s->count; row++) {
-        if (!has_planes(s))
-            find_core(s, row, &core);
-        if (has_planes(s) ? planes_may_meet(s, row) : may_meet(s, row, &core))
-            return;
-        for (size_t axis = 0; !has_planes(s) && axis < s->dimensions; axis++)
-            if (core.low[axis] <= core.high[axis]) {
-                widen(&all, axis, core.low[axis]);
-                widen(&all, axis, core.high[axis]);
-            }
-    }
+    if (any_may_meet(s))
+        return;
+    extent all = bound_all(s);
     failure note;
     failure_set(&note, 0, "%s: no range can meet the points, whose bounding box is ",
                 s->batch->title);
     mention_box(s, &s->points, &note);
     if (all.low[0] <= all.high[0]) {
-        failure_append(&note, ", while that of the %s is ", has_radius(s) ? "centres" : "ranges");
+        failure_append(&note, ", while that of the %s is ",
+                       s->form == RF_ROW_CENTRE ? "centres" : "ranges");
         mention_box(s, &all, &note);
     }
     failure_append(&note, "; check that both have the same axes, order and unit");
@@ -209,10 +137,8 @@ static void note_apart(const survey *s, const adviser *advice)
 /* ---- Longitudes ---- */
 
 /* Whether the range, moved by a whole turn, reaches longitudes of the points that it misses now. */
-static bool misses_by_a_turn(const survey *s, const extent *core)
+static bool misses_by_a_turn(const survey *s, double west, double east)
 {
-    double west = core->low[0];
-    double east = core->high[0];
     double least = s->points.low[0];
     double most = s->points.high[0];
     return (most > 180 && west >= -180 && west + 360 <= most && east < most &&
@@ -224,20 +150,20 @@ static bool misses_by_a_turn(const survey *s, const extent *core)
 static void note_two_conventions(const survey *s, const adviser *advice)
 {
     bool in_degrees = s->points.low[0] >= -360 && s->points.high[0] <= 360;
-    extent core = {0};
     bool may_differ = s->points.low[0] < 0 || s->points.high[0] > 180;
-    for (size_t row = 0; in_degrees && may_differ && !has_planes(s) && row < s->count; row++) {
-        find_core(s, row, &core);
-        if (!misses_by_a_turn(s, &core))
+    box_reader reader;
+    for (reader.row = 0; in_degrees && may_differ && next_box(s, &reader);) {
+        double west = reader.low[0];
+        double east = reader.high[0];
+        if (!misses_by_a_turn(s, west, east))
             continue;
         failure note;
         failure_set(
             &note, 0,
             "%s: row %zu reaches longitude %.10g, and the points' longitudes run from %.10g "
             "to %.10g; in the plane they do not wrap around, and with %s they do",
-            s->batch->title, row + !s->batch->from_zero,
-            core.low[0] < 0 ? core.low[0] : core.high[0], s->points.low[0], s->points.high[0],
-            advice->lonlat);
+            s->batch->title, reader.row - s->batch->from_zero, west < 0 ? west : east,
+            s->points.low[0], s->points.high[0], advice->lonlat);
         give_note(advice, &note);
         return;
     }
@@ -298,21 +224,23 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
                            const axis_names *space, const adviser *advice)
 {
     const rf_ranges *ranges = batch->ranges;
-    bool polygons = ranges->shape == RF_SHAPE_POLYGON;
+    rf_row_form form = rf_shape_describe(ranges->shape)->form;
+    bool polygons = form == RF_ROW_OUTLINE;
+    bool globe = points->sphere_radius > 0;
     size_t upper = points->boxes ? (size_t)points->dimensions / 2 : 0;
     survey s = {.batch = batch,
-                .ranges = ranges,
+                .info = points,
+                .form = form,
                 .count = polygons ? batch->polygons.rows - (batch->polygons.rows > 0)
                                   : ranges->rows.rows,
                 .dimensions = polygons ? 2 : (size_t)points->dimensions - upper,
-                .sphere_radius = points->sphere_radius};
-    if (!advice->note || ranges->around_points || ranges->shape == RF_SHAPE_CUSTOM ||
-        s.count == 0 || points->points == 0)
+                .axes = (size_t)points->dimensions - upper};
+    if (!advice->note || ranges->around_points || form == RF_ROW_FREE || s.count == 0 ||
+        points->points == 0)
         return;
     for (size_t axis = 0; axis < s.dimensions; axis++) {
         s.points.low[axis] = points->low[axis];
         s.points.high[axis] = points->high[upper + axis];
-        s.periods[axis] = s.sphere_radius > 0 && axis == 0 ? 360 : points->periods[axis];
     }
     int directions[RF_MAX_DIMENSIONS] = {0};
     bool are_angles = family_of_axes(space) > AXES_PLANE;
@@ -321,9 +249,9 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
     bool in_degrees = are_angles && directions[0] == 0;
     if (polygons && space->count >= 2 && !space->order_noted && !space->globe)
         note_reordered_axes(batch, space, directions, advice);
-    if (in_degrees && s.periods[0] == 0)
+    if (in_degrees && !globe && points->periods[0] == 0)
         note_two_conventions(&s, advice);
-    if (polygons && (in_degrees || s.sphere_radius > 0))
+    if (polygons && (in_degrees || globe))
         note_long_edges(&s, advice);
     note_apart(&s, advice);
 }
