@@ -36,6 +36,11 @@ void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
         (rf_error){RF_ERROR_DATA, input, (int64_t)row, column, latest.cause, latest.message, 0};
 }
 
+void rf_record_row(size_t row)
+{
+    latest.error.row = (int64_t)row;
+}
+
 void rf_record_system_error(const char *path, const char *action, int number)
 {
     char text[128];

@@ -17,6 +17,9 @@
 __attribute__((format(printf, 2, 3))) void rf_record(rf_status status, const char *format, ...);
 void rf_record_flaw(rf_input input, size_t row, int column, const char *cause);
 
+/* Gives the failure that was just recorded a row of the results. */
+void rf_record_row(size_t row);
+
 /* A macro, and inline functions, so that static analysis sees the status. */
 #define rf_fail(status, ...) (rf_record(status, __VA_ARGS__), (status))
 

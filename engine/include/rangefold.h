@@ -712,7 +712,8 @@ RF_API rf_status rf_clear_results(const rf_fold_info *fold, const rf_results *re
 
 /* Makes results for some points into results for those and others too. Result i of `part` is merged
  * into result places[i] of `whole`, or result i if `places` is NULL. Both have the same arrays, and
- * their ids are in one numbering. Bounds stay bounds. Fails with RF_ERROR_LIMIT if a sum overflows.
+ * their ids are in one numbering. Bounds stay bounds. Fails with RF_ERROR_LIMIT, and that place as
+ * the row, if a sum overflows.
  */
 RF_API rf_status rf_merge_results(const rf_fold_info *fold, const rf_results *whole,
                                   const size_t *places, const rf_results *part, size_t count);

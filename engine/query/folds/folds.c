@@ -165,10 +165,13 @@ rf_status rf_merge_results(const rf_fold_info *fold, const rf_results *whole, co
         size_t place = places ? places[i] : i;
         rf_outcome merged = outcome_at(&to, place);
         rf_outcome more = outcome_at(&from, i);
-        if (!row->merge(&merged, &more, to.type))
-            return rf_fail(RF_ERROR_LIMIT, "a sum passes the limit of %s",
-                           to.type == RF_RESULT_INT64 ? "a 64-bit integer, 9.2e18"
-                                                      : "a double, 1.8e308");
+        if (!row->merge(&merged, &more, to.type)) {
+            rf_record(RF_ERROR_LIMIT, "a sum passes the limit of %s",
+                      to.type == RF_RESULT_INT64 ? "a 64-bit integer, 9.2e18"
+                                                 : "a double, 1.8e308");
+            rf_record_row(place);
+            return RF_ERROR_LIMIT;
+        }
         put_outcome(&to, place, &merged);
     }
     return RF_OK;

@@ -18,7 +18,7 @@ const char *rf_metric_name(size_t number)
 const rf_metric_row *rf_metric_row_of(const char *name)
 {
     for (size_t i = 0; rf_metric_name(i); i++)
-        if (!name || strcmp(name, metrics[i].name) == 0)
+        if (strcmp(name, metrics[i].name) == 0)
             return &metrics[i];
     return NULL;
 }

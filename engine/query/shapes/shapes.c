@@ -117,12 +117,13 @@ rf_status rf_find_shape(const rf_index *index, const rf_ranges *ranges, const rf
                         const rf_shape_kernels **kernels)
 {
     const rf_shape_row *shape = *row = rf_shape_row_of(ranges->shape);
-    const rf_metric_row *metric = rf_metric_row_of(ranges->metric);
+    const char *name = ranges->metric ? ranges->metric : rf_metric_name(0);
+    const rf_metric_row *metric = rf_metric_row_of(name);
     if (!shape)
         return rf_fail(RF_ERROR_ARGUMENT, "unknown shape %d", (int)ranges->shape);
     if (!metric)
-        return rf_fail(RF_ERROR_ARGUMENT, "unknown metric \"%.60s\"", ranges->metric);
-    bool usual = metric == rf_metric_row_of(NULL);
+        return rf_fail(RF_ERROR_ARGUMENT, "unknown metric \"%.60s\"", name);
+    bool usual = strcmp(name, rf_metric_name(0)) == 0;
     if (!usual && !shape->has_metric)
         return rf_fail(RF_ERROR_UNSUPPORTED, "the %s metric is for balls, not for a %s",
                        metric->name, shape->info.name);

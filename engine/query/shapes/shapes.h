@@ -20,7 +20,7 @@ typedef struct rf_metric_row {
     rf_kernel_sets *kernels[RF_SPACES];
 } rf_metric_row;
 
-/* Both are NULL for one that does not exist. No name is the first metric. */
+/* Both are NULL for one that does not exist. */
 const rf_shape_row *rf_shape_row_of(rf_shape shape);
 const rf_metric_row *rf_metric_row_of(const char *name);
 
