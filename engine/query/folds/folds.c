@@ -113,6 +113,15 @@ rf_status rf_ask(const rf_index *index, const rf_fold_info *fold, const rf_weigh
 
 /* ---- Merging ---- */
 
+/* A copy of a constant size is one instruction. */
+static void copy_result(void *target, const void *source, size_t bytes)
+{
+    if (bytes == sizeof(bool))
+        memcpy(target, source, sizeof(bool));
+    else
+        memcpy(target, source, sizeof(rf_number));
+}
+
 static rf_outcome outcome_at(const rf_results *results, size_t place)
 {
     rf_outcome own = {.id = results->ids ? results->ids[place] : 0};
@@ -121,7 +130,7 @@ static rf_outcome outcome_at(const rf_results *results, size_t place)
     rf_bound *members[] = {&own.value, &own.bounds[0], &own.bounds[1]};
     for (int i = 0; i < 3; i++)
         if (arrays[i])
-            memcpy(members[i], arrays[i] + place * bytes, bytes);
+            copy_result(members[i], arrays[i] + place * bytes, bytes);
     return own;
 }
 
@@ -132,7 +141,7 @@ static void put_outcome(const rf_results *results, size_t place, const rf_outcom
     const rf_bound *members[] = {&own->value, &own->bounds[0], &own->bounds[1]};
     for (int i = 0; i < 3; i++)
         if (arrays[i])
-            memcpy(arrays[i] + place * bytes, members[i], bytes);
+            copy_result(arrays[i] + place * bytes, members[i], bytes);
     if (results->ids)
         results->ids[place] = own->id;
 }
