@@ -30,7 +30,8 @@ typedef struct table_options {
     bool strict_quotes; /* a double quote that starts a field always opens a quoted one */
     rf_isa isa;         /* for a saved index */
     rf_numa numa;
-    bool ragged; /* rows of text may stop short, and what they lack is NaN */
+    bool ragged;       /* rows of text may stop short, and what they lack is NaN */
+    const char *layer; /* the layer or sheet of a file that has several; or NULL */
 } table_options;
 
 typedef struct column_info {
