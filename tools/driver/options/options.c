@@ -58,7 +58,9 @@ static const option options[] = {
     {"exclude-self", NULL, "without QUERIES: leave out each query's own point", NULL,
      FIELD(exclude_self), .group = OPTIONS_RANGES},
     {"grid", "WxH", "query a raster over the points, row by row from the top left", parse_grid,
-     FIELD(grid), .group = OPTIONS_RANGES, .most = 16384},
+     FIELD(grid), .group = OPTIONS_RANGES, .most = MAX_GRID_SIDE},
+    {"cell", "SIZE", "the same, by the side of its pixels", parse_distances, FIELD(cell),
+     .group = OPTIONS_RANGES, .most = 1},
     {"for", "SHAPE", ": what it answers fastest", parse_shape, FIELD(shape),
      .choice_at = sketch_shape_choice, .group = OPTIONS_SKETCH, .section = "The sketch"},
     {"folds", "A,B", " (default: all that the input allows)", parse_folds, FIELD(folds),
@@ -92,6 +94,8 @@ static const option options[] = {
      parse_numbers, FIELD(periods), .group = OPTIONS_COLUMNS},
     {"skip-invalid", NULL, "leave out rows with an empty or NaN coordinate or weight", NULL,
      FIELD(skip_invalid), .group = OPTIONS_COLUMNS | OPTIONS_SKETCH},
+    {"layer", "NAME", "the layer or sheet to read from a file that has several", parse_text,
+     FIELD(tables.layer), .group = OPTIONS_TEXT},
     {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
      parse_delimiter, FIELD(tables.delimiter), .group = OPTIONS_TEXT},
     {"decimal", "point|comma", "the decimal mark of text input (default: detected)", parse_decimal,
@@ -183,6 +187,18 @@ static settings default_settings(void)
                       .seed = 1};
 }
 
+static bool settle_grid(settings *given, failure *why)
+{
+    if (!given->cell.count)
+        return true;
+    if (given->grid.width)
+        return FAIL_USAGE(why, "give --grid or --cell, not both");
+    if (given->cell.values[0] == 0)
+        return FAIL_USAGE(why, "--cell must be more than 0");
+    given->grid = (grid_size){1, 1};
+    return true;
+}
+
 bool parse_options(settings *given, const char *verb, unsigned groups, int count, char **words,
                    pool *memory, failure *why)
 {
@@ -215,7 +231,7 @@ bool parse_options(settings *given, const char *verb, unsigned groups, int count
         if (!apply_option(given, entry, value, why))
             return false;
     }
-    return true;
+    return given->help || settle_grid(given, why);
 }
 
 void list_names(const char *(*name_at)(size_t number), const char *last, failure *text)

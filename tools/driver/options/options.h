@@ -27,7 +27,7 @@ enum {
                       OPTIONS_THREADS | OPTIONS_OUTPUT
 };
 
-enum { ANY_KIND = -1 };
+enum { ANY_KIND = -1, MAX_GRID_SIDE = 16384 };
 
 typedef struct grid_size {
     size_t width, height;
@@ -40,11 +40,11 @@ typedef struct settings {
     bool help;
 
     const rf_shape_info *shape;
-    length_list radii, abs_eps, periods, domain, radius_range;
+    length_list radii, abs_eps, cell, periods, domain, radius_range;
     double eps, cover;
     double table_radius, gamma; /* or 0 */
     unsigned folds;             /* RF_KEEP_ bits */
-    grid_size grid;
+    grid_size grid; /* zeros without a grid; 1 by 1 with --cell, whose raster follows the points */
     scale_choice scale;
     bool lonlat, boxes, skip_invalid, raw_text;
     rf_side side;
