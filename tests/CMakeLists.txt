@@ -33,10 +33,13 @@ function(add_suite name)
   add_tests(${folder}.${name} ${reads_data} "" test_${name})
 endfunction()
 
-# Runs pytest on the current folder, with any more variables in its environment.
+# Runs pytest on the current folder, with any more variables in its environment. A folder may set
+# RANGEFOLD_INTERPRETER to a command of its own.
 function(add_pytest name)
-  # Debian's packages of pytest and NumPy belong to its own interpreter.
-  find_program(RANGEFOLD_INTERPRETER python3 HINTS /usr/bin REQUIRED)
+  if(NOT RANGEFOLD_INTERPRETER)
+    # Debian's packages of pytest and NumPy belong to its own interpreter.
+    find_program(RANGEFOLD_INTERPRETER python3 HINTS /usr/bin REQUIRED)
+  endif()
   file(GLOB modules test_*.py)
   any_line_matches(reads_data real_data ${modules})
   add_tests(${name} ${reads_data} "RANGEFOLD=$<TARGET_FILE:rangefold_cli>;${ARGN}"
@@ -55,6 +58,7 @@ if(RANGEFOLD_DRIVER)
 endif()
 if(RANGEFOLD_DRIVER AND RANGEFOLD_PYTHON)
   add_subdirectory(python)
+  add_subdirectory(files)
 endif()
 # An outside program cannot link an instrumented library without the sanitizers' runtime.
 if(NOT RANGEFOLD_SANITIZE)
