@@ -1,0 +1,13 @@
+/* Takes the place of io/writers/png.c where libpng is not installed. */
+#include "io/writers/writer.h"
+
+static bool refuse(writer *sink, const result_table *layout, failure *why)
+{
+    (void)layout;
+    return FAIL(why,
+                "%s: this rangefold was built without libpng, so it cannot write PNG; install "
+                "libpng's headers (libpng-dev on Debian) and build again",
+                sink->file.name);
+}
+
+const writer_format png_writer = {.begin = refuse, .append = refuse, .is_picture = true};
