@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from parcels import parcel_rings
 from sklearn.neighbors import BallTree
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -112,17 +113,13 @@ def usage(folder: Path, *words: object) -> list[float]:
 
 def write_parcels(path: Path) -> None:
     """50,000 rings of 40 vertices, with seven decimals and two properties."""
-    rng = np.random.default_rng(1)
-    angles = np.append(np.arange(39), 0) * (2 * np.pi / 39)
-    circle = np.column_stack([np.cos(angles), np.sin(angles)])
-    rings = rng.uniform(0, 1, (50_000, 1, 2)) + rng.uniform(0.001, 0.003, (50_000, 1, 1)) * circle
     features = (
         {
             "type": "Feature",
             "properties": {"id": i, "name": f"parcel {i}"},
             "geometry": {"type": "Polygon", "coordinates": [ring.tolist()]},
         }
-        for i, ring in enumerate(rings.round(7))
+        for i, ring in enumerate(parcel_rings())
     )
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
     path.write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n')

@@ -8,6 +8,7 @@
 static const char help[] =
     "Usage: bench/run [OPTION]...\n"
     "       bench/run files [--points N] [--repeats N]   the program, against Python's libraries\n"
+    "       bench/run sedona [--points N] [--repeats N]  GeoParquet to Parquet, against SedonaDB\n"
     "       bench/run paper FILE.png                     Arya and Mount's experiment\n"
     "       bench/run trie                               Nickerson and Shi's experiment\n"
     "       bench/run stream                             the memory of sketching a pipe\n"
