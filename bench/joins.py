@@ -22,10 +22,9 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pyarrow.parquet as pq
+import rangefold
 import shapely
 from parcels import parcel_rings
-
-import rangefold
 
 PROGRAM = str(Path(sys.executable).with_name("rangefold"))
 SEDONA = [sys.executable, str(Path(__file__).resolve().with_name("sedona_join.py"))]

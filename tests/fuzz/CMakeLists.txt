@@ -7,7 +7,7 @@ endif()
 # Makes fuzz_<name>, and a test that replays the files in inputs/<name>.
 function(add_fuzzer name)
   add_executable(fuzz_${name} ${ARGN})
-  target_link_libraries(fuzz_${name} PRIVATE rangefold_driver PkgConfig::FORMATS m)
+  target_link_libraries(fuzz_${name} PRIVATE rangefold_driver m)
   target_include_directories(fuzz_${name} PRIVATE ../support)
   target_compile_definitions(fuzz_${name} PRIVATE FORMAT=${name}_format STREAM_PIECE_BYTES=256)
   if(RANGEFOLD_FUZZ)

@@ -6,7 +6,7 @@ set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'rm -rf --one-file-system "$scratch"' EXIT
 root=$scratch/root
 
 fail() {
@@ -23,11 +23,11 @@ copy_with_libraries() {
 make_root() {
     local library
     library=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')
-    mkdir -p "$root"/{dev,proc,tmp,work/tools}
+    mkdir -p "$root"/{dev,proc,sys,tmp,work/tools}
     touch "$root"/dev/{null,urandom}
-    cp -r --parents "$library" /usr/share/python-wheels "$root"
+    cp -a --parents "$library" /usr/share/python-wheels "$root"
     copy_with_libraries /usr/bin/python3 /bin/{bash,sh} "$library"/lib-dynload/*.so \
-        /usr/lib/"$(cc -dumpmachine)"/lib{stdc++.so.6,z.so.1,dl.so.2,pthread.so.0,rt.so.1,util.so.1}
+        /usr/lib/"$(cc -dumpmachine)"/lib{stdc++.so.6,dl.so.2,pthread.so.0,rt.so.1,util.so.1}
     if find "$root" | grep -E 'lib(hwloc|udev|gomp|jemalloc|png)'; then
         fail "the root has libraries that the wheel must bring"
     fi
@@ -42,6 +42,7 @@ inside() {
     # shellcheck disable=SC2016 # the inner shell expands these
     unshare "${rights[@]}" --mount --pid --fork --mount-proc="$root/proc" sh -ec '
         for device in null urandom; do mount --bind /dev/$device "$0/dev/$device"; done
+        mount --rbind /sys "$0/sys"
         exec env -i LANG=C.UTF-8 "$(command -v unshare)" --root "$0" --wd /work "$@"' "$root" "$@"
 }
 
