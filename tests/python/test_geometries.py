@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -30,7 +31,8 @@ def collection(geometry, crs):
     }
 
 
-def test_declared_systems_are_compared(tmp_path):
+def test_declared_systems_are_compared(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
     points = collection(Point(10, 55).__geo_interface__, "EPSG:3857")
     (tmp_path / "p.geojson").write_text(json.dumps(points))
     subprocess.check_call(

@@ -142,14 +142,21 @@ static PyObject *range_columns(PyObject *module, PyObject *arguments)
     return finish_choice(&c, chosen, false);
 }
 
+static axis_family family_of_kind(crs_kind kind)
+{
+    return kind == CRS_GEOGRAPHIC ? AXES_EARTH : kind == CRS_PROJECTED ? AXES_PLANE : AXES_UNKNOWN;
+}
+
 /* The family of the axes, the directions of the first two, and the notes for a query that measures
- * distance. */
-static PyObject *read_axes(PyObject *module, PyObject *axes)
+ * distance. A declared system outranks the names. */
+static PyObject *read_axes(PyObject *module, PyObject *arguments)
 {
     (void)module;
     axis_names space;
-    if (!to_axes(axes, &space))
+    const char *declared = NULL;
+    if (!PyArg_ParseTuple(arguments, "O&s", to_axes, &space, &declared))
         return NULL;
+    space.declared = family_of_kind(crs_summarise(declared).kind);
     notes kept;
     adviser advice = start_notes(&kept);
     note_planar_degrees(&space, "lonlat=True to Index", &advice);
@@ -172,7 +179,7 @@ static PyObject *upside_down(PyObject *module, PyObject *arguments)
     return result;
 }
 
-/* The system's name, and whether it is projected. */
+/* The system's name, and the family of its axes. */
 static PyObject *read_crs(PyObject *module, PyObject *arguments)
 {
     (void)module;
@@ -180,7 +187,7 @@ static PyObject *read_crs(PyObject *module, PyObject *arguments)
     if (!PyArg_ParseTuple(arguments, "s", &declared))
         return NULL;
     crs_summary summary = crs_summarise(declared);
-    return Py_BuildValue("(yN)", summary.name, PyBool_FromLong(summary.kind == CRS_PROJECTED));
+    return Py_BuildValue("(yi)", summary.name, (int)family_of_kind(summary.kind));
 }
 
 static PyObject *same_crs(PyObject *module, PyObject *arguments)
@@ -195,7 +202,7 @@ static PyObject *same_crs(PyObject *module, PyObject *arguments)
 
 PyMethodDef meaning_functions[] = {{"point_columns", point_columns, METH_VARARGS, NULL},
                                    {"range_columns", range_columns, METH_VARARGS, NULL},
-                                   {"read_axes", read_axes, METH_O, NULL},
+                                   {"read_axes", read_axes, METH_VARARGS, NULL},
                                    {"upside_down", upside_down, METH_VARARGS, NULL},
                                    {"read_crs", read_crs, METH_VARARGS, NULL},
                                    {"same_crs", same_crs, METH_VARARGS, NULL},

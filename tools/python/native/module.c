@@ -10,6 +10,7 @@ PyMODINIT_FUNC PyInit__native(void)
                    PyModule_AddFunctions(module, saved_functions) != 0 ||
                    PyModule_AddFunctions(module, table_functions) != 0 ||
                    PyModule_AddIntMacro(module, AXES_EARTH) != 0 ||
+                   PyModule_AddIntMacro(module, AXES_PLANE) != 0 ||
                    PyModule_AddStringConstant(module, "version", rf_version()) != 0))
         Py_CLEAR(module);
     return module;

@@ -8,10 +8,12 @@ sums = index.sum(rangefold.Boxes(lows, highs))
 from rangefold import _library
 from rangefold._generic import ranges
 from rangefold._index import Index
+from rangefold._layer import Layer
 from rangefold._members import Members
 from rangefold._native import version as __version__
 from rangefold._notes import InputWarning
 from rangefold._polygons import Polygons
+from rangefold._reading import read
 from rangefold._shapes import Boxes, Cubes, Halfspaces, Polytopes, Ranges, Simplices
 from rangefold._sketch import Sketch
 
@@ -26,6 +28,7 @@ __all__ = [
     "Halfspaces",
     "Index",
     "InputWarning",
+    "Layer",
     "Members",
     "Polygons",
     "Polytopes",
@@ -34,6 +37,7 @@ __all__ = [
     "Sketch",
     "__version__",
     "ranges",
+    "read",
 ]
 
 # Pickles and help name the package, and not its private modules.
@@ -43,6 +47,7 @@ for _class in (
     Halfspaces,
     Index,
     InputWarning,
+    Layer,
     Members,
     Polygons,
     Polytopes,

@@ -83,7 +83,7 @@ def has_latitude_first(names: Names) -> bool:
 def _as_row(given: Any, what: str, axes: Names) -> Table | None:
     """Where a Series could be points on a line, it is one row if its labels are names of axes."""
     row = table_of(given, what, series_is_row=True) if hasattr(given, "iloc") else None
-    if row and (set(axes) & set(row.names) or _native.read_axes(Axes(row.names))[0]):
+    if row and (set(axes) & set(row.names) or _native.read_axes(Axes(row.names), "")[0]):
         return row
     return None
 
@@ -116,7 +116,7 @@ def read_points(given: Any, globe: bool, boxes: bool) -> Points:
     """The points of a new index, whose names become those of its axes."""
     table = table_of(given, "points") or _as_row(given, "points", ())
     if table and any(table.names):
-        found = find_coordinates(table, "points", globe, boxes)
+        found = find_coordinates(table, "points", globe, boxes, table.selection)
         rows = found.rows[np.newaxis] if found.rows.ndim == 1 else found.rows
         found = found._replace(rows=as_rows(rows, "points"))
         return upright(found) if boxes else found

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, read_rows
+from rangefold._layer import Layer
 from rangefold._library import SHAPES
 from rangefold._shapes import NO_POLYGONS, Prepared, Ranges
-from rangefold._tables import check_row_labels, numbers
+from rangefold._tables import numbers
 
-Centres = ArrayLike | Ranges | None
+Located = ArrayLike | Layer
+Centres = Located | Ranges | None
 
 
 class Options(TypedDict, total=False):
@@ -64,7 +66,7 @@ def _options_of(eps: float, options: Options) -> tuple[float, float, int, int, b
 
 def _missing_radius(centres: Any) -> TypeError:
     first = centres[0] if isinstance(centres, list | tuple) and centres else centres
-    if hasattr(first, "__geo_interface__") or isinstance(first, dict) and "type" in first:
+    if isinstance(first, dict) and "type" in first:
         return TypeError("centres need a radius; for polygons write rangefold.Polygons(shapes)")
     if centres is None or np.isscalar(centres):
         return TypeError("centres need a radius; for a ball around each point write radius=")
@@ -111,7 +113,6 @@ def make_batch(
         kind = SHAPES["cube" if axes.boxes else "ball"].number
         (rows, _, _), single = read_rows(centres, "centres", axes)
         count = len(rows)
-        check_row_labels(centres, "centres", radius, "radius")
     alone = single or isinstance(centres, Ranges) and centres._single
     if alone and rows is not None and radii is not None and radii.ndim and len(radii) != 1:
         count, single = len(radii), False

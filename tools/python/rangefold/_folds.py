@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,14 @@ from rangefold import _native, _saved
 from rangefold._arrays import Array
 from rangefold._axes import Axes, has_latitude_first
 from rangefold._batch import Batch, Centres, Options, make_batch
-from rangefold._crs import crs_conflict
+from rangefold._crs import System, family_of
+from rangefold._geometries import are_areas
 from rangefold._library import FOLDS, NUMBERED_SHAPES, look_up
 from rangefold._notes import give_notes, note
+from rangefold._placing import Placed, place_among
+from rangefold._polygons import Polygons
 from rangefold._shapes import Ranges
-from rangefold._tables import Names
+from rangefold._tables import Names, check_row_labels
 from rangefold._turns import Turns
 
 Path = str | os.PathLike[str]
@@ -33,6 +36,8 @@ def limits_of(threads: int | None, max_memory: int | None) -> tuple[int, int]:
 
 class Folding:
     """Every query takes `centres` and a `radius`, or in their place a batch of `Ranges`.
+
+    Centres may be point geometries, and polygon geometries without a radius are ranges.
 
     Without centres each point is one. A radius is one number, one for each centre, or a table with
     a column for each result. `eps` is the relative slack, and the other options are `abs_eps`,
@@ -57,10 +62,22 @@ class Folding:
         info, count = self._info(), self.dimensions
         self._extras = self._extras._replace(names=names)
         self._axes = Axes(names[:count] or ("",) * count, info["globe"], info["boxes"], swapped)
-        self._family, directions, notes = _native.read_axes(self._axes)
+        self._family, directions, notes = _native.read_axes(self._axes, self._extras.crs)
         # The notes on where ranges lie need no names if the axes are in the usual order.
         self._unnamed = self._axes._replace(names=("",) * count) if directions == (0, 1) else None
         self._distance_notes = b"" if info["periodic"] else notes
+        self._system = System(self._extras.crs, info["globe"] or self._family == _native.AXES_EARTH)
+
+    def _place_update(self, points: Any) -> Placed:
+        if self._axes.boxes:
+            return Placed(points)
+        return place_among(points, "points", self._axes, self._system, lasting=True)
+
+    def _declare(self, crs: str) -> None:
+        """The first points that declare a system settle it."""
+        if crs and not self._extras.crs:
+            self._extras = self._extras._replace(crs=crs)
+            self._name_axes(self._extras.names, self._axes.swapped)
 
     @property
     def _lock(self) -> AbstractContextManager[Any]:
@@ -99,11 +116,23 @@ class Folding:
     def _batch(
         self, centres: Centres, radius: ArrayLike | None, eps: float, options: Options
     ) -> Batch:
-        if isinstance(centres, Ranges) and centres._crs:
-            in_degrees = self._axes.globe or self._family == _native.AXES_EARTH
-            if conflict := crs_conflict(self._extras.crs, centres._crs, in_degrees):
-                note(conflict)
-        return make_batch(self._axes, self, centres, radius, eps, options)
+        crs = ""
+        if radius is None and not isinstance(centres, Ranges) and are_areas(centres):
+            centres = Polygons(cast(Any, centres))
+        if isinstance(centres, Ranges):
+            crs, centres = centres._crs, centres._moved(self._system)
+        elif centres is not None and radius is not None:
+            check_row_labels(centres, "centres", radius, "radius")
+            centres, crs = place_among(centres, "centres", self._axes, self._system)
+        batch = make_batch(self._axes, self, centres, radius, eps, options)
+        if crs and not self._system.crs and NUMBERED_SHAPES[batch.ranges[0]].has_radius:
+            self._note_degrees(crs)
+        return batch
+
+    def _note_degrees(self, crs: str) -> None:
+        """Where the points declare no system, that of the centres tells what a radius is in."""
+        if family_of(crs) == _native.AXES_EARTH and not self._info()["periodic"]:
+            give_notes(_native.read_axes(self._axes, crs)[2].removeprefix(self._distance_notes))
 
     def _query(
         self,

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from rangefold._axes import Axes, Points, match_row, upright
 from rangefold._library import NUMBERED_SHAPES, SHAPES, look_up
+from rangefold._placing import place
 from rangefold._polygons import Polygons
 from rangefold._shapes import Ranges, read_batch
 from rangefold._tables import check_row_labels, numbers
@@ -40,8 +41,9 @@ def ranges(shape: str, rows: Any, radius: ArrayLike | None = None) -> Ranges:
         return polygons
     if rows is None and info.form == "centre":
         return _Rows(shape, None, radii)
-    array, names, single = read_batch(rows, "rows", 2)
+    given, crs = place(rows, "rows") if info.form == "centre" else (rows, "")
+    array, names, single = read_batch(given, "rows", 2)
     check_row_labels(rows, "rows", radius, "radius")
     batch = _Rows(shape, array, radii)
-    batch._names, batch._single = names, single
+    batch._names, batch._single, batch._crs = names, single, crs
     return batch

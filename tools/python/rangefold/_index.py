@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from rangefold import _native
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, check_precision, read_axis_values, read_points, read_rows
-from rangefold._batch import Centres, Options
+from rangefold._batch import Centres, Located, Options
 from rangefold._folds import Folding, Path, limits_of
 from rangefold._members import Members, borrow
 from rangefold._notes import note
+from rangefold._placing import place_new
 from rangefold._saved import Extras
 from rangefold._tables import check_row_labels, column_of, id_column
 from rangefold._turns import no_fork
@@ -55,6 +56,8 @@ def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
 class Index(Folding):
     """A copy of `points`, of the shape (n, d), with any `weights`. A point's id is its row.
 
+    The points may be a table, geometries or a layer from `read`, whose CRS the index keeps.
+
     kind: "bbd", "kd", "range-tree", "trie" (takes updates) or "tradeoff" (needs `eps`).
     lonlat: the points are longitude and latitude in degrees, and distances are metres on the Earth.
     periodic: the length at which every axis wraps around, or one for each; 0 for one that does not.
@@ -65,7 +68,7 @@ class Index(Folding):
 
     def __init__(
         self,
-        points: ArrayLike,
+        points: Located,
         weights: ArrayLike | None = None,
         *,
         kind: Literal["bbd", "kd", "range-tree", "trie", "tradeoff"] = "bbd",
@@ -79,7 +82,8 @@ class Index(Folding):
         threads: int | None = None,
         max_memory: int | None = None,
     ) -> None:
-        rows, names, swapped = read_points(points, lonlat, boxes)
+        given, crs = place_new(points, lonlat, boxes)
+        rows, names, swapped = read_points(given, lonlat, boxes)
         check_precision(rows)
         values = None if weights is None else column_of(weights, "weights").copy()
         if values is not None and len(values) != len(rows):
@@ -112,7 +116,7 @@ class Index(Folding):
             )
 
         index = _interruptibly(build, kind == "tradeoff" or len(rows) > _QUICK_ROWS)
-        self._adopt(index, Extras(names, values), limits, swapped)
+        self._adopt(index, Extras(names, values, crs=crs), limits, swapped)
         if values is not None:
             self._weights()
 
@@ -202,7 +206,7 @@ class Index(Folding):
     def _search(
         self,
         name: str,
-        centres: ArrayLike | None,
+        centres: Located | None,
         k: int,
         radius: ArrayLike,
         eps: float,
@@ -224,7 +228,7 @@ class Index(Folding):
 
     def nearest(
         self,
-        centres: ArrayLike | None = None,
+        centres: Located | None = None,
         k: int = 1,
         eps: float = 0,
         *,
@@ -236,7 +240,7 @@ class Index(Folding):
 
     def kth(
         self,
-        centres: ArrayLike | None = None,
+        centres: Located | None = None,
         k: int = 1,
         eps: float = 0,
         *,
@@ -251,13 +255,14 @@ class Index(Folding):
             raise NotImplementedError("an index that was built with skipped rows takes no updates")
 
     def insert(
-        self, points: ArrayLike, weights: ArrayLike | None = None, *, ids: ArrayLike | None = None
+        self, points: Located, weights: ArrayLike | None = None, *, ids: ArrayLike | None = None
     ) -> Array:
         """Adds points to a trie, and returns their ids. By default those follow the highest."""
         self._check_updatable()
         with self._lock:
             info, old = self._info(), self._extras.values
-            (rows, names, _), _ = read_rows(points, "points", self._axes, corners=info["boxes"])
+            given, crs = self._place_update(points)
+            (rows, names, _), _ = read_rows(given, "points", self._axes, corners=info["boxes"])
             check_precision(rows)
             own = id_column(info["next_id"] + np.arange(len(rows)) if ids is None else ids)
             if len(own) != len(rows):
@@ -278,6 +283,7 @@ class Index(Folding):
                     self._extras = self._extras._replace(values=grown)
                 if names and not self._extras.names and info["next_id"] == 0:
                     self._name_axes(names)
+                self._declare(crs)
         return own[:, 0]
 
     def remove(self, ids: ArrayLike) -> None:

@@ -1,17 +1,19 @@
-"""Polygons, from arrays of vertices, GeoJSON mappings and Shapely."""
+"""Polygons, from arrays of vertices, GeoJSON mappings, Shapely, GeoPandas and layers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from rangefold import _native
+from rangefold import _native, _shapely
 from rangefold._arrays import Array, as_array, as_numbers, is_missing
 from rangefold._axes import Axes, match_point, read_rows
-from rangefold._crs import declared_crs
+from rangefold._crs import System, declared_crs, is_foreign, move, note_moved
+from rangefold._geometries import geometries_of
+from rangefold._layer import Layer
 from rangefold._notes import give_notes, note
 from rangefold._shapes import Prepared, Ranges
 from rangefold._tables import Names, table_of
@@ -40,7 +42,7 @@ def _parts(
     The points and lines of a collection have none. `systems` gathers each declared CRS.
     """
     shape = getattr(polygon, "__geo_interface__", polygon)
-    if is_missing(shape):
+    if is_missing(shape) or getattr(polygon, "is_empty", False) is True:
         return
     if isinstance(shape, str | bytes):
         raise TypeError(
@@ -68,7 +70,7 @@ def _parts(
     elif not (collected and kind in _WITHOUT_AREA):
         raise ValueError(f"a {kind} is not a polygon")
     elif len(shape["coordinates"]):
-        note("polygons: the points and lines of a collection are left out")
+        note(_shapely.LEFT_OUT)
 
 
 def _vertices(ring: Any) -> tuple[Array, Names]:
@@ -132,7 +134,7 @@ def _one_system(systems: set[str]) -> str:
 
 @lru_cache(256)
 def _has_y_first(axes: Axes) -> bool:
-    return not axes.globe and _native.read_axes(axes)[1] == (1, 0)
+    return not axes.globe and _native.read_axes(axes, "")[1] == (1, 0)
 
 
 class Polygons(Ranges):
@@ -141,16 +143,40 @@ class Polygons(Ranges):
     Each is an array of vertices, a list of such rings, a GeoJSON mapping, or anything with a
     `__geo_interface__`, such as a Shapely polygon. A multipolygon or a geometry collection is the
     union of its polygons. A feature collection stands for its features. Z and M are ignored.
+    A GeoDataFrame, a GeoSeries or a layer from `read` gives its geometries and their CRS.
     """
 
     _x_first = False  # every ring is a geometry's; the pickles of 1.0 do not say
+    _last_moved: tuple[System, Self] | None = None
 
-    def __init__(self, polygons: Iterable[Any]) -> None:
+    def __init__(self, polygons: Iterable[Any] | Layer) -> None:
         super().__init__("polygon", None)
+        self._x_first = True
+        if isinstance(polygons, Layer):
+            if polygons._outlines is None:
+                raise TypeError(f"{polygons!r:.200} has no polygons")
+            self._crs = polygons._crs
+            self._hold(polygons._outlines)
+            return
+        polygons = list(polygons) if isinstance(polygons, Iterator) else polygons
+        found = geometries_of(polygons)
+        if found is None:
+            self._hold(self._gather(polygons, set()))
+        elif (shapes := _shapely.in_bulk(found.cells)) is not None:
+            self._crs = found.crs
+            self._hold(_shapely.outlines_of(shapes))
+        else:
+            self._hold(self._gather(found.cells, {found.crs}))
+
+    def _hold(self, parts: tuple[Array, ...]) -> None:
+        self._parts = tuple(parts)
+        self._count = len(parts[-1]) - 1
+        self._prepared: dict[tuple[int, ...], Prepared] = {(0, 1): self._prepare((0, 1))}
+
+    def _gather(self, polygons: Any, systems: set[str]) -> _shapely.Outlines:
+        """Converts them one by one, and learns their names and their system."""
         rings: list[tuple[Array, Names]] = []
         part_ends, polygon_ends = [0], [0]
-        systems: set[str] = set()
-        self._x_first = True
         for row, polygon in enumerate(_each_polygon(polygons, systems)):
             try:
                 for part, x_first in _parts(polygon, systems):
@@ -166,9 +192,23 @@ class Polygons(Ranges):
         vertices, self._names = _joined(rings)
         self._crs = _one_system(systems)
         ring_ends = np.cumsum([0, *(len(ring) for ring, _ in rings)])
-        self._parts = (vertices, _offsets(ring_ends), _offsets(part_ends), _offsets(polygon_ends))
-        self._count = len(polygon_ends) - 1
-        self._prepared: dict[tuple[int, ...], Prepared] = {(0, 1): self._prepare((0, 1))}
+        return _shapely.Outlines(vertices, *map(_offsets, (ring_ends, part_ends, polygon_ends)))
+
+    def _moved(self, system: System) -> Self:
+        """The vertices are reprojected, and the edges between them are straight again."""
+        if not is_foreign(self._crs, system):
+            return self
+        if (last := self._last_moved) and last[0] == system:
+            note_moved(self._crs, system, "ranges")
+            return last[1]
+        vertices = move(self._parts[0], self._crs, system, "ranges")
+        if vertices is None:
+            return self
+        moved = object.__new__(type(self))
+        moved.__dict__.update(self.__dict__, _last_moved=None)
+        moved._hold((vertices, *self._parts[1:]))
+        self._last_moved = system, moved
+        return moved
 
     def _prepare(self, order: tuple[int, ...]) -> Prepared:
         vertices, *offsets = self._parts
@@ -190,7 +230,7 @@ class Polygons(Ranges):
         return None, self._prepared[order], axes
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_prepared": None}
+        return {**self.__dict__, "_prepared": None, "_last_moved": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)

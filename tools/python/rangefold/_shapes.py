@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,11 @@ from numpy.typing import ArrayLike
 from rangefold import _native
 from rangefold._arrays import Array
 from rangefold._axes import Axes, Points, find_coordinates, match_corners, match_normal, match_point
+from rangefold._crs import System, is_foreign, move, note_unmoved
+from rangefold._geometries import geometries_of
 from rangefold._library import NUMBERED_SHAPES, SHAPES, look_up
 from rangefold._notes import give_notes
+from rangefold._placing import place
 from rangefold._tables import Names, check_row_labels, numbers, table_of
 
 
@@ -27,6 +31,7 @@ class Prepared(NamedTuple):
 
 
 NO_POLYGONS = Prepared()
+_PLANE = Axes(("x", "y"))
 
 
 class Ranges:
@@ -50,6 +55,30 @@ class Ranges:
     def crs(self) -> str | None:
         """The coordinate reference system that the input declared, if it did."""
         return self._crs or None
+
+    def _place(self, given: Any, what: str) -> Any:
+        """The coordinates of what may be geometries, whose system becomes that of the batch."""
+        rows, crs = place(given, what)
+        if self._crs and is_foreign(crs, System(self._crs, False)):
+            raise ValueError(f"{what} are in another coordinate reference system than the rest")
+        self._crs = self._crs or crs
+        return rows
+
+    def _moved(self, system: System) -> Self:
+        """The batch in the system of an index. Of the shapes here, only a centre can be moved."""
+        if self._rows is None or not is_foreign(self._crs, system):
+            return self
+        if NUMBERED_SHAPES[self._shape].form != "centre":
+            note_unmoved(self._crs, system, "ranges", "their shape would not survive reprojection")
+            return self
+        pair = list(match_point("centres", self._names, _PLANE).positions)
+        centres = move(self._rows[:, pair], self._crs, system, "centres")
+        if centres is None:
+            return self
+        moved = copy(self)
+        moved._rows = self._rows.astype(np.float64)
+        moved._rows[:, pair] = centres
+        return moved
 
     def _positions(self, axes: Axes) -> tuple[list[int], bytes]:
         """The columns of a row in the order of the axes, and the notes on that order."""
@@ -98,12 +127,18 @@ def read_batch(given: ArrayLike, what: str, ndim: int) -> tuple[Array, Names, bo
     return array[np.newaxis] if single else array, names or ("",) * array.shape[-1], single
 
 
+def _are_vertices(given: Any) -> bool:
+    found = geometries_of(given)
+    return found is not None and not found.single
+
+
 def _flattened(array: Array) -> Array:
     return array.reshape(len(array), array.shape[1] * array.shape[2])
 
 
 def _planes(normals: ArrayLike, offsets: ArrayLike, ndim: int) -> tuple[Array, Names]:
-    (rows, names, _), each = read_batch(normals, "normals", ndim), numbers(offsets, "offsets")
+    rows, names, _ = read_batch(place(normals, "normals").given, "normals", ndim)
+    each = numbers(offsets, "offsets")
     try:
         each = np.broadcast_to(each, rows.shape[:-1])
     except ValueError:
@@ -119,8 +154,8 @@ class Boxes(Ranges):
 
     def __init__(self, lows: ArrayLike, highs: ArrayLike) -> None:
         (low, low_names, _), (high, high_names, _) = (
-            read_batch(lows, "lows", 2),
-            read_batch(highs, "highs", 2),
+            read_batch(self._place(lows, "lows"), "lows", 2),
+            read_batch(self._place(highs, "highs"), "highs", 2),
         )
         try:
             corners = np.broadcast_arrays(low, high)
@@ -140,7 +175,9 @@ class Cubes(Ranges):
     def __init__(self, centres: ArrayLike | None, radius: ArrayLike) -> None:
         rows = None
         if centres is not None:
-            rows, self._names, self._single = read_batch(centres, "centres", 2)
+            rows, self._names, self._single = read_batch(
+                self._place(centres, "centres"), "centres", 2
+            )
         super().__init__("cube", rows, numbers(radius, "radius"))
         check_row_labels(centres, "centres", radius, "radius")
 
@@ -168,5 +205,8 @@ class Simplices(Ranges):
     """Triangles, tetrahedra and so on, with vertices of the shape (m, d + 1, d)."""
 
     def __init__(self, vertices: ArrayLike) -> None:
-        rows, self._names, _ = read_batch(vertices, "vertices", 3)
+        given: Any = vertices
+        if isinstance(given, list | tuple) and given and _are_vertices(given[0]):
+            given = [self._place(own, "vertices") for own in given]
+        rows, self._names, _ = read_batch(self._place(given, "vertices"), "vertices", 3)
         super().__init__("simplex", _flattened(rows))

@@ -16,9 +16,12 @@ from rangefold._axes import (
     read_axis_values,
     read_rows,
 )
+from rangefold._batch import Located
+from rangefold._crs import conflict, is_foreign
 from rangefold._folds import Folding, Path, limits_of
 from rangefold._library import FOLDS, SHAPES, look_up
 from rangefold._notes import give_notes
+from rangefold._placing import place
 from rangefold._saved import Extras
 from rangefold._tables import check_row_labels, column_of, table_of
 from rangefold._turns import no_fork
@@ -57,6 +60,7 @@ class Sketch(Folding):
         threads: int | None = None,
         max_memory: int | None = None,
     ) -> None:
+        (low, crs), high = place(low, "low"), place(high, "high").given
         axes, limits, bits = _axes_of(low, high), limits_of(threads, max_memory), 0
         for fold in [folds] if isinstance(folds, str) else folds:
             bits |= look_up(fold, _FOLDS, "a fold").keep
@@ -70,7 +74,7 @@ class Sketch(Folding):
             cover_radius or 0,
             table_radius or 0,
         )
-        self._adopt(made, Extras(axes.names if any(axes.names) else ()), limits)
+        self._adopt(made, Extras(axes.names if any(axes.names) else (), crs=crs), limits)
 
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None, max_memory: int | None = None) -> Self:
@@ -93,22 +97,24 @@ class Sketch(Folding):
     def _weights(self) -> tuple[None, bool]:
         return None, self._info()["integers"]
 
-    def _change(self, action: str, points: ArrayLike, weights: ArrayLike | None) -> None:
+    def _change(self, action: str, points: Located, weights: ArrayLike | None) -> None:
         values = None if weights is None else column_of(weights, "weights")
         check_row_labels(points, "points", weights, "weights")
         with self._lock:
-            (rows, names, _), _ = read_rows(points, "points", self._axes)
+            given, crs = self._place_update(points)
+            (rows, names, _), _ = read_rows(given, "points", self._axes)
             check_precision(rows)
             with no_fork():
                 _native.update(action, self._index, rows, values)
                 if names and not self._extras.names:
                     self._name_axes(names)
+                self._declare(crs)
 
-    def add(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
+    def add(self, points: Located, weights: ArrayLike | None = None) -> None:
         """Adds all the points, or after an error none."""
         self._change("add", points, weights)
 
-    def remove(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
+    def remove(self, points: Located, weights: ArrayLike | None = None) -> None:
         """Takes points out of a sketch of counts and sums, with the weights that they had."""
         self._change("subtract", points, weights)
 
@@ -118,6 +124,9 @@ class Sketch(Folding):
             raise TypeError("only sketches can be merged")
         first, second = sorted([self, other], key=id)
         with first._lock, second._lock:
+            if is_foreign(other._extras.crs, self._system):
+                differ = conflict(other._extras.crs, self._system, "other sketch's points")
+                raise ValueError(f"{differ}, and a sketch cannot be reprojected")
             ours, theirs = self._extras.names, other._extras.names
             if ours and len(ours) == len(theirs):
                 order, notes, _ = match_point("the other sketch", theirs, self._axes)
@@ -127,3 +136,4 @@ class Sketch(Folding):
             with no_fork():
                 _native.update("merge", self._index, None, None, other._index)
                 self._name_axes(ours or theirs)
+                self._declare(other._extras.crs)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from rangefold._arrays import Array, as_array, as_numbers, as_rows, is_label, is_missing, place
+from rangefold._layer import Layer
 from rangefold._notes import note
 
 Names = tuple[str, ...]
 
 _SAMPLED_ROWS = 100
 _FEW_CELLS = 1000
-_POINT_AXES = ("geometry.x", "geometry.y", "geometry.z")
 
 
 class Table(NamedTuple):
@@ -24,6 +24,7 @@ class Table(NamedTuple):
     names: Names  # empty text for each, if none has one
     column: Callable[[int], Any]
     whole: Callable[[], Array] | None = None  # all at once, if each holds plain numbers
+    selection: bool = True  # the columns were picked for the call, and are not all of a file's
 
     def label(self, position: int) -> str:
         return f"{position} ({self.names[position]!r})" if self.names[position] else str(position)
@@ -159,46 +160,25 @@ def _of_rows(rows: Sequence[Any], what: str) -> Table | None:
     return Table(first.names, column)
 
 
-def _point_of(given: Any) -> Sequence[float] | None:
-    shape = getattr(given, "__geo_interface__", given)
-    if isinstance(shape, Mapping) and "geometry" in shape and shape.get("type") == "Feature":
-        return _point_of(shape["geometry"])
-    if isinstance(shape, Mapping) and "coordinates" in shape and shape.get("type") == "Point":
-        return tuple(shape["coordinates"])
-    return None
-
-
-def _of_points(cells: Any, what: str) -> Table | None:
-    """Point geometries, whose axes are named as the program names them."""
-    first = next(iter(cells), None)
-    if isinstance(first, float | int | list | tuple) or _point_of(first) is None:
-        return None
-    points = []
-    for row, cell in enumerate(cells):
-        point = _point_of(cell)
-        if point is None and not is_missing(cell):
-            raise TypeError(f"{what}, row {row}: {cell!r:.60} is not a point")
-        if point is None or len(point) < 2:
-            raise ValueError(f"{what}, row {row}: the point is missing or empty")
-        points.append(point)
-    count = min(3, *map(len, points))
-    if count < 3 <= max(map(len, points)):
-        note(f"{what}: only some points have a z, so it is left out")
-    return _of_cells(_POINT_AXES[:count], zip(*points, strict=False))
+def _of_layer(layer: Layer) -> Table:
+    names = _names(layer.columns) if layer._named else ("",) * len(layer.columns)
+    return Table(names, list(layer._columns.values()).__getitem__, selection=False)
 
 
 def table_of(given: Any, what: str, series_is_row: bool = False) -> Table | None:
     """None for a plain array. A Series is a column, unless the caller says that it is a row."""
     if type(given) is np.ndarray and not given.dtype.names:
-        return _of_points(given, what) if given.ndim == 1 and given.dtype == object else None
+        return None
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, Layer):
+        return _of_layer(given)
     if isinstance(given, float | int):
         return None
     if isinstance(given, list | tuple):
         if hasattr(given, "_fields"):
             return _of_cells(given._fields, given)
-        return (_of_points(given, what) or _of_rows(given, what)) if given else None
-    if not hasattr(given, "iloc") and (point := _point_of(given)):
-        return _of_cells(_POINT_AXES[: len(point)], point)
+        return _of_rows(given, what) if given else None
     if isinstance(given, Mapping):
         is_geojson = "type" in given and given.keys() & {"coordinates", "geometries", "features"}
         has_names = given and all(isinstance(key, str) for key in given)
@@ -206,8 +186,7 @@ def table_of(given: Any, what: str, series_is_row: bool = False) -> Table | None
     if hasattr(given, "iloc"):
         if given.ndim == 2:
             return _of_pandas(given)
-        points = _of_points(given, what) if given.dtype.kind == "O" else None
-        return points or (_of_series(given) if series_is_row else None)
+        return _of_series(given) if series_is_row else None
     if getattr(given, "nlevels", 1) > 1:  # a pandas MultiIndex
         return _of_pandas(given.to_frame(index=False))
     if getattr(getattr(given, "dtype", None), "names", None):

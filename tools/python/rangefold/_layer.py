@@ -1,0 +1,97 @@
+"""The table that `read` returns."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from rangefold._arrays import Array
+from rangefold._shapely import Outlines
+
+POINT_AXES = ("geometry.x", "geometry.y", "geometry.z")
+
+
+def _as_geojson(outlines: Outlines) -> list[dict[str, Any] | None]:
+    def cut(items: list[Any], offsets: Array) -> list[Any]:
+        return [items[start:end] for start, end in pairwise(offsets[:, 0].tolist())]
+
+    rings = cut(outlines.vertices.tolist(), outlines.rings)
+    closed = [ring if ring[:1] == ring[-1:] else ring + ring[:1] for ring in rings]
+    rows = cut(cut(closed, outlines.parts), outlines.rows)
+    return [{"type": "MultiPolygon", "coordinates": parts} if parts else None for parts in rows]
+
+
+class Layer:
+    """A file's columns as NumPy arrays, with its geometry and its coordinate reference system.
+
+    `layer["name"]` is a column. `Index`, `Polygons` and every query take a layer as it is.
+    """
+
+    def __init__(self, rows: int, columns: dict[str, Array], crs: str = "") -> None:
+        self._rows, self._columns, self._crs = rows, columns, crs
+        self._points: Array | None = None
+        self._outlines: Outlines | None = None
+        self._named = True  # the names of the columns are the file's own
+        self._spatial = False  # by the format, the geometry outranks any column's name
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> Array:
+        if not isinstance(name, str) or name not in self._columns:
+            raise KeyError(f"no column is named {name!r:.60}; there are {list(self._columns)}")
+        return self._columns[name]
+
+    def __repr__(self) -> str:
+        shapes = "polygons" if self._outlines else "rows" if self._points is None else "points"
+        return f"<rangefold.Layer: {len(self)} {shapes}, with the columns {list(self._columns)}>"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self._columns)
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate reference system of the geometry, if the file has one."""
+        return self._crs or None
+
+    @property
+    def points(self) -> Array | None:
+        """The x, y and any z of a geometry of points or of a cloud; NaN where one is missing."""
+        return self._points
+
+    @property
+    def geometry(self) -> Layer | None:
+        """The points or polygons with their CRS and no columns; None if the file has neither."""
+        if self._points is None and self._outlines is None:
+            return None
+        bare = Layer(self._rows, {}, self._crs)
+        bare._points, bare._outlines = self._points, self._outlines
+        return bare
+
+    def to_pandas(self) -> Any:
+        """A DataFrame. Points become `geometry.x` and so on, and polygons GeoJSON mappings."""
+        import pandas as pd
+
+        columns: dict[str, Any] = dict(self._columns)
+        if self._points is not None:
+            own = list(self._columns.values())[: self._points.shape[1]]
+            is_cloud = len(own) > 2 and all(map(np.array_equal, own, self._points.T))
+            columns |= {} if is_cloud else dict(zip(POINT_AXES, self._points.T, strict=False))
+        if self._outlines:
+            columns[unused_name("geometry", columns)] = _as_geojson(self._outlines)
+        return pd.DataFrame(columns, index=pd.RangeIndex(self._rows))
+
+
+def unused_name(name: str, columns: dict[str, Any]) -> str:
+    """A name that is taken gets .1, .2 and so on."""
+    unused, number = name, 0
+    while unused in columns:
+        number += 1
+        unused = f"{name}.{number}"
+    return unused
