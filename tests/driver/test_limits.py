@@ -74,7 +74,7 @@ def test_databases(identifier, name):
     database = sqlite3.connect("p")
     database.executescript(f"pragma application_id = {identifier}; create table t(x)")
     database.close()
-    assert f"it is {name}" in refusal("count p -r 1")
+    assert name in refusal("count p -r 1")
 
 
 @pytest.mark.parametrize("name", ["ORC", "CDF", "fgb", "PAR1", "BZh", "RDX", "GRIB", "LASF", "€"])

@@ -316,7 +316,6 @@ def test_real_files_agree():
         for name in ["ply/fuze.ply", "ply/fuze_ascii.ply"]
     ]
     assert meshes[0] == meshes[1]
-    assert "laszip" in refusal(f"info {real_data('las/simple.laz')}")
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ bool decode_text(const source *file, int threads, pool *memory, span *text, cons
 bool as_utf8(span bytes, pool *memory, span *text, failure *why)
 {
     *text = bytes;
-    return is_utf8(bytes) || transcode(&(source){"a name or text field", bytes, NULL},
+    return is_utf8(bytes) || transcode(&(source){.name = "a name or text field", .bytes = bytes},
                                        legacy_encoding, memory, text, why);
 }
 

@@ -30,6 +30,7 @@ static inline bool span_starts_with(span bytes, const char *prefix)
 
 typedef struct source {
     const char *name; /* for messages */
+    const char *path; /* NULL for standard input, and for bytes that come from no file */
     span bytes;
     struct mapping *mapping;
 } source;

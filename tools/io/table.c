@@ -14,8 +14,26 @@ bool table_set_columns(table *input, size_t count, failure *why)
     return true;
 }
 
+static size_t start_of_part(size_t rows, size_t part, size_t parts)
+{
+    return rows / parts * part + rows % parts * part / parts;
+}
+
+size_t rows_of_share(table_share share, size_t rows, size_t *first)
+{
+    *first = 0;
+    if (share.part >= share.parts)
+        return share.parts ? 0 : rows;
+    *first = start_of_part(rows, share.part, share.parts);
+    return start_of_part(rows, share.part + 1, share.parts) - *first;
+}
+
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why)
 {
+    if (input->format->blame) {
+        input->format->blame(input, row, position, cause, why);
+        return;
+    }
     failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, input->rows_before + row + 1);
     table own = *input; /* as its format knows it */
     own.column_count -= own.point_axes;

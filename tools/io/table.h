@@ -14,8 +14,9 @@ enum { TABLE_MAX_COLUMNS = 16384 };
 
 typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } header_choice;
 
-/* Of a file that several processes read. Binary records are cut into even slices; all other rows
- * are the first part's. Zeros mean the whole, and a part beyond the last has no rows. */
+/* Of a file that several processes read. Binary records, and what the converter reads, are cut into
+ * even slices; all other rows are the first part's. Zeros mean the whole, and a part beyond the
+ * last has no rows. */
 typedef struct table_share {
     size_t part, parts;
 } table_share;
@@ -30,8 +31,9 @@ typedef struct table_options {
     bool strict_quotes; /* a double quote that starts a field always opens a quoted one */
     rf_isa isa;         /* for a saved index */
     rf_numa numa;
-    bool ragged;       /* rows of text may stop short, and what they lack is NaN */
-    const char *layer; /* the layer or sheet of a file that has several; or NULL */
+    bool ragged;             /* rows of text may stop short, and what they lack is NaN */
+    const char *layer;       /* the layer or sheet of a file that has several; or NULL */
+    const char *query_layer; /* takes the place of `layer` for a job's queries; or NULL */
 } table_options;
 
 typedef struct column_info {
@@ -94,6 +96,8 @@ typedef struct table {
      */
     bool partial;
     size_t rows_before, lines_before;
+    bool in_batches; /* of a format with `has_batches`: each reading gives only the next one */
+    bool wants_geometries; /* the reading that is under way needs them */
 } table;
 
 /* A format is one of these and a row in input/formats.c. */
@@ -108,15 +112,25 @@ typedef struct table_format {
     void (*close)(table *input); /* may be NULL */
     /* Of a format in which each row has a geometry beside its columns; else NULL. */
     struct geometry_rows (*geometries)(const table *input);
-    bool is_cloud;  /* it defines its first three columns as x, y and z */
-    bool is_array;  /* a matrix, in which many columns without names are no surprise */
-    bool is_lonlat; /* by its standard, unless a file declares otherwise */
+    /* Frees what `read` fetched for those, once they are parsed. May be NULL. */
+    void (*drop_geometries)(table *input);
+    /* After a reading in batches: whether more are to come. NULL if the format has no batches. */
+    bool (*has_batches)(const table *input);
+    /* Does the work of table_blame, for rows that are another table's; or NULL. */
+    void (*blame)(const table *input, size_t row, size_t position, const char *cause, failure *why);
+    bool reads_geometries; /* `read` gives the points' columns and the polygons too */
+    bool is_cloud;         /* it defines its first three columns as x, y and z */
+    bool is_array;         /* a matrix, in which many columns without names are no surprise */
+    bool is_lonlat;        /* by its standard, unless a file declares otherwise */
 } table_format;
 
 /* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);
 
 #define SKIP_ADVICE "; --skip-invalid leaves such rows out"
+
+/* How many of the rows a share has, and the first of them. */
+size_t rows_of_share(table_share share, size_t rows, size_t *first);
 
 /* For formats: makes `count` columns without names. */
 bool table_set_columns(table *input, size_t count, failure *why);

@@ -134,7 +134,7 @@ static bool verb_at(size_t number, verb *found)
     found->most_operands = SIZE_MAX;
     found->details =
         "As the verb of the rangefold program, with each rank holding a share of the points: a\n"
-        "slice of an .npy, LAS or binary PLY file, or some of several files.\n";
+        "slice of a binary file, such as .npy, LAS, LAZ or Parquet, or some of several files.\n";
     found->explain = NULL;
     found->examples = NULL;
     found->run = run_root;

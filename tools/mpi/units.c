@@ -8,8 +8,8 @@ static settings settings_for(const team *t, size_t file, table_share share)
     own.operands += file;
     own.operand_count = 1;
     own.output = own.stats = NULL;
-    own.grid.width = own.radii.count = own.abs_eps.count = 0;
-    own.radii.has_unit = own.abs_eps.has_unit = false;
+    own.grid.width = own.cell.count = own.radii.count = own.abs_eps.count = 0;
+    own.cell.has_unit = own.radii.has_unit = own.abs_eps.has_unit = false;
     own.lonlat = t->brief.space.sphere_radius > 0;
     own.eps = own.index == RF_KIND_TRADEOFF ? own.eps : NAN;
     own.listed_columns = t->given.columns;

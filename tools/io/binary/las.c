@@ -1,4 +1,6 @@
 /* Reads the ASPRS LAS format, versions 1.0 to 1.5, point formats 0 to 10. */
+#include "io/binary/las.h"
+
 #include "io/binary/las_records.h"
 
 #include <stdio.h>
@@ -22,7 +24,7 @@ enum {
     POINT_COUNT = 247
 };
 
-enum { LATEST_MINOR_VERSION = 5, CRS_IS_WKT = 1 << 4 };
+enum { LATEST_MINOR_VERSION = 5, CRS_IS_WKT = 1 << 4, COMPRESSION_BITS = 0xC0 };
 
 /* Sets of point formats, a bit for each. */
 enum {
@@ -123,7 +125,7 @@ static uint64_t count_points(const char *header)
     return legacy ? legacy : later_field(header, 4, POINT_COUNT, 8);
 }
 
-static void note_other_counts(const table *input, const records *all)
+static void note_other_counts(const table *input, const records *all, bool compressed)
 {
     const char *header = input->file.bytes.begin;
     uint64_t count = later_field(header, 4, POINT_COUNT, 8);
@@ -134,13 +136,13 @@ static void note_other_counts(const table *input, const records *all)
         tell_user("%s: its header has two counts of points that differ; the legacy one, %zu, is "
                   "taken, as the LAS specification says, and not %llu",
                   input->file.name, all->rows, (unsigned long long)count);
-    else if (!has_tail && room > all->rows)
+    else if (!compressed && !has_tail && room > all->rows)
         tell_user(
             "%s: its header counts %zu points, and only those are read, but it has room for %s%zu",
             input->file.name, all->rows, input->partial ? "at least " : "", room);
 }
 
-static bool locate_points(table *input, records *all, failure *why)
+static bool locate_points(table *input, records *all, bool compressed, failure *why)
 {
     const char *header = input->file.bytes.begin;
     size_t header_bytes = las_number(header, HEADER_BYTES, 2);
@@ -151,6 +153,8 @@ static bool locate_points(table *input, records *all, failure *why)
         return refuse(input, "the LAS header is damaged: its size is impossible", why);
     all->data = header + start;
     all->rows = count_points(header);
+    if (compressed)
+        return all->rows <= INT64_MAX || check_row_limit(input, all->rows, why);
     if (!records_follow(input, all->data, all->rows, all->stride, why))
         return false;
     uint64_t after = later_field(header, 4, EXTENDED_OFFSET, 8);
@@ -175,12 +179,14 @@ static las_directory locate_records(const table *input, const records *all)
         .after_count = later_field(bytes.begin, 4, EXTENDED_COUNT, 4)};
 }
 
-static bool open_las(table *input, failure *why)
+bool open_las_header(table *input, bool compressed, failure *why)
 {
     const char *header = input->file.bytes.begin;
     if (span_length(input->file.bytes) < SHORTEST_HEADER)
         return refuse(input, "the file is truncated: it ends within the LAS header", why);
     unsigned format = (unsigned)las_number(header, POINT_FORMAT, 1);
+    if (compressed)
+        format &= ~(unsigned)COMPRESSION_BITS;
     if (header[VERSION] != 1 || las_number(header, VERSION + 1, 1) > LATEST_MINOR_VERSION)
         return refuse(input, "the LAS version is not 1.0 to 1.5", why);
     records *all = records_start(input, why);
@@ -190,19 +196,24 @@ static bool open_las(table *input, failure *why)
     if (format >= sizeof point_bytes / sizeof *point_bytes || all->stride < point_bytes[format])
         return refuse(
             input, "the LAS point format is not 0 to 10, or its records are too short for it", why);
-    (void)snprintf(input->description, sizeof input->description, "LAS 1.%d, point format %u",
-                   header[VERSION + 1], format);
-    if (!locate_points(input, all, why))
+    (void)snprintf(input->description, sizeof input->description, "%s 1.%d, point format %u",
+                   compressed ? "LAZ" : "LAS", header[VERSION + 1], format);
+    if (!locate_points(input, all, compressed, why))
         return false;
     las_directory directory = locate_records(input, all);
     all->needs_whole_file = all->stride > point_bytes[format] && directory.after_count > 0 &&
                             input->partial && !las_describes_extra_bytes(&directory);
     if (input->options.share.part == 0 && !all->needs_whole_file)
-        note_other_counts(input, all);
+        note_other_counts(input, all, compressed);
     return add_standard_columns(input, format, why) &&
            las_add_extra_columns(input, &directory, point_bytes[format], why) &&
            las_read_crs(input, &directory, las_number(header, GLOBAL_ENCODING, 2) & CRS_IS_WKT,
                         why);
+}
+
+static bool open_las(table *input, failure *why)
+{
+    return open_las_header(input, false, why);
 }
 
 static bool is_las(span bytes)

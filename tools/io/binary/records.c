@@ -312,11 +312,7 @@ bool read_records(table *input, const table_request *request, table_data *data, 
     records *all = input->state;
     table_share share = input->options.share;
     if (share.parts) {
-        input->rows_before = all->rows / share.parts * share.part +
-                             all->rows % share.parts * share.part / share.parts;
-        size_t end = all->rows / share.parts * (share.part + 1) +
-                     all->rows % share.parts * (share.part + 1) / share.parts;
-        all->rows = share.part < share.parts ? end - input->rows_before : 0;
+        all->rows = rows_of_share(share, all->rows, &input->rows_before);
         all->data += all->rows ? input->rows_before * all->stride : 0;
     }
     data->rows = all->rows;

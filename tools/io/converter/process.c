@@ -45,6 +45,9 @@ static const char *find_program(char path[PATH_MAX])
         return PROGRAM;
     if (is_in(own, strrchr(own, '/'), "/" PROGRAM, path))
         return path;
+    if (strstr(own, "/rangefold/bin/") &&
+        is_in(own, strrchr(own, '/'), "/../../bin/" PROGRAM, path))
+        return path; /* as `pip install --target` lays them out */
     for (const char *at = own + strlen(own); at-- > own;) {
         span rest = span_of(at);
         if ((span_starts_with(rest, "/lib/python") || span_starts_with(rest, "/lib64/python")) &&

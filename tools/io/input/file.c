@@ -55,12 +55,12 @@ static bool read_whole(source *file, int descriptor, pool *memory, failure *why)
 bool source_open(source *file, const char *path, pool *memory, failure *why)
 {
     bool standard = strcmp(path, "-") == 0;
-    *file = (source){.name = standard ? "standard input" : path};
+    *file = (source){.name = standard ? "standard input" : path, .path = standard ? NULL : path};
     int descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return FAIL(why, "%s: cannot open: %s", path, strerror(errno));
-    bool done = map_whole(file, descriptor, standard ? NULL : path) ||
-                read_whole(file, descriptor, memory, why);
+    bool done =
+        map_whole(file, descriptor, file->path) || read_whole(file, descriptor, memory, why);
     if (!standard)
         close(descriptor);
     return done;

@@ -14,13 +14,6 @@ static bool is_binary(span start)
     return false;
 }
 
-static bool is_compressed_las(span start)
-{
-    enum { POINT_FORMAT = 104, COMPRESSED = 0xC0 };
-    return span_length(start) > POINT_FORMAT && start.begin[POINT_FORMAT] & COMPRESSED &&
-           is_binary(start);
-}
-
 /* dBase has no signature: a version, the date of the last change, and a header of whole fields. */
 static bool is_dbase(span start)
 {
@@ -55,10 +48,6 @@ static const char no_table[] = "give a table, a point cloud or polygons";
 
 /* Files that people are likely to try. The first row that matches decides. */
 static const foreign_format formats[] = {
-    {"compressed LAZ",
-     "convert it to LAS with `laszip -i FILE.laz -o FILE.las` or `pdal translate FILE.laz "
-     "FILE.las`",
-     STARTS("LASF"), .confirms = is_compressed_las},
     {"an E57 point cloud", by_pdal, STARTS("ASTM-E57")},
     {"a PCD point cloud", by_pdal, STARTS("# .PCD"), .marker = "\nDATA "},
     {"a PCD point cloud", by_pdal, STARTS("VERSION "), .marker = "\nDATA "},
@@ -67,22 +56,12 @@ static const foreign_format formats[] = {
     {"a VTK data file", "export it as PLY or CSV", STARTS("# vtk DataFile Version"),
      .marker = "\nDATASET "},
 
-    {"Parquet",
-     "convert it to CSV, as with `duckdb -c \"COPY (FROM 'FILE.parquet') TO 'FILE.csv'\"`",
-     STARTS("PAR1"), .confirms = is_binary},
-    {"an Arrow (Feather) file", by_export, STARTS("ARROW1\0\0")},
-    {"a Feather file", by_export, STARTS("FEA1"), .confirms = is_binary},
-    {"an Arrow stream", by_export, STARTS("\xff\xff\xff\xff"), .confirms = is_binary},
     {"an ORC file", by_export, STARTS("ORC"), .confirms = is_binary},
     {"an Avro file", by_export, STARTS("Obj\x01")},
     {"a DuckDB database", by_export, AT(8, "DUCK"), .confirms = is_binary},
     {"an Access database", by_export, STARTS("\0\x01\0\0Standard ")},
 
-    {"a GeoPackage (SQLite)", by_gdal, AT(68, "GPKG"), .marker = "SQLite format 3"},
-    {"a GeoPackage (SQLite)", by_gdal, AT(68, "GP1"), .marker = "SQLite format 3"},
-    {"an SQLite database or a GeoPackage", by_gdal, STARTS("SQLite format 3\0")},
-    {"a Shapefile", by_gdal, STARTS("\0\0\x27\x0a\0\0\0\0")},
-    {"FlatGeobuf", by_gdal, STARTS("fgb"), .confirms = is_binary},
+    {"an SQLite database that is no GeoPackage", by_gdal, STARTS("SQLite format 3\0")},
     {"an OpenStreetMap PBF file", by_gdal, AT(4, "\x0a\x09OSMHeader")},
     {"KML", by_gdal, STARTS("<"), .marker = "<kml"},
     {"GPX", by_gdal, STARTS("<"), .marker = "<gpx"},
@@ -105,13 +84,12 @@ static const foreign_format formats[] = {
 
     {"an Excel workbook (.xls), or another old Office file", by_export,
      STARTS("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")},
-    {"an Excel workbook (.xlsx, a ZIP archive)", by_export, STARTS("PK\x03\x04"), .marker = "xl/"},
     {"an OpenDocument spreadsheet (.ods, a ZIP archive)", by_export, STARTS("PK\x03\x04"),
      .marker = "opendocument.spreadsheet"},
     {"a NumPy archive (.npz, a ZIP archive)", "save the one array with numpy.save",
      STARTS("PK\x03\x04"), .marker = ".npy"},
-    {"a ZIP archive, such as .xlsx or .npz", "unpack it, or save the table as CSV or .npy",
-     STARTS("PK\x03\x04")},
+    {"a ZIP archive without a Shapefile or a workbook",
+     "unpack it, or save the table as CSV or .npy", STARTS("PK\x03\x04")},
     {"a 7z archive", by_unpacking, STARTS("7z\xbc\xaf\x27\x1c")},
     {"a RAR archive", by_unpacking, STARTS("Rar!\x1a\x07")},
     {"a tar archive", by_unpacking, AT(257, "ustar"), .confirms = is_binary},
@@ -133,8 +111,8 @@ static const foreign_format formats[] = {
     {"a PDF document", no_table, STARTS("%PDF-")},
     {"a program (ELF)", no_table, STARTS("\177ELF")},
 
-    {"a dBase table (.dbf), as a Shapefile has beside it", by_gdal, STARTS(""),
-     .confirms = is_dbase},
+    {"a dBase table (.dbf), as a Shapefile has beside it",
+     "give the .shp file, or save the table as CSV", STARTS(""), .confirms = is_dbase},
 };
 
 static bool matches(const foreign_format *format, span start)
@@ -148,14 +126,12 @@ static bool matches(const foreign_format *format, span start)
 
 const foreign_format *identify_foreign(span start)
 {
+    /* A signature far from the start could be a coincidence in a format that is read. */
+    if (start.begin == start.end || binary_format_of(start))
+        return NULL;
     if (span_length(start) > START_BYTES)
         start.end = start.begin + START_BYTES;
-    /* A signature far from the start could be a coincidence in the data of a format that is read.
-     */
-    const table_format *known = binary_format_of(start);
-    bool is_read = known && !(known == &las_format && is_compressed_las(start));
-    for (size_t i = 0; !is_read && start.begin < start.end && i < sizeof formats / sizeof *formats;
-         i++)
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++)
         if (matches(&formats[i], start))
             return &formats[i];
     return NULL;

@@ -1,8 +1,10 @@
 #include "io/input/formats.h"
 
+#include "io/converted/converted.h"
+
 /* The first that recognises a file reads it. */
-static const table_format *const binary_formats[] = {&npy_format, &las_format, &ply_format,
-                                                     &saved_format, NULL};
+static const table_format *const binary_formats[] = {
+    &npy_format, &laz_format, &las_format, &ply_format, &saved_format, &converted_format, NULL};
 static const table_format *const text_formats[] = {&geojson_format, &wkt_format, &text_format,
                                                    NULL};
 

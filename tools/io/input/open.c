@@ -36,8 +36,10 @@ bool table_recognise(table *input, failure *why)
             input->format = &ply_format;
         }
     }
+    if (!input->format->open(input, why))
+        return false;
     input->is_geometry_file = input->format->geometries != NULL;
-    return input->format->open(input, why) && open_geometries(input, why);
+    return open_geometries(input, why);
 }
 
 static column *named_columns(const table *input, column_list list, failure *why)
@@ -66,10 +68,23 @@ static bool read_own_columns(table *input, const table_request *request, table_d
     return data->values && data->copies && input->format->read(input, request, data, why);
 }
 
+static bool needs_geometries(const table *input, const table_request *request)
+{
+    bool needs = request->polygons;
+    for (size_t i = input->column_count - input->point_axes; i < input->column_count; i++)
+        needs |= is_listed(request->coordinates, i) || is_listed(request->values, i) ||
+                 is_listed(request->copies, i);
+    return needs;
+}
+
 bool table_read(table *input, const table_request *request, table_data *data, failure *why)
 {
-    bool done = input->geometry ? read_with_geometries(input, request, read_own_columns, data, why)
-                                : read_own_columns(input, request, data, why);
+    input->wants_geometries = needs_geometries(input, request);
+    bool done = input->geometry && !input->format->reads_geometries
+                    ? read_with_geometries(input, request, read_own_columns, data, why)
+                    : read_own_columns(input, request, data, why);
+    if (input->format->drop_geometries)
+        input->format->drop_geometries(input);
     threads_rest();
     return done;
 }

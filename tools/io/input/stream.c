@@ -262,9 +262,12 @@ bool stream_read(stream *input, const table_request *request, table_data *data, 
         next_slice(input);
     if (contents->partial)
         contents->options.share = (table_share){0};
+    contents->in_batches = contents->format->has_batches != NULL;
     contents->memory = &input->piece;
     bool done = table_read(contents, request, data, why);
     contents->memory = lasting;
+    if (contents->in_batches)
+        input->ended = !contents->format->has_batches(contents);
     input->started = true;
     input->rows = data->rows;
     return done;

@@ -1,6 +1,6 @@
 /* A table that is read in pieces, in memory that does not grow with it. Text in UTF-8 or a one-byte
  * encoding, and the binary records of .npy, LAS and PLY, are read so, with or without gzip.
- * Anything else is loaded whole. */
+ * What the converter reads comes in its batches. Anything else is loaded whole. */
 #ifndef RANGEFOLD_STREAM_H
 #define RANGEFOLD_STREAM_H
 
