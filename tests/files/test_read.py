@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::rangefold.InputWarning")
 GRID = np.indices((5, 5)).reshape(2, -1).T + np.array([500_000.25, 6_000_000.5])
 NAMES = [f'Å "{row}"' for row in range(25)]
 POINTS = gpd.GeoDataFrame({"name": NAMES, "n": range(25)}, geometry=shapely.points(GRID), crs=32633)
-AREAS = POINTS.set_geometry(POINTS.buffer(1.2) - POINTS.buffer(0.5))
+AREAS = POINTS.set_geometry(POINTS.buffer(1.2).difference(POINTS.buffer(0.5)))
 COUNTS = [int(POINTS.intersects(area).sum()) for area in AREAS.geometry]
 
 
