@@ -1,7 +1,7 @@
 #include "io/crs.h"
 
 #include <ctype.h>
-#include <stdbool.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,12 +69,26 @@ static long usual_code(long code)
     return code;
 }
 
+/* The commonest systems in metres: UTM on WGS 84, ETRS89 and NAD83, and the British grid. */
+static bool is_metric_transverse(long code)
+{
+    static const long runs[][2] = {
+        {32601, 32660}, {32701, 32760}, {25828, 25838}, {26901, 26923}, {27700, 27700}};
+    for (size_t i = 0; i < COUNT_OF(runs); i++)
+        if (code >= runs[i][0] && code <= runs[i][1])
+            return true;
+    return false;
+}
+
 static void set_code(crs_summary *summary, const char *authority, long code)
 {
     (void)snprintf(summary->name, sizeof summary->name, "%s:%ld", authority, code);
     summary->code = usual_code(code);
     if (summary->kind == CRS_UNKNOWN)
         summary->kind = kind_of_code(summary->code);
+    summary->is_transverse = is_metric_transverse(summary->code);
+    if (summary->is_transverse || summary->code == 3857)
+        summary->unit = 1;
 }
 
 /* ---- Codes, URNs and URLs ---- */
@@ -179,8 +193,54 @@ static crs_kind kind_of_node(const char *node)
                                                                           : CRS_UNKNOWN;
 }
 
+/* strtod would follow the locale of a program that has the Python package loaded. */
+static double plain_number(const char *at)
+{
+    double digits = 0;
+    double scale = 1;
+    bool is_fraction = false;
+    for (; isdigit((unsigned char)*at) || (*at == '.' && !is_fraction); at++) {
+        scale *= is_fraction ? 10 : 1;
+        is_fraction |= *at == '.';
+        digits = *at == '.' ? digits : digits * 10 + (*at - '0');
+    }
+    return *at == 'e' || *at == 'E' || !isfinite(digits / scale) ? 0 : digits / scale;
+}
+
+/* Files round the US survey foot to any number of digits. */
+static double exact_unit(double metres)
+{
+    static const double units[] = {1, 0.3048, 1200.0 / 3937};
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (fabs(metres - units[i]) < 1e-8)
+            return units[i];
+    return metres;
+}
+
+/* WKT 2 may give the unit with each axis instead. */
+static double unit_of_node(const char *node)
+{
+    const char *unit = find_child(node, " UNIT LENGTHUNIT ");
+    const char *axis = find_child(node, " AXIS ");
+    unit = unit || !axis ? unit : find_child(axis, " UNIT LENGTHUNIT ");
+    const char *name = unit ? strchr(unit, '"') : NULL;
+    const char *end = name ? strchr(name + 1, '"') : NULL;
+    return end ? exact_unit(plain_number(end + strspn(end, "\", \t\r\n"))) : 0;
+}
+
+static void read_projection(const char *node, crs_summary *summary)
+{
+    double unit = unit_of_node(node);
+    summary->unit = unit > 0 ? unit : summary->unit;
+    summary->is_transverse |= strcasestr(node, "\"Transverse_Mercator\"") != NULL ||
+                              strcasestr(node, "\"Transverse Mercator\"") != NULL;
+    if (!summary->code && strcmp(summary->name, "WGS_1984_Web_Mercator_Auxiliary_Sphere") == 0)
+        summary->code = 3857;
+}
+
 static void read_wkt(const char *node, crs_summary *summary)
 {
+    const char *heights = find_child(node, " VERT_CS VERTCS VERTCRS VERTICALCRS ");
     while (is_node(node, " COMPD_CS COMPOUNDCRS BOUNDCRS SOURCECRS ") && find_child(node, NULL))
         node = find_child(node, NULL);
     summary->kind = kind_of_node(node);
@@ -197,6 +257,9 @@ static void read_wkt(const char *node, crs_summary *summary)
     if (!read_code(text, summary) && summary->kind == CRS_GEOGRAPHIC &&
         (strcmp(summary->name, "GCS_WGS_1984") == 0 || strcmp(summary->name, "WGS 84") == 0))
         summary->code = 4326;
+    if (summary->kind == CRS_PROJECTED || is_node(node, " LOCAL_CS ENGCRS "))
+        read_projection(node, summary);
+    summary->height_unit = heights ? unit_of_node(heights) : 0;
 }
 
 crs_summary crs_summarise(const char *declared)
@@ -223,6 +286,9 @@ crs_match crs_compare(const char *first, const char *second)
         return CRS_SAME;
     crs_summary a = crs_summarise(first);
     crs_summary b = crs_summarise(second);
+    /* Some programs change the unit of a system's WKT, and leave its code. */
+    if (a.unit > 0 && b.unit > 0 && fabs(a.unit - b.unit) > 1e-8)
+        return CRS_DIFFERENT;
     if (a.code && b.code)
         return a.code == b.code ? CRS_SAME : CRS_DIFFERENT;
     bool known = a.kind != CRS_UNKNOWN && b.kind != CRS_UNKNOWN;

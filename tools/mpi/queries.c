@@ -34,7 +34,7 @@ size_t pack_query(const job_inputs *inputs, size_t query, double *packed)
 {
     const rf_ranges *ranges = &inputs->ranges;
     if (ranges->polygons)
-        return pack_polygon(&inputs->queries.data.polygons, query, packed);
+        return pack_polygon(&inputs->outlines, query, packed);
     bool has_radius = ranges->radii.columns && !inputs->given->radii.count;
     for (size_t i = 0; packed && i < ranges->rows.columns; i++)
         packed[i] = array_at(ranges->rows, query, i);

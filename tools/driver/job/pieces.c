@@ -2,9 +2,11 @@
 
 #include "driver/job/read/selection.h"
 #include "io/binary/saved.h"
-#include "io/crs.h"
+#include "io/folder/listing.h"
+#include "io/folder/members.h"
 #include "io/input/open.h"
 #include "io/input/stream.h"
+#include "io/systems.h"
 
 /* A stream, and how much of its latest piece is used up. */
 typedef struct cursor {
@@ -22,15 +24,55 @@ typedef struct feeder {
     piece_taker *take;
     void *context;
     size_t skipped;
+
+    /* The points may be many files. The columns are chosen in the first, which is the model. */
+    const char *path; /* for messages */
+    file_list files;
+    size_t next_file;
+    table model;
+    table_request request;
+    pool *memory;
+    pool file_memory;  /* of the file that is open */
+    bool is_as_opened; /* that is the only one, and is not opened again */
 } feeder;
 
-static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *memory, failure *why)
+static void close_file(feeder *f)
+{
+    if (f->points.input.contents.memory)
+        stream_close(&f->points.input);
+    pool_release(&f->file_memory);
+    f->points = (cursor){.input.ended = true};
+}
+
+static bool open_file(feeder *f, size_t file, table_share share, failure *why)
+{
+    table_options options = f->given->tables;
+    options.share = share;
+    close_file(f);
+    return stream_open(&f->points.input, f->files.paths[file], &options, &f->file_memory, why);
+}
+
+static bool open_model(feeder *f, const char *path, failure *why)
+{
+    if (!list_files(path, &f->files, f->memory, why))
+        return false;
+    /* One file may be a pipe, so it stays open. */
+    f->is_as_opened = f->files.count == 1;
+    table_share share = f->is_as_opened ? f->given->tables.share : (table_share){0};
+    size_t file = 0;
+    do {
+        if (!open_file(f, file, share, why))
+            return false;
+    } while (is_blank_member(&f->points.input.contents) && ++file < f->files.count);
+    return choose_geometry(&f->points.input.contents, f->given->columns, why);
+}
+
+static bool open_points(feeder *f, const char *path, sketch_axes *axes, failure *why)
 {
     const settings *given = f->given;
-    table_request *request = &f->points.request;
+    table_request *request = &f->request;
     const table *contents = &f->points.input.contents;
-    if (!stream_open(&f->points.input, path, &given->tables, memory, why) ||
-        !choose_geometry(&f->points.input.contents, given->columns, why))
+    if (!open_model(f, path, why))
         return false;
     if (saved_of(contents) ||
         (contents->is_geometry_file && !contents->point_axes && !given->columns))
@@ -38,6 +80,9 @@ static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *me
                     contents->description);
     if (contents->column_count == 0)
         return FAIL(why, "%s: is empty: it has neither rows nor a header", contents->file.name);
+    if (!copy_heading(&f->model, contents, f->memory, why))
+        return false;
+    contents = &f->model;
     if (!parse_columns(contents, "--weight", given->weight, &request->values, why) ||
         !choose_coordinates(contents, given->columns, request->values, f->advice,
                             &request->coordinates, why))
@@ -55,11 +100,11 @@ static bool open_points(feeder *f, const char *path, sketch_axes *axes, pool *me
     return true;
 }
 
-static bool open_weights(feeder *f, pool *memory, failure *why)
+static bool open_weights(feeder *f, failure *why)
 {
     cursor *own = f->weights = &f->weight_file;
     own->request.lenient = f->given->skip_invalid;
-    return stream_open(&own->input, f->given->weights, &f->given->tables, memory, why) &&
+    return stream_open(&own->input, f->given->weights, &f->given->tables, f->memory, why) &&
            choose_only_column(&own->input.contents, &own->request.values, why);
 }
 
@@ -72,6 +117,49 @@ static bool advance(cursor *c, failure *why)
             return false;
     }
     return true;
+}
+
+/* Without rows a file may lack anything, as a part of a job's output often does. */
+static bool has_no_rows(cursor *c)
+{
+    const table *contents = &c->input.contents;
+    c->request = (table_request){.lenient = true};
+    return (contents->column_count == 0 && !contents->has_polygons) ||
+           (!saved_of(contents) && advance(c, &(failure){0}) && c->data.rows == 0);
+}
+
+static bool start_member(feeder *f, size_t file, failure *why)
+{
+    cursor *c = &f->points;
+    table_share share;
+    close_file(f);
+    if (!share_of_file(f->given->tables.share, file, f->files.count, &share))
+        return true;
+    if (!open_file(f, file, share, why))
+        return false;
+    if (match_columns(&f->model, f->model.file.name, &c->input.contents, &f->request, &c->request,
+                      why))
+        return advance(c, why) &&
+               (c->data.rows == 0 || match_crs(&f->model, &c->input.contents, why));
+    bool is_harmless = has_no_rows(c);
+    close_file(f);
+    return is_harmless;
+}
+
+/* Leaves rows to use, unless the last file has ended. */
+static bool advance_points(feeder *f, failure *why)
+{
+    cursor *c = &f->points;
+    if (f->is_as_opened) {
+        c->request = f->request;
+        return advance(c, why);
+    }
+    if (f->next_file == 0)
+        close_file(f);
+    bool done = advance(c, why);
+    while (done && c->used == c->data.rows && f->next_file < f->files.count)
+        done = start_member(f, f->next_file++, why);
+    return done;
 }
 
 static bool report(const feeder *f, const selection *kept, failure *why)
@@ -121,16 +209,15 @@ static bool feed(feeder *f, failure *why)
 {
     cursor *other = f->weights == &f->weight_file ? f->weights : NULL;
     for (size_t rows = 1; rows > 0;) {
-        if (!advance(&f->points, why) || (other && !advance(other, why)))
+        if (!advance_points(f, why) || (other && !advance(other, why)))
             return false;
         rows = f->points.data.rows - f->points.used;
         size_t weights = other ? other->data.rows - other->used : rows;
         if (!rows != !weights)
             return FAIL(why, "%s: has %s weights than %s has points",
-                        f->weight_file.input.contents.file.name, rows ? "fewer" : "more",
-                        f->points.input.contents.file.name);
+                        f->weight_file.input.contents.file.name, rows ? "fewer" : "more", f->path);
         rows = weights < rows ? weights : rows;
-        if (!hand_over(f, rows, why))
+        if ((rows > 0 || f->is_as_opened) && !hand_over(f, rows, why))
             return false;
         f->points.used += rows;
         f->weight_file.used += rows;
@@ -138,27 +225,51 @@ static bool feed(feeder *f, failure *why)
     return true;
 }
 
-static bool keep_crs(sketch_axes *axes, const table *points, pool *memory, failure *why)
+/* The SRID of a file's geometries may show only as its rows are read. */
+static const char *crs_of_points(const feeder *f)
 {
-    if (crs_compare(axes->crs, points->crs) == CRS_DIFFERENT)
-        return FAIL(why, "%s is in %s, but an earlier file is in %s; reproject one of them",
-                    points->file.name, crs_summarise(points->crs).name,
-                    crs_summarise(axes->crs).name);
-    axes->crs = pool_string(memory, points->crs, strlen(points->crs), why);
+    const char *crs = f->is_as_opened ? f->points.input.contents.crs : f->model.crs;
+    return are_own_axes(&f->model, f->request.coordinates) ? crs : NULL;
+}
+
+static bool keep_crs(const feeder *f, sketch_axes *axes, failure *why)
+{
+    const char *crs = crs_of_points(f);
+    if (!crs)
+        return true;
+    if (axes->crs)
+        return check_one_system(f->model.file.name, crs, "an earlier file", axes->crs, why);
+    axes->crs = pool_string(f->memory, crs, strlen(crs), why);
     return axes->crs != NULL;
 }
 
 bool read_in_pieces(const settings *given, const adviser *advice, const char *path,
                     piece_taker *take, void *context, sketch_axes *axes, pool *memory, failure *why)
 {
-    feeder f = {.given = given, .advice = advice, .take = take, .context = context};
-    bool done = open_points(&f, path, axes, memory, why) &&
-                (!given->weights || open_weights(&f, memory, why)) && feed(&f, why);
-    const table *contents = &f.points.input.contents;
-    if (done && contents->crs && are_own_axes(contents, f.points.request.coordinates))
-        done = keep_crs(axes, contents, memory, why);
+    feeder f = {.given = given,
+                .advice = advice,
+                .take = take,
+                .context = context,
+                .path = strcmp(path, "-") == 0 ? "standard input" : path,
+                .memory = memory,
+                .file_memory.limit = memory->limit};
+    bool done = check_not_among(path, given->output, why) &&
+                check_not_among(path, given->stats, why) && open_points(&f, path, axes, why) &&
+                (!given->weights || open_weights(&f, why)) && feed(&f, why) &&
+                keep_crs(&f, axes, why);
     axes->skipped = f.skipped;
-    stream_close(&f.points.input);
+    close_file(&f);
     stream_close(&f.weight_file.input);
+    return done;
+}
+
+bool peek_at_crs(const settings *given, const char *path, const char **crs, pool *memory,
+                 failure *why)
+{
+    feeder f = {.given = given, .advice = &silent_advice, .memory = memory};
+    sketch_axes axes = {0};
+    bool done = open_points(&f, path, &axes, why) && keep_crs(&f, &axes, why);
+    *crs = axes.crs;
+    close_file(&f);
     return done;
 }

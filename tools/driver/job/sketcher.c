@@ -2,10 +2,12 @@
 
 #include "driver/job/progress.h"
 #include "driver/job/read/selection.h"
+#include "driver/job/read/units.h"
 #include "driver/job/stats.h"
 #include "driver/options/paths.h"
 #include "driver/options/shapes.h"
 #include "io/binary/saved.h"
+#include "io/systems.h"
 
 #include <sys/stat.h>
 
@@ -30,7 +32,8 @@ static bool can_read_twice(const char *path)
 {
     struct stat status;
     return !path ||
-           (strcmp(path, "-") != 0 && (stat(path, &status) != 0 || S_ISREG(status.st_mode)));
+           (strcmp(path, "-") != 0 &&
+            (stat(path, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)));
 }
 
 static bool read_share(sketcher *s, const char *path, table_share share, piece_taker *take,
@@ -78,6 +81,22 @@ static const char *weighted_fold_at(size_t number)
     return NULL;
 }
 
+/* The error in the unit of the coordinates. */
+static bool convert_error(sketcher *s, length_list *error, failure *why)
+{
+    const char *path = s->given->operands[0];
+    const char *crs = NULL;
+    if (!error->has_unit)
+        return true;
+    if (can_read_twice(path) && !peek_at_crs(s->given, path, &crs, &s->reading, why))
+        return false;
+    if (!has_linear_unit(crs))
+        return FAIL_USAGE(why, "sketch needs --abs-eps A in the unit of the coordinates, unless a "
+                               "file declares a projected CRS for them");
+    double metres = 0;
+    return find_linear_unit(path, crs, &metres, why) && convert_lengths(error, metres, why);
+}
+
 static bool choose_design(sketcher *s, failure *why)
 {
     const settings *given = s->given;
@@ -90,12 +109,15 @@ static bool choose_design(sketcher *s, failure *why)
         list_names(sketch_shape_choice, " or ", why);
         return false;
     }
-    if (!(given->abs_eps.values[0] > 0) || given->abs_eps.has_unit)
+    if (!(given->abs_eps.values[0] > 0))
         return FAIL_USAGE(why,
                           "sketch needs --abs-eps A, above 0 and in the unit of the coordinates");
     if (given->weight && given->weights)
         return FAIL_USAGE(why, "give --weight or --weights, not both");
-    s->design = rf_sketch_for(given->shape->shape, given->abs_eps.values[0], 0);
+    length_list error = given->abs_eps;
+    if (!convert_error(s, &error, why))
+        return false;
+    s->design = rf_sketch_for(given->shape->shape, error.values[0], 0);
     s->design.folds = given->folds ? given->folds : weighted ? of_weights : RF_KEEP_COUNT;
     s->design.cover_radius = isnan(given->cover) ? 0 : given->cover;
     s->design.table_radius = given->table_radius;

@@ -19,7 +19,7 @@ static bool save(const job_inputs *inputs, rf_index *index, output *file, failur
         columns[i] =
             i < axes ? (column){.name = points->contents.columns[inputs->axes.positions[i]].name}
                      : inputs->weight_source->data.values[i - axes];
-    saved_table what = {index, points->data.rows, points->kept.rows, NULL, crs_of(points)};
+    saved_table what = {index, points->data.rows, points->kept.rows, NULL, crs_to_save(inputs)};
     return output_open(file, inputs->given->output, why) &&
            saved_write(file, &what, columns, count, inputs->memory, why);
 }

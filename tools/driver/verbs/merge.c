@@ -4,6 +4,7 @@
 #include "driver/verbs/verbs.h"
 #include "io/binary/saved.h"
 #include "io/crs.h"
+#include "io/folder/listing.h"
 #include "io/input/open.h"
 
 #include <strings.h>
@@ -43,11 +44,15 @@ static bool merge_file(const table *first, const char *path, const settings *giv
 static bool run_merge(const verb *self, const settings *given, pool *memory, failure *why)
 {
     table first = {0};
-    bool done = check_binary_output(self->name, "SKETCH", given, why) &&
+    file_list files = {0};
+    for (size_t i = 0; i < given->operand_count; i++)
+        if (!list_files(given->operands[i], &files, memory, why))
+            return false;
+    bool done = files.count > 0 && check_binary_output(self->name, "SKETCH", given, why) &&
                 output_check(given->output, why) &&
-                open_sketch(&first, given->operands[0], given, memory, why);
-    for (size_t i = 1; done && i < given->operand_count; i++)
-        done = merge_file(&first, given->operands[i], given, why);
+                open_sketch(&first, files.paths[0], given, memory, why);
+    for (size_t i = 1; done && i < files.count; i++)
+        done = merge_file(&first, files.paths[i], given, why);
     sketch_axes axes = {.crs = first.crs};
     for (; done && axes.count < first.column_count && axes.count < RF_MAX_SKETCH_DIMENSIONS;
          axes.count++)

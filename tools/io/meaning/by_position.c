@@ -106,6 +106,11 @@ static bool find_contradiction(const row_search *search, const char *verb, failu
         if (judge(search, place, numbered) != CONTRADICTED)
             continue;
         size_t axis = axis_of_place(search, place);
+        /* Angles that are reprojected go by their names, in whatever order they are listed. */
+        const char *name = name_at(search->input, search->list->positions[place]);
+        if (space->reprojects && search->input->listed.count && axis < 2 &&
+            read_axis_name(name, "").family == AXES_EARTH)
+            continue;
         failure_set(text, EXIT_BAD_RUN, "%s: ", search->input->title);
         mention_list(search->input, &search->list->positions[place], 1, text);
         failure_append(text, " %s ", verb);

@@ -44,6 +44,8 @@ typedef struct axis_names {
     bool boxes;
     axis_family declared; /* of a geometry's x and y, whose names say nothing */
     bool from_geometry;
+    bool reprojects; /* the caller reprojects longitude and latitude, or has a note of its own */
+    bool converts_radii; /* in the plane too, the caller converts a radius whose name has a unit */
     bool swapped;     /* the user listed the latitude first, and the longitude was put before it */
     bool order_noted; /* the latitude stays first, and a note has said so */
 } axis_names;

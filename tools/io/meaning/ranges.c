@@ -85,7 +85,8 @@ static void note_other_family(const row_search *search)
 {
     axis_family ours = family_of_axes(search->space);
     axis_family theirs = search->set.family;
-    if (!has_centre(search) || search->space->globe || ours != AXES_PLANE || theirs <= AXES_PLANE)
+    if (!has_centre(search) || search->space->globe || ours != AXES_PLANE || theirs <= AXES_PLANE ||
+        (search->space->reprojects && theirs == AXES_EARTH))
         return;
     failure note;
     failure_set(&note, 0, "%s: the angles ", search->input->title);

@@ -171,7 +171,7 @@ static void note_radius_unit(const row_search *search, const char *name)
 {
     const axis_names *space = search->space;
     const char *unit = radius_unit(name);
-    if (space->globe || (unit && family_of_axes(space) == AXES_EARTH))
+    if (space->globe || space->converts_radii || (unit && family_of_axes(space) == AXES_EARTH))
         return;
     unit = unit ? unit : stated_unit(name, true, true);
     const char *axis = space->names[0];

@@ -1,5 +1,6 @@
 /* Decides which columns a job reads, before it reads any. */
 #include "driver/job/read/steps.h"
+#include "driver/job/read/units.h"
 
 static bool asks_polygons(const job_inputs *inputs)
 {
@@ -143,9 +144,57 @@ static bool choose_both(job_inputs *inputs, const adviser *advice, failure *why)
     if (!(saved ? take_saved_axes(inputs, saved, why) : choose_axes(inputs, advice, why)))
         return false;
     inputs->names.declared = declared_family(&inputs->points);
+    inputs->names.reprojects = inputs->names.declared == AXES_PLANE;
+    inputs->names.converts_radii = inputs->radii_have_unit;
     const table *queries = &inputs->queries.contents;
     return (queries->column_count == 0 && !queries->has_polygons) || asks_polygons(inputs) ||
            choose_row(inputs, advice, why);
+}
+
+/* ---- Lengths with a unit ---- */
+
+static bool is_on_map(const job_inputs *inputs)
+{
+    return !inputs->given->lonlat && has_linear_unit(crs_of(&inputs->points));
+}
+
+/* A unit on the command line is the map's to convert, unless the table has longitude and latitude
+ * beside its projected coordinates. So the axes are chosen both ways, in silence. */
+static bool measures_on_map(job_inputs *inputs)
+{
+    const saved_table *saved = saved_of(&inputs->points.contents);
+    if (!lengths_have_unit(inputs->given) || !has_linear_unit(inputs->points.contents.crs))
+        return false;
+    if (saved)
+        return is_on_map(inputs) && rf_index_describe(saved->index)->sphere_radius == 0;
+    failure ignored;
+    if (choose_axes(inputs, &silent_advice, &ignored) && !crs_of(&inputs->points) &&
+        family_of_axes(&inputs->names) == AXES_EARTH)
+        return false;
+    inputs->map_unit = 1;
+    bool on_map = !choose_axes(inputs, &silent_advice, &ignored) || is_on_map(inputs);
+    inputs->map_unit = 0;
+    return on_map;
+}
+
+/* A column such as radius_km can put the job on the globe, where columns are chosen otherwise, so a
+ * first choice is made in silence. */
+static void find_unit_of_radii(job_inputs *inputs)
+{
+    failure why;
+    if (!has_rows_of_queries(inputs) || !inputs->form.shape->has_radius ||
+        inputs->given->radii.count || !choose_both(inputs, &silent_advice, &why) ||
+        !unit_of_radii(inputs))
+        return;
+    if (inputs->names.globe || !is_on_map(inputs))
+        inputs->radii_have_unit =
+            inputs->names.globe || family_of_axes(&inputs->names) == AXES_EARTH;
+    else if (strcmp(unit_of_radii(inputs), "deg") == 0)
+        inputs->radii_have_unit = false;
+    else if (inputs->map_unit > 0 || take_map_unit(inputs, &why))
+        inputs->radii_have_unit = true;
+    else
+        tell_user("the radii are taken as they are (%s)", why.message);
 }
 
 bool choose_columns(job_inputs *inputs, failure *why)
@@ -156,16 +205,9 @@ bool choose_columns(job_inputs *inputs, failure *why)
                     points->file.name);
     if (points->column_count == 0)
         return FAIL(why, "%s: is empty: it has neither rows nor a header", points->file.name);
-    if (!request_weights(inputs, why))
+    if (!request_weights(inputs, why) || (measures_on_map(inputs) && !take_map_unit(inputs, why)))
         return false;
-    /* A column such as radius_km can put the job on the globe, where columns are chosen otherwise,
-     * so a first choice is made in silence. */
-    failure ignored;
-    if (has_rows_of_queries(inputs) && inputs->form.shape->has_radius &&
-        !inputs->given->radii.count && choose_both(inputs, &silent_advice, &ignored))
-        inputs->radii_have_unit =
-            unit_of_radii(inputs) &&
-            (inputs->names.globe || family_of_axes(&inputs->names) == AXES_EARTH);
+    find_unit_of_radii(inputs);
     return choose_both(inputs, advice_of(inputs), why);
 }
 

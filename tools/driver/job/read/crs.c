@@ -1,6 +1,7 @@
-/* Checks that a job's two inputs are in one coordinate reference system. */
+/* Decides what coordinate reference systems a job's two inputs are in, and whether they differ. */
 #include "io/crs.h"
 #include "driver/job/read/steps.h"
+#include "io/systems.h"
 
 static bool reads_geometry(const input_file *input)
 {
@@ -19,14 +20,28 @@ axis_family family_of_crs(const char *declared)
     return kind == CRS_GEOGRAPHIC ? AXES_EARTH : kind == CRS_PROJECTED ? AXES_PLANE : AXES_UNKNOWN;
 }
 
-static bool fits_the_globe(const input_file *input)
+static bool is_on_globe(double longitude, double latitude)
 {
+    return !(fabs(longitude) > 360 || fabs(latitude) > 90.001);
+}
+
+/* `x` is the place of the longitude. */
+static bool bounds_fit_the_globe(const rf_index_info *info, size_t x)
+{
+    return info->points == 0 || (is_on_globe(info->low[x], info->low[1 - x]) &&
+                                 is_on_globe(info->high[x], info->high[1 - x]));
+}
+
+static bool fits_the_globe(const input_file *input, size_t x)
+{
+    if (saved_of(&input->contents))
+        return bounds_fit_the_globe(rf_index_describe(saved_of(&input->contents)->index), x);
     const polygon_set *polygons = &input->data.polygons;
     rf_array rows = input->request.polygons
                         ? rf_doubles(polygons->vertices.data, polygons->vertices.count, 2)
                         : input->data.coordinates;
-    for (size_t row = 0; row < rows.rows; row++)
-        if (fabs(array_at(rows, row, 0)) > 360 || fabs(array_at(rows, row, 1)) > 90.001)
+    for (size_t row = 0; rows.columns >= 2 && row < rows.rows; row++)
+        if (!is_on_globe(array_at(rows, row, x), array_at(rows, row, 1 - x)))
             return false;
     return true;
 }
@@ -36,7 +51,7 @@ static bool fits_the_globe(const input_file *input)
 axis_family declared_family(const input_file *input)
 {
     if (input->contents.format && input->contents.format->is_lonlat && !input->contents.crs)
-        return reads_geometry(input) && fits_the_globe(input) ? AXES_EARTH : AXES_UNKNOWN;
+        return reads_geometry(input) && fits_the_globe(input, 0) ? AXES_EARTH : AXES_UNKNOWN;
     return family_of_crs(crs_of(input));
 }
 
@@ -49,9 +64,47 @@ static axis_family named_family(const job_inputs *inputs, const input_file *inpu
     return family_of_axes(&pair);
 }
 
+/* The system of an input that declares none for its coordinates, if they are longitude and latitude
+ * by their names or their format, and by their numbers; else NULL. */
+static const char *implied_crs(const job_inputs *inputs, const input_file *input)
+{
+    bool is_earth =
+        declared_family(input) == AXES_EARTH || named_family(inputs, input) == AXES_EARTH;
+    if (input == &inputs->points && expects_globe(inputs))
+        is_earth =
+            named_family(inputs, input) != AXES_SKY &&
+            (!inputs->saved || rf_index_describe(inputs->saved)->sphere_radius == RF_EARTH_RADIUS);
+    if (crs_of(input) || !is_earth || range_dimensions(inputs) < 2 ||
+        !fits_the_globe(input, place_of_longitude(inputs, input)))
+        return NULL;
+    return family_of_crs(input->contents.crs) == AXES_EARTH ? input->contents.crs : LONLAT_CRS;
+}
+
+const char *points_crs(const job_inputs *inputs)
+{
+    const char *declared = crs_of(&inputs->points);
+    return declared ? declared : implied_crs(inputs, &inputs->points);
+}
+
+const char *crs_to_save(const job_inputs *inputs)
+{
+    const input_file *points = &inputs->points;
+    return declared_family(points) == AXES_EARTH ? points_crs(inputs) : crs_of(points);
+}
+
+const char *queries_crs(const job_inputs *inputs)
+{
+    const char *declared = crs_of(&inputs->queries);
+    if (declared)
+        return declared;
+    return inputs->reprojected ? implied_crs(inputs, &inputs->queries) : points_crs(inputs);
+}
+
+/* ---- Inputs that are left as they are ---- */
+
 /* For a job in which `declaring` is in a projected system, and `other` declares none. */
 static bool check_projected(const job_inputs *inputs, const input_file *declaring,
-                            const input_file *other, failure *why)
+                            const input_file *other, const char *obstacle, failure *why)
 {
     crs_summary crs = crs_summarise(crs_of(declaring));
     const char *name = declaring->contents.file.name;
@@ -60,14 +113,14 @@ static bool check_projected(const job_inputs *inputs, const input_file *declarin
     if (expects_globe(inputs) && (inputs->given->lonlat || declaring == &inputs->queries))
         return FAIL(why,
                     "%s: is in the projected system %s, but on the globe coordinates are longitude "
-                    "and latitude; reproject it",
-                    name, crs.name);
+                    "and latitude; reproject it%s",
+                    name, crs.name, obstacle);
     if (!crs_of(other) &&
         (declared_family(other) == AXES_EARTH || named_family(inputs, other) == AXES_EARTH))
         tell_user(
             "%s is in the projected system %s, but %s has longitude and latitude; the numbers "
-            "are compared as they are, so reproject one of them",
-            name, crs.name, other->contents.file.name);
+            "are compared as they are, so reproject one of them%s",
+            name, crs.name, other->contents.file.name, obstacle);
     return true;
 }
 
@@ -91,28 +144,87 @@ static void note_unread_crs(const job_inputs *inputs, const input_file *declarin
                   crs_summarise(declared).name);
 }
 
-bool check_crs(job_inputs *inputs, failure *why)
+/* `obstacle` ends a message with why nothing was reprojected; it may be empty. */
+static bool check_as_they_are(const job_inputs *inputs, const char *obstacle, failure *why)
 {
     const input_file *points = &inputs->points;
     const input_file *queries = &inputs->queries;
-    if (!inputs->names.globe)
-        inputs->names.declared = declared_family(points);
     crs_summary ours = crs_summarise(crs_of(points));
     crs_summary theirs = crs_summarise(crs_of(queries));
     crs_match match = crs_compare(crs_of(points), crs_of(queries));
     if (ours.kind != CRS_UNKNOWN && theirs.kind != CRS_UNKNOWN && ours.kind != theirs.kind)
-        return FAIL(why, "%s is in %s, but %s is in %s; reproject one of them",
-                    points->contents.file.name, ours.name, queries->contents.file.name,
-                    theirs.name);
+        return FAIL(why, "%s is in %s, but %s is in %s; reproject one of them%s",
+                    points->contents.file.name, ours.name, queries->contents.file.name, theirs.name,
+                    obstacle);
     /* Two systems of one kind may differ by less than matters, as many datums do. */
     if (*ours.name && *theirs.name && match != CRS_SAME &&
         (match == CRS_DIFFERENT || strcmp(crs_of(points), crs_of(queries)) != 0))
         tell_user(
             "%s is in %s, but %s is in %s; the numbers are compared as they are, so reproject "
-            "one of them unless the systems agree",
-            points->contents.file.name, ours.name, queries->contents.file.name, theirs.name);
+            "one of them unless the systems agree%s",
+            points->contents.file.name, ours.name, queries->contents.file.name, theirs.name,
+            obstacle);
     note_unread_crs(inputs, points, queries);
     note_unread_crs(inputs, queries, points);
-    return check_projected(inputs, points, queries, why) &&
-           check_projected(inputs, queries, points, why);
+    return check_projected(inputs, points, queries, obstacle, why) &&
+           check_projected(inputs, queries, points, obstacle, why);
+}
+
+/* ---- Inputs in two systems ---- */
+
+/* Either system may be NULL. */
+static bool align(job_inputs *inputs, const char *from, const char *to, failure *why)
+{
+    if (!from || !to || !*from || !*to || inputs->query_count == 0 ||
+        (expects_globe(inputs) && family_of_crs(to) == AXES_PLANE))
+        return check_as_they_are(inputs, "", why);
+    bool same = false;
+    failure reason;
+    if (!compare_systems(inputs->queries.contents.file.name, from, to, &same, &reason)) {
+        failure obstacle;
+        failure_set(&obstacle, 0, " (%s)", reason.message);
+        return check_as_they_are(inputs, obstacle.message, why);
+    }
+    inputs->reprojected = !same;
+    return same || reproject_ranges(inputs, from, to, why);
+}
+
+/* Such names and formats are also used for plane coordinates, so the queries count as longitude and
+ * latitude only if they would otherwise be far from all the points. */
+static bool may_be_lonlat(const job_inputs *inputs)
+{
+    return family_of_crs(crs_of(&inputs->points)) == AXES_PLANE && !expects_globe(inputs) &&
+           queries_path(inputs->given) && implied_crs(inputs, &inputs->queries);
+}
+
+static bool align_lonlat(job_inputs *inputs, bool could_meet, failure *why)
+{
+    const char *from = could_meet ? NULL : implied_crs(inputs, &inputs->queries);
+    return align(inputs, from, crs_of(&inputs->points), why);
+}
+
+bool check_crs(job_inputs *inputs, failure *why)
+{
+    if (!inputs->names.globe)
+        inputs->names.declared = declared_family(&inputs->points);
+    const char *ours = crs_of(&inputs->points);
+    const char *theirs = crs_of(&inputs->queries);
+    if (!may_be_lonlat(inputs))
+        return align(inputs, theirs,
+                     family_of_crs(theirs) == AXES_PLANE ? points_crs(inputs) : ours, why);
+    if (inputs->given->tables.share.parts)
+        return true; /* until align_with_shares */
+    return align_lonlat(
+        inputs, inputs->saved ? could_meet_saved(inputs) : could_meet_points(inputs, NULL), why);
+}
+
+bool align_with_shares(job_inputs *inputs, const rf_index_info *points, failure *why)
+{
+    if (may_be_lonlat(inputs))
+        return align_lonlat(inputs, could_meet_points(inputs, points), why) &&
+               (!inputs->reprojected || prepare_polygons(inputs, why));
+    return !inputs->reprojected || crs_of(&inputs->points) || expects_globe(inputs) ||
+           bounds_fit_the_globe(points, place_of_longitude(inputs, &inputs->points)) ||
+           FAIL(why, "%s: its numbers are no longitudes and latitudes, and it declares no CRS",
+                inputs->points.contents.file.name);
 }

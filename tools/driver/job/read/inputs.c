@@ -1,6 +1,9 @@
 /* Checks a job's command line, and has its inputs read in the order in which they depend on each
  * other. */
 #include "driver/job/read/steps.h"
+#include "io/converted/converted.h"
+#include "io/folder/folder.h"
+#include "io/folder/listing.h"
 
 static bool check_pairs(const settings *given, failure *why)
 {
@@ -70,10 +73,14 @@ bool open_input(const job_inputs *inputs, input_file *input, const char *path, b
 {
     table_options options = inputs->given->tables;
     options.ragged = ragged;
-    if (input == &inputs->queries)
+    if (input == &inputs->queries) {
         options.share = (table_share){0};
+        options.layer = options.query_layer ? options.query_layer : options.layer;
+    }
     input->request.lenient = inputs->given->skip_invalid;
-    return table_open(&input->contents, path, &options, inputs->memory, why);
+    return check_not_among(path, inputs->given->output, why) &&
+           check_not_among(path, inputs->given->stats, why) &&
+           table_open(&input->contents, path, &options, inputs->memory, why);
 }
 
 bool read_input(input_file *input, failure *why)
@@ -109,21 +116,27 @@ void report_skipped(const input_file *input)
     size_t first = 0;
     while (input->kept.places && input->kept.places[first] >= 0)
         first++;
-    if (input->kept.places)
-        tell_user("%s: skipped %zu of %zu rows that lack a valid number; the first is row %zu",
-                  input->contents.file.name, input->data.rows - input->kept.count, input->data.rows,
-                  first + 1);
+    if (!input->kept.places)
+        return;
+    const char *name = input->contents.file.name;
+    const char *file = file_of_row(&input->contents, &first);
+    tell_user("%s: skipped %zu of %zu rows that lack a valid number; the first is row %zu%s%s",
+              name, input->data.rows - input->kept.count, input->data.rows, first + 1,
+              file == name ? "" : " of ", file == name ? "" : file);
 }
 
 bool read_inputs(job_inputs *inputs, failure *why)
 {
     bool queried = !inputs->needs.only_builds;
-    return check_pairs(inputs->given, why) && check_kind(inputs, why) &&
-           (!queried || check_queries(inputs, why)) && check_paths(inputs->given, why) &&
-           open_points(inputs, why) && (!queried || open_queries(inputs, why)) &&
+    if (!check_pairs(inputs->given, why) || !check_kind(inputs, why) ||
+        (queried && !check_queries(inputs, why)) || !check_paths(inputs->given, why))
+        return false;
+    if (queried)
+        converted_expect(queries_path(inputs->given));
+    return open_points(inputs, why) && (!queried || open_queries(inputs, why)) &&
            choose_columns(inputs, why) && read_points(inputs, why) &&
            (!queried || read_ranges(inputs, why)) && check_crs(inputs, why) &&
-           choose_space(inputs, why);
+           choose_space(inputs, why) && prepare_polygons(inputs, why);
 }
 
 void close_inputs(job_inputs *inputs)

@@ -21,6 +21,11 @@ typedef struct job_inputs {
     job_needs needs;
     pool *memory;
 
+    /* If lengths have units and the points are projected: the metres in a unit of their axes. Then
+     * `given` points to a copy whose lengths are in that unit. Otherwise 0. */
+    double map_unit;
+    settings converted;
+
     input_file points;
     column_list axes;                /* the points' coordinates */
     bool boxes;                      /* those are the lows and highs of boxes */
@@ -40,7 +45,9 @@ typedef struct job_inputs {
     size_t query_count;  /* that are not skipped */
     size_t radius_count; /* results for each query */
     rf_ranges ranges;
+    polygon_set outlines; /* those of the queries, in the points' system */
     rf_polygons *polygons;
+    bool reprojected; /* the ranges are in another system than the file of queries */
 
     bool keeps_text; /* --keep asks for copies instead of values */
     column *kept;
@@ -56,13 +63,25 @@ void close_inputs(job_inputs *inputs);
  */
 const char *crs_of(const input_file *input);
 
+/* The same, or CRS84 where the coordinates are longitude and latitude by other evidence. The
+ * queries' is that of their file, though the ranges may have been reprojected. */
+const char *points_crs(const job_inputs *inputs);
+const char *queries_crs(const job_inputs *inputs);
+
+/* What is saved with an index, which keeps the names of its axes but not their file's format. */
+const char *crs_to_save(const job_inputs *inputs);
+
+/* For a job that has read none of its points, as other processes hold them: makes the decisions
+ * about the queries' system that depend on where the points are. */
+bool align_with_shares(job_inputs *inputs, const rf_index_info *points, failure *why);
+
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool check_status(const job_inputs *inputs, rf_status status, failure *why);
 /* The same where the weights in question are not the first column of them. */
 bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status status, failure *why);
 
-/* Gives any notes on ranges that seem to be in other coordinates than these points. `index` is any
- * in their space. */
+/* Gives any notes on ranges that seem to be in other coordinates than these points, and on a map
+ * whose scale is far from 1 there. `index` is any in their space. */
 void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points);
 
 #endif

@@ -1,5 +1,6 @@
 /* Errors and notes that point into the input files. */
 #include "driver/job/read/inputs.h"
+#include "driver/job/read/units.h"
 
 /* The file that a library error is about, and in it the column, if it names one. */
 static const input_file *culprit(const job_inputs *inputs, size_t weight, const rf_error *error,
@@ -60,11 +61,14 @@ void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_in
     range_batch batch = {
         .title = inputs->queries.contents.file.name, .index = index, .ranges = &inputs->ranges};
     if (inputs->ranges.polygons) {
-        const polygon_set *all = &inputs->queries.data.polygons;
+        const polygon_set *all = &inputs->outlines;
         batch.vertices = rf_doubles(all->vertices.data, all->vertices.count, 2);
         batch.rings = offsets_of(all->ring_ends);
         batch.parts = offsets_of(all->part_ends);
         batch.polygons = offsets_of(all->row_ends);
     }
     note_misplaced_ranges(&batch, points, &inputs->names, &driver_advice);
+    if (inputs->map_unit > 0 && points->points > 0)
+        note_scale(inputs->points.contents.file.name, inputs->points.contents.crs, points->low,
+                   points->high + (points->boxes ? inputs->names.count : 0));
 }

@@ -1,5 +1,6 @@
 /* Reads a job's queries. */
 #include "driver/job/read/steps.h"
+#include "driver/job/read/units.h"
 #include "io/geometry/columns.h"
 
 /* The shape of a job without --shape. */
@@ -73,25 +74,36 @@ static bool read_polygons(job_inputs *inputs, failure *why)
         return FAIL_USAGE(
             why, "--query-columns does not apply to polygons, except to name their column");
     queries->request.polygons = true;
-    if (!read_input(queries, why) ||
-        !check_status(inputs, polygons_prepare(&queries->data.polygons, &inputs->polygons), why))
+    bool done = read_input(queries, why);
+    inputs->outlines = queries->data.polygons;
+    return done;
+}
+
+bool prepare_polygons(job_inputs *inputs, failure *why)
+{
+    if (!inputs->queries.request.polygons)
+        return true;
+    rf_polygons_free(inputs->polygons);
+    inputs->polygons = NULL;
+    if (!check_status(inputs, polygons_prepare(&inputs->outlines, &inputs->polygons), why))
         return false;
-    inputs->ranges = rf_polygon_ranges(inputs->polygons);
+    inputs->ranges.polygons = inputs->polygons;
     return true;
 }
 
-/* A column such as radius_km is converted to metres. */
+/* A column such as radius_km is converted to the map's unit, or on the globe to metres. */
 static bool convert_radii(job_inputs *inputs, failure *why)
 {
     rf_array *radii = &inputs->ranges.radii;
     if (!inputs->radii_have_unit)
         return true;
     const char *unit = unit_of_radii(inputs);
-    double *metres = pool_allocate(inputs->memory, radii->rows, sizeof *metres, why);
-    for (size_t row = 0; metres && row < radii->rows; row++)
-        metres[row] = in_metres(array_at(*radii, row, 0), span_of(unit));
-    *radii = rf_doubles(metres, radii->rows, 1);
-    return metres != NULL;
+    double metres = inputs->map_unit > 0 ? inputs->map_unit : 1;
+    double *lengths = pool_allocate(inputs->memory, radii->rows, sizeof *lengths, why);
+    for (size_t row = 0; lengths && row < radii->rows; row++)
+        lengths[row] = in_map_units(array_at(*radii, row, 0), span_of(unit), metres);
+    *radii = rf_doubles(lengths, radii->rows, 1);
+    return lengths != NULL;
 }
 
 /* A short row of halfspaces ends in NaN. In a copy, those become ones that hold everything. */

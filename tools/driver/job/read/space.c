@@ -1,5 +1,8 @@
 /* Decides how a job measures distance. */
 #include "driver/job/read/steps.h"
+#include "driver/job/read/units.h"
+#include "io/crs.h"
+#include "io/systems.h"
 
 static const rf_index_info *saved_info(const job_inputs *inputs)
 {
@@ -7,10 +10,40 @@ static const rf_index_info *saved_info(const job_inputs *inputs)
     return saved ? rf_index_describe(saved->index) : NULL;
 }
 
+bool lengths_have_unit(const settings *given)
+{
+    return given->radii.has_unit || given->abs_eps.has_unit ||
+           (given->grid.width && given->cell.has_unit);
+}
+
+/* A unit that is not the map's to convert asks for the globe. */
 static bool has_unit(const job_inputs *inputs)
 {
-    return inputs->given->radii.has_unit || inputs->given->abs_eps.has_unit ||
-           inputs->radii_have_unit;
+    return inputs->map_unit == 0 && (lengths_have_unit(inputs->given) || inputs->radii_have_unit);
+}
+
+bool take_map_unit(job_inputs *inputs, failure *why)
+{
+    const table *points = &inputs->points.contents;
+    double metres = 0;
+    if (!find_linear_unit(points->file.name, points->crs, &metres, why))
+        return false;
+    inputs->map_unit = metres;
+    inputs->converted = *inputs->given;
+    inputs->given = &inputs->converted;
+    return convert_lengths(&inputs->converted.radii, metres, why) &&
+           convert_lengths(&inputs->converted.abs_eps, metres, why) &&
+           convert_lengths(&inputs->converted.cell, metres, why);
+}
+
+static void note_heights(const job_inputs *inputs)
+{
+    crs_summary crs = crs_summarise(crs_of(&inputs->points));
+    if (range_dimensions(inputs) > 2 && crs.unit > 0 && crs.height_unit > 0 &&
+        fabs(crs.height_unit / crs.unit - 1) > 1e-4)
+        tell_user("%s: its heights are in units of %g m and its x and y in units of %g m, but "
+                  "distances take the numbers as they are; --columns x,y leaves the heights out",
+                  inputs->points.contents.file.name, crs.height_unit, crs.unit);
 }
 
 bool expects_globe(const job_inputs *inputs)
@@ -49,6 +82,8 @@ static bool choose_periods(job_inputs *inputs, failure *why)
     }
     if (!periods->count && measures_distance(inputs))
         note_planar_degrees(&inputs->names, remedy_for_degrees(inputs), &driver_advice);
+    if (measures_distance(inputs))
+        note_heights(inputs);
     return true;
 }
 
@@ -63,8 +98,10 @@ static bool choose_globe(job_inputs *inputs, failure *why)
                     points->file.name);
     if (!saved && !given->lonlat &&
         (family_of_axes(&inputs->names) != AXES_EARTH || inputs->axes.count != 2))
-        return FAIL_USAGE(why, "a length with a unit needs --lonlat, or columns named lon and lat; "
-                               "other coordinates take a bare number in their own unit");
+        return FAIL_USAGE(why,
+                          "a length with a unit needs --lonlat, columns named lon and lat, or the "
+                          "coordinates of a file that declares its CRS; other coordinates take a "
+                          "bare number in their own unit");
     if (given->periods.count)
         return FAIL_USAGE(why, "--periodic does not apply on the globe");
     if ((given->radii.has_bare || given->abs_eps.has_bare) &&

@@ -29,8 +29,22 @@ bool choose_space(job_inputs *inputs, failure *why);
 /* What an input's CRS, or else the standard of its format, says the coordinates are. */
 axis_family declared_family(const input_file *input);
 axis_family family_of_crs(const char *declared);
-/* Refuses or notes inputs that are in different systems. */
+/* Brings the ranges into the points' system. Where it cannot, it refuses or gives a note. */
 bool check_crs(job_inputs *inputs, failure *why);
+bool reproject_ranges(job_inputs *inputs, const char *from, const char *to, failure *why);
+/* Which of an input's first two coordinates is the longitude, or x. */
+size_t place_of_longitude(const job_inputs *inputs, const input_file *input);
+/* Whether the ranges' numbers, as they are, reach the points that were read, or else the bounds of
+ * `all`; and the same for a saved index. */
+bool could_meet_points(const job_inputs *inputs, const rf_index_info *all);
+bool could_meet_saved(const job_inputs *inputs);
+/* Prepares inputs->outlines, if the queries are polygons. */
+bool prepare_polygons(job_inputs *inputs, failure *why);
+
+/* Whether a length on the command line has a unit, that is not converted yet. */
+bool lengths_have_unit(const settings *given);
+/* Sets inputs->map_unit for the projected system of the points, and converts the lengths. */
+bool take_map_unit(job_inputs *inputs, failure *why);
 
 /* The dimensions of the space that the ranges are in. */
 static inline size_t range_dimensions(const job_inputs *inputs)
