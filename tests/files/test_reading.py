@@ -8,11 +8,13 @@ import os
 import shutil
 import sqlite3
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 import geopandas
 import laspy
+import lazrs
 import numpy as np
 import openpyxl
 import pyarrow as pa
@@ -35,7 +37,9 @@ def frame():
 def zones():
     x, y = 500_000, 4e6 - 0.5
     ring = shapely.box(x, y, x + 9, y + 9).difference(shapely.box(x + 2, y + 2, x + 4, y + 4))
-    pair = shapely.MultiPolygon([shapely.box(x, y, x + 1, y + 1), shapely.box(x + 5, y, x + 8, y + 3)])
+    pair = shapely.MultiPolygon(
+        [shapely.box(x, y, x + 1, y + 1), shapely.box(x + 5, y, x + 8, y + 3)]
+    )
     return geopandas.GeoDataFrame({"zone": ["ring", "pair"]}, geometry=[ring, pair], crs=32633)
 
 
@@ -56,7 +60,9 @@ WRITERS = {
     "wkb.parquet": lambda data, name: data.to_parquet(name, row_group_size=70, compression="zstd"),
     "native.parquet": lambda data, name: data.to_parquet(name, geometry_encoding="geoarrow"),
     "feather": lambda data, name: data.to_feather(name, chunksize=70),
-    "arrows": lambda data, name: stream(pa.table(data.to_arrow(geometry_encoding="geoarrow")), name),
+    "arrows": lambda data, name: stream(
+        pa.table(data.to_arrow(geometry_encoding="geoarrow")), name
+    ),
     "gpkg": lambda data, name: data.to_file(name),
     "shp": lambda data, name: data.to_file(name),
     "zip": zipped,
@@ -133,7 +139,18 @@ def test_types():
     write("q.csv", "x,y\n0.3,1.5\n1.1,2.5\n")
     for name in ("p.parquet", "p.feather"):
         assert rows(f"count {name} -r 0 --keep x,kind,id,n,day,at,s.a,s.b,raw")[1:] == [
-            ["0.30", "a,b", str(2**64 - 1), "", "2020-01-02", "2020-01-02T03:04:05", "1.5", "1", "00ff", "1"],
+            [
+                "0.30",
+                "a,b",
+                str(2**64 - 1),
+                "",
+                "2020-01-02",
+                "2020-01-02T03:04:05",
+                "1.5",
+                "1",
+                "00ff",
+                "1",
+            ],
             ["1.10", "", "", "-3", "", "2020-01-02T03:04:05.25", "", "", "", "1"],
         ]
     assert "row 1" in refusal("sum p.parquet q.csv -r 0 --weight n")
@@ -249,3 +266,60 @@ def test_real_laz():
     path = real_data("las/simple.laz")
     laspy.read(path).write("p.las")
     assert rows(f"count {path} -r 90 --keep z,red") == rows("count p.las -r 90 --keep z,red")
+
+
+def test_chunks_of_any_size_as_in_copc():
+    cloud(7, 900)
+    header = laspy.read("p.laz").header
+    content = Path("p.laz").read_bytes()[: header.offset_to_point_data]
+    fixed, free = (lazrs.LazVlr.new_for_compression(7, 4, varies) for varies in (False, True))
+    assert fixed.record_data() in content
+    points = laspy.read("p.las").points.array
+    with open("p.copc.laz", "wb") as file:
+        file.write(content.replace(fixed.record_data(), free.record_data()))
+        packer = lazrs.LasZipCompressor(file, free)
+        packer.compress_chunks([part.tobytes() for part in np.split(points, [7, 300, 450, 451])])
+        packer.done()
+    np.save("q.npy", np.random.default_rng(0).uniform(0, 50, (200, 3)))
+    expected = answers("sum p.las q.npy -r 15 --weight intensity").tolist()
+    assert answers("sum p.copc.laz q.npy -r 15 --weight intensity").tolist() == expected
+    assert mpi("sum p.copc.laz q.npy -r 15 --weight intensity").tolist() == expected
+
+
+class Wkb(pa.ExtensionType):
+    def __init__(self):
+        super().__init__(pa.binary(), "geoarrow.wkb")
+
+    def __arrow_ext_serialize__(self):
+        return b'{"crs": "EPSG:3857"}'
+
+    @classmethod
+    def __arrow_ext_deserialize__(cls, storage_type, serialized):
+        return cls()
+
+
+def test_the_geometry_type_of_parquet():
+    places = Wkb().wrap_array(pa.array(shapely.to_wkb(shapely.points(GRID))))
+    pq.write_table(pa.table({"place": places}), "p.parquet", store_schema=False)
+    said = run("info p.parquet").stdout.decode()
+    assert "geometry.x" in said and "EPSG:3857" in said
+
+
+@pytest.mark.parametrize("kind", ["wkb.parquet", "feather", "gpkg", "fgb", "shp"])
+def test_no_rows(kind):
+    WRITERS[kind](zones()[:0], f"z.{kind}")
+    np.save("p.npy", GRID)
+    assert rows(f"count p.npy z.{kind}") == [["count"]]
+
+
+@pytest.mark.parametrize("part", ["dbf", "shx"])
+def test_a_truncated_part_of_a_shapefile(part):
+    frame().to_file("p.shp")
+    os.truncate(f"p.{part}", os.path.getsize(f"p.{part}") // 2)
+    assert "p.shp" in refusal("sum p.shp -r 1 --weight w --skip-invalid")
+
+
+def test_gdal_has_no_other_driver():
+    script = "import rangefold_files.read_gdal, pyogrio; print(sorted(pyogrio.list_drivers()))"
+    said = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert said == "['ESRI Shapefile', 'FlatGeobuf', 'GPKG', 'XLSX']\n"

@@ -11,7 +11,7 @@ typedef enum cell_form {
     FORM_INTEGER,
     FORM_UNSIGNED,
     FORM_DECIMAL, /* as text, so that a copy keeps every digit */
-    FORM_DIGITS, /* text whose first cells are mostly numbers */
+    FORM_DIGITS,  /* text whose first cells are mostly numbers */
     FORM_TEXT,
     CELL_FORMS
 } cell_form;

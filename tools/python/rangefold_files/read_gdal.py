@@ -67,7 +67,9 @@ def _choose(opening: Opening, names: list[str], what: str) -> str:
         raise Refusal(f"it has no {what} with a table")
     if len(names) == 1:
         if opening.layer:
-            opening.notes.append(f'has no {what} "{opening.layer}", so its only one, {listed}, is read')
+            opening.notes.append(
+                f'has no {what} "{opening.layer}", so its only one, {listed}, is read'
+            )
         return names[0]
     if opening.layer:
         raise Refusal(f'has no {what} "{opening.layer}"; it has {listed}')
@@ -178,7 +180,12 @@ class Layer(Table):
         if self.opening.header == DETECT_HEADER:
             self._options = {"HEADERS": "DISABLE"}
             with self._open(batch_size=1) as reader:
-                top = [str(cell) for row in next(iter(reader), ()) for cell in row.to_pylist() if cell is not None]
+                top = [
+                    str(cell)
+                    for row in next(iter(reader), ())
+                    for cell in row.to_pylist()
+                    if cell is not None
+                ]
             numbers = sum(bool(re.fullmatch(NUMBER, cell)) for cell in top)
             self.has_names = bool(top) and not numbers
             if 0 < numbers < len(top):  # GDAL goes by the types of the cells.

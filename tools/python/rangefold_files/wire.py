@@ -41,11 +41,11 @@ class Wire:
 
     def send(self, kind: str, *parts: Any) -> None:
         """Sends contiguous buffers, whose elements must be of that kind already, as one frame."""
-        views = [view.cast("B") for view in map(memoryview, parts) if view.nbytes]
+        views = [view.cast("B") for part in parts if (view := memoryview(part)).nbytes]
         header = _HEADER.pack(_MARK, ord(kind), sum(map(len, views)))
-        for view in (memoryview(header), *views):
-            while view:
-                view = view[os.write(self._output, view) :]
+        for rest in (memoryview(header), *views):
+            while rest:
+                rest = rest[os.write(self._output, rest) :]
 
     def send_text(self, text: str) -> None:
         self.send(BYTES, text.encode(errors="surrogateescape"))
