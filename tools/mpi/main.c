@@ -38,33 +38,9 @@ static bool list_columns(const job_inputs *inputs, char *text, failure *why)
     return used < COLUMN_NAMES_BYTES || FAIL(why, "the names of the columns are too long");
 }
 
-static bool order_load(job *work, failure *why)
-{
-    const job_inputs *inputs = job_inputs_of(work);
-    if (inputs->saved)
-        return FAIL(why, "%s: is saved already; the rangefold program answers from it",
-                    inputs->points.contents.file.name);
-    briefing *brief = &ours.brief;
-    *brief = (briefing){.space = inputs->space,
-                        .shape = inputs->ranges.shape,
-                        .numbers = inputs->ranges.rows.columns,
-                        .has_radius = inputs->ranges.radii.columns && !work->given->radii.count,
-                        .crs = crs_summarise(crs_of(&inputs->points))};
-    if (!list_columns(inputs, brief->columns, why))
-        return false;
-    double start = seconds_now();
-    pass_order(ORDER_LOAD);
-    bool done = load_units(&ours, why);
-    if (inputs->weight_source)
-        inputs->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
-    work->stats->seconds.build = seconds_now() - start;
-    return done;
-}
-
 /* The root's own index is empty, so the points' bounding box is made of the units'. */
-static rf_index_info describe_all_points(const job *work)
+static rf_index_info describe_all_points(rf_index_info all)
 {
-    rf_index_info all = *rf_index_describe(work->index);
     for (size_t i = 0; i < ours.rounds * (size_t)ours.size; i++) {
         const unit_outline *part = &ours.outlines[i];
         for (int axis = 0; part->points > 0 && axis < all.dimensions; axis++) {
@@ -76,13 +52,42 @@ static rf_index_info describe_all_points(const job *work)
     return all;
 }
 
+static bool order_load(job *work, failure *why)
+{
+    const job_inputs *inputs = job_inputs_of(work);
+    if (inputs->saved)
+        return FAIL(why, "%s: is saved already; the rangefold program answers from it",
+                    inputs->points.contents.file.name);
+    briefing *brief = &ours.brief;
+    *brief = (briefing){.space = inputs->space,
+                        .shape = inputs->ranges.shape,
+                        .numbers = inputs->ranges.rows.columns,
+                        .has_radius = inputs->ranges.radii.columns && !work->given->radii.count,
+                        .map_unit = inputs->map_unit};
+    if (crs_of(&inputs->points))
+        (void)snprintf(brief->crs, sizeof brief->crs, "%s", crs_of(&inputs->points));
+    if (!list_columns(inputs, brief->columns, why))
+        return false;
+    double start = seconds_now();
+    pass_order(ORDER_LOAD);
+    bool done = load_units(&ours, why);
+    if (inputs->weight_source)
+        inputs->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
+    work->stats->seconds.build = seconds_now() - start;
+    if (!done)
+        return false;
+    rf_index_info points =
+        describe_all_points((rf_index_info){.dimensions = (int)inputs->axes.count});
+    return align_with_shares((job_inputs *)inputs, &points, why);
+}
+
 static bool order_answers(job *work, const rf_results *out, failure *why)
 {
     double start = seconds_now();
     pass_order(ORDER_ANSWER);
     bool done = answer_together(&ours, work, out, why);
     work->stats->seconds.query += seconds_now() - start;
-    rf_index_info points = describe_all_points(work);
+    rf_index_info points = describe_all_points(*rf_index_describe(work->index));
     if (done)
         note_misplaced(job_inputs_of(work), work->index, &points);
     return done;
@@ -107,6 +112,13 @@ static bool check_files(const settings *given, failure *why)
 static bool run_root(const verb *self, const settings *given, pool *memory, failure *why)
 {
     join_team(self->name, given);
+    /* A sketch shares out the files of a folder by itself. */
+    if (ours.fold && ours.files > 0) {
+        pass_order(ORDER_LIST);
+        if (!list_together(&ours, why))
+            return false;
+        given = &ours.given;
+    }
     if (!check_files(given, why))
         return false;
     if (!ours.fold) {
@@ -169,7 +181,9 @@ static void follow(int argc, char **argv)
     }
     join_team(argv[1], &given);
     for (; next != ORDER_STOP; next = pass_order(ORDER_STOP)) {
-        if (next == ORDER_LOAD)
+        if (next == ORDER_LIST)
+            list_together(&ours, &why);
+        else if (next == ORDER_LOAD)
             load_units(&ours, &why);
         else if (next == ORDER_ANSWER)
             answer_together(&ours, NULL, NULL, &why);

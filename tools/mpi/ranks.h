@@ -13,18 +13,19 @@
 
 #include <mpi.h>
 
-enum { ROOT = 0, COLUMN_NAMES_BYTES = 4096 };
+enum { ROOT = 0, COLUMN_NAMES_BYTES = 4096, CRS_BYTES = 16384 };
 
-typedef enum order { ORDER_STOP, ORDER_LOAD, ORDER_ANSWER, ORDER_SKETCH } order;
+typedef enum order { ORDER_STOP, ORDER_LIST, ORDER_LOAD, ORDER_ANSWER, ORDER_SKETCH } order;
 
 /* What the root's job found out, for the ranks that read points and answer queries. */
 typedef struct briefing {
     rf_build_options space;
     char columns[COLUMN_NAMES_BYTES]; /* as --columns would list them */
     rf_shape shape;
-    size_t numbers;  /* in a query's row */
-    bool has_radius; /* one more follows them */
-    crs_summary crs; /* of the first file */
+    size_t numbers;      /* in a query's row */
+    bool has_radius;     /* one more follows them */
+    char crs[CRS_BYTES]; /* as the first file declares it */
+    double map_unit;     /* as the root's job has it */
 } briefing;
 
 /* An index over a file, or over a slice of one. */
@@ -66,6 +67,9 @@ bool succeeded(rf_status status, failure *why);
 
 /* Whether this rank reads some of a file, and which part. Ranks take the files in their order. */
 bool share_of(const team *t, size_t file, table_share *share);
+
+/* ORDER_LIST: makes the operands the files that the root finds for folders and patterns. */
+bool list_together(team *t, failure *why);
 
 /* ---- units.c: ORDER_LOAD ---- */
 

@@ -1,6 +1,9 @@
 /* Each rank indexes its files, or its slice of one, and then lets go of what it read. */
 #include "ranks.h"
 
+#include "driver/job/read/units.h"
+#include "io/systems.h"
+
 /* A file's job is the driver's for `build`, without the options that are about queries. */
 static settings settings_for(const team *t, size_t file, table_share share)
 {
@@ -40,14 +43,9 @@ static bool outline_unit(team *t, const input_file *points, unit *made, unit_out
 
 static bool check_same_crs(const team *t, const input_file *points, failure *why)
 {
-    const crs_summary *first = &t->brief.crs;
-    crs_summary own = crs_summarise(crs_of(points));
-    bool differs =
-        (own.code && first->code && own.code != first->code) ||
-        (own.kind != CRS_UNKNOWN && first->kind != CRS_UNKNOWN && own.kind != first->kind);
-    return !differs ||
-           FAIL(why, "%s is in %s, but %s is in %s; reproject one of them", t->given.operands[0],
-                first->name, points->contents.file.name, own.name);
+    return !*t->brief.crs || !crs_of(points) ||
+           check_one_system(t->given.operands[0], t->brief.crs, points->contents.file.name,
+                            crs_of(points), why);
 }
 
 /* Clears t->integers if the weights are not. `held` is what the rank's other units take. */
@@ -120,8 +118,11 @@ bool load_units(team *t, failure *why)
     unit_outline *own = pool_allocate(&t->memory, t->rounds, sizeof *own, why);
     t->units = pool_allocate(&t->memory, t->rounds, sizeof *t->units, why);
     t->outlines = pool_allocate(&t->memory, total, sizeof *own, why);
-    bool has_room = own && t->units && t->outlines;
-    if (!all_agree(t, has_room, why) || !has_room || !load_alike(t, own, why))
+    bool is_ready =
+        own && t->units && t->outlines &&
+        (t->brief.map_unit == 0 || (convert_lengths(&t->given.radii, t->brief.map_unit, why) &&
+                                    convert_lengths(&t->given.abs_eps, t->brief.map_unit, why)));
+    if (!all_agree(t, is_ready, why) || !is_ready || !load_alike(t, own, why))
         return false;
     int bytes = (int)(t->rounds * sizeof *own);
     MPI_Gather(own, bytes, MPI_BYTE, t->outlines, bytes, MPI_BYTE, ROOT, MPI_COMM_WORLD);

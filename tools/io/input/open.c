@@ -1,6 +1,8 @@
 #include "io/input/open.h"
 
 #include "io/encoding.h"
+#include "io/folder/folder.h"
+#include "io/folder/listing.h"
 #include "io/geometry/columns.h"
 #include "io/input/file.h"
 #include "io/input/foreign.h"
@@ -15,6 +17,8 @@ bool table_open(table *input, const char *path, const table_options *options, po
                 failure *why)
 {
     *input = (table){.options = *options, .memory = memory};
+    if (names_many_files(path))
+        return folder_open(input, path, why);
     return source_open(&input->file, path, memory, why) && gunzip(&input->file, memory, why) &&
            table_recognise(input, why);
 }
