@@ -323,3 +323,12 @@ def test_gdal_has_no_other_driver():
     script = "import rangefold_files.read_gdal, pyogrio; print(sorted(pyogrio.list_drivers()))"
     said = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert said == "['ESRI Shapefile', 'FlatGeobuf', 'GPKG', 'XLSX']\n"
+
+
+def test_a_damaged_shape_is_no_null():
+    zones().to_file("z.shp")
+    with open("z.shp", "r+b") as file:
+        file.seek(144)  # The first polygon's number of rings.
+        file.write(b"\xff\xff\xff\x7f")
+    np.save("p.npy", GRID)
+    assert "cannot read this file as a Shapefile" in refusal("count p.npy z.shp")

@@ -55,6 +55,19 @@ def _load_gdal() -> Any:
 _pyogrio = _load_gdal()
 
 
+def _checked(reader: pa.RecordBatchReader) -> Batches:
+    """At a damaged feature GDAL logs an error, and then gives a null or ends as if all were well."""
+    while True:
+        with _pyogrio._err.capture_errors():
+            batch = next(reader, None)
+            errors = list(_pyogrio._err._ERROR_STACK.get())
+        if errors:
+            raise errors[0]
+        if batch is None:
+            return
+        yield batch
+
+
 def _choose(opening: Opening, names: list[str], what: str) -> str:
     """--layer holds for every input of a run, so a file that has no choice is not bound by it."""
     listed = ", ".join(f'"{name}"' for name in names)
@@ -207,10 +220,10 @@ class Layer(Table):
             skip_features=first,
             batch_size=size,
         ) as reader:
-            for batch in self._until(reader, first, end):
+            for batch in self._until(_checked(reader), first, end):
                 yield batch.select(order)
 
-    def _until(self, reader: pa.RecordBatchReader, first: int, end: int) -> Batches:
+    def _until(self, reader: Batches, first: int, end: int) -> Batches:
         if self._is_shapefile:
             # Deleted records are counted but not given, so a share ends at a feature's number.
             for batch in reader:

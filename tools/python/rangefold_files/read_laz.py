@@ -2,6 +2,9 @@
 
 import os
 import struct
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, BinaryIO
 
 import lazrs
@@ -15,6 +18,7 @@ _LAYOUT = struct.Struct("<HIIBH")
 _RECORD_HEADER = struct.Struct("<2x16sHH32x")
 _LASZIP_RECORD = (b"laszip encoded", 22204)
 _UNCHUNKED = 1
+_POINTER_BYTES = 8  # Before the first chunk: where the table of chunks is.
 
 # From point format 6 on, groups of fields are compressed apart. The offsets of their fields:
 _LAYERS = {
@@ -52,44 +56,55 @@ class Laz(Source):
         # Each thread needs whole chunks, which usually have 50,000 points.
         self._step = 2 * BATCH_ROWS * min(opening.threads, 16)
 
-    def _unpacker(self, offsets: list[int]) -> Any:
+    def _unchunked(self, end: int, selection: Any) -> Iterator[tuple[int, bytearray]]:
+        """The oldest kind of file can only be unpacked from its start."""
+        unpacker = lazrs.LasZipDecompressor(self._file, self._compression, selection)
+        for row in range(0, end, self._step):
+            records = bytearray(min(self._step, end - row) * self._stride)
+            unpacker.decompress_many(records)
+            yield row, records
+
+    def _chunked(self, first: int, end: int, selection: Any) -> Iterator[tuple[int, bytearray]]:
+        """Unpacks the chunks that hold the rows. The library's own seek goes astray in COPC."""
+        chunks = lazrs.read_chunk_table(self._file, lazrs.LazVlr(self._compression))
+        rows = [min(row, end) for row in accumulate((points for points, _ in chunks), initial=0)]
+        places = list(
+            accumulate((size for _, size in chunks), initial=self._start + _POINTER_BYTES)
+        )
+        if rows[-1] < end or places[-1] > os.fstat(self._file.fileno()).st_size:
+            raise Refusal("this compressed LAZ is damaged: it lacks points that it promises")
+        low = bisect_right(rows, first) - 1
+        while rows[low] < end:
+            high = bisect_left(rows, min(rows[low] + self._step, end))
+            held = [i for i in range(low, high) if rows[i] < rows[i + 1]]
+            table = [(rows[i + 1] - rows[i], chunks[i][1]) for i in held]
+            packed = b"".join(os.pread(self._file.fileno(), chunks[i][1], places[i]) for i in held)
+            records = bytearray((rows[high] - rows[low]) * self._stride)
+            lazrs.decompress_points_with_chunk_table(
+                packed, self._compression, records, table, selection
+            )
+            yield rows[low], records
+            low = high
+
+    def send(self, wire: Wire, first: int, end: int, wanted: list[int]) -> None:
+        """`wanted` has the offset and the size of each field."""
+        offsets, sizes = wanted[::2], wanted[1::2]
+        kept = [at + i for at, size in zip(offsets, sizes, strict=True) for i in range(size)]
         layers = 0
         for offset in offsets:
             layers |= _LAYERS.get(offset, lazrs.SELECTIVE_DECOMPRESS_ALL)
         selection = lazrs.DecompressionSelection(layers)
         self._file.seek(self._start)
         if self._compression[0] == _UNCHUNKED:
-            return lazrs.LasZipDecompressor(self._file, self._compression, selection)
-        return lazrs.ParLasZipDecompressor(self._file, self._compression, selection)
-
-    def _skip(self, unpacker: Any, rows: int) -> None:
-        """Seeks to the chunk that holds the row, and unpacks the points before it there."""
-        start = 0
-        if self._compression[0] != _UNCHUNKED:
-            position = self._file.tell()
-            self._file.seek(self._start)
-            chunks = lazrs.read_chunk_table(self._file, lazrs.LazVlr(self._compression))
-            self._file.seek(position)
-            ends = np.cumsum([0, *(points for points, _ in chunks)])
-            start = int(ends[ends <= rows][-1])
-            unpacker.seek(start)
-        for row in range(start, rows, self._step):
-            unpacker.decompress_many(bytearray(min(self._step, rows - row) * self._stride))
-
-    def send(self, wire: Wire, first: int, end: int, wanted: list[int]) -> None:
-        """`wanted` has the offset and the size of each field."""
-        offsets, sizes = wanted[::2], wanted[1::2]
-        kept = [at + i for at, size in zip(offsets, sizes, strict=True) for i in range(size)]
-        unpacker = self._unpacker(offsets)
-        if first:
-            self._skip(unpacker, first)
-        for row in range(first, end, self._step):
-            rows = min(self._step, end - row)
-            records = bytearray(rows * self._stride)
-            unpacker.decompress_many(records)
-            table = np.frombuffer(records, np.uint8).reshape(rows, self._stride)
-            wire.send_integers(rows)
-            wire.send(BYTES, table.take(np.array(kept, np.intp), axis=1))
+            batches = self._unchunked(end, selection)
+        else:
+            batches = self._chunked(first, end, selection)
+        for row, records in batches:
+            table = np.frombuffer(records, np.uint8).reshape(-1, self._stride)
+            table = table[max(first - row, 0) :]
+            if len(table):
+                wire.send_integers(len(table))
+                wire.send(BYTES, table.take(np.array(kept, np.intp), axis=1))
 
 
 def open_source(opening: Opening) -> Source:
