@@ -56,7 +56,7 @@ _pyogrio = _load_gdal()
 
 
 def _checked(reader: pa.RecordBatchReader) -> Batches:
-    """At a damaged feature GDAL logs an error, and then gives a null or ends as if all were well."""
+    """At a damaged feature GDAL logs an error, and gives a null or ends as if all were well."""
     while True:
         with _pyogrio._err.capture_errors():
             batch = next(reader, None)

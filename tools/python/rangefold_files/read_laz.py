@@ -100,8 +100,8 @@ class Laz(Source):
         else:
             batches = self._chunked(first, end, selection)
         for row, records in batches:
-            table = np.frombuffer(records, np.uint8).reshape(-1, self._stride)
-            table = table[max(first - row, 0) :]
+            unpacked = np.frombuffer(records, np.uint8).reshape(-1, self._stride)
+            table = unpacked[max(first - row, 0) :]
             if len(table):
                 wire.send_integers(len(table))
                 wire.send(BYTES, table.take(np.array(kept, np.intp), axis=1))
