@@ -25,7 +25,8 @@ make_root() {
     library=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')
     mkdir -p "$root"/{dev,proc,sys,tmp,work/tools}
     touch "$root"/dev/{null,urandom}
-    cp -a --parents "$library" /usr/share/python-wheels "$root"
+    # With their times, so that the compiled modules stay valid.
+    tar -C / -c "${library#/}" usr/share/python-wheels | tar -C "$root" -x
     copy_with_libraries /usr/bin/python3 /bin/{bash,sh} "$library"/lib-dynload/*.so \
         /usr/lib/"$(cc -dumpmachine)"/lib{stdc++.so.6,dl.so.2,pthread.so.0,rt.so.1,util.so.1}
     if find "$root" | grep -E 'lib(hwloc|udev|gomp|jemalloc|png)'; then
