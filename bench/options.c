@@ -143,9 +143,9 @@ static rf_isa parse_isa(const char *name)
 
 static const suite *parse_suite(const char *name)
 {
-    for (const suite *participant = suites; participant->name; participant++) {
-        if (strcmp(name, participant->name) == 0) {
-            return participant;
+    for (const suite *candidate = suites; candidate->name; candidate++) {
+        if (strcmp(name, candidate->name) == 0) {
+            return candidate;
         }
     }
     reject(name, "is not a suite");
@@ -162,10 +162,10 @@ static bool matches(const char *pattern, const char *text)
     return found;
 }
 
-bool options_select_engine(const options *chosen, const engine *participant)
+bool options_select_engine(const options *chosen, const engine *candidate)
 {
-    return (participant != &textbook_engine || chosen->suite->with_textbook) &&
-           matches(chosen->engines, participant->name);
+    return (candidate != &textbook_engine || chosen->suite->with_textbook) &&
+           matches(chosen->engines, candidate->name);
 }
 
 bool options_select_row(const options *chosen, const data_set *data, const char *row)
@@ -186,11 +186,11 @@ bool options_select_data(const options *chosen, const data_set *data)
 
 static void require_selection(const options *chosen)
 {
-    const engine *const *participant = engines;
-    while (*participant && !options_select_engine(chosen, *participant)) {
-        participant++;
+    const engine *const *candidate = engines;
+    while (*candidate && !options_select_engine(chosen, *candidate)) {
+        candidate++;
     }
-    if (!*participant) {
+    if (!*candidate) {
         reject(chosen->engines, "matches no engine in this build");
     }
     const data_set *data = chosen->suite->data_sets;

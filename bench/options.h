@@ -26,7 +26,7 @@ typedef struct options {
 /* Exits after --help, and with status 2 on a bad command line. */
 options options_parse(int argc, char **argv);
 
-bool options_select_engine(const options *chosen, const engine *participant);
+bool options_select_engine(const options *chosen, const engine *candidate);
 bool options_select_row(const options *chosen, const data_set *data, const char *row);
 /* Whether any row of this data set is selected. */
 bool options_select_data(const options *chosen, const data_set *data);

@@ -5,10 +5,10 @@
 
 #include <math.h>
 
-static leaf_sizes leaves_to_try(const options *chosen, const engine *participant)
+static leaf_sizes leaves_to_try(const options *chosen, const engine *candidate)
 {
-    leaf_sizes given = participant->is_peer ? chosen->peer_leaves : chosen->leaves;
-    return given.count > 0 ? given : participant->leaves;
+    leaf_sizes given = candidate->is_peer ? chosen->peer_leaves : chosen->leaves;
+    return given.count > 0 ? given : candidate->leaves;
 }
 
 participants participants_enter(const options *chosen, point_set points, size_t queries)
