@@ -23,6 +23,7 @@ typedef struct column {
         *witnesses;      /* if not NULL, laid out like the data: negative where it has no value */
     const int64_t *rows; /* if not NULL, the row of the data that each row shows */
     bool has_gaps;       /* `rows` may be negative, for a row without a value */
+    bool has_strings;    /* the file marks some of its text as strings, whatever that spells */
 } column;
 
 static inline size_t column_index(const column *values, size_t row)

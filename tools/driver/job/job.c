@@ -96,7 +96,10 @@ bool job_end_output(job *work, failure *why)
     job_state *own = state_of(work);
     own->stats.tabled =
         (double)own->tabled / fmax((double)(work->queries.count * work->radius_count), 1);
-    return commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why);
+    double start = seconds_now();
+    bool done = finish_results(&own->out, why);
+    own->stats.seconds.write += seconds_now() - start;
+    return done && commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why);
 }
 
 bool job_write(job *work, result_table *results, failure *why)
@@ -118,7 +121,6 @@ static bool read_job(job_state *own, failure *why)
     double start = seconds_now();
     if (!read_inputs(&own->inputs, why))
         return false;
-    own->out.inputs = inputs;
     own->stats = (run_stats){.seconds.read = seconds_now() - start,
                              .queries = inputs->query_count,
                              .threads = inputs->given->tables.threads};
@@ -141,8 +143,9 @@ bool job_run(const settings *given, job_needs needs, job_answer *answer, const v
     if (given->radii.count > 1 && (needs.is_search || needs.has_pairs))
         return FAIL_USAGE(why, "%s takes one --radius", needs.name);
     job_state own = {.inputs = {.given = given, .needs = needs, .memory = memory}};
-    bool done = read_job(&own, why) && answer(&own.shown, context, why);
-    output_close(&own.out.sink.file);
+    bool done = check_output(given, needs, why) && read_job(&own, why) &&
+ open_results(&own.out, &own.inputs, why) && answer(&own.shown, context, why);
+    writer_close(&own.out.sink);
     free_index(&own.built);
     close_inputs(&own.inputs);
     return done;

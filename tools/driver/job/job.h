@@ -50,7 +50,8 @@ bool job_check(const job *work, rf_status status, failure *why);
 bool job_write(job *work, result_table *results, failure *why);
 
 /* The same in pieces. `layout` has the rows of all of them, and `queries` says to which input row
- * each row belongs; NULL if they are the queries' own. */
+ * each row belongs; NULL if they are the queries' own. A row has that query's geometry, unless the
+ * piece has origins, which are rows of the points. */
 bool job_begin_output(job *work, const result_table *layout, failure *why);
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
 bool job_end_output(job *work, failure *why);

@@ -5,16 +5,27 @@
 #include "driver/job/read/inputs.h"
 #include "io/writers/writer.h"
 
-/* End with output_commit and output_close on sink.file. */
+/* Zeros make one that is not open. End with writer_close on the sink. */
 typedef struct job_output {
     const job_inputs *inputs;
     writer sink;
-    column *columns; /* the kept ones, then the results */
+    result_table layout; /* the kept columns, any that numbers the queries, then the results */
+    column *shown;       /* room for the same columns of a piece */
+    size_t first_result;
+    size_t tested; /* the result that --only compares */
 } job_output;
+
+/* Refuses a command line whose output cannot hold its results, before anything is read. */
+bool check_output(const settings *given, job_needs needs, failure *why);
+
+bool open_results(job_output *out, const job_inputs *inputs, failure *why);
 
 /* As job_begin_output and job_append. */
 bool begin_results(job_output *out, const result_table *layout, failure *why);
 bool append_results(job_output *out, const result_table *piece, const int64_t *queries,
                     failure *why);
+
+/* Leaves sink.file to be committed. */
+bool finish_results(job_output *out, failure *why);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef RANGEFOLD_OPTIONS_H
 #define RANGEFOLD_OPTIONS_H
 
+#include "driver/options/comparison.h"
 #include "driver/options/lengths.h"
 #include "io/table.h"
 #include "io/writers/writer.h"
@@ -57,6 +58,7 @@ typedef struct settings {
     int index;                  /* an rf_kind, or ANY_KIND */
     size_t max_memory;
     const char *output, *stats;
+    comparison only;
     int64_t points, dimensions, seed, set;
 } settings;
 

@@ -70,6 +70,16 @@ bool parse_grid(const option *self, const char *text, void *field, failure *why)
     return false;
 }
 
+bool parse_comparison(const option *self, const char *text, void *field, failure *why)
+{
+    (void)self;
+    if (read_comparison(text, field))
+        return true;
+    failure_append(why, "a result column, one of < <= = != >= >, and a number, in quotes for the "
+                        "shell, as in 'count>=5'");
+    return false;
+}
+
 bool parse_whole(const option *self, const char *text, void *field, failure *why)
 {
     const char *end = text + strlen(text);

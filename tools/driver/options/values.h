@@ -30,6 +30,7 @@ option_parser parse_real;
 option_parser parse_distances;
 option_parser parse_numbers;
 option_parser parse_grid;
+option_parser parse_comparison;
 option_parser parse_whole;
 option_parser parse_int;
 option_parser parse_size;

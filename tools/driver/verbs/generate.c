@@ -46,7 +46,7 @@ static bool write_points(drawing *plan, writer *sink, failure *why)
             distribution_draw(&plan->source, plan->set, first + row,
                               rows - row < TASK_ROWS ? rows - row : TASK_ROWS,
                               plan->points + row * dimensions);
-        written = writer_append(sink, &(result_table){rows, dimensions, plan->columns}, why);
+        written = writer_append(sink, &(result_table){rows, dimensions, plan->columns, NULL}, why);
         progress_update(&bar, first + rows, plan->total);
     }
     progress_finish(&bar);
@@ -70,12 +70,18 @@ static bool run_generate(const verb *self, const settings *given, pool *memory, 
     if (!plan.points)
         return false;
     name_columns(&plan);
-    result_table layout = {plan.total, (size_t)given->dimensions, plan.columns};
+    size_t dimensions = (size_t)given->dimensions;
+    result_table layout = {.rows = plan.total, .column_count = dimensions, .columns = plan.columns};
+    writer_options options = {.threads = given->tables.threads};
+    const writer_format *format = writer_format_for(given->output, why);
+    if (!format)
+        return false;
+    if (format->is_features)
+        options.shapes = shapes_of_rows(RF_ROW_CENTRE, dimensions, rf_doubles(plan.points, plan.piece_rows, dimensions));
     writer sink;
-    bool done = writer_open(&sink, given->output, &layout,
-                            (writer_options){.threads = given->tables.threads}, why) &&
-                write_points(&plan, &sink, why) && output_commit(&sink.file, why);
-    output_close(&sink.file);
+    bool done = writer_open(&sink, given->output, options, why) && writer_begin(&sink, &layout, why) &&
+                write_points(&plan, &sink, why) && writer_finish(&sink, &layout, why) && output_commit(&sink.file, why);
+    writer_close(&sink);
     return done;
 }
 

@@ -18,7 +18,7 @@ static bool answer(job *work, const void *context, failure *why)
         {.name = "distance", .type = COLUMN_REAL, .data = distances, .stride = 1},
         {.name = "point", .type = COLUMN_INTEGER, .data = ids, .stride = 1, .witnesses = ids}};
     return job_end_query(work, status, why) &&
-           job_write(work, &(result_table){work->queries.count, 2, columns}, why);
+           job_write(work, &(result_table){.column_count = 2, .columns = columns}, why);
 }
 
 static bool run_kth(const verb *self, const settings *given, pool *memory, failure *why)

@@ -39,7 +39,7 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
     size_t queries = work->query_rows;
     const int64_t *places = work->queries.places;
     places_to_rows(&work->points, found->ids, work->queries.count * found->width);
-    result_table rows = {queries * k, 4, columns};
+    result_table rows = {.rows = queries * k, .column_count = 4, .columns = columns};
     bool done = job_begin_output(work, &rows, why);
     for (size_t query = 0, rank = 0; done && query < queries;) {
         for (rows.rows = 0; rows.rows < ROWS_PER_PIECE && query < queries; rows.rows++) {

@@ -291,8 +291,10 @@ static bool read_texts(const reading *job, size_t position, column *texts)
 {
     const span *values = job->values[position];
     size_t bytes = 0;
-    for (size_t row = 0; row < job->file->count; row++)
+    for (size_t row = 0; row < job->file->count; row++) {
         bytes += rewritten_size(values[row]);
+        texts->has_strings |= values[row].begin && json_is(values[row], '"');
+    }
     text_cell *cells = pool_allocate(job->input->memory, job->file->count, sizeof *cells, job->why);
     char *spare = cells ? pool_allocate(job->input->memory, bytes, 1, job->why) : NULL;
     for (size_t row = 0; spare && row < job->file->count; row++)

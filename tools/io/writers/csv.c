@@ -1,19 +1,21 @@
-/* Writes CSV in UTF-8. Blocks of rows are formatted in parallel and written in order. */
+/* Writes CSV and TSV in UTF-8. */
 #include "io/numbers.h"
 #include "io/text/cells.h"
-#include "io/writers/writer.h"
+#include "io/writers/blocks.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
-enum { BLOCK_ROWS = 8192 };
+static char delimiter_of(const writer *sink)
+{
+    return sink->format == &tsv_writer ? '\t' : ',';
+}
 
 /* Also for what is safe in strict CSV, but would mislead a reader that detects the dialect. */
-static bool needs_quotes(span text)
+static bool needs_quotes(span text, char delimiter)
 {
     for (const char *at = text.begin; at < text.end; at++)
-        if (*at == ',' || *at == '"' || *at == ';' || (unsigned char)*at < ' ')
+        if (*at == '"' || (unsigned char)*at < ' ' || (delimiter == ',' && (*at == ',' || *at == ';')))
             return true;
     return text.begin < text.end &&
            (*text.begin == ' ' || *text.begin == '#' || text.end[-1] == ' ');
@@ -34,12 +36,12 @@ static size_t text_bound(text_cell cell)
     return 2 * span_length(cell.text) + 3;
 }
 
-static char *format_text(char *out, text_cell cell, bool raw)
+static char *format_text(char *out, text_cell cell, const writer *sink)
 {
-    bool quoted = needs_quotes(cell.text);
+    bool quoted = needs_quotes(cell.text, delimiter_of(sink));
     if (quoted)
         *out++ = '"';
-    if (!raw && is_formula(cell.text))
+    if (!sink->options.raw_text && is_formula(cell.text))
         *out++ = '\'';
     if (!quoted)
         return mempcpy(out, cell.text.begin, span_length(cell.text));
@@ -52,67 +54,45 @@ static char *format_text(char *out, text_cell cell, bool raw)
     return out;
 }
 
-static char *format_cell(char *out, const column *values, size_t row, bool raw)
+static char *format_cell(char *out, const column *values, size_t row, const writer *sink)
 {
+    if (column_is_empty(values, row))
+        return out;
     if (values->type == COLUMN_TEXT)
-        return format_text(out, column_text(values, row), raw);
-    if (column_is_whole(values) && !column_is_empty(values, row))
+        return format_text(out, column_text(values, row), sink);
+    if (column_is_whole(values))
         return format_int64(out, column_integer(values, row));
     double value = column_real(values, row);
     return isnan(value) ? out : format_double(out, value);
 }
 
-static size_t block_bound(const result_table *piece, size_t first, size_t last)
+static size_t block_bound(const writer *sink, const result_table *piece, size_t first, size_t last)
 {
-    size_t bytes = (last - first) * piece->column_count * (NUMBER_MAX_TEXT + 1);
-    for (size_t j = 0; j < piece->column_count; j++)
-        for (size_t row = first; piece->columns[j].type == COLUMN_TEXT && row < last; row++)
-            bytes += text_bound(column_text(&piece->columns[j], row));
-    return bytes;
+    (void)sink;
+    size_t cells = (last - first) * piece->column_count;
+    return cells * (NUMBER_MAX_TEXT + 1) + 2 * text_bytes(piece, first, last);
 }
 
-/* The caller frees the text, which is NULL if memory ran out. */
-static char *format_block(const result_table *piece, size_t first, bool raw, size_t *size)
+static char *format_rows(char *out, const writer *sink, const result_table *piece, size_t first, size_t last)
 {
-    size_t last = piece->rows - first < BLOCK_ROWS ? piece->rows : first + BLOCK_ROWS;
-    char *text = malloc(block_bound(piece, first, last) + 1);
-    if (!text)
-        return NULL;
-    char *out = text;
+    char delimiter = delimiter_of(sink);
     for (size_t row = first; row < last; row++) {
         const char *start = out;
         for (size_t j = 0; j < piece->column_count; j++) {
-            out = format_cell(out, &piece->columns[j], row, raw);
+            out = format_cell(out, &piece->columns[j], row, sink);
             /* Readers pass over a blank line, and the rows below it would move up. */
             if (out == start && piece->column_count == 1)
                 out = mempcpy(out, "\"\"", 2);
-            *out++ = j + 1 < piece->column_count ? ',' : '\n';
+            *out++ = delimiter;
         }
+        out[-1] = '\n';
     }
-    *size = (size_t)(out - text);
-    return text;
-}
-
-static bool write_text(writer *sink, const char *text, size_t size, failure *why)
-{
-    if (!text)
-        return FAIL(why, "%s: out of memory", sink->file.name);
-    return output_write(&sink->file, text, size, why);
+    return out;
 }
 
 static bool append_rows(writer *sink, const result_table *piece, failure *why)
 {
-    atomic_bool written = true;
-#pragma omp parallel for ordered schedule(dynamic) \
-    num_threads(piece->rows > BLOCK_ROWS ? sink->options.threads : 1)
-    for (size_t first = 0; first < piece->rows; first += BLOCK_ROWS) {
-        size_t size = 0;
-        char *text = written ? format_block(piece, first, sink->options.raw_text, &size) : NULL;
-#pragma omp ordered
-        written = written && write_text(sink, text, size, why);
-        free(text);
-    }
-    return written;
+    return write_blocks(sink, piece, (block_format){block_bound, format_rows}, why);
 }
 
 static bool write_header(writer *sink, const result_table *layout, failure *why)
@@ -124,8 +104,8 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
         char *text = malloc(text_bound(cell) + 1);
         size_t size = 0;
         if (text) {
-            size = (size_t)(format_text(text, cell, sink->options.raw_text) - text);
-            text[size++] = j + 1 < layout->column_count ? ',' : '\n';
+            size = (size_t)(format_text(text, cell, sink) - text);
+            text[size++] = (char)(j + 1 < layout->column_count ? delimiter_of(sink) : '\n');
         }
         written = write_text(sink, text, size, why);
         free(text);
@@ -133,4 +113,5 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
     return written;
 }
 
-const writer_format csv_writer = {.holds_text = true, .begin = write_header, .append = append_rows};
+const writer_format csv_writer = {.name = "CSV", .begin = write_header, .append = append_rows, .holds_text = true};
+const writer_format tsv_writer = {.name = "TSV", .begin = write_header, .append = append_rows, .holds_text = true};

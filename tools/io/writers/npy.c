@@ -5,6 +5,7 @@
 #include "io/writers/writer.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 enum { BUFFER_CELLS = 8192, HEADER_BYTES = 128 };
 
@@ -69,4 +70,22 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
     return output_write(&sink->file, header, sizeof header, why);
 }
 
-const writer_format npy_writer = {.begin = write_header, .append = append_rows};
+static bool check_seekable(writer *sink, failure *why)
+{
+    return !sink->options.is_filtered || sink->file.replacement.is_open ||
+           FAIL_USAGE(why, "%s: .npy starts with the number of rows, so with --only it must be a "
+                      "regular file", sink->file.name);
+}
+
+static bool correct_header(writer *sink, const result_table *layout, failure *why)
+{
+    if (!sink->options.is_filtered)
+        return true;
+    result_table written = *layout;
+    written.rows = sink->rows;
+    return lseek(sink->file.descriptor, 0, SEEK_SET) == 0 ? write_header(sink, &written, why)
+                                                          : output_failed(sink->file.name, why);
+}
+
+const writer_format npy_writer = {.name = "NumPy", .open = check_seekable, .begin = write_header,
+                                  .append = append_rows, .finish = correct_header};

@@ -110,9 +110,9 @@ static void draw_map(const canvas *picture, const writer_options *options, const
     for (int i = 0; i < SHADES; i++)
         shades[i] = colour_at(i / (SHADES - 1.0));
 #pragma omp parallel for num_threads(options->threads)
-    for (size_t y = 0; y < options->height; y++)
-        for (size_t x = 0; x < options->width; x++) {
-            double value = column_real(values, y * options->width + x);
+    for (size_t y = 0; y < options->raster.height; y++)
+        for (size_t x = 0; x < options->raster.width; x++) {
+            double value = column_real(values, y * options->raster.width + x);
             picture->pixels[y * (size_t)picture->width + x] =
                 isnan(value) ? no_value
                 : s.logarithmic && value <= 0
@@ -141,9 +141,9 @@ static bool encode(writer *sink, const canvas *picture, failure *why)
 static bool draw(writer *sink, const result_table *results, failure *why)
 {
     const writer_options *options = &sink->options;
-    int zoom = 1 + (int)(options->width / 1000);
-    canvas picture = {options->width > NARROWEST ? (int)options->width : NARROWEST,
-                      (int)options->height + LEGEND_HEIGHT * zoom, NULL};
+    int zoom = 1 + (int)(options->raster.width / 1000);
+    canvas picture = {options->raster.width > NARROWEST ? (int)options->raster.width : NARROWEST,
+                      (int)options->raster.height + LEGEND_HEIGHT * zoom, NULL};
     picture.pixels = malloc((size_t)picture.width * (size_t)picture.height * sizeof(colour));
     if (!picture.pixels)
         return FAIL(why, "%s: out of memory", sink->file.name);
@@ -151,7 +151,7 @@ static bool draw(writer *sink, const result_table *results, failure *why)
     scale s = choose_scale(results->columns, results->rows, options->scale);
     draw_map(&picture, options, results->columns, s);
     canvas legend = {picture.width, LEGEND_HEIGHT * zoom,
-                     picture.pixels + options->height * (size_t)picture.width};
+                     picture.pixels + options->raster.height * (size_t)picture.width};
     draw_legend(&legend, s, options->title, zoom);
     bool done = encode(sink, &picture, why);
     free(picture.pixels);
@@ -160,9 +160,9 @@ static bool draw(writer *sink, const result_table *results, failure *why)
 
 static bool check_size(writer *sink, const result_table *layout, failure *why)
 {
-    return (layout->rows > 0 && layout->rows == sink->options.width * sink->options.height) ||
+    return (layout->rows > 0 && layout->rows == sink->options.raster.width * sink->options.raster.height) ||
            FAIL_USAGE(why, "%s: a picture needs --grid, and one result for each query",
                       sink->file.name);
 }
 
-const writer_format png_writer = {.begin = check_size, .append = draw, .is_picture = true};
+const writer_format png_writer = {.name = "PNG", .begin = check_size, .append = draw, .is_raster = true, .is_picture = true};

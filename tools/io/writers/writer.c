@@ -4,12 +4,15 @@
 
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static const struct {
     const char *extension;
     const writer_format *format;
 } formats[] = {
-    {".csv", &csv_writer}, {".txt", &csv_writer}, {".npy", &npy_writer}, {".png", &png_writer}};
+    {".csv", &csv_writer}, {".txt", &csv_writer}, {".tsv", &tsv_writer}, {".npy", &npy_writer}, {".png", &png_writer},
+    {".geojson", &geojson_writer}, {".parquet", &parquet_writer}, {".gpkg", &geopackage_writer}, {".xlsx", &xlsx_writer},
+    {".tif", &geotiff_writer}, {".tiff", &geotiff_writer}, {".las", &las_writer}, {".laz", &laz_writer}};
 enum { FORMATS = sizeof formats / sizeof *formats };
 
 const writer_format *writer_format_for(const char *path, failure *why)
@@ -29,17 +32,46 @@ const writer_format *writer_format_for(const char *path, failure *why)
     return NULL;
 }
 
-bool writer_open(writer *sink, const char *path, const result_table *layout, writer_options options,
-                 failure *why)
+bool writer_open(writer *sink, const char *path, writer_options options, failure *why)
 {
     *sink = (writer){.format = writer_format_for(path, why), .options = options};
     return sink->format && output_open(&sink->file, path, why) &&
+           (!sink->format->open || sink->format->open(sink, why));
+}
+
+static bool check_rows(const writer *sink, size_t rows, failure *why)
+{
+    return !sink->format->most_rows || rows <= sink->format->most_rows ||
+           FAIL(why, "%s: %s holds %zu rows below its header, and the results have more; write "
+                "CSV or Parquet instead, or fewer rows with --only",
+                sink->file.name, sink->format->name, sink->format->most_rows);
+}
+
+bool writer_begin(writer *sink, const result_table *layout, failure *why)
+{
+    return (sink->options.is_filtered || check_rows(sink, layout->rows, why)) &&
            sink->format->begin(sink, layout, why);
 }
 
 bool writer_append(writer *sink, const result_table *piece, failure *why)
 {
-    bool done = sink->format->append(sink, piece, why);
+    bool done = check_rows(sink, sink->rows + piece->rows, why) &&
+                sink->format->append(sink, piece, why);
+    sink->rows += piece->rows;
     threads_rest();
     return done;
+}
+
+bool writer_finish(writer *sink, const result_table *layout, failure *why)
+{
+    return !sink->format->finish || sink->format->finish(sink, layout, why);
+}
+
+void writer_close(writer *sink)
+{
+    converter_stop(&sink->process);
+    if (sink->spool.is_open)
+        close(sink->spool.descriptor);
+    sink->spool.is_open = false;
+    output_close(&sink->file);
 }

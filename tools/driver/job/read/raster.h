@@ -1,0 +1,27 @@
+/* Where the pixels of --grid or --cell lie. */
+#ifndef RANGEFOLD_READ_RASTER_H
+#define RANGEFOLD_READ_RASTER_H
+
+#include "driver/job/read/inputs.h"
+
+/* Edge i lies at (origin + (first + i) step) / scale. With a decimal side the sum is of whole
+ * numbers, so an edge is the same double as a coordinate that is typed alike. */
+typedef struct ruler {
+    double origin, step, scale, first;
+} ruler;
+
+typedef struct raster {
+    double low[2], high[2];
+    size_t size[2];
+    ruler rulers[2]; /* for --cell; else zeros */
+    bool wraps[2];   /* the axis is one whole period */
+    bool on_globe;
+} raster;
+
+bool lay_raster(const job_inputs *inputs, raster *r, failure *why);
+
+/* The edge before a pixel, counted from the low side, or with a half its centre. */
+double raster_place(const raster *r, size_t axis, double pixel);
+double raster_side(const raster *r, size_t axis);
+
+#endif

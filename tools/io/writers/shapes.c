@@ -1,0 +1,158 @@
+#include "io/writers/shapes.h"
+
+#include "io/binary/records.h"
+#include "io/geometry/sink.h"
+
+#include <math.h>
+
+enum { WKB_HAS_Z = 1000 };
+
+row_shapes shapes_of_rows(rf_row_form form, size_t dimensions, rf_array numbers)
+{
+    row_shapes all = {.axes = dimensions, .numbers = numbers};
+    if (form == RF_ROW_CENTRE && (dimensions == 2 || dimensions == 3))
+        all.kind = SHAPES_POINTS;
+    else if (form == RF_ROW_CORNERS && dimensions == 2)
+        all.kind = SHAPES_BOXES;
+    else if (form == RF_ROW_VERTICES && dimensions == 2)
+        all.kind = SHAPES_TRIANGLES;
+    return all;
+}
+
+/* False if the row is skipped, or a number is not finite. */
+static bool read_numbers(const row_shapes *all, size_t row, size_t count, double *numbers)
+{
+    ptrdiff_t place = all->places ? all->places[row] : (ptrdiff_t)row;
+    bool finite = place >= 0;
+    for (size_t i = 0; finite && i < count; i++) {
+        const char *at = (const char *)all->numbers.data + place * all->numbers.row_stride +
+                         (ptrdiff_t)i * all->numbers.column_stride;
+        float narrow = 0;
+        if (all->numbers.type == RF_FLOAT32) {
+            memcpy(&narrow, at, sizeof narrow);
+            numbers[i] = narrow;
+        } else {
+            memcpy(&numbers[i], at, sizeof *numbers);
+        }
+        finite = isfinite(numbers[i]);
+    }
+    return finite;
+}
+
+static void add_rectangle(shape *found, double west, double south, double east, double north)
+{
+    const double corners[] = {west, south, east, south, east, north, west, north};
+    memcpy(found->corners + 8 * found->part_count++, corners, sizeof corners);
+}
+
+static void find_box(const row_shapes *all, size_t row, shape *found)
+{
+    static const int64_t rings[] = {0, 4, 8};
+    found->rings = rings;
+    double sides[4];
+    if (!read_numbers(all, row, 4, sides) || sides[1] > sides[3])
+        return;
+    if (sides[0] <= sides[2]) {
+        add_rectangle(found, sides[0], sides[1], sides[2], sides[3]);
+    } else if (all->on_globe) {
+        double seam = sides[0] > 180 ? 360 : 180;
+        add_rectangle(found, sides[0], sides[1], seam, sides[3]);
+        add_rectangle(found, seam - 360, sides[1], sides[2], sides[3]);
+    }
+}
+
+void find_shape(const row_shapes *all, size_t row, shape *found)
+{
+    static const int64_t one_ring_each[] = {0, 1, 2};
+    static const int64_t triangle[] = {0, 3};
+    found->axes = found->part_count = 0;
+    found->parts = one_ring_each;
+    found->rings = triangle;
+    found->vertices = found->corners;
+    if (all->kind == SHAPES_POINTS) {
+        found->axes = read_numbers(all, row, all->axes, found->point) ? all->axes : 0;
+    } else if (all->kind == SHAPES_BOXES) {
+        find_box(all, row, found);
+    } else if (all->kind == SHAPES_TRIANGLES) {
+        found->part_count = read_numbers(all, row, 6, found->corners);
+    } else if (all->kind == SHAPES_POLYGONS) {
+        const int64_t *ends = all->polygons->row_ends.offsets + row;
+        found->part_count = (size_t)(ends[1] - ends[0]);
+        found->parts = all->polygons->part_ends.offsets + ends[0];
+        found->rings = all->polygons->ring_ends.offsets;
+        found->vertices = all->polygons->vertices.data;
+    }
+}
+
+bool has_several_parts(const row_shapes *all)
+{
+    row_shapes packed = *all;
+    packed.places = NULL;
+    size_t rows = all->kind == SHAPES_POLYGONS ? all->polygons->row_ends.count
+                  : all->kind == SHAPES_BOXES  ? all->numbers.rows : 0;
+    shape found;
+    for (size_t row = 0; row < rows; row++) {
+        find_shape(&packed, row, &found);
+        if (found.part_count > 1)
+            return true;
+    }
+    return false;
+}
+
+/* Readers refuse a ring of fewer than four vertices. */
+size_t closed_length(const shape *outline, int64_t ring)
+{
+    size_t length = (size_t)(outline->rings[ring + 1] - outline->rings[ring]);
+    const double *first = ring_vertex(outline, ring, 0);
+    const double *last = ring_vertex(outline, ring, length - 1);
+    length += first[0] != last[0] || first[1] != last[1];
+    return length < 4 ? 4 : length;
+}
+
+const double *ring_vertex(const shape *outline, int64_t ring, size_t number)
+{
+    int64_t vertex = outline->rings[ring] + (int64_t)number;
+    return outline->vertices + 2 * (vertex < outline->rings[ring + 1] ? vertex : outline->rings[ring]);
+}
+
+size_t shape_items(const shape *found)
+{
+    if (found->part_count == 0)
+        return 2;
+    int64_t first = found->parts[0];
+    int64_t end = found->parts[found->part_count];
+    return 1 + found->part_count + (size_t)(4 * (end - first) + found->rings[end] - found->rings[first]);
+}
+
+/* ---- WKB ---- */
+
+static char *format_count(char *out, size_t count)
+{
+    return mempcpy(out, &(uint32_t){(uint32_t)count}, sizeof(uint32_t));
+}
+
+static char *format_type(char *out, size_t type)
+{
+    *out = !HOST_IS_BIG_ENDIAN;
+    return format_count(out + 1, type);
+}
+
+char *format_wkb(char *out, const shape *found, bool as_multi)
+{
+    if (found->axes) {
+        out = format_type(out, GEOMETRY_POINT + (found->axes == 3 ? WKB_HAS_Z : 0));
+        return mempcpy(out, found->point, found->axes * sizeof(double));
+    }
+    if (found->part_count > (as_multi ? 0 : 1))
+        out = format_count(format_type(out, GEOMETRY_MULTI_POLYGON), found->part_count);
+    for (const int64_t *part = found->parts; part < found->parts + found->part_count; part++) {
+        out = format_count(format_type(out, GEOMETRY_POLYGON), (size_t)(part[1] - part[0]));
+        for (int64_t ring = part[0]; ring < part[1]; ring++) {
+            size_t length = closed_length(found, ring);
+            out = format_count(out, length);
+            for (size_t i = 0; i < length; i++)
+                out = mempcpy(out, ring_vertex(found, ring, i), 2 * sizeof(double));
+        }
+    }
+    return out;
+}

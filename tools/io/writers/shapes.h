@@ -1,0 +1,51 @@
+/* The geometries of the rows of an output. */
+#ifndef RANGEFOLD_WRITERS_SHAPES_H
+#define RANGEFOLD_WRITERS_SHAPES_H
+
+#include "io/polygons.h"
+
+typedef enum shape_kind { SHAPES_NONE, SHAPES_POINTS, SHAPES_BOXES, SHAPES_TRIANGLES, SHAPES_POLYGONS } shape_kind;
+
+/* A geometry for each row of an input. Zeros mean that the rows have none. */
+typedef struct row_shapes {
+    shape_kind kind;
+    size_t axes;           /* 2, or for points 3 */
+    rf_array numbers;      /* of any kind but polygons */
+    const int64_t *places; /* for each input row its row of those, or -1; NULL if they are alike */
+    const polygon_set *polygons;
+    bool on_globe; /* a box may cross the antimeridian */
+    bool as_multi; /* in WKB, even one polygon is a multipolygon */
+} row_shapes;
+
+/* None, if such rows have no geometry that a GIS knows. */
+row_shapes shapes_of_rows(rf_row_form form, size_t dimensions, rf_array numbers);
+
+/* Whether any of them is a multipolygon. */
+bool has_several_parts(const row_shapes *all);
+
+/* One geometry: a point, polygons, or neither. It may refer to itself, so it must not move. */
+typedef struct shape {
+    size_t axes; /* of a point; else 0 */
+    double point[3];
+    size_t part_count;
+    const int64_t *parts; /* where each starts among the rings, and where the last ends */
+    const int64_t *rings; /* the same among the vertices */
+    const double *vertices;
+    double corners[16]; /* the vertices of a box or a triangle */
+} shape;
+
+void find_shape(const row_shapes *all, size_t row, shape *found);
+
+/* Files repeat a ring's first vertex at its end, and these two do so if the input did not. */
+size_t closed_length(const shape *outline, int64_t ring);
+const double *ring_vertex(const shape *outline, int64_t ring, size_t number);
+
+/* No fewer than the vertices, rings and parts that a shape has together. */
+size_t shape_items(const shape *found);
+
+/* As ISO WKB in the machine's byte order, which takes at most WKB_ITEM_BYTES an item. Returns where
+ * it stops: at once, if there is no geometry. */
+enum { WKB_ITEM_BYTES = 16 };
+char *format_wkb(char *out, const shape *found, bool as_multi);
+
+#endif
