@@ -72,7 +72,7 @@ static row_shapes shapes_of(const job_inputs *inputs, const writer_format *forma
     else if (inputs->given->grid.width)
         all = shapes_of_rows(RF_ROW_CENTRE, dimensions, centres_of_grid(inputs));
     else if (inputs->polygons)
-        all = (row_shapes){.kind = SHAPES_POLYGONS, .axes = 2, .polygons = inputs->outlines};
+        all = (row_shapes){.kind = SHAPES_POLYGONS, .axes = 2, .polygons = &inputs->outlines};
     else
         all = shapes_of_rows(inputs->form.shape->form, dimensions, inputs->ranges.rows);
     all.places = input->kept.places;
