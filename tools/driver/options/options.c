@@ -96,6 +96,8 @@ static const option options[] = {
      FIELD(skip_invalid), .group = OPTIONS_COLUMNS | OPTIONS_SKETCH},
     {"layer", "NAME", "the layer or sheet to read from a file that has several", parse_text,
      FIELD(tables.layer), .group = OPTIONS_TEXT},
+    {"query-layer", "NAME", "the same for QUERIES alone", parse_text, FIELD(tables.query_layer),
+     .group = OPTIONS_RANGES},
     {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
      parse_delimiter, FIELD(tables.delimiter), .group = OPTIONS_TEXT},
     {"decimal", "point|comma", "the decimal mark of text input (default: detected)", parse_decimal,
