@@ -144,7 +144,7 @@ bool job_run(const settings *given, job_needs needs, job_answer *answer, const v
         return FAIL_USAGE(why, "%s takes one --radius", needs.name);
     job_state own = {.inputs = {.given = given, .needs = needs, .memory = memory}};
     bool done = check_output(given, needs, why) && read_job(&own, why) &&
- open_results(&own.out, &own.inputs, why) && answer(&own.shown, context, why);
+                open_results(&own.out, &own.inputs, why) && answer(&own.shown, context, why);
     writer_close(&own.out.sink);
     free_index(&own.built);
     close_inputs(&own.inputs);

@@ -15,7 +15,8 @@ static bool is_code(span cell, const number *value)
     size_t digits = 0;
     while (digits < span_length(cell) && isdigit((unsigned char)cell.begin[digits]))
         digits++;
-    return (digits > 1 && *cell.begin == '0') || (digits == span_length(cell) && !value->is_integer);
+    return (digits > 1 && *cell.begin == '0') ||
+           (digits == span_length(cell) && !value->is_integer);
 }
 
 static bool is_word(span cell, const char *word)
@@ -62,7 +63,8 @@ static column_type type_of_cells(const column *texts, size_t rows, decimal_mark 
     return integers ? COLUMN_INTEGER : COLUMN_TEXT;
 }
 
-static bool parse_cells(column *texts, size_t rows, column_type type, decimal_mark mark, pool *memory, failure *why)
+static bool parse_cells(column *texts, size_t rows, column_type type, decimal_mark mark,
+                        pool *memory, failure *why)
 {
     void *data = pool_allocate(memory, rows, sizeof(int64_t), why);
     int64_t *witnesses = pool_allocate(memory, rows, sizeof *witnesses, why);
@@ -82,7 +84,8 @@ static bool parse_cells(column *texts, size_t rows, column_type type, decimal_ma
             ((double *)data)[row] = value.real;
         }
     }
-    *texts = (column){.name = texts->name, .type = type, .data = data, .stride = 1, .witnesses = witnesses};
+    *texts = (column){
+        .name = texts->name, .type = type, .data = data, .stride = 1, .witnesses = witnesses};
     return true;
 }
 
@@ -114,8 +117,10 @@ bool give_types(const job_inputs *inputs, column *kept, failure *why)
             numbers.values = (column_list){1, position};
             mark = detect_decimal_mark(contents, contents->state, &numbers);
         }
-        bool is_spelled = is_plain || contents->format->is_lonlat || contents->columns[*position].numeric;
-        column_type type = is_spelled && !kept[i].has_strings ? type_of_cells(&kept[i], rows, mark) : COLUMN_TEXT;
+        bool is_spelled =
+            is_plain || contents->format->is_lonlat || contents->columns[*position].numeric;
+        column_type type =
+            is_spelled && !kept[i].has_strings ? type_of_cells(&kept[i], rows, mark) : COLUMN_TEXT;
         if (!(type == COLUMN_TEXT ? mark_empty_cells(&kept[i], rows, inputs->memory, why)
                                   : parse_cells(&kept[i], rows, type, mark, inputs->memory, why)))
             return false;

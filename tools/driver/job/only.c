@@ -2,7 +2,8 @@
 
 #include <strings.h>
 
-bool find_tested(const job_inputs *inputs, const result_table *results, size_t *tested, failure *why)
+bool find_tested(const job_inputs *inputs, const result_table *results, size_t *tested,
+                 failure *why)
 {
     const comparison *test = &inputs->given->only;
     size_t length = span_length(test->name);
@@ -22,7 +23,8 @@ bool find_tested(const job_inputs *inputs, const result_table *results, size_t *
 }
 
 /* What a mapping of rows becomes when only the `chosen` ones are shown. */
-static const int64_t *narrowed(const int64_t *rows, const int64_t *chosen, size_t count, pool *scratch, failure *why)
+static const int64_t *narrowed(const int64_t *rows, const int64_t *chosen, size_t count,
+                               pool *scratch, failure *why)
 {
     if (!rows)
         return chosen;
@@ -32,7 +34,8 @@ static const int64_t *narrowed(const int64_t *rows, const int64_t *chosen, size_
     return few;
 }
 
-bool keep_passing(const comparison *test, size_t tested, bool in_place, result_table *piece, pool *scratch, failure *why)
+bool keep_passing(const comparison *test, size_t tested, bool in_place, result_table *piece,
+                  pool *scratch, failure *why)
 {
     int64_t *chosen = pool_allocate(scratch, piece->rows, sizeof *chosen, why);
     if (!chosen)
@@ -48,7 +51,8 @@ bool keep_passing(const comparison *test, size_t tested, bool in_place, result_t
     /* Neighbouring columns mostly have one mapping, and then share its narrowed form too. */
     const int64_t *before = piece->origins;
     const int64_t *after = piece->origins = narrowed(before, chosen, count, scratch, why);
-    for (column *each = piece->columns; after && each < piece->columns + piece->column_count; each++) {
+    for (column *each = piece->columns; after && each < piece->columns + piece->column_count;
+         each++) {
         if (each->rows != before) {
             before = each->rows;
             after = narrowed(before, chosen, count, scratch, why);

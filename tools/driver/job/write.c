@@ -27,7 +27,8 @@ static bool may_be_cloud(const char *path)
     int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return true; /* Reading it says what is wrong. */
-    bool is_las = read(file, start, sizeof start) == sizeof start && memcmp(start, "LASF", sizeof start) == 0;
+    bool is_las =
+        read(file, start, sizeof start) == sizeof start && memcmp(start, "LASF", sizeof start) == 0;
     close(file);
     return is_las;
 }
@@ -40,14 +41,20 @@ bool check_output(const settings *given, job_needs needs, failure *why)
     if (!format->has_types || !(format->is_raster || format->is_cloud))
         return true;
     if (needs.has_pairs)
-        return FAIL_USAGE(why, "%s holds one row of results for each query, and %s gives pairs; write a table instead", format->name, needs.name);
+        return FAIL_USAGE(
+            why,
+            "%s holds one row of results for each query, and %s gives pairs; write a table instead",
+            format->name, needs.name);
     if (given->keep)
         return FAIL_USAGE(why, "--keep does not apply to %s, %s", format->name,
-                          format->is_cloud ? "which keeps every field of the input" : "whose bands are the results");
+                          format->is_cloud ? "which keeps every field of the input"
+                                           : "whose bands are the results");
     if (format->is_raster)
         return given->grid.width || FAIL_USAGE(why, "%s needs --grid or --cell", format->name);
     return (!given->grid.width && may_be_cloud(subject_path(given))) ||
-           FAIL_USAGE(why, "%s is written by adding the results to the cloud that is queried, and %s is not one LAS or LAZ file",
+           FAIL_USAGE(why,
+                      "%s is written by adding the results to the cloud that is queried, and %s is "
+                      "not one LAS or LAZ file",
                       format->name, given->grid.width ? "a grid" : subject_path(given));
 }
 
@@ -65,10 +72,12 @@ static row_shapes shapes_of(const job_inputs *inputs, const writer_format *forma
     const input_file *input = lists_points(inputs) ? &inputs->points : inputs->range_source;
     size_t dimensions = inputs->names.count;
     row_shapes all;
-    if (!(lists_points(inputs) ? format->is_features : format->has_shapes) || (input == &inputs->points && inputs->saved))
+    if (!(lists_points(inputs) ? format->is_features : format->has_shapes) ||
+        (input == &inputs->points && inputs->saved))
         return (row_shapes){0};
     if (input == &inputs->points)
-        all = shapes_of_rows(inputs->boxes ? RF_ROW_CORNERS : RF_ROW_CENTRE, dimensions, input->data.coordinates);
+        all = shapes_of_rows(inputs->boxes ? RF_ROW_CORNERS : RF_ROW_CENTRE, dimensions,
+                             input->data.coordinates);
     else if (inputs->given->grid.width)
         all = shapes_of_rows(RF_ROW_CENTRE, dimensions, centres_of_grid(inputs));
     else if (inputs->polygons)
@@ -125,7 +134,8 @@ static const char *title_of(const job_inputs *inputs, const result_table *layout
 static bool numbers_queries(const job_output *out)
 {
     const writer_format *format = out->sink.format;
-    return out->sink.options.is_filtered && !out->inputs->needs.has_pairs && !format->is_raster && !format->is_cloud;
+    return out->sink.options.is_filtered && !out->inputs->needs.has_pairs && !format->is_raster &&
+           !format->is_cloud;
 }
 
 bool begin_results(job_output *out, const result_table *layout, failure *why)
@@ -146,7 +156,8 @@ bool begin_results(job_output *out, const result_table *layout, failure *why)
     out->layout = (result_table){.rows = layout->rows, .column_count = count, .columns = columns};
     out->shown = columns + count;
     return (!out->sink.format->has_types ||
-            (give_types(inputs, columns, why) && give_own_names(columns, kept, count, inputs->memory, why))) &&
+            (give_types(inputs, columns, why) &&
+             give_own_names(columns, kept, count, inputs->memory, why))) &&
            writer_begin(&out->sink, &out->layout, why);
 }
 
@@ -174,8 +185,10 @@ bool append_results(job_output *out, const result_table *piece, const int64_t *q
         out->shown[i].rows = queries;
     }
     memcpy(out->shown + out->first_result, piece->columns, piece->column_count * sizeof(column));
-    result_table all = {piece->rows, out->layout.column_count, out->shown, piece->origins ? piece->origins : queries};
-    return out->sink.options.is_filtered ? append_passing(out, &all, why) : writer_append(&out->sink, &all, why);
+    result_table all = {piece->rows, out->layout.column_count, out->shown,
+                        piece->origins ? piece->origins : queries};
+    return out->sink.options.is_filtered ? append_passing(out, &all, why)
+                                         : writer_append(&out->sink, &all, why);
 }
 
 bool finish_results(job_output *out, failure *why)

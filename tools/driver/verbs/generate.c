@@ -77,10 +77,12 @@ static bool run_generate(const verb *self, const settings *given, pool *memory, 
     if (!format)
         return false;
     if (format->is_features)
-        options.shapes = shapes_of_rows(RF_ROW_CENTRE, dimensions, rf_doubles(plan.points, plan.piece_rows, dimensions));
+        options.shapes = shapes_of_rows(RF_ROW_CENTRE, dimensions,
+                                        rf_doubles(plan.points, plan.piece_rows, dimensions));
     writer sink;
-    bool done = writer_open(&sink, given->output, options, why) && writer_begin(&sink, &layout, why) &&
-                write_points(&plan, &sink, why) && writer_finish(&sink, &layout, why) && output_commit(&sink.file, why);
+    bool done = writer_open(&sink, given->output, options, why) &&
+                writer_begin(&sink, &layout, why) && write_points(&plan, &sink, why) &&
+                writer_finish(&sink, &layout, why) && output_commit(&sink.file, why);
     writer_close(&sink);
     return done;
 }

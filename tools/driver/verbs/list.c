@@ -18,7 +18,8 @@ static bool write_pairs(void *context, const rf_members *members)
     column columns[] = {
         {.name = "query", .type = COLUMN_INTEGER, .data = own->queries, .stride = 1},
         {.name = "point", .type = COLUMN_INTEGER, .stride = 1}};
-    result_table piece = {(size_t)members->total, 2, columns, .origins = own->queries + PAIRS_PER_PIECE};
+    result_table piece = {(size_t)members->total, 2, columns,
+                          .origins = own->queries + PAIRS_PER_PIECE};
     bool done = members->first > 0 || job_begin_output(own->work, &piece, own->why);
     size_t range = 0;
     size_t pairs = (size_t)members->offsets[members->ranges];

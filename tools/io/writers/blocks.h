@@ -8,7 +8,8 @@
 typedef struct block_format {
     size_t (*most_bytes)(const writer *sink, const result_table *piece, size_t first, size_t last);
     /* Returns where the text stops. */
-    char *(*format)(char *out, const writer *sink, const result_table *piece, size_t first, size_t last);
+    char *(*format)(char *out, const writer *sink, const result_table *piece, size_t first,
+                    size_t last);
 } block_format;
 
 bool write_blocks(writer *sink, const result_table *piece, block_format rows, failure *why);

@@ -16,12 +16,17 @@ enum { BATCH_ROWS = 1 << 16, COPY_BYTES = 1 << 15, XLSX_ROWS = (1 << 20) - 1 };
 static bool check_subject(const writer *sink, failure *why)
 {
     const raster_frame *frame = &sink->options.raster;
-    if ((sink->format->is_raster && !frame->width) || (sink->format->is_cloud && !sink->options.cloud))
-        return FAIL_USAGE(why, "%s: %s is for the results of queries", sink->file.name, sink->format->name);
+    if ((sink->format->is_raster && !frame->width) ||
+        (sink->format->is_cloud && !sink->options.cloud))
+        return FAIL_USAGE(why, "%s: %s is for the results of queries", sink->file.name,
+                          sink->format->name);
     double left = frame->left;
     double top = frame->top;
-    if (sink->format->is_raster && (left + frame->pixel_width / 4 == left || top - frame->pixel_height / 4 == top))
-        return FAIL(why, "%s: the points have no extent for pixels to cover; give --domain or --cell", sink->file.name);
+    if (sink->format->is_raster &&
+        (left + frame->pixel_width / 4 == left || top - frame->pixel_height / 4 == top))
+        return FAIL(why,
+                    "%s: the points have no extent for pixels to cover; give --domain or --cell",
+                    sink->file.name);
     return true;
 }
 
@@ -48,8 +53,13 @@ static bool start(writer *sink, failure *why)
     (void)snprintf(number, sizeof number, "%d", inherited);
     (void)snprintf(purpose, sizeof purpose, "writing %s", sink->format->name);
     const writer_options *options = &sink->options;
-    const char *arguments[] = {"write", sink->format->name, number, sink->file.name,
-                               options->crs ? options->crs : "", options->cloud ? options->cloud : "", NULL};
+    const char *arguments[] = {"write",
+                               sink->format->name,
+                               number,
+                               sink->file.name,
+                               options->crs ? options->crs : "",
+                               options->cloud ? options->cloud : "",
+                               NULL};
     bool started = converter_start(&sink->process, arguments, sink->file.name, purpose, why);
     close(inherited);
     return started;
@@ -69,8 +79,10 @@ static const char *geometry_name(const writer *sink)
 
 static frame_type frame_of(const column *values)
 {
-    static const frame_type types[] = {[COLUMN_REAL] = FRAME_REALS, [COLUMN_INTEGER] = FRAME_INTEGERS,
-                                       [COLUMN_TRUTH] = FRAME_TRUTHS, [COLUMN_TEXT] = FRAME_BYTES};
+    static const frame_type types[] = {[COLUMN_REAL] = FRAME_REALS,
+                                       [COLUMN_INTEGER] = FRAME_INTEGERS,
+                                       [COLUMN_TRUTH] = FRAME_TRUTHS,
+                                       [COLUMN_TEXT] = FRAME_BYTES};
     return types[values->type];
 }
 
@@ -78,14 +90,16 @@ static bool send_layout(writer *sink, const result_table *layout, failure *why)
 {
     converter *process = &sink->process;
     const raster_frame *frame = &sink->options.raster;
-    const int64_t counts[] = {(int64_t)layout->rows, (int64_t)layout->column_count, sink->format->is_cloud,
-                              (int64_t)frame->width, (int64_t)frame->height};
+    const int64_t counts[] = {(int64_t)layout->rows, (int64_t)layout->column_count,
+                              sink->format->is_cloud, (int64_t)frame->width,
+                              (int64_t)frame->height};
     const double place[] = {frame->left, frame->top, frame->pixel_width, frame->pixel_height};
     const char *geometry = geometry_name(sink);
     sink->options.shapes.as_multi = sink->format->one_shape && *geometry == 'M';
-    bool sent = converter_send(process, FRAME_INTEGERS, counts, sizeof counts / sizeof *counts, why) &&
-                converter_send(process, FRAME_REALS, place, sizeof place / sizeof *place, why) &&
-                converter_send_text(process, geometry, why);
+    bool sent =
+        converter_send(process, FRAME_INTEGERS, counts, sizeof counts / sizeof *counts, why) &&
+        converter_send(process, FRAME_REALS, place, sizeof place / sizeof *place, why) &&
+        converter_send_text(process, geometry, why);
     for (size_t j = 0; sent && j < layout->column_count; j++) {
         const column *each = &layout->columns[j];
         const int64_t traits[] = {frame_of(each), each->witnesses || each->has_gaps};
@@ -129,7 +143,8 @@ static bool send_numbers(batch *b, const column *values, failure *why)
             b->integers[i] = b->valid[i] ? column_integer(values, row) : 0;
         }
     }
-    return converter_send(&b->sink->process, frame_of(values), b->integers, b->rows, why) && send_validity(b, why);
+    return converter_send(&b->sink->process, frame_of(values), b->integers, b->rows, why) &&
+           send_validity(b, why);
 }
 
 /* The batch's integers say where each row ends. This frees the bytes. */
@@ -172,7 +187,7 @@ static bool send_texts(batch *b, column *values, failure *why)
 static bool send_shapes(batch *b, failure *why)
 {
     const row_shapes *all = &b->sink->options.shapes;
-    shape found;
+    row_shape found;
     size_t items = 1;
     for (size_t i = 0; i < b->rows; i++) {
         find_shape(all, origin_of(b->piece, b->first + i), &found);
@@ -198,7 +213,8 @@ static bool send_origins(batch *b, failure *why)
 
 static bool send_batch(batch *b, failure *why)
 {
-    bool sent = converter_send(&b->sink->process, FRAME_INTEGERS, &(int64_t){(int64_t)b->rows}, 1, why);
+    bool sent =
+        converter_send(&b->sink->process, FRAME_INTEGERS, &(int64_t){(int64_t)b->rows}, 1, why);
     for (size_t j = 0; sent && j < b->piece->column_count; j++) {
         column *each = &b->piece->columns[j];
         sent = each->type == COLUMN_TEXT ? send_texts(b, each, why) : send_numbers(b, each, why);
@@ -250,10 +266,14 @@ static bool finish(writer *sink, const result_table *layout, failure *why)
            converter_finish(process, why) && (!sink->spool.is_open || empty_spool(sink, why));
 }
 
-#define CONVERTED(title) .name = (title), .open = start, .begin = send_layout, .append = send_piece, .finish = finish, .has_types = true
+#define CONVERTED(title)                                                                          \
+    .name = (title), .open = start, .begin = send_layout, .append = send_piece, .finish = finish, \
+    .has_types = true
 
 const writer_format parquet_writer = {CONVERTED("Parquet"), .holds_text = true, .has_shapes = true};
-const writer_format geopackage_writer = {CONVERTED("GeoPackage"), .holds_text = true, .has_shapes = true, .is_features = true, .one_shape = true};
+const writer_format geopackage_writer = {CONVERTED("GeoPackage"), .holds_text = true,
+                                         .has_shapes = true, .is_features = true,
+                                         .one_shape = true};
 const writer_format xlsx_writer = {CONVERTED("XLSX"), .most_rows = XLSX_ROWS, .holds_text = true};
 const writer_format geotiff_writer = {CONVERTED("GeoTIFF"), .is_raster = true};
 const writer_format las_writer = {CONVERTED("LAS"), .is_cloud = true};

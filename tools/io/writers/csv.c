@@ -15,7 +15,8 @@ static char delimiter_of(const writer *sink)
 static bool needs_quotes(span text, char delimiter)
 {
     for (const char *at = text.begin; at < text.end; at++)
-        if (*at == '"' || (unsigned char)*at < ' ' || (delimiter == ',' && (*at == ',' || *at == ';')))
+        if (*at == '"' || (unsigned char)*at < ' ' ||
+            (delimiter == ',' && (*at == ',' || *at == ';')))
             return true;
     return text.begin < text.end &&
            (*text.begin == ' ' || *text.begin == '#' || text.end[-1] == ' ');
@@ -73,7 +74,8 @@ static size_t block_bound(const writer *sink, const result_table *piece, size_t 
     return cells * (NUMBER_MAX_TEXT + 1) + 2 * text_bytes(piece, first, last);
 }
 
-static char *format_rows(char *out, const writer *sink, const result_table *piece, size_t first, size_t last)
+static char *format_rows(char *out, const writer *sink, const result_table *piece, size_t first,
+                         size_t last)
 {
     char delimiter = delimiter_of(sink);
     for (size_t row = first; row < last; row++) {
@@ -113,5 +115,7 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
     return written;
 }
 
-const writer_format csv_writer = {.name = "CSV", .begin = write_header, .append = append_rows, .holds_text = true};
-const writer_format tsv_writer = {.name = "TSV", .begin = write_header, .append = append_rows, .holds_text = true};
+const writer_format csv_writer = {
+    .name = "CSV", .begin = write_header, .append = append_rows, .holds_text = true};
+const writer_format tsv_writer = {
+    .name = "TSV", .begin = write_header, .append = append_rows, .holds_text = true};

@@ -69,7 +69,7 @@ static char *format_position(char *out, const double *numbers, size_t count)
     return end_list(out);
 }
 
-static char *format_polygon(char *out, const shape *found, size_t part)
+static char *format_polygon(char *out, const row_shape *found, size_t part)
 {
     *out++ = '[';
     for (int64_t ring = found->parts[part]; ring < found->parts[part + 1]; ring++) {
@@ -81,10 +81,11 @@ static char *format_polygon(char *out, const shape *found, size_t part)
     return end_list(out);
 }
 
-static char *format_geometry(char *out, const shape *found)
+static char *format_geometry(char *out, const row_shape *found)
 {
     if (found->axes) {
-        out = format_position(PUT(out, "{\"type\":\"Point\",\"coordinates\":"), found->point, found->axes);
+        out = format_position(PUT(out, "{\"type\":\"Point\",\"coordinates\":"), found->point,
+                              found->axes);
     } else if (found->part_count == 1) {
         out = format_polygon(PUT(out, "{\"type\":\"Polygon\",\"coordinates\":"), found, 0);
     } else if (found->part_count > 1) {
@@ -105,7 +106,7 @@ static size_t block_bound(const writer *sink, const result_table *piece, size_t 
     for (size_t j = 0; j < piece->column_count; j++)
         each += ESCAPE_BYTES * (strlen(piece->columns[j].name) + 1) + NUMBER_MAX_TEXT;
     size_t bytes = each * (last - first) + ESCAPE_BYTES * text_bytes(piece, first, last);
-    shape found;
+    row_shape found;
     for (size_t row = first; row < last; row++) {
         find_shape(&sink->options.shapes, origin_of(piece, row), &found);
         bytes += shape_items(&found) * 2 * (NUMBER_MAX_TEXT + 2);
@@ -113,9 +114,10 @@ static size_t block_bound(const writer *sink, const result_table *piece, size_t 
     return bytes;
 }
 
-static char *format_features(char *out, const writer *sink, const result_table *piece, size_t first, size_t last)
+static char *format_features(char *out, const writer *sink, const result_table *piece, size_t first,
+                             size_t last)
 {
-    shape found;
+    row_shape found;
     for (size_t row = first; row < last; row++) {
         if (sink->rows + row > 0)
             *out++ = ',';
@@ -146,7 +148,8 @@ static char *format_crs(char *out, const char *declared)
     const char *code = crs.code ? strchr(crs.name, ':') : NULL;
     char urn[sizeof crs.name + FRAME_BYTES_OF_FEATURE];
     if (code)
-        (void)snprintf(urn, sizeof urn, "urn:ogc:def:crs:%.*s:%s", (int)(code - crs.name), crs.name, code);
+        (void)snprintf(urn, sizeof urn, "urn:ogc:def:crs:%.*s:%s", (int)(code - crs.name), crs.name,
+                       code);
     out = PUT(out, "\"crs\":{\"type\":\"name\",\"properties\":{\"name\":");
     return PUT(format_string(out, (text_cell){span_of(code ? urn : declared), false}), "}},");
 }
@@ -172,5 +175,11 @@ static bool end_collection(writer *sink, const result_table *layout, failure *wh
     return output_write(&sink->file, "\n]}\n", 4, why);
 }
 
-const writer_format geojson_writer = {.name = "GeoJSON", .begin = begin_collection, .append = append_features,
-    .finish = end_collection, .holds_text = true, .has_types = true, .has_shapes = true, .is_features = true};
+const writer_format geojson_writer = {.name = "GeoJSON",
+                                      .begin = begin_collection,
+                                      .append = append_features,
+                                      .finish = end_collection,
+                                      .holds_text = true,
+                                      .has_types = true,
+                                      .has_shapes = true,
+                                      .is_features = true};

@@ -73,8 +73,10 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
 static bool check_seekable(writer *sink, failure *why)
 {
     return !sink->options.is_filtered || sink->file.replacement.is_open ||
-           FAIL_USAGE(why, "%s: .npy starts with the number of rows, so with --only it must be a "
-                      "regular file", sink->file.name);
+           FAIL_USAGE(why,
+                      "%s: .npy starts with the number of rows, so with --only it must be a "
+                      "regular file",
+                      sink->file.name);
 }
 
 static bool correct_header(writer *sink, const result_table *layout, failure *why)
@@ -87,5 +89,8 @@ static bool correct_header(writer *sink, const result_table *layout, failure *wh
                                                           : output_failed(sink->file.name, why);
 }
 
-const writer_format npy_writer = {.name = "NumPy", .open = check_seekable, .begin = write_header,
-                                  .append = append_rows, .finish = correct_header};
+const writer_format npy_writer = {.name = "NumPy",
+                                  .open = check_seekable,
+                                  .begin = write_header,
+                                  .append = append_rows,
+                                  .finish = correct_header};

@@ -160,9 +160,11 @@ static bool draw(writer *sink, const result_table *results, failure *why)
 
 static bool check_size(writer *sink, const result_table *layout, failure *why)
 {
-    return (layout->rows > 0 && layout->rows == sink->options.raster.width * sink->options.raster.height) ||
+    return (layout->rows > 0 &&
+            layout->rows == sink->options.raster.width * sink->options.raster.height) ||
            FAIL_USAGE(why, "%s: a picture needs --grid, and one result for each query",
                       sink->file.name);
 }
 
-const writer_format png_writer = {.name = "PNG", .begin = check_size, .append = draw, .is_raster = true, .is_picture = true};
+const writer_format png_writer = {
+    .name = "PNG", .begin = check_size, .append = draw, .is_raster = true, .is_picture = true};

@@ -39,13 +39,13 @@ static bool read_numbers(const row_shapes *all, size_t row, size_t count, double
     return finite;
 }
 
-static void add_rectangle(shape *found, double west, double south, double east, double north)
+static void add_rectangle(row_shape *found, double west, double south, double east, double north)
 {
     const double corners[] = {west, south, east, south, east, north, west, north};
     memcpy(found->corners + 8 * found->part_count++, corners, sizeof corners);
 }
 
-static void find_box(const row_shapes *all, size_t row, shape *found)
+static void find_box(const row_shapes *all, size_t row, row_shape *found)
 {
     static const int64_t rings[] = {0, 4, 8};
     found->rings = rings;
@@ -61,7 +61,7 @@ static void find_box(const row_shapes *all, size_t row, shape *found)
     }
 }
 
-void find_shape(const row_shapes *all, size_t row, shape *found)
+void find_shape(const row_shapes *all, size_t row, row_shape *found)
 {
     static const int64_t one_ring_each[] = {0, 1, 2};
     static const int64_t triangle[] = {0, 3};
@@ -89,8 +89,9 @@ bool has_several_parts(const row_shapes *all)
     row_shapes packed = *all;
     packed.places = NULL;
     size_t rows = all->kind == SHAPES_POLYGONS ? all->polygons->row_ends.count
-                  : all->kind == SHAPES_BOXES  ? all->numbers.rows : 0;
-    shape found;
+                  : all->kind == SHAPES_BOXES  ? all->numbers.rows
+                                               : 0;
+    row_shape found;
     for (size_t row = 0; row < rows; row++) {
         find_shape(&packed, row, &found);
         if (found.part_count > 1)
@@ -100,7 +101,7 @@ bool has_several_parts(const row_shapes *all)
 }
 
 /* Readers refuse a ring of fewer than four vertices. */
-size_t closed_length(const shape *outline, int64_t ring)
+size_t closed_length(const row_shape *outline, int64_t ring)
 {
     size_t length = (size_t)(outline->rings[ring + 1] - outline->rings[ring]);
     const double *first = ring_vertex(outline, ring, 0);
@@ -109,19 +110,21 @@ size_t closed_length(const shape *outline, int64_t ring)
     return length < 4 ? 4 : length;
 }
 
-const double *ring_vertex(const shape *outline, int64_t ring, size_t number)
+const double *ring_vertex(const row_shape *outline, int64_t ring, size_t number)
 {
     int64_t vertex = outline->rings[ring] + (int64_t)number;
-    return outline->vertices + 2 * (vertex < outline->rings[ring + 1] ? vertex : outline->rings[ring]);
+    return outline->vertices +
+           2 * (vertex < outline->rings[ring + 1] ? vertex : outline->rings[ring]);
 }
 
-size_t shape_items(const shape *found)
+size_t shape_items(const row_shape *found)
 {
     if (found->part_count == 0)
         return 2;
     int64_t first = found->parts[0];
     int64_t end = found->parts[found->part_count];
-    return 1 + found->part_count + (size_t)(4 * (end - first) + found->rings[end] - found->rings[first]);
+    return 1 + found->part_count +
+           (size_t)(4 * (end - first) + found->rings[end] - found->rings[first]);
 }
 
 /* ---- WKB ---- */
@@ -137,7 +140,7 @@ static char *format_type(char *out, size_t type)
     return format_count(out + 1, type);
 }
 
-char *format_wkb(char *out, const shape *found, bool as_multi)
+char *format_wkb(char *out, const row_shape *found, bool as_multi)
 {
     if (found->axes) {
         out = format_type(out, GEOMETRY_POINT + (found->axes == 3 ? WKB_HAS_Z : 0));

@@ -4,7 +4,13 @@
 
 #include "io/polygons.h"
 
-typedef enum shape_kind { SHAPES_NONE, SHAPES_POINTS, SHAPES_BOXES, SHAPES_TRIANGLES, SHAPES_POLYGONS } shape_kind;
+typedef enum shape_kind {
+    SHAPES_NONE,
+    SHAPES_POINTS,
+    SHAPES_BOXES,
+    SHAPES_TRIANGLES,
+    SHAPES_POLYGONS
+} shape_kind;
 
 /* A geometry for each row of an input. Zeros mean that the rows have none. */
 typedef struct row_shapes {
@@ -24,7 +30,7 @@ row_shapes shapes_of_rows(rf_row_form form, size_t dimensions, rf_array numbers)
 bool has_several_parts(const row_shapes *all);
 
 /* One geometry: a point, polygons, or neither. It may refer to itself, so it must not move. */
-typedef struct shape {
+typedef struct row_shape {
     size_t axes; /* of a point; else 0 */
     double point[3];
     size_t part_count;
@@ -32,20 +38,20 @@ typedef struct shape {
     const int64_t *rings; /* the same among the vertices */
     const double *vertices;
     double corners[16]; /* the vertices of a box or a triangle */
-} shape;
+} row_shape;
 
-void find_shape(const row_shapes *all, size_t row, shape *found);
+void find_shape(const row_shapes *all, size_t row, row_shape *found);
 
 /* Files repeat a ring's first vertex at its end, and these two do so if the input did not. */
-size_t closed_length(const shape *outline, int64_t ring);
-const double *ring_vertex(const shape *outline, int64_t ring, size_t number);
+size_t closed_length(const row_shape *outline, int64_t ring);
+const double *ring_vertex(const row_shape *outline, int64_t ring, size_t number);
 
 /* No fewer than the vertices, rings and parts that a shape has together. */
-size_t shape_items(const shape *found);
+size_t shape_items(const row_shape *found);
 
 /* As ISO WKB in the machine's byte order, which takes at most WKB_ITEM_BYTES an item. Returns where
  * it stops: at once, if there is no geometry. */
 enum { WKB_ITEM_BYTES = 16 };
-char *format_wkb(char *out, const shape *found, bool as_multi);
+char *format_wkb(char *out, const row_shape *found, bool as_multi);
 
 #endif

@@ -10,9 +10,11 @@ static const struct {
     const char *extension;
     const writer_format *format;
 } formats[] = {
-    {".csv", &csv_writer}, {".txt", &csv_writer}, {".tsv", &tsv_writer}, {".npy", &npy_writer}, {".png", &png_writer},
-    {".geojson", &geojson_writer}, {".parquet", &parquet_writer}, {".gpkg", &geopackage_writer}, {".xlsx", &xlsx_writer},
-    {".tif", &geotiff_writer}, {".tiff", &geotiff_writer}, {".las", &las_writer}, {".laz", &laz_writer}};
+    {".csv", &csv_writer},         {".txt", &csv_writer},         {".tsv", &tsv_writer},
+    {".npy", &npy_writer},         {".png", &png_writer},         {".geojson", &geojson_writer},
+    {".parquet", &parquet_writer}, {".gpkg", &geopackage_writer}, {".xlsx", &xlsx_writer},
+    {".tif", &geotiff_writer},     {".tiff", &geotiff_writer},    {".las", &las_writer},
+    {".laz", &laz_writer}};
 enum { FORMATS = sizeof formats / sizeof *formats };
 
 const writer_format *writer_format_for(const char *path, failure *why)
@@ -42,7 +44,8 @@ bool writer_open(writer *sink, const char *path, writer_options options, failure
 static bool check_rows(const writer *sink, size_t rows, failure *why)
 {
     return !sink->format->most_rows || rows <= sink->format->most_rows ||
-           FAIL(why, "%s: %s holds %zu rows below its header, and the results have more; write "
+           FAIL(why,
+                "%s: %s holds %zu rows below its header, and the results have more; write "
                 "CSV or Parquet instead, or fewer rows with --only",
                 sink->file.name, sink->format->name, sink->format->most_rows);
 }
@@ -55,8 +58,8 @@ bool writer_begin(writer *sink, const result_table *layout, failure *why)
 
 bool writer_append(writer *sink, const result_table *piece, failure *why)
 {
-    bool done = check_rows(sink, sink->rows + piece->rows, why) &&
-                sink->format->append(sink, piece, why);
+    bool done =
+        check_rows(sink, sink->rows + piece->rows, why) && sink->format->append(sink, piece, why);
     sink->rows += piece->rows;
     threads_rest();
     return done;

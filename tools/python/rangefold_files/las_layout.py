@@ -63,7 +63,7 @@ class Header:
         if name in self:
             struct.pack_into("<" + layout, self.data, offset, *values)
 
-    def get(self, name: str) -> int:
+    def or_zero(self, name: str) -> int:
         return self[name] if name in self else 0
 
 
@@ -92,12 +92,12 @@ class Cloud:
         self.point_format: int = header["point_format"] & 0x3F
         self.is_compressed: bool = header["point_format"] > 0x3F
         self.standard_length = _STANDARD_LENGTHS[self.point_format]
-        self.count: int = header.get("count") or header["legacy_count"]
+        self.count: int = header.or_zero("count") or header["legacy_count"]
         self.vlrs = self._records(_VLR, size, header["vlr_count"])
         self.padding = self.read(self.vlrs[-1].end if self.vlrs else size, header["points_start"])
-        self.evlrs = self._records(_EVLR, header.get("evlr_start"), header.get("evlr_count"))
+        self.evlrs = self._records(_EVLR, header.or_zero("evlr_start"), header.or_zero("evlr_count"))
         # Version 1.3 has no list of EVLRs, and only points at its one of waveforms.
-        if "evlr_count" not in header and 0 < header.get("waveform_start") < self._size:
+        if "evlr_count" not in header and 0 < header.or_zero("waveform_start") < self._size:
             self.evlrs = self._records(_EVLR, header["waveform_start"], 1)
 
     def read(self, start: int, end: int) -> bytes:

@@ -46,7 +46,9 @@ class _Draft(contextlib.ExitStack):
 
 def _layer_name(path: str) -> str:
     name = os.fsencode(Path(path).stem).decode(errors="replace")
-    return name if re.match(r"(?!gpkg|sqlite_|rtree_)\w", name, re.IGNORECASE) else f"results_{name}"
+    return (
+        name if re.match(r"(?!gpkg|sqlite_|rtree_)\w", name, re.IGNORECASE) else f"results_{name}"
+    )
 
 
 def write(wire: Wire, target: Target) -> int:

@@ -12,7 +12,16 @@ import lazrs
 import numpy as np
 from numpy.typing import NDArray
 
-from .las_layout import COMPRESSED, EXTRA_BYTES, LASZIP, Cloud, Header, Record, new_vlr, read_exactly
+from .las_layout import (
+    COMPRESSED,
+    EXTRA_BYTES,
+    LASZIP,
+    Cloud,
+    Header,
+    Record,
+    new_vlr,
+    read_exactly,
+)
 from .results import Batch, Field, Results, Target
 from .wire import INTEGERS, REALS, TRUTHS, Refusal, Wire
 
@@ -32,11 +41,15 @@ _DIMENSIONS: dict[str, tuple[int, str, float, str]] = {
 
 def _describe(field: Field) -> bytes:
     if len(field.name.encode()) > _NAME_BYTES:
-        raise Refusal(f"the name of a dimension has at most {_NAME_BYTES} bytes, unlike {field.name}")
+        raise Refusal(
+            f"the name of a dimension has at most {_NAME_BYTES} bytes, unlike {field.name}"
+        )
     number, _, missing, layout = _DIMENSIONS[field.kind]
     may_lack = field.nullable or field.kind == REALS
     no_data = struct.pack(layout, missing) if may_lack else b""
-    return _DESCRIPTOR.pack(number, _HAS_NO_DATA * may_lack, field.name.encode(), no_data, b"rangefold")
+    return _DESCRIPTOR.pack(
+        number, _HAS_NO_DATA * may_lack, field.name.encode(), no_data, b"rangefold"
+    )
 
 
 def _plan_dimensions(wire: Wire, cloud: Cloud, fields: list[Field]) -> tuple[bytes, list[int]]:
@@ -59,7 +72,9 @@ def _plan_dimensions(wire: Wire, cloud: Cloud, fields: list[Field]) -> tuple[byt
     # Bytes that nothing describes need descriptors, or the results would be sought in their place.
     # The size stands where options do, and from 8 on some readers take it for a scale.
     for at in range(start, length, 7):
-        descriptors.append(_DESCRIPTOR.pack(0, min(length - at, 7), b"undocumented_%d" % at, b"", b""))
+        descriptors.append(
+            _DESCRIPTOR.pack(0, min(length - at, 7), b"undocumented_%d" % at, b"", b"")
+        )
     staying += range(start, length)
     return b"".join(descriptors + [_describe(field) for field in fields]), staying
 
@@ -154,7 +169,7 @@ def _write_end(cloud: Cloud, header: Header, output: BinaryIO) -> None:
     header.set("evlr_start", end if kept else 0)
     header.set("evlr_count", len(kept))
     for record in kept:
-        if record.start == cloud.header.get("waveform_start"):
+        if record.start == cloud.header.or_zero("waveform_start"):
             header.set("waveform_start", output.tell())
         cloud.copy(record, output)
     output.seek(0)
@@ -174,7 +189,9 @@ def _copy_cloud(wire: Wire, cloud: Cloud, target: Target) -> int:
     header.set("point_format", cloud.point_format | COMPRESSED * (target.format == "LAZ"))
     added = [new_vlr(EXTRA_BYTES, b"Extra Bytes Record", descriptors)]
     if target.format == "LAZ":
-        laszip = lazrs.LazVlr.new_for_compression(cloud.point_format, length - cloud.standard_length)
+        laszip = lazrs.LazVlr.new_for_compression(
+            cloud.point_format, length - cloud.standard_length
+        )
         added.append(new_vlr(LASZIP, b"lazrs", laszip.record_data()))
     _write_start(cloud, header, added, target.file)
 

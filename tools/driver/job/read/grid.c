@@ -1,4 +1,5 @@
-/* The queries of --grid and --cell: one for each pixel of a raster, row by row from the top left. */
+/* The queries of --grid and --cell: one for each pixel of a raster, row by row from the top left.
+ */
 #include "driver/job/read/grid.h"
 
 #include "driver/job/read/raster.h"
@@ -16,9 +17,9 @@ static void fill_rows(const raster *r, double *rows, size_t width)
         for (size_t x = 0; x < r->size[0]; x++)
             for (size_t i = 0; i < width; i++)
                 *rows++ = raster_place(r, i % 2,
-                                   (double)(i % 2 ? y : x) + (i < 2   ? 0.5
-                                                              : i < 4 ? 0
-                                                                      : 1));
+                                       (double)(i % 2 ? y : x) + (i < 2   ? 0.5
+                                                                  : i < 4 ? 0
+                                                                          : 1));
 }
 
 static bool read_centres(table *input, const table_request *request, table_data *data, failure *why)
@@ -53,10 +54,10 @@ bool make_grid(job_inputs *inputs, failure *why)
     grid *made = pool_allocate(inputs->memory, 1, sizeof *made, why);
     table *centres = &inputs->queries.contents;
     *centres = (table){.format = &grid_format,
-                    .file.name = "the grid",
-                    .memory = inputs->memory,
-                    .has_names = true,
-                    .state = made};
+                       .file.name = "the grid",
+                       .memory = inputs->memory,
+                       .has_names = true,
+                       .state = made};
     if (!numbers || !made || !table_set_columns(centres, 2, why))
         return false;
     fill_rows(&r, numbers, width);
@@ -75,7 +76,8 @@ bool make_grid(job_inputs *inputs, failure *why)
 raster_frame frame_of_grid(const job_inputs *inputs)
 {
     const raster *r = &((const grid *)inputs->queries.contents.state)->pixels;
-    return (raster_frame){r->size[0], r->size[1], r->low[0], r->high[1], raster_side(r, 0), raster_side(r, 1)};
+    return (raster_frame){r->size[0], r->size[1],        r->low[0],
+                          r->high[1], raster_side(r, 0), raster_side(r, 1)};
 }
 
 rf_array centres_of_grid(const job_inputs *inputs)

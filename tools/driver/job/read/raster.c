@@ -33,7 +33,8 @@ static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
                                       : high;
         r->wraps[axis] = !domain->count && period > 0;
         /* A half-open cell at the edge must still hold the last point. */
-        if (!domain->count && period == 0 && (inputs->form.shape->shape == RF_SHAPE_BOX || inputs->given->cell.count))
+        if (!domain->count && period == 0 &&
+            (inputs->form.shape->shape == RF_SHAPE_BOX || inputs->given->cell.count))
             r->high[axis] = nextafter(r->high[axis], INFINITY);
     }
     return true;
@@ -111,15 +112,20 @@ static bool lay_cells(const job_inputs *inputs, raster *r, size_t axis, double s
     if (is_given && divides)
         count = fmax(round(exact), 1);
     if (r->wraps[axis] && !divides)
-        return FAIL_USAGE(why, "--cell must divide the period, %g, or pixels would overlap", r->high[axis]);
+        return FAIL_USAGE(why, "--cell must divide the period, %g, or pixels would overlap",
+                          r->high[axis]);
     /* Longitude 180 is also -180, which the first pixel holds. */
-    if (inputs->names.globe && axis == 0 && !is_given && edge_of(along, count - 1) >= edge_of(along, 0) + 360)
+    if (inputs->names.globe && axis == 0 && !is_given &&
+        edge_of(along, count - 1) >= edge_of(along, 0) + 360)
         count--;
     if (!(count <= MAX_GRID_SIDE))
-        return FAIL_USAGE(why, "--cell makes a grid of %.6g pixels one way, and the most is %d; "
-                          "give a larger one, or a smaller --domain", count, MAX_GRID_SIDE);
+        return FAIL_USAGE(why,
+                          "--cell makes a grid of %.6g pixels one way, and the most is %d; "
+                          "give a larger one, or a smaller --domain",
+                          count, MAX_GRID_SIDE);
     if (reach / side > 0x1p50)
-        return FAIL_USAGE(why, "--cell is too small to tell pixels apart at coordinates of %g", reach);
+        return FAIL_USAGE(why, "--cell is too small to tell pixels apart at coordinates of %g",
+                          reach);
     r->size[axis] = (size_t)count;
     r->low[axis] = edge_of(along, 0);
     r->high[axis] = edge_of(along, count);
@@ -132,8 +138,9 @@ bool lay_raster(const job_inputs *inputs, raster *r, failure *why)
     *r = (raster){.size = {given->grid.width, given->grid.height}, .on_globe = inputs->names.globe};
     double sides[2];
     return find_extent(inputs, r, why) &&
-           (!given->cell.count || (find_sides(inputs, r, sides, why) &&
-             lay_cells(inputs, r, 0, sides[0], why) && lay_cells(inputs, r, 1, sides[1], why)));
+           (!given->cell.count ||
+            (find_sides(inputs, r, sides, why) && lay_cells(inputs, r, 0, sides[0], why) &&
+             lay_cells(inputs, r, 1, sides[1], why)));
 }
 
 /* ---- Places ---- */
