@@ -95,7 +95,9 @@ class Cloud:
         self.count: int = header.or_zero("count") or header["legacy_count"]
         self.vlrs = self._records(_VLR, size, header["vlr_count"])
         self.padding = self.read(self.vlrs[-1].end if self.vlrs else size, header["points_start"])
-        self.evlrs = self._records(_EVLR, header.or_zero("evlr_start"), header.or_zero("evlr_count"))
+        self.evlrs = self._records(
+            _EVLR, header.or_zero("evlr_start"), header.or_zero("evlr_count")
+        )
         # Version 1.3 has no list of EVLRs, and only points at its one of waveforms.
         if "evlr_count" not in header and 0 < header.or_zero("waveform_start") < self._size:
             self.evlrs = self._records(_EVLR, header["waveform_start"], 1)
