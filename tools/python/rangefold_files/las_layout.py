@@ -48,7 +48,7 @@ class Header:
     def __init__(self, data: bytes) -> None:
         self.data = bytearray(data)
 
-    def __contains__(self, name: str) -> bool:
+    def has(self, name: str) -> bool:
         """Whether this version has the field."""
         return _HEADER_FIELDS[name][0] < _HEADER_SIZES[min(self["minor_version"], 4)]
 
@@ -60,11 +60,11 @@ class Header:
     def set(self, name: str, *values: float) -> None:
         """Does nothing if this version lacks the field."""
         offset, layout = _HEADER_FIELDS[name]
-        if name in self:
+        if self.has(name):
             struct.pack_into("<" + layout, self.data, offset, *values)
 
     def or_zero(self, name: str) -> int:
-        return self[name] if name in self else 0
+        return self[name] if self.has(name) else 0
 
 
 @dataclass
@@ -99,7 +99,7 @@ class Cloud:
             _EVLR, header.or_zero("evlr_start"), header.or_zero("evlr_count")
         )
         # Version 1.3 has no list of EVLRs, and only points at its one of waveforms.
-        if "evlr_count" not in header and 0 < header.or_zero("waveform_start") < self._size:
+        if not header.has("evlr_count") and 0 < header.or_zero("waveform_start") < self._size:
             self.evlrs = self._records(_EVLR, header["waveform_start"], 1)
 
     def read(self, start: int, end: int) -> bytes:

@@ -75,9 +75,11 @@ static bool is_whole_in(double value, double scale)
 static double decimal_scale(double origin, double side, double reach)
 {
     double scale = 1;
-    for (int digits = 0; digits < DBL_DIG && reach * scale < 0x1p51; digits++, scale *= 10)
+    for (int digits = 0; digits < DBL_DIG && reach * scale < 0x1p51; digits++) {
         if (is_whole_in(origin, scale) && is_whole_in(side, scale))
             return scale;
+        scale *= 10;
+    }
     return 1;
 }
 
