@@ -69,7 +69,7 @@ def test_help_has_examples_and_documented_options(verb):
         ("count p.csv -r 1 --max-memory lots", "512M"),
         ("count p.csv -r 1 --weight w", "does not apply"),
         ("count p.csv -r 1 --columns x,,y", "not a list"),
-        ("count p.csv -r 1 -o out.xlsx", ".npy"),
+        ("count p.csv -r 1 -o out.docx", ".npy"),
         ("count p.csv -r 1 -o ./p.csv", "overwritten"),
         ("count p.csv -r 1 --stats -", "different files"),
         ("count - - -r 1", "standard input"),

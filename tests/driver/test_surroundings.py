@@ -291,8 +291,16 @@ def test_a_file_that_ranks_have_mapped_is_truncated():
     os.mkfifo("q.csv")
     launcher = "mpirun -q --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1"
     line = shlex.split(f"{launcher} -n 2 {PROGRAMS[1]} count p.npy q.csv -r 0.1 -o out.csv")
+    opened = []
+
+    def has_reader():
+        with contextlib.suppress(OSError):  # A plain open would wait for ever if mpirun failed.
+            opened.append(os.open("q.csv", os.O_WRONLY | os.O_NONBLOCK))
+        return opened
+
     with subprocess.Popen(line, stdin=subprocess.DEVNULL, stderr=PIPE) as process:
-        with open("q.csv", "wb") as queries:
+        wait_until(has_reader, process)
+        with open(opened[0], "wb") as queries:
             os.truncate("p.npy", 4096)
             queries.write(b"0.5,0.5\n")
         said = process.communicate(timeout=60)[1].decode()
