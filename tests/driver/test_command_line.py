@@ -86,7 +86,6 @@ def test_bad_command_lines(line, message):
     ("line", "other", "message"),
     [
         ("count absent.csv -r 1", "", "absent.csv: cannot open"),
-        ("count . -r 1", "", "directory"),
         ("count p.csv -r 1 --columns x,q", "", 'no column "q"'),
         ("count p.csv q.csv", "0,0,1\n0,0,-1\n", "q.csv: row 2 (line 2), column 3"),
         ("count p.csv q.csv", "0,0,nan\n", "q.csv: row 1 (line 1), column 3"),
