@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 import timeit
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,14 +32,22 @@ HITS = 30
 
 # Row groups are what SedonaDB shares out among its threads.
 ROW_GROUP = 1 << 17
+TUNING_SHARE = 10
+
+Setting = tuple[str, list[str]]
 
 
 @dataclass
 class Job:
     name: str
+    points: geopandas.GeoDataFrame
     queries: geopandas.GeoDataFrame
     options: list[str]
     condition: str
+
+    def write(self) -> None:
+        self.points.to_parquet("points.parquet", row_group_size=ROW_GROUP)
+        self.queries.to_parquet("queries.parquet", row_group_size=ROW_GROUP)
 
 
 def frame_of(geometries: object) -> geopandas.GeoDataFrame:
@@ -58,7 +66,7 @@ def seconds(command: Sequence[str], limit: float | None = None) -> float:
     return time.perf_counter() - start
 
 
-def sedona_commands(job: Job) -> Iterator[tuple[str, list[str]]]:
+def sedona_commands(job: Job) -> Iterator[Setting]:
     def command(tables: str, *settings: str) -> list[str]:
         query = f"SELECT q.id, count(*) AS count FROM {tables} ON {job.condition} GROUP BY q.id"
         return [*SEDONA, query, *settings]
@@ -74,14 +82,22 @@ def sedona_commands(job: Job) -> Iterator[tuple[str, list[str]]]:
         yield name, command(tables, "spatial_join_reordering=false", *settings)
 
 
-def tune_sedona(job: Job) -> tuple[str, list[str]]:
-    trials: list[tuple[float, str, list[str]]] = []
-    for name, command in sedona_commands(job):
-        taken = seconds(command, min(trials)[0] if trials else None)
+def rank(trials: Iterable[Setting], patience: float) -> list[Setting]:
+    """The fastest first. A trial is stopped once it has taken `patience` times the best so far."""
+    timed: list[tuple[float, Setting]] = []
+    for name, command in trials:
+        taken = seconds(command, patience * min(timed)[0] if timed else None)
         outcome = f"{taken:.2f} s" if math.isfinite(taken) else "slower"
         print(f"SedonaDB, {name}: {outcome}", file=sys.stderr)
-        trials.append((taken, name, command))
-    return min(trials)[1:]
+        timed.append((taken, (name, command)))
+    return [setting for _, setting in sorted(timed)]
+
+
+def shortlist(small: Job, job: Job) -> list[Setting]:
+    """The defaults, and the two settings that do best on a smaller job of the same kind."""
+    small.write()
+    names = {name for name, _ in rank(sedona_commands(small), 1.2)[:2]} | {"defaults"}
+    return [setting for setting in sedona_commands(job) if setting[0] in names]
 
 
 def counts_in(path: str, rows: int) -> list[int]:
@@ -91,12 +107,13 @@ def counts_in(path: str, rows: int) -> list[int]:
     return list(counts)
 
 
-def compare(job: Job, repeats: int) -> None:
-    job.queries.to_parquet("queries.parquet", row_group_size=ROW_GROUP)
+def compare(small: Job, job: Job, repeats: int) -> None:
+    trials = shortlist(small, job)
+    job.write()
     files = ["points.parquet", "queries.parquet", "--keep", "id", "-o", "ours.parquet"]
     ours = [PROGRAM, "count", *files, *job.options]
     seconds(ours)
-    settings, theirs = tune_sedona(job)
+    settings, theirs = rank(trials, 1)[0]
     rounds = [(seconds(ours), seconds(theirs)) for _ in range(repeats)]
     counts = counts_in("ours.parquet", len(job.queries))
     if counts != counts_in("theirs.parquet", len(job.queries)) or not any(counts):
@@ -104,6 +121,30 @@ def compare(job: Job, repeats: int) -> None:
     own, other = (min(side) for side in zip(*rounds, strict=True))
     cells = f"{np.mean(counts):.1f} | {own:.2f} | {other:.2f} | {other / own:.1f}x | {settings}"
     print(f"| {job.name} | {cells} |", flush=True)
+
+
+def jobs_at(given: argparse.Namespace, share: int) -> list[Job]:
+    rng = np.random.default_rng(2)
+    points = frame_of(shapely.points(rng.random((given.points // share, 2))))
+    centres = frame_of(shapely.points(rng.random((given.centres // share, 2))))
+    parcels = frame_of(shapely.polygons(parcel_rings(given.polygons // share)))
+    radius = f"{math.sqrt(HITS / (math.pi * len(points))):.6f}"
+    return [
+        Job(
+            f"{len(parcels):,} polygons",
+            points,
+            parcels,
+            [],
+            "ST_Intersects(q.geometry, p.geometry)",
+        ),
+        Job(
+            f"{len(centres):,} centres",
+            points,
+            centres,
+            ["--radius", radius],
+            f"ST_DWithin(q.geometry, p.geometry, {radius})",
+        ),
+    ]
 
 
 def main() -> None:
@@ -114,28 +155,14 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
 
-    rng = np.random.default_rng(2)
-    points = frame_of(shapely.points(rng.random((given.points, 2))))
-    centres = frame_of(shapely.points(rng.random((given.centres, 2))))
-    parcels = frame_of(shapely.polygons(parcel_rings(given.polygons)))
-    radius = f"{math.sqrt(HITS / (math.pi * given.points)):.6f}"
-    jobs = [
-        Job(f"{len(parcels):,} polygons", parcels, [], "ST_Intersects(q.geometry, p.geometry)"),
-        Job(
-            f"{len(centres):,} centres",
-            centres,
-            ["--radius", radius],
-            f"ST_DWithin(q.geometry, p.geometry, {radius})",
-        ),
-    ]
-
+    jobs = jobs_at(given, 1)
+    points, parcels = jobs[0].points, jobs[0].queries
     peer = f"SedonaDB {importlib.metadata.version('sedonadb')}"
     print(f"| {len(points):,} points | hits | Rangefold, s | {peer}, s | ratio | its settings |")
     print("|:--|--:|--:|--:|--:|:--|")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        points.to_parquet("points.parquet", row_group_size=ROW_GROUP)
-        for job in jobs:
-            compare(job, given.repeats)
+        for small, job in zip(jobs_at(given, TUNING_SHARE), jobs, strict=True):
+            compare(small, job, given.repeats)
 
     taken = min(timeit.repeat(lambda: rangefold.Polygons(parcels), number=1, repeat=given.repeats))
     print(f"\n`Polygons(frame)` on those polygons: {taken:.3f} s")
