@@ -1,13 +1,16 @@
 #include "engine/base/array.h"
 
 #include "engine/base/error.h"
+#include "engine/base/pair.h"
 #include "engine/base/parallel.h"
-#include "kernels/doubles.h"
 
 #include <math.h>
 #include <pthread.h>
 
-enum { ROWS_PER_PART = 1 << 15 };
+enum {
+    ROWS_PER_PART = 1 << 15,
+    LANES = 12 /* a whole number of rows, in all the usual dimensions */
+};
 
 RF_INLINE void decode_block(const char *source, ptrdiff_t stride, rf_type type, size_t count,
                             double *buffer)
@@ -70,8 +73,63 @@ static bool widen_interval(const double *values, size_t count, double *low, doub
     return !isnan(sum) && least >= -RF_MAX_COORDINATE && most <= RF_MAX_COORDINATE;
 }
 
+/* Reads `rounds` times LANES packed doubles, which belong to `axes` axes in turn. */
+static bool widen_by_lanes(const char *values, size_t rounds, size_t axes, double *low,
+                           double *high)
+{
+    rf_pair least[LANES / 2];
+    rf_pair most[LANES / 2];
+    rf_pair sum = {0, 0};
+    for (size_t i = 0; i < LANES / 2; i++)
+        least[i] = most[i] = rf_pair_at(values + i * sizeof sum);
+    for (size_t round = 0; round < rounds; round++, values += sizeof least) {
+        rf_pair own = {-0.0, -0.0};
+#pragma GCC unroll 6
+        for (size_t i = 0; i < LANES / 2; i++) {
+            rf_pair next = rf_pair_at(values + i * sizeof next);
+            least[i] = rf_pair_lesser(least[i], next);
+            most[i] = rf_pair_greater(most[i], next);
+            own += next;
+        }
+        sum += own;
+    }
+    bool valid = !isnan(sum[0] + sum[1]);
+    for (size_t lane = 0, axis = 0; lane < LANES; lane++, axis = axis + 1 < axes ? axis + 1 : 0) {
+        low[axis] = rf_lesser(least[lane / 2][lane % 2], low[axis]);
+        high[axis] = rf_greater(most[lane / 2][lane % 2], high[axis]);
+        valid &= low[axis] >= -RF_MAX_COORDINATE && high[axis] <= RF_MAX_COORDINATE;
+    }
+    return valid;
+}
+
+/* Doubles that are packed by rows or by columns are read where they lie. Moves `begin` past the
+ * rows that it took, which may be none. */
+static bool widen_in_place(const rf_array *array, size_t *begin, size_t end, rf_bounds *bounds)
+{
+    size_t rounds = (end - *begin) / LANES;
+    size_t columns = array->columns;
+    if (array->type != RF_FLOAT64 || rounds == 0 || columns == 0)
+        return true;
+    bool valid = true;
+    if (array->row_stride == sizeof(double)) {
+        for (size_t axis = 0; axis < columns; axis++)
+            valid &= widen_by_lanes(rf_element(array, *begin, axis), rounds, 1, &bounds->low[axis],
+                                    &bounds->high[axis]);
+    } else if (array->column_stride == sizeof(double) && LANES % columns == 0 &&
+               array->row_stride == (ptrdiff_t)(columns * sizeof(double))) {
+        valid = widen_by_lanes(rf_element(array, *begin, 0), rounds * columns, columns, bounds->low,
+                               bounds->high);
+    } else {
+        return true;
+    }
+    *begin += rounds * LANES;
+    return valid;
+}
+
 bool rf_widen_bounds(const rf_array *array, size_t begin, size_t end, rf_bounds *bounds)
 {
+    if (!widen_in_place(array, &begin, end, bounds))
+        return false;
     double buffer[RF_BLOCK];
     for (size_t row = begin; row < end; row += RF_BLOCK) {
         size_t count = rf_least(RF_BLOCK, end - row);

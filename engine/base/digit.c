@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { NEVER = RF_LAST_ROW + 1, MANTISSA_BITS = 52 };
+enum { NEVER = RF_LAST_ROW + 1, MANTISSA_BITS = 52, FEW_AXES = 3 };
 
 /* Where the coordinates on one axis begin to differ. */
 typedef struct parting {
@@ -86,7 +86,7 @@ static size_t share_axis(rf_digit *digit, int axis, parting from, int dimensions
         return 0;
     int shift = from.row + rows - 1 - RF_ROOT_EXPONENT;
     digit->share[digit->axes++] = (rf_digit_axis){
-        axis, sign, from.base, {power_of_two(shift / 2), power_of_two(shift - shift / 2)}, table};
+        axis, sign, from.base, {power_of_two(shift / 2), power_of_two(shift - shift / 2)}, table, (uint32_t)entries - 1};
     return entries;
 }
 
@@ -117,8 +117,8 @@ static void add_share(const rf_digit_axis *share, const double *values, size_t c
             digits[i] |= (uint16_t)(own.sign * (values[i] < 0));
 }
 
-void rf_read_digits(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
-                    uint16_t *digits)
+static void read_by_blocks(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
+                           uint16_t *digits, uint32_t *counts)
 {
     double buffer[RF_BLOCK];
     for (size_t row = begin; row < end; row += RF_BLOCK) {
@@ -130,5 +130,60 @@ void rf_read_digits(const rf_digit *digit, const rf_array *points, size_t begin,
             add_share(share, rf_array_block(points, row, count, (size_t)share->axis, buffer), count,
                       block);
         }
+        for (size_t i = 0; i < count; i++)
+            counts[block[i]]++;
     }
+}
+
+/* Whether one product takes every magnitude to a 64-bit integer that ends in the axis's bits. */
+static bool scales_at_once(const rf_digit *digit)
+{
+    for (int i = 0; i < digit->axes; i++) {
+        const rf_digit_axis *share = &digit->share[i];
+        if (share->scales[1] > 0x1p500 || share->base * share->scales[0] * share->scales[1] > 0x1p61)
+            return false;
+    }
+    return true;
+}
+
+RF_INLINE void read_by_rows(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
+                            uint16_t *digits, uint32_t *counts, int axes, bool signs)
+{
+    rf_digit_axis shares[FEW_AXES];
+    const char *columns[FEW_AXES];
+    double scales[FEW_AXES];
+    for (int i = 0; i < axes; i++) {
+        shares[i] = digit->share[i];
+        columns[i] = rf_element(points, begin, (size_t)shares[i].axis);
+        scales[i] = shares[i].scales[0] * shares[i].scales[1];
+    }
+    ptrdiff_t stride = points->row_stride;
+    for (size_t row = 0; row < end - begin; row++) {
+        unsigned value = 0;
+#pragma GCC unroll 3
+        for (int i = 0; i < axes; i++) {
+            double x = rf_decode(columns[i] + (ptrdiff_t)row * stride, RF_FLOAT64);
+            value |= shares[i].spread[(int64_t)(fabs(x) * scales[i]) & shares[i].mask];
+            value |= signs ? shares[i].sign * (unsigned)(x < 0) : 0;
+        }
+        digits[row] = (uint16_t)value;
+        counts[value]++;
+    }
+}
+
+void rf_read_digits(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
+                    uint16_t *digits, uint32_t *counts)
+{
+    int axes = points->type == RF_FLOAT64 && scales_at_once(digit) ? digit->axes : 0;
+    bool signs = axes && digit->level[0] < points->columns;
+    if (axes == 2 && signs)
+        read_by_rows(digit, points, begin, end, digits, counts, 2, true);
+    else if (axes == 2)
+        read_by_rows(digit, points, begin, end, digits, counts, 2, false);
+    else if (axes == 3 && signs)
+        read_by_rows(digit, points, begin, end, digits, counts, 3, true);
+    else if (axes == 3)
+        read_by_rows(digit, points, begin, end, digits, counts, 3, false);
+    else
+        read_by_blocks(digit, points, begin, end, digits, counts);
 }

@@ -21,6 +21,7 @@ typedef struct rf_digit_axis {
     double base;      /* the leading bits that all magnitudes share */
     double scales[2]; /* their product, too large for one double, makes the next bits an integer */
     const uint16_t *spread; /* takes that integer to its places in the digit */
+    uint32_t mask;          /* covers that integer */
 } rf_digit_axis;
 
 typedef struct rf_digit {
@@ -45,8 +46,9 @@ int rf_first_cut(double low, double high, double *cut);
 void rf_choose_digit(rf_digit *digit, const rf_bounds *bounds, int dimensions, int bits,
                      uint16_t *tables);
 
-/* The digits of rows `begin` to `end`, written from digits[0] on. */
+/* The digits of rows `begin` to `end`, written from digits[0] on. Each adds one to its
+ * entry of `counts`. */
 void rf_read_digits(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
-                    uint16_t *digits);
+                    uint16_t *digits, uint32_t *counts);
 
 #endif

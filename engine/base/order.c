@@ -3,7 +3,7 @@
  * a small run is finished by one thread, in cache. */
 #include "engine/base/order.h"
 
-#include "engine/base/digit.h"
+#include "engine/base/curve.h"
 #include "engine/base/parallel.h"
 
 /* A large pass scatters into 64 to 256 groups. More would outgrow the caches and the TLB while they
@@ -12,7 +12,9 @@ enum {
     SHORTEST_SMALL_RUN = 1 << 15,
     CACHED_SMALL_RUN = 1 << 17,
     MOST_LARGE_RUNS = 64, /* the size of a small run grows to keep this true */
-    POINTS_PER_THREAD = 1 << 14
+    POINTS_PER_THREAD = 1 << 14,
+    SHORT_DIGIT_BITS = 10, /* its counters stay in the first cache */
+    SAMPLES = 1024
 };
 
 typedef struct run {
@@ -24,13 +26,13 @@ typedef struct workspace {
     uint32_t *starts; /* a counter for each value of a digit, and one more */
     uint16_t *tables;
     uint16_t *digits;
-    uint32_t *targets;
+    uint32_t *sources;
     double *column;
     run *pending;
 } workspace;
 
 typedef struct workspace_layout {
-    size_t starts, tables, digits, targets, column, pending, end;
+    size_t starts, tables, digits, sources, column, pending, end;
 } workspace_layout;
 
 typedef struct sorter {
@@ -40,6 +42,7 @@ typedef struct sorter {
     int threads;
     uint32_t small_run;
     int most_bits;
+    bool compact;
     char *workspaces;
     workspace_layout layout;
 } sorter;
@@ -50,8 +53,8 @@ typedef struct divider {
     const rf_digit *digit;
     const uint32_t *starts; /* the first position of each value, and then the end */
     uint32_t target;
-    run *runs;          /* gets the boxes */
-    uint16_t *group_of; /* if given, gets each value's box; if not, finished buckets are left out */
+    run *runs;          /* if given, gets the boxes */
+    uint16_t *group_of; /* and this, each value's box */
     size_t count;
 } divider;
 
@@ -66,8 +69,8 @@ static void divide(divider *d, uint32_t first, int bit)
             partings[middle] = d->digit->level[bit];
         divide(d, first, bit + 1);
         divide(d, first + values / 2, bit + 1);
-    } else if (d->group_of ? box.count > 0 : box.count > d->target) {
-        for (uint32_t i = 0; d->group_of && i < values; i++)
+    } else if (d->runs && box.count > 0) {
+        for (uint32_t i = 0; i < values; i++)
             d->group_of[first + i] = (uint16_t)d->count;
         d->runs[d->count++] = box;
     }
@@ -81,7 +84,7 @@ static int floor_log2(uint32_t x)
 /* Enough bits that evenly spread points end well below the bucket size in one pass. */
 static int bits_for(const sorter *s, uint32_t count)
 {
-    int bits = floor_log2(count / s->request->bucket_size) + 3;
+    int bits = floor_log2(count / s->request->bucket_size) + 3 + s->compact;
     return bits < s->most_bits ? bits : s->most_bits;
 }
 
@@ -105,7 +108,7 @@ static workspace_layout lay_out(const sorter *s)
     at.starts = append(&at.end, ((size_t)1 << s->most_bits) + 2, sizeof(uint32_t));
     at.tables = append(&at.end, rf_digit_table_size(s->most_bits), sizeof(uint16_t));
     at.digits = append(&at.end, points, sizeof(uint16_t));
-    at.targets = append(&at.end, points, sizeof(uint32_t));
+    at.sources = append(&at.end, points, sizeof(uint32_t));
     at.column = append(&at.end, points, sizeof(double));
     at.pending = append(&at.end, points / s->request->bucket_size + 1, sizeof(run));
     return at;
@@ -116,7 +119,7 @@ static workspace workspace_of(const sorter *s, size_t worker)
     const workspace_layout *at = &s->layout;
     char *own = s->workspaces + worker * at->end;
     return (workspace){(uint32_t *)(own + at->starts), (uint16_t *)(own + at->tables),
-                       (uint16_t *)(own + at->digits), (uint32_t *)(own + at->targets),
+                       (uint16_t *)(own + at->digits), (uint32_t *)(own + at->sources),
                        (double *)(own + at->column),   (run *)(own + at->pending)};
 }
 
@@ -137,23 +140,57 @@ void rf_permute_points(const rf_points *points, int dimensions, uint32_t begin, 
         ids[targets[i]] = copy[i];
 }
 
-/* Sorts by one digit, and leaves each value's first position in w->starts. */
-static void sort_by_digit(const sorter *s, const workspace *w, const rf_digit *digit, run r)
+/* Fills each position of the run from the one that w->sources names. */
+static void gather(const sorter *s, const workspace *w, run r)
 {
-    rf_array points = view_of(s->sorted, r, s->dimensions);
-    rf_read_digits(digit, &points, 0, r.count, w->digits);
+    const uint32_t *sources = w->sources;
+    for (int axis = 0; axis < s->dimensions; axis++) {
+        double *values = s->sorted->axes + axis * s->sorted->stride + r.begin;
+        const double *copy = memcpy(w->column, values, r.count * sizeof *values);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < r.count; i++)
+            values[i] = copy[sources[i]];
+    }
+    uint32_t *ids = s->sorted->ids + r.begin;
+    const uint32_t *copy = memcpy(w->column, ids, r.count * sizeof *ids);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < r.count; i++)
+        ids[i] = copy[sources[i]];
+}
 
-    /* Counting two places up lets the cursors end as the starts of the values after them. */
+/* Sorts by one digit, and returns how many runs are then pending. */
+static size_t sort_by_digit(const sorter *s, const workspace *w, const rf_digit *digit, run r,
+                            size_t waiting)
+{
+    /* Counting one place up lets the cursors end as the starts of the values after them. */
     size_t values = (size_t)1 << digit->bits;
-    memset(w->starts, 0, (values + 2) * sizeof *w->starts);
+    uint32_t *cursors = memset(w->starts + 1, 0, values * sizeof *cursors);
+    rf_array points = view_of(s->sorted, r, s->dimensions);
+    rf_read_digits(digit, &points, 0, r.count, w->digits, cursors);
+
+    const uint16_t *curve = s->compact ? rf_curve_of(digit, s->dimensions) : NULL;
+    uint32_t bucket_size = s->request->bucket_size;
+    uint32_t next = w->starts[0] = r.begin;
+    for (size_t i = 0; i < values; i++) {
+        uint32_t *cursor = &cursors[curve ? curve[i] : i];
+        uint32_t count = *cursor;
+        if (count > bucket_size)
+            w->pending[waiting++] = (run){next, count};
+        *cursor = next;
+        next += count;
+    }
     for (uint32_t i = 0; i < r.count; i++)
-        w->starts[w->digits[i] + 2]++;
-    w->starts[0] = w->starts[1] = r.begin;
-    for (size_t value = 2; value <= values; value++)
-        w->starts[value] += w->starts[value - 1];
-    for (uint32_t i = 0; i < r.count; i++)
-        w->targets[i] = w->starts[w->digits[i] + 1]++ - r.begin;
-    rf_permute_points(s->sorted, s->dimensions, r.begin, r.count, w->targets, w->column);
+        w->sources[cursors[w->digits[i]]++ - r.begin] = i;
+    gather(s, w, r);
+    if (s->request->partings)
+        divide(&(divider){s, digit, w->starts, bucket_size, NULL, NULL, 0}, 0, 0);
+    return waiting;
+}
+
+static int small_bits_for(const sorter *s, uint32_t count)
+{
+    int bits = bits_for(s, count);
+    return s->compact ? rf_curve_bits(bits, s->dimensions) : bits;
 }
 
 static void sort_small(const sorter *s, run whole, int worker)
@@ -170,13 +207,9 @@ static void sort_small(const sorter *s, run whole, int worker)
         rf_empty_bounds(&bounds, points.columns);
         rf_widen_bounds(&points, 0, r.count, &bounds);
         rf_digit digit;
-        rf_choose_digit(&digit, &bounds, s->dimensions, bits_for(s, r.count), w.tables);
-        if (digit.bits == 0)
-            continue;
-        sort_by_digit(s, &w, &digit, r);
-        divider d = {s, &digit, w.starts, s->request->bucket_size, w.pending, NULL, waiting};
-        divide(&d, 0, 0);
-        waiting = d.count;
+        rf_choose_digit(&digit, &bounds, s->dimensions, small_bits_for(s, r.count), w.tables);
+        if (digit.bits > 0)
+            waiting = sort_by_digit(s, &w, &digit, r, waiting);
     }
 }
 
@@ -203,13 +236,9 @@ static void count_part(void *context, size_t part, int worker)
     const large_pass *p = context;
     uint32_t *counts = workspace_of(p->sorter, part).starts;
     memset(counts, 0, sizeof *counts << p->digit.bits);
+    size_t begin = rf_part_start(p->source.rows, p->parts, part);
     size_t end = rf_part_start(p->source.rows, p->parts, part + 1);
-    for (size_t row = rf_part_start(p->source.rows, p->parts, part); row < end; row += RF_BLOCK) {
-        size_t stop = rf_least(row + RF_BLOCK, end);
-        rf_read_digits(&p->digit, &p->source, row, stop, p->digits + row);
-        for (size_t i = row; i < stop; i++)
-            counts[p->digits[i]]++;
-    }
+    rf_read_digits(&p->digit, &p->source, begin, end, p->digits + begin, counts);
 }
 
 /* Turns a part's counts of values into counts of groups, in place: no group's number exceeds the
@@ -264,12 +293,15 @@ RF_INLINE void scatter_rows(const large_pass *p, size_t part, rf_type type, size
 {
     const rf_points sorted = *p->sorter->sorted;
     const rf_array source = p->source;
+    const uint16_t *group_of = p->group_of;
+    const uint16_t *digits = p->digits;
+    const uint32_t *ids = p->source_ids;
     uint32_t *cursors = workspace_of(p->sorter, part).starts;
     size_t end = rf_part_start(source.rows, p->parts, part + 1);
     for (size_t row = rf_part_start(source.rows, p->parts, part); row < end; row++) {
-        size_t target = cursors[p->group_of[p->digits[row]]]++;
+        size_t target = cursors[group_of[digits[row]]]++;
         __builtin_prefetch((char *)&sorted.ids[target] + RF_CACHE_LINE, 1);
-        sorted.ids[target] = p->source_ids ? p->source_ids[row] : (uint32_t)row;
+        sorted.ids[target] = ids ? ids[row] : (uint32_t)row;
         for (size_t axis = 0; axis < dimensions; axis++) {
             double *place = &sorted.axes[axis * sorted.stride + target];
             __builtin_prefetch((char *)place + RF_CACHE_LINE, 1);
@@ -282,7 +314,12 @@ static void scatter_part(void *context, size_t part, int worker)
 {
     (void)worker;
     const large_pass *p = context;
-    if (p->source.columns == 2)
+    bool doubles = p->source.type == RF_FLOAT64;
+    if (p->source.columns == 2 && doubles)
+        scatter_rows(p, part, RF_FLOAT64, 2);
+    else if (p->source.columns == 3 && doubles)
+        scatter_rows(p, part, RF_FLOAT64, 3);
+    else if (p->source.columns == 2)
         scatter_rows(p, part, p->source.type, 2);
     else if (p->source.columns == 3)
         scatter_rows(p, part, p->source.type, 3);
@@ -297,11 +334,32 @@ static void finish_group(void *context, size_t group, int worker)
         sort_small(p->sorter, p->groups[group], worker);
 }
 
-static void choose_large_digit(large_pass *p, const rf_bounds *bounds, uint32_t count)
+/* Whether a sample of the points suggests that no value of the digit fills a small run. */
+static bool spreads_well(const large_pass *p, const rf_array *points)
+{
+    rf_array sample = *points;
+    sample.row_stride *= (ptrdiff_t)(points->rows / SAMPLES);
+    uint16_t digits[SAMPLES];
+    uint32_t counts[1 << SHORT_DIGIT_BITS] = {0};
+    rf_read_digits(&p->digit, &sample, 0, SAMPLES, digits, counts);
+    size_t most = 0;
+    for (size_t value = 0; value < 1 << SHORT_DIGIT_BITS; value++)
+        most = rf_most(most, counts[value]);
+    return most * (points->rows / SAMPLES) <= p->sorter->small_run * (size_t)3 / 4;
+}
+
+/* A short digit is quicker to count, and a long one saves clustered points another pass. */
+static void choose_large_digit(large_pass *p, const rf_array *points, const rf_bounds *bounds)
 {
     const sorter *s = p->sorter;
-    rf_choose_digit(&p->digit, bounds, s->dimensions, bits_for(s, count),
-                    workspace_of(s, 0).tables);
+    uint16_t *tables = workspace_of(s, 0).tables;
+    int bits = bits_for(s, (uint32_t)points->rows);
+    if (bits > SHORT_DIGIT_BITS) {
+        rf_choose_digit(&p->digit, bounds, s->dimensions, SHORT_DIGIT_BITS, tables);
+        if (spreads_well(p, points))
+            return;
+    }
+    rf_choose_digit(&p->digit, bounds, s->dimensions, bits, tables);
 }
 
 /* Moves p->source to the positions from `begin` on, and finishes all but its large groups. */
@@ -346,7 +404,7 @@ static void sort_large_again(large_pass *p, rf_points *spare, run r)
     rf_array points = view_of(s->sorted, r, s->dimensions);
     rf_bounds bounds;
     rf_measure(&points, RF_INPUT_NONE, s->threads, &bounds);
-    choose_large_digit(p, &bounds, r.count);
+    choose_large_digit(p, &points, &bounds);
     if (p->digit.bits == 0)
         return;
     copy_job job = {s, spare, r};
@@ -391,7 +449,7 @@ static bool sort_large(const sorter *s)
                     .starts = (uint32_t *)(block + starts),
                     .group_of = (uint16_t *)(block + group_of),
                     .groups = (run *)(block + groups)};
-    choose_large_digit(&p, request->bounds, (uint32_t)request->points.rows);
+    choose_large_digit(&p, &request->points, request->bounds);
     run_large_pass(&p, 0);
     bool done = p.waiting_count == 0 || sort_waiting_runs(&p);
     rf_heap_release(request->heap, block);
@@ -420,7 +478,7 @@ static uint32_t longest_small_run(uint32_t count)
     return (uint32_t)rf_most(cached, count / MOST_LARGE_RUNS + 1);
 }
 
-bool rf_order_points(const rf_order_request *request, rf_points *sorted)
+static bool order(const rf_order_request *request, bool compact, rf_points *sorted)
 {
     uint32_t count = (uint32_t)request->points.rows;
     sorter s = {
@@ -429,8 +487,9 @@ bool rf_order_points(const rf_order_request *request, rf_points *sorted)
         .dimensions = (int)request->points.columns,
         .small_run = longest_small_run(count),
         .most_bits = RF_MAX_DIGIT_BITS,
+        .compact = compact,
     };
-    s.most_bits = bits_for(&s, count);
+    s.most_bits = (int)rf_most((size_t)bits_for(&s, count), (size_t)small_bits_for(&s, count));
     bool large = count > s.small_run;
     s.threads = large ? rf_threads_for(request->threads, count, POINTS_PER_THREAD) : 1;
     s.layout = lay_out(&s);
@@ -448,6 +507,16 @@ bool rf_order_points(const rf_order_request *request, rf_points *sorted)
     }
     rf_heap_release(request->heap, s.workspaces);
     return done;
+}
+
+bool rf_order_points(const rf_order_request *request, rf_points *sorted)
+{
+    return order(request, false, sorted);
+}
+
+bool rf_order_compactly(const rf_order_request *request, rf_points *sorted)
+{
+    return order(request, true, sorted);
 }
 
 bool rf_points_allocate(rf_points *points, size_t count, int dimensions, rf_heap *heap,

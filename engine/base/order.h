@@ -41,4 +41,8 @@ size_t rf_order_bytes(size_t count, int threads);
  * the order of their ids. False if memory runs out. */
 bool rf_order_points(const rf_order_request *request, rf_points *sorted);
 
+/* Likewise, but for a caller that only needs each stretch of the order to be compact: within runs
+ * of some thousands it follows Hilbert's curve. The request has no partings. */
+bool rf_order_compactly(const rf_order_request *request, rf_points *sorted);
+
 #endif

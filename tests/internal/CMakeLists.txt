@@ -2,6 +2,7 @@
 if(NOT BUILD_SHARED_LIBS)
   include_directories(${PROJECT_SOURCE_DIR})
   add_suite(bbd test_bbd.c validator.c validate_flat.c)
+  add_suite(order test_order.c)
   add_suite(poles test_poles.c)
   add_suite(cones test_cones.c)
   add_suite(placement test_placement.c)

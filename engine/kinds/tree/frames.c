@@ -2,7 +2,7 @@
  * cells, so they are tight, and answers are right whatever built the tree. */
 #include "engine/kinds/tree/flatten.h"
 
-#include "kernels/doubles.h"
+#include "engine/base/pair.h"
 
 #include <math.h>
 
@@ -11,17 +11,25 @@ typedef struct child_boxes {
     double high[RF_AXES][RF_WIDTH];
 } child_boxes;
 
+/* The last four values are read first, so that the loop needs no remainder. */
 static void measure_leaf(const double *values, uint32_t count, double *low, double *high)
 {
-    double least[2] = {values[count - 1], values[count - 1]};
-    double most[2] = {values[count - 1], values[count - 1]};
-    for (uint32_t i = 0; i + 1 < count; i += 2)
-        for (uint32_t j = 0; j < 2; j++) {
-            least[j] = rf_lesser(least[j], values[i + j]);
-            most[j] = rf_greater(most[j], values[i + j]);
+    if (count < 4) {
+        *low = rf_lesser(rf_lesser(values[0], values[count / 2]), values[count - 1]);
+        *high = rf_greater(rf_greater(values[0], values[count / 2]), values[count - 1]);
+        return;
+    }
+    rf_pair least[2] = {rf_pair_at(values + count - 4), rf_pair_at(values + count - 2)};
+    rf_pair most[2] = {least[0], least[1]};
+    for (size_t i = 0; i + 4 < count; i += 4)
+        for (size_t j = 0; j < 2; j++) {
+            least[j] = rf_pair_lesser(least[j], rf_pair_at(values + i + 2 * j));
+            most[j] = rf_pair_greater(most[j], rf_pair_at(values + i + 2 * j));
         }
-    *low = rf_lesser(least[0], least[1]);
-    *high = rf_greater(most[0], most[1]);
+    rf_pair lows = rf_pair_lesser(least[0], least[1]);
+    rf_pair highs = rf_pair_greater(most[0], most[1]);
+    *low = rf_lesser(lows[0], lows[1]);
+    *high = rf_greater(highs[0], highs[1]);
 }
 
 static void measure_children(const rf_tree *tree, const rf_node *node, int used, child_boxes *boxes)
@@ -77,11 +85,17 @@ static void frame_node(void *context, uint32_t index)
     for (int axis = 0; axis < dims; axis++) {
         frame_values(node, axis, boxes.low[axis], (size_t)used, rf_child_lows(node, axis, dims));
         frame_values(node, axis, boxes.high[axis], (size_t)used, rf_child_highs(node, axis, dims));
-        for (unsigned rest = node->leaves; rest; rest &= rest - 1) {
-            size_t first = axis * tree->points.stride + node->first[rf_lowest(rest)];
-            frame_values(node, axis, tree->points.axes + first, node->count[rf_lowest(rest)],
-                         tree->filter + first);
+    }
+    /* Leaves in neighbouring slots are one run of positions. */
+    for (unsigned rest = node->leaves; rest;) {
+        int slot = rf_lowest(rest);
+        int last = slot + rf_lowest(~(rest >> slot)) - 1;
+        size_t count = node->first[last] + node->count[last] - node->first[slot];
+        for (int axis = 0; axis < dims; axis++) {
+            size_t first = axis * tree->points.stride + node->first[slot];
+            frame_values(node, axis, tree->points.axes + first, count, tree->filter + first);
         }
+        rest &= ~1U << last;
     }
 }
 
