@@ -9,6 +9,7 @@
 
 enum {
     ROWS_PER_PART = 1 << 15,
+    BYTES_AHEAD = 2048,
     LANES = 12 /* a whole number of rows, in all the usual dimensions */
 };
 
@@ -83,6 +84,8 @@ static bool widen_by_lanes(const char *values, size_t rounds, size_t axes, doubl
     for (size_t i = 0; i < LANES / 2; i++)
         least[i] = most[i] = rf_pair_at(values + i * sizeof sum);
     for (size_t round = 0; round < rounds; round++, values += sizeof least) {
+        __builtin_prefetch(values + BYTES_AHEAD);
+        __builtin_prefetch(values + BYTES_AHEAD + sizeof least / 2);
         rf_pair own = {-0.0, -0.0};
 #pragma GCC unroll 6
         for (size_t i = 0; i < LANES / 2; i++) {

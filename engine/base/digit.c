@@ -1,11 +1,11 @@
 #include "engine/base/digit.h"
 
+#include "engine/base/pair.h"
 #include "engine/base/parallel.h"
-#include "kernels/doubles.h"
 
 #include <math.h>
 
-enum { NEVER = RF_LAST_ROW + 1, MANTISSA_BITS = 52, FEW_AXES = 3 };
+enum { NEVER = RF_LAST_ROW + 1, MANTISSA_BITS = 52, ROWS_AT_ONCE = 8, ROWS_AHEAD = 128 };
 
 /* Where the coordinates on one axis begin to differ. */
 typedef struct parting {
@@ -62,128 +62,118 @@ static double power_of_two(int exponent)
     return rf_at_rank((int64_t)(exponent + 1023) << MANTISSA_BITS);
 }
 
-/* Fills in an axis's share and returns the entries of `table` that it took; 0 if it has no bits. */
-static size_t share_axis(rf_digit *digit, int axis, parting from, int dimensions, uint16_t *table)
+/* Adds an axis's share, if it has one, below the `taken` bits of a cell's number that earlier axes
+ * have. Notes in `places` where its bits go, and returns how many bits are then taken. */
+static int share_axis(rf_digit *digit, int axis, parting from, const uint8_t *axis_of, int taken,
+                      uint16_t *places)
 {
-    uint16_t sign = 0;
-    size_t entries = 1;
-    int rows = 0;
-    table[0] = 0;
-    for (int bit = digit->bits - 1; bit >= 0; bit--) {
-        if (digit->level[bit] % dimensions != axis)
-            continue;
-        uint16_t place = (uint16_t)(1U << (digit->bits - 1 - bit));
-        if (digit->level[bit] < dimensions) {
-            sign = place;
-            continue;
-        }
-        for (size_t i = 0; i < entries; i++)
-            table[entries + i] = table[i] | place;
-        entries *= 2;
-        rows++;
-    }
-    if (!sign && !rows)
-        return 0;
+    int before = taken;
+    for (int bit = 0; bit < digit->bits; bit++)
+        if (axis_of[bit] == axis)
+            places[bit] = (uint16_t)(1U << (digit->bits - ++taken));
+    if (taken == before)
+        return taken;
+    int rows = taken - before - from.signs;
     int shift = from.row + rows - 1 - RF_ROOT_EXPONENT;
-    digit->share[digit->axes++] = (rf_digit_axis){
-        axis, sign, from.base, {power_of_two(shift / 2), power_of_two(shift - shift / 2)}, table, (uint32_t)entries - 1};
-    return entries;
+    digit->share[digit->axes++] =
+        (rf_digit_axis){axis,
+                        rows,
+                        from.signs,
+                        from.base,
+                        {power_of_two(shift / 2), power_of_two(shift - shift / 2)}};
+    return taken;
 }
 
 void rf_choose_digit(rf_digit *digit, const rf_bounds *bounds, int dimensions, int bits,
-                     uint16_t *tables)
+                     uint16_t *cells)
 {
     parting partings[RF_MAX_DIMENSIONS];
     for (int axis = 0; axis < dimensions; axis++)
         partings[axis] = find_parting(bounds->low[axis], bounds->high[axis]);
     choose_levels(digit, partings, dimensions, bits);
+    uint8_t axis_of[RF_MAX_DIGIT_BITS];
+    for (int bit = 0; bit < digit->bits; bit++)
+        axis_of[bit] = (uint8_t)(digit->level[bit] % dimensions);
+    uint16_t places[RF_MAX_DIGIT_BITS] = {0};
     digit->axes = 0;
-    for (int axis = 0; axis < dimensions; axis++)
-        tables += share_axis(digit, axis, partings[axis], dimensions, tables);
+    for (int axis = 0, taken = 0; axis < dimensions; axis++)
+        taken = share_axis(digit, axis, partings[axis], axis_of, taken, places);
+    digit->cells = cells;
+    cells[0] = 0;
+    for (size_t bit = (size_t)digit->bits, values = 1; bit-- > 0; values *= 2)
+        for (size_t i = 0; i < values; i++)
+            cells[values + i] = cells[i] | places[bit];
 }
 
-/* Removing shared leading bits and scaling by a power of two are both exact. */
-static void add_share(const rf_digit_axis *share, const double *values, size_t count,
-                      uint16_t *digits)
+/* Appends an axis's bits to the numbers of four cells. Removing shared leading bits and scaling by
+ * a power of two are both exact. */
+RF_INLINE rf_quad add_share(rf_quad cells, const rf_digit_axis *share, const char *first,
+                            ptrdiff_t stride, rf_type type)
 {
-    int32_t integers[RF_BLOCK];
-    rf_digit_axis own = *share;
-    for (size_t i = 0; i < count; i++)
-        integers[i] = (int32_t)((fabs(values[i]) - own.base) * own.scales[0] * own.scales[1]);
-    for (size_t i = 0; i < count; i++)
-        digits[i] |= own.spread[integers[i]];
-    if (own.sign)
-        for (size_t i = 0; i < count; i++)
-            digits[i] |= (uint16_t)(own.sign * (values[i] < 0));
+    rf_pair a = {rf_decode(first, type), rf_decode(first + stride, type)};
+    rf_pair b = {rf_decode(first + 2 * stride, type), rf_decode(first + 3 * stride, type)};
+    if (share->sign)
+        cells += cells - rf_pairs_below_zero(a, b);
+    a = (rf_pair_magnitude(a) - share->base) * share->scales[0] * share->scales[1];
+    b = (rf_pair_magnitude(b) - share->base) * share->scales[0] * share->scales[1];
+    return cells << share->rows | rf_pairs_truncated(a, b);
 }
 
-static void read_by_blocks(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
-                           uint16_t *digits, uint32_t *counts)
+RF_INLINE void find_in_eights(const rf_digit *digit, const rf_array *points, size_t begin,
+                              size_t count, uint16_t *cells, rf_type type, int axes)
 {
-    double buffer[RF_BLOCK];
-    for (size_t row = begin; row < end; row += RF_BLOCK) {
-        size_t count = rf_least(RF_BLOCK, end - row);
-        uint16_t *block = digits + (row - begin);
-        memset(block, 0, count * sizeof *block);
-        for (int i = 0; i < digit->axes; i++) {
-            const rf_digit_axis *share = &digit->share[i];
-            add_share(share, rf_array_block(points, row, count, (size_t)share->axis, buffer), count,
-                      block);
-        }
-        for (size_t i = 0; i < count; i++)
-            counts[block[i]]++;
-    }
-}
-
-/* Whether one product takes every magnitude to a 64-bit integer that ends in the axis's bits. */
-static bool scales_at_once(const rf_digit *digit)
-{
-    for (int i = 0; i < digit->axes; i++) {
-        const rf_digit_axis *share = &digit->share[i];
-        if (share->scales[1] > 0x1p500 || share->base * share->scales[0] * share->scales[1] > 0x1p61)
-            return false;
-    }
-    return true;
-}
-
-RF_INLINE void read_by_rows(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
-                            uint16_t *digits, uint32_t *counts, int axes, bool signs)
-{
-    rf_digit_axis shares[FEW_AXES];
-    const char *columns[FEW_AXES];
-    double scales[FEW_AXES];
-    for (int i = 0; i < axes; i++) {
-        shares[i] = digit->share[i];
-        columns[i] = rf_element(points, begin, (size_t)shares[i].axis);
-        scales[i] = shares[i].scales[0] * shares[i].scales[1];
-    }
-    ptrdiff_t stride = points->row_stride;
-    for (size_t row = 0; row < end - begin; row++) {
-        unsigned value = 0;
+    typedef int32_t wide __attribute__((vector_size(ROWS_AT_ONCE * sizeof(int32_t))));
+    typedef uint16_t narrow __attribute__((vector_size(ROWS_AT_ONCE * sizeof(uint16_t))));
+    const rf_array own = *points;
+    ptrdiff_t stride = own.row_stride;
+    uint16_t mask = (uint16_t)((1U << digit->bits) - 1);
+    for (size_t done = 0; done < count; done += ROWS_AT_ONCE) {
+        rf_quad low = {0};
+        rf_quad high = {0};
 #pragma GCC unroll 3
         for (int i = 0; i < axes; i++) {
-            double x = rf_decode(columns[i] + (ptrdiff_t)row * stride, RF_FLOAT64);
-            value |= shares[i].spread[(int64_t)(fabs(x) * scales[i]) & shares[i].mask];
-            value |= signs ? shares[i].sign * (unsigned)(x < 0) : 0;
+            const rf_digit_axis *share = &digit->share[i];
+            const char *first = rf_element(&own, begin + done, (size_t)share->axis);
+            __builtin_prefetch(first + (ROWS_AHEAD + 3 * i) * stride);
+            low = add_share(low, share, first, stride, type);
+            high = add_share(high, share, first + 4 * stride, stride, type);
         }
-        digits[row] = (uint16_t)value;
-        counts[value]++;
+        wide both = {low[0], low[1], low[2], low[3], high[0], high[1], high[2], high[3]};
+        narrow found = __builtin_convertvector(both, narrow) & mask;
+        memcpy(cells + done, &found, sizeof found);
     }
 }
 
-void rf_read_digits(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
-                    uint16_t *digits, uint32_t *counts)
+static uint16_t cell_of(const rf_digit *digit, const rf_array *points, size_t row)
 {
-    int axes = points->type == RF_FLOAT64 && scales_at_once(digit) ? digit->axes : 0;
-    bool signs = axes && digit->level[0] < points->columns;
-    if (axes == 2 && signs)
-        read_by_rows(digit, points, begin, end, digits, counts, 2, true);
-    else if (axes == 2)
-        read_by_rows(digit, points, begin, end, digits, counts, 2, false);
-    else if (axes == 3 && signs)
-        read_by_rows(digit, points, begin, end, digits, counts, 3, true);
-    else if (axes == 3)
-        read_by_rows(digit, points, begin, end, digits, counts, 3, false);
+    rf_quad cell = {0};
+    for (int i = 0; i < digit->axes; i++) {
+        const rf_digit_axis *share = &digit->share[i];
+        cell =
+            add_share(cell, share, rf_element(points, row, (size_t)share->axis), 0, points->type);
+    }
+    return (uint16_t)(cell[0] & ((1 << digit->bits) - 1));
+}
+
+void rf_find_cells(const rf_digit *digit, const rf_array *points, size_t begin, size_t end,
+                   uint16_t *cells, uint32_t *counts)
+{
+    const rf_digit own = *digit;
+    size_t count = end - begin;
+    size_t most = count - count % ROWS_AT_ONCE;
+    if (points->type == RF_FLOAT32)
+        find_in_eights(&own, points, begin, most, cells, RF_FLOAT32, own.axes);
+    else if (points->type == RF_INT64)
+        find_in_eights(&own, points, begin, most, cells, RF_INT64, own.axes);
+    else if (own.axes == 2)
+        find_in_eights(&own, points, begin, most, cells, RF_FLOAT64, 2);
+    else if (own.axes == 3)
+        find_in_eights(&own, points, begin, most, cells, RF_FLOAT64, 3);
     else
-        read_by_blocks(digit, points, begin, end, digits, counts);
+        find_in_eights(&own, points, begin, most, cells, RF_FLOAT64, own.axes);
+    for (size_t i = most; i < count; i++)
+        cells[i] = cell_of(digit, points, begin + i);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        counts[cells[i]]++;
 }
