@@ -41,6 +41,12 @@ typedef struct column_info {
     bool numeric;     /* in a text table, judged by the first rows */
 } column_info;
 
+/* The first values of a typed table's column that may hold geometries. */
+typedef struct column_sample {
+    const char *lines; /* one value on each, as WKT or hexadecimal WKB; NULL for other columns */
+    const char *crs;   /* as declared for this column, or NULL */
+} column_sample;
+
 typedef struct column_list {
     size_t count;
     size_t *positions; /* from 0 */
@@ -85,6 +91,8 @@ typedef struct table {
      * then hold their x, y and z. Otherwise 0. A text table may have polygons in another column,
      * and a file of geometries that has no rows has both. */
     size_t point_axes;
+    const column_sample *samples;      /* one for each of the format's own columns; or NULL */
+    const char *geometry_name;         /* of the rows' own geometry, which is no column; or NULL */
     struct geometry_columns *geometry; /* NULL if the table has no geometries */
     const char *crs; /* as the file declares it: a code such as EPSG:3857, a URN or WKT; or NULL */
     span text;       /* of a text format: the whole file, as UTF-8 */

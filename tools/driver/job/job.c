@@ -1,6 +1,7 @@
 #include "driver/job/job.h"
 
 #include "driver/job/build.h"
+#include "driver/job/only.h"
 #include "driver/job/progress.h"
 #include "driver/job/write.h"
 
@@ -27,6 +28,12 @@ const job_inputs *job_inputs_of(const job *work)
 bool job_check(const job *work, rf_status status, failure *why)
 {
     return check_status(job_inputs_of(work), status, why);
+}
+
+bool job_expect(const job *work, const result_table *layout, failure *why)
+{
+    size_t tested = 0;
+    return !work->given->only.name.begin || find_tested(job_inputs_of(work), layout, &tested, why);
 }
 
 bool job_build(job *work, failure *why)

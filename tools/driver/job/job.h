@@ -31,6 +31,10 @@ typedef bool job_answer(job *work, const void *context, failure *why);
 bool job_run(const settings *given, job_needs needs, job_answer *answer, const void *context,
              pool *memory, failure *why);
 
+/* Fails if --only names none of these results, of which only the names count. Call it before
+ * job_build, so that a slip costs no time. */
+bool job_expect(const job *work, const result_table *layout, failure *why);
+
 /* Builds the index and attaches the weights. Allocate the results first: the index may use all
  * that is left of --max-memory. */
 bool job_build(job *work, failure *why);

@@ -1,9 +1,12 @@
 #include "driver/job/kept.h"
 
 #include "io/fields.h"
+#include "io/numbers.h"
 #include "io/text/layout.h"
 
 #include <ctype.h>
+#include <float.h>
+#include <stdio.h>
 #include <strings.h>
 
 /* Such as 007 and +4930123, which as numbers would lose how they are written. */
@@ -17,6 +20,43 @@ static bool is_code(span cell, const number *value)
         digits++;
     return (digits > 1 && *cell.begin == '0') ||
            (digits == span_length(cell) && !value->is_integer);
+}
+
+enum { MOST_DIGITS = 800 }; /* more than any double has */
+
+/* Writes a numeral's digits without the zeros at either end, and counts them. */
+static size_t significant_digits(span numeral, char digits[MOST_DIGITS])
+{
+    size_t seen = 0;
+    size_t count = 0;
+    for (const char *at = numeral.begin; at < numeral.end && *at != 'e' && *at != 'E'; at++) {
+        if (!isdigit((unsigned char)*at) || (seen == 0 && *at == '0'))
+            continue;
+        seen += seen < MOST_DIGITS;
+        digits[seen - 1] = *at;
+        count = *at == '0' ? count : seen;
+    }
+    return count;
+}
+
+static bool has_digits(span numeral, const char *digits, size_t count)
+{
+    char own[MOST_DIGITS];
+    return significant_digits(numeral, own) == count && memcmp(own, digits, count) == 0;
+}
+
+/* Whether the double gives the cell's digits back. In a file of text it may be asked for as many as
+ * the cell has, since programs print doubles so: 0.1 as 0.10000000000000001. */
+static bool survives_as_double(span cell, double value, bool is_printed)
+{
+    char digits[MOST_DIGITS];
+    char text[MOST_DIGITS + NUMBER_MAX_TEXT];
+    size_t count = significant_digits(cell, digits);
+    if (count == 0 || (count <= DBL_DIG && isnormal(value)) ||
+        has_digits((span){text, format_double(text, value)}, digits, count))
+        return true;
+    return is_printed && snprintf(text, sizeof text, "%.*e", (int)count - 1, value) > 0 &&
+           has_digits(span_of(text), digits, count);
 }
 
 static bool is_word(span cell, const char *word)
@@ -35,7 +75,8 @@ static span cell_at(const column *texts, size_t row)
     return column_is_empty(texts, row) ? span_of("") : trimmed(column_text(texts, row).text);
 }
 
-static column_type type_of_cells(const column *texts, size_t rows, decimal_mark mark)
+static column_type type_of_cells(const column *texts, size_t rows, decimal_mark mark,
+                                 bool is_printed)
 {
     bool truths = false;
     bool integers = false;
@@ -45,7 +86,8 @@ static column_type type_of_cells(const column *texts, size_t rows, decimal_mark 
         span cell = cell_at(texts, row);
         number value = {0};
         if (span_length(cell) > 0 && cell_number(cell, mark, &value)) {
-            if (is_code(cell, &value))
+            if (is_code(cell, &value) ||
+                (!value.is_integer && !survives_as_double(cell, value.real, is_printed)))
                 return COLUMN_TEXT;
             integers |= value.is_integer;
             reals |= !value.is_integer;
@@ -117,10 +159,11 @@ bool give_types(const job_inputs *inputs, column *kept, failure *why)
             numbers.values = (column_list){1, position};
             mark = detect_decimal_mark(contents, contents->state, &numbers);
         }
-        bool is_spelled =
-            is_plain || contents->format->is_lonlat || contents->columns[*position].numeric;
-        column_type type =
-            is_spelled && !kept[i].has_strings ? type_of_cells(&kept[i], rows, mark) : COLUMN_TEXT;
+        bool is_printed = is_plain || contents->format->is_lonlat;
+        bool is_spelled = is_printed || contents->columns[*position].numeric;
+        column_type type = is_spelled && !kept[i].has_strings
+                               ? type_of_cells(&kept[i], rows, mark, is_printed)
+                               : COLUMN_TEXT;
         if (!(type == COLUMN_TEXT ? mark_empty_cells(&kept[i], rows, inputs->memory, why)
                                   : parse_cells(&kept[i], rows, type, mark, inputs->memory, why)))
             return false;

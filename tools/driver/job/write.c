@@ -65,11 +65,16 @@ static bool lists_points(const job_inputs *inputs)
     return inputs->needs.has_pairs && !inputs->needs.is_search;
 }
 
+static const input_file *source_of_shapes(const job_inputs *inputs)
+{
+    return lists_points(inputs) ? &inputs->points : inputs->range_source;
+}
+
 /* A row has the geometry of its query. A row of `list` has that of its point instead, and only
  * where it needs one, since there can be very many. */
 static row_shapes shapes_of(const job_inputs *inputs, const writer_format *format)
 {
-    const input_file *input = lists_points(inputs) ? &inputs->points : inputs->range_source;
+    const input_file *input = source_of_shapes(inputs);
     size_t dimensions = inputs->names.count;
     row_shapes all;
     if (!(lists_points(inputs) ? format->is_features : format->has_shapes) ||
@@ -87,6 +92,19 @@ static row_shapes shapes_of(const job_inputs *inputs, const writer_format *forma
     all.places = input->kept.places;
     all.on_globe = inputs->names.globe;
     return all;
+}
+
+/* Whoever reads a file that has a CRS takes its x for the longitude or the easting. */
+static bool put_x_first(const job_inputs *inputs, const writer_format *format,
+                        writer_options *options, failure *why)
+{
+    options->shapes.y_first = options->crs && has_y_first(inputs, source_of_shapes(inputs));
+    return !options->shapes.y_first ||
+           !(format->is_raster || options->shapes.kind == SHAPES_POLYGONS) ||
+           FAIL_USAGE(why,
+                      "%s needs the longitude or the easting as x, and the points have it second; "
+                      "list it first in --columns%s",
+                      format->name, inputs->saved ? " when building the index" : "");
 }
 
 bool open_results(job_output *out, const job_inputs *inputs, failure *why)
@@ -111,7 +129,8 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
                   inputs->saved && (lists_points(inputs) || inputs->ranges.around_points)
                       ? "a saved index gives no coordinates back"
                       : "these are neither points of two or three dimensions nor polygons");
-    return writer_open(&out->sink, given->output, options, why);
+    return put_x_first(inputs, format, &options, why) &&
+           writer_open(&out->sink, given->output, options, why);
 }
 
 /* ---- Writing ---- */

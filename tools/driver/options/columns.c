@@ -5,6 +5,8 @@
 #include "io/input/open.h"
 #include "io/numbers.h"
 
+#include <strings.h>
+
 static void tell(void *context, const char *text)
 {
     (void)context;
@@ -53,8 +55,18 @@ static bool parse_column(const table *input, const char *option, span item, size
     return false;
 }
 
-bool parse_columns(const table *input, const char *option, const char *text, column_list *list,
-                   failure *why)
+/* A column of the same name comes first. */
+static bool names_own_geometry(const table *input, span item)
+{
+    const char *name = input->geometry ? input->geometry->name : "";
+    table_heading facts = heading_of(input);
+    size_t position = 0;
+    return strlen(name) == span_length(item) && strncasecmp(name, item.begin, strlen(name)) == 0 &&
+           find_column(&facts, item.begin, span_length(item), &position) == 0;
+}
+
+static bool parse_list(const table *input, const char *option, const char *text,
+                       bool takes_geometry, column_list *list, failure *why)
 {
     *list = (column_list){0};
     if (!text)
@@ -68,17 +80,32 @@ bool parse_columns(const table *input, const char *option, const char *text, col
         end = next_field(&items, &item);
         if (end == FIELD_BAD_QUOTE || span_length(item.text) == 0)
             return FAIL_USAGE(why, "%s: \"%s\" is not a list of columns", option, text);
-        if (!parse_column(input, option, item.text, &list->positions[list->count], why))
+        if (takes_geometry && names_own_geometry(input, item.text))
+            list->positions[list->count] = OWN_GEOMETRY;
+        else if (!parse_column(input, option, item.text, &list->positions[list->count], why))
             return false;
     }
     return true;
+}
+
+bool parse_columns(const table *input, const char *option, const char *text, column_list *list,
+                   failure *why)
+{
+    return parse_list(input, option, text, false, list, why);
+}
+
+bool lists_only_geometry(const table *input, const char *text)
+{
+    column_list listed;
+    return parse_list(input, "", text, true, &listed, &(failure){0}) && listed.count == 1 &&
+           listed.positions[0] == chosen_geometry(input);
 }
 
 bool choose_geometry(table *input, const char *text, failure *why)
 {
     column_list listed;
     /* A list that does not parse is reported where it is used. */
-    return !input->geometry || !parse_columns(input, "", text, &listed, &(failure){0}) ||
+    return !input->geometry || !parse_list(input, "", text, true, &listed, &(failure){0}) ||
            table_choose_geometry(input, listed, why);
 }
 
@@ -86,10 +113,13 @@ bool choose_geometry(table *input, const char *text, failure *why)
 static bool expand_geometry(const table *input, const char *option, column_list *listed,
                             failure *why)
 {
-    size_t chosen = chosen_geometry(input);
     column_list given = *listed;
+    size_t chosen = is_listed(given, OWN_GEOMETRY) ? OWN_GEOMETRY : chosen_geometry(input);
     if (!is_listed(given, chosen))
         return true;
+    if (!input->point_axes && chosen == OWN_GEOMETRY)
+        return FAIL(why, "%s: %s lists \"%s\", whose geometries are not points", input->file.name,
+                    option, input->geometry->name);
     if (!input->point_axes)
         return FAIL(why, "%s: %s lists column %zu, whose geometries are not points",
                     input->file.name, option, chosen + 1);
@@ -109,7 +139,7 @@ bool begin_choice(const table *input, const char *option, const char *text, colu
 {
     *facts = heading_of(input);
     facts->aside = aside;
-    if (!parse_columns(input, option, text, &facts->listed, why) ||
+    if (!parse_list(input, option, text, true, &facts->listed, why) ||
         !expand_geometry(input, option, &facts->listed, why))
         return false;
     size_t room = facts->count + facts->listed.count + (size_t)2 * RF_MAX_DIMENSIONS;

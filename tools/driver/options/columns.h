@@ -22,6 +22,9 @@ bool parse_columns(const table *input, const char *option, const char *text, col
  * read. */
 bool choose_geometry(table *input, const char *text, failure *why);
 
+/* After that: whether the list is just the geometry that it chose. */
+bool lists_only_geometry(const table *input, const char *text);
+
 /* A table's heading with the columns that `text` lists, and an empty list with room for those. */
 bool begin_choice(const table *input, const char *option, const char *text, column_list aside,
                   table_heading *facts, column_list *list, failure *why);

@@ -63,7 +63,7 @@ static column_type column_type_of(rf_result_type type)
 static bool find_witnesses(const job *work, const rf_fold_info *fold, const rf_results *out,
                            column *bound, failure *why)
 {
-    if (!fold->has_ids || out->type != RF_RESULT_INT64)
+    if (!out->ids || out->type != RF_RESULT_INT64)
         return true;
     int64_t none = no_integer(fold);
     const int64_t *values = out->values;
@@ -75,7 +75,9 @@ static bool find_witnesses(const job *work, const rf_fold_info *fold, const rf_r
     return witnesses != NULL;
 }
 
-static bool write_columns(job *work, const rf_fold_info *fold, const rf_results *out, failure *why)
+/* Before the query there are no answers to look at, and the columns serve for their names. */
+static bool list_columns(const job *work, const rf_fold_info *fold, const rf_results *out,
+                         bool is_answered, result_table *results, failure *why)
 {
     column_type type = column_type_of(out->type);
     column all[4] = {
@@ -84,20 +86,26 @@ static bool write_columns(job *work, const rf_fold_info *fold, const rf_results 
     for (int i = 0; work->given->bounds && i < 2; i++, count++) {
         all[count] = (column){
             .name = i ? "upper" : "lower", .type = type, .data = i ? out->upper : out->lower};
-        if (!find_witnesses(work, fold, out, &all[count], why))
+        if (is_answered && !find_witnesses(work, fold, out, &all[count], why))
             return false;
     }
-    places_to_rows(&work->points, out->ids, out->ids ? result_count(work) : 0);
     if (work->given->ids)
         all[count++] = (column){
             .name = "point", .type = COLUMN_INTEGER, .data = out->ids, .witnesses = out->ids};
 
-    result_table results = {.rows = work->queries.count};
-    results.columns = pool_allocate(work->memory, count * work->radius_count, sizeof(column), why);
-    bool done = results.columns != NULL;
+    *results = (result_table){.rows = work->queries.count};
+    results->columns = pool_allocate(work->memory, count * work->radius_count, sizeof(column), why);
+    bool done = results->columns != NULL;
     for (size_t i = 0; done && i < count * work->radius_count; i++)
-        done = add_column(work, &results, all[i % count], i / count, why);
-    return done && job_write(work, &results, why);
+        done = add_column(work, results, all[i % count], i / count, why);
+    return done;
+}
+
+static bool write_columns(job *work, const rf_fold_info *fold, const rf_results *out, failure *why)
+{
+    result_table results;
+    places_to_rows(&work->points, out->ids, out->ids ? result_count(work) : 0);
+    return list_columns(work, fold, out, true, &results, why) && job_write(work, &results, why);
 }
 
 /* ---- The query ---- */
@@ -170,8 +178,10 @@ static bool answer(job *work, const void *context, failure *why)
     const rf_fold_info *fold = ((const folding *)context)->fold;
     const partners *others = ((const folding *)context)->others;
     rf_results out;
-    if (!make_results(work, fold, &out, why) || (others && !others->load(work, why)) ||
-        !job_build(work, why))
+    result_table layout;
+    if (!make_results(work, fold, &out, why) ||
+        !list_columns(work, fold, &out, false, &layout, why) || !job_expect(work, &layout, why) ||
+        (others && !others->load(work, why)) || !job_build(work, why))
         return false;
     out.type = rf_result_type_of(fold, work->integers);
     if (!prepare(work, fold, out, why))

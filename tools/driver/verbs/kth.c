@@ -8,17 +8,17 @@ static bool answer(job *work, const void *context, failure *why)
     (void)context;
     double *distances = pool_allocate(work->memory, work->queries.count, sizeof *distances, why);
     int64_t *ids = pool_allocate(work->memory, work->queries.count, sizeof *ids, why);
-    if (!distances || !ids || !job_build(work, why))
+    column columns[] = {
+        {.name = "distance", .type = COLUMN_REAL, .data = distances, .stride = 1},
+        {.name = "point", .type = COLUMN_INTEGER, .data = ids, .stride = 1, .witnesses = ids}};
+    result_table results = {.column_count = 2, .columns = columns};
+    if (!distances || !ids || !job_expect(work, &results, why) || !job_build(work, why))
         return false;
     rf_query_options options = job_start_query(work);
     rf_status status =
         rf_kth(work->index, work->ranges, (size_t)work->given->k, &options, distances, ids);
     places_to_rows(&work->points, ids, status == RF_OK ? work->queries.count : 0);
-    column columns[] = {
-        {.name = "distance", .type = COLUMN_REAL, .data = distances, .stride = 1},
-        {.name = "point", .type = COLUMN_INTEGER, .data = ids, .stride = 1, .witnesses = ids}};
-    return job_end_query(work, status, why) &&
-           job_write(work, &(result_table){.column_count = 2, .columns = columns}, why);
+    return job_end_query(work, status, why) && job_write(work, &results, why);
 }
 
 static bool run_kth(const verb *self, const settings *given, pool *memory, failure *why)

@@ -44,7 +44,10 @@ static bool answer(job *work, const void *context, failure *why)
     (void)context;
     lister own = {work, pool_allocate(work->memory, PAIRS_PER_PIECE, 2 * sizeof(int64_t), why), why,
                   false};
-    if (!own.queries || !job_build(work, why))
+    column names[] = {{.name = "query"}, {.name = "point"}};
+    if (!own.queries ||
+        !job_expect(work, &(result_table){.column_count = 2, .columns = names}, why) ||
+        !job_build(work, why))
         return false;
     rf_query_options options = job_start_query(work);
     rf_status status = rf_list_stream(work->index, work->ranges, &options, write_pairs, &own);

@@ -65,7 +65,9 @@ static bool answer(job *work, const void *context, failure *why)
     neighbours found = {.width = k <= work->points.count ? k : work->points.count + 1};
     neighbours piece = {.width = 1};
     int64_t *labels = pool_allocate(work->memory, ROWS_PER_PIECE, 2 * sizeof *labels, why);
-    if (!labels || !make_room(work, &piece, ROWS_PER_PIECE, why) ||
+    column names[] = {{.name = "query"}, {.name = "rank"}, {.name = "point"}, {.name = "distance"}};
+    if (!labels || !job_expect(work, &(result_table){.column_count = 4, .columns = names}, why) ||
+        !make_room(work, &piece, ROWS_PER_PIECE, why) ||
         !make_room(work, &found, work->queries.count, why) || !job_build(work, why))
         return false;
     rf_query_options options = job_start_query(work);

@@ -3,6 +3,7 @@
 #include "io/converted/converted.h"
 #include "io/converted/session.h"
 #include "io/converted/shapes.h"
+#include "io/geometry/columns.h"
 
 #include <stdio.h>
 
@@ -35,6 +36,26 @@ static bool receive_columns(table *input, converted *file, failure *why)
     return true;
 }
 
+static bool receive_samples(table *input, converter *process, failure *why)
+{
+    pool *memory = input->memory;
+    size_t count = 0;
+    const int64_t *positions = converter_receive(process, FRAME_INTEGERS, &count, memory, why);
+    column_sample *samples =
+        positions ? pool_allocate(memory, input->column_count, sizeof *samples, why) : NULL;
+    for (size_t i = 0; samples && i < count; i++) {
+        if ((uint64_t)positions[i] >= input->column_count)
+            return converter_misunderstood(process, why);
+        const char *crs = converter_receive(process, FRAME_BYTES, NULL, memory, why);
+        const char *lines = crs ? converter_receive(process, FRAME_BYTES, NULL, memory, why) : NULL;
+        if (!lines)
+            return false;
+        samples[positions[i]] = (column_sample){lines, *crs ? crs : NULL};
+        input->samples = samples;
+    }
+    return samples != NULL;
+}
+
 static bool receive_description(table *input, converted *file, failure *why)
 {
     converter *process = &file->link.process;
@@ -48,7 +69,9 @@ static bool receive_description(table *input, converted *file, failure *why)
     const char *description = converter_receive(process, FRAME_BYTES, NULL, memory, why);
     const char *crs =
         description ? converter_receive(process, FRAME_BYTES, NULL, memory, why) : NULL;
-    if (!crs || !receive_columns(input, file, why))
+    input->geometry_name = crs ? converter_receive(process, FRAME_BYTES, NULL, memory, why) : NULL;
+    if (!input->geometry_name || !receive_columns(input, file, why) ||
+        !receive_samples(input, process, why))
         return false;
     (void)snprintf(input->description, sizeof input->description, "%s", description);
     input->crs = *crs ? crs : NULL;
@@ -69,6 +92,13 @@ static bool open_converted(table *input, failure *why)
 }
 
 /* ---- Reading ---- */
+
+/* Geometries that are in a column come as copies of its cells instead. */
+static bool wants_shapes(const table *input)
+{
+    return input->wants_geometries && input->format->geometries &&
+           input->geometry->points == NO_COLUMN && input->geometry->polygons == NO_COLUMN;
+}
 
 /* One for each entry of the request's lists: the coordinates, the values and then the copies. */
 static gathering *plan_columns(const table *input, const table_request *request, size_t *count,
@@ -99,7 +129,7 @@ static bool request_columns(table *input, const gathering *all, size_t count, si
     int64_t *wanted = pool_allocate(input->memory, count + 1, sizeof *wanted, why);
     if (!wanted)
         return false;
-    wanted[0] = input->wants_geometries;
+    wanted[0] = wants_shapes(input);
     for (size_t i = 0; i < count; i++)
         wanted[i + 1] = (int64_t)all[i].position;
     return session_request(&file->link, input, wanted, count + 1, most_rows, why);
@@ -113,7 +143,7 @@ static bool receive_batches(table *input, gathering *all, size_t count, size_t *
         for (size_t i = 0; i < count; i++)
             if (!gathering_receive(&all[i], &link->process, link->batch_rows, why))
                 return false;
-        if (input->wants_geometries &&
+        if (wants_shapes(input) &&
             !receive_shapes(&file->shapes, &link->process, link->batch_rows, input->memory, why))
             return false;
         *rows += link->batch_rows;

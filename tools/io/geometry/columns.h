@@ -5,7 +5,10 @@
 
 #include "io/table.h"
 
-enum { SRID_TEXT = 24 };
+enum { SRID_TEXT = 24, GEOMETRY_NAME_TEXT = 128 };
+
+/* In a list of columns: the geometry that each row has beside its columns. */
+#define OWN_GEOMETRY (NO_COLUMN - 1)
 
 /* It lasts as long as the table, so what a stream's piece learns is kept in it. */
 typedef struct geometry_columns {
@@ -15,7 +18,8 @@ typedef struct geometry_columns {
     const struct survey *surveys;      /* of a text table's own columns */
     bool saw_z;                        /* a point that was read has one */
     bool told_of_z, told_of_more;
-    char srid[SRID_TEXT]; /* the table's `crs`, if that comes from an SRID */
+    char name[GEOMETRY_NAME_TEXT]; /* by which the user lists OWN_GEOMETRY; "" if there is none */
+    char srid[SRID_TEXT];          /* the table's `crs`, if that comes from an SRID */
 } geometry_columns;
 
 static inline size_t chosen_geometry(const table *input)

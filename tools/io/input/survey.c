@@ -1,6 +1,7 @@
 /* Learns from the first rows whether a table's geometries are points or polygons. */
 #include "io/input/survey.h"
 
+#include "io/fields.h"
 #include "io/geometry/cells.h"
 #include "io/geometry/columns.h"
 #include "io/input/open.h"
@@ -18,7 +19,8 @@ typedef struct survey {
     bool has_z;
     bool has_more; /* some row is more than one point */
     int32_t srid;
-    bool is_text; /* in a text table: the column's first value is no geometry */
+    const char *crs; /* as a typed table declares it for the column, or NULL */
+    bool is_text;    /* in a text table: the column's first value is no geometry */
 } survey;
 
 /* A geometry with a mistake still shows its type. The mistake is reported when it is read. */
@@ -110,7 +112,7 @@ static void survey_cell(survey *seen, span cell, bool is_known)
 }
 
 /* Past the first rows, it goes on only for the columns that have had nothing but nulls. */
-static void survey_records(const table *input, survey *columns)
+static void survey_records(table *input, survey *columns)
 {
     const text_layout *layout = input->state;
     scanner text = layout->body;
@@ -131,6 +133,29 @@ static void survey_records(const table *input, survey *columns)
     }
 }
 
+static void survey_samples(table *input, survey *columns)
+{
+    for (size_t i = input->column_count; i-- > 0;) {
+        columns[i].crs = input->samples[i].crs;
+        for (const char *line = input->samples[i].lines; line && *line;) {
+            const char *end = strchrnul(line, '\n');
+            survey_cell(&columns[i], trimmed((span){line, end}), false);
+            line = *end ? end + 1 : end;
+        }
+        if (!input->format->geometries && family_of(&columns[i]) != FAMILY_NONE)
+            input->geometry_column = i;
+    }
+}
+
+static bool survey_columns(table *input, failure *why)
+{
+    survey *columns = pool_allocate(input->memory, input->column_count, sizeof *columns, why);
+    input->geometry->surveys = columns;
+    if (columns)
+        (input->samples ? survey_samples : survey_records)(input, columns);
+    return columns != NULL;
+}
+
 static bool take_columns(table *input, failure *why)
 {
     const geometry_columns *found = input->geometry;
@@ -146,11 +171,9 @@ static bool take_columns(table *input, failure *why)
 static bool survey_text(table *input, failure *why)
 {
     geometry_columns *found = input->geometry;
-    survey *columns = pool_allocate(input->memory, input->column_count, sizeof *columns, why);
-    if (!columns)
+    if (!survey_columns(input, why))
         return false;
-    found->surveys = columns;
-    survey_records(input, columns);
+    const survey *columns = found->surveys;
     size_t numeric = 0;
     for (size_t i = 0; i < input->column_count; i++) {
         input->columns[i].numeric &= family_of(&columns[i]) == FAMILY_NONE;
@@ -181,6 +204,10 @@ bool table_choose_geometry(table *input, column_list listed, failure *why)
 {
     geometry_columns *found = input->geometry;
     size_t own = input->column_count - input->point_axes;
+    if (found && is_listed(listed, OWN_GEOMETRY)) {
+        found->chosen = OWN_GEOMETRY;
+        return true;
+    }
     for (size_t i = 0; found && found->surveys && i < listed.count; i++) {
         size_t position = listed.positions[i];
         geometry_family family =
@@ -193,7 +220,7 @@ bool table_choose_geometry(table *input, column_list listed, failure *why)
         found->chosen = *(family == FAMILY_POINTS ? &found->points : &found->polygons) = position;
         input->column_count = own;
         input->point_axes = 0;
-        input->crs = NULL;
+        input->crs = surveys[position].crs;
         return take_columns(input, why);
     }
     return true;
@@ -201,11 +228,15 @@ bool table_choose_geometry(table *input, column_list listed, failure *why)
 
 bool open_geometries(table *input, failure *why)
 {
-    if (!input->format->geometries && input->geometry_column == NO_COLUMN)
+    if (!input->format->geometries && !input->samples && input->geometry_column == NO_COLUMN)
         return true;
     input->geometry = pool_allocate(input->memory, 1, sizeof *input->geometry, why);
     if (!input->geometry)
         return false;
     *input->geometry = no_columns;
-    return input->format->geometries ? survey_file(input, why) : survey_text(input, why);
+    if (!input->format->geometries)
+        return survey_text(input, why);
+    (void)snprintf(input->geometry->name, sizeof input->geometry->name, "%s",
+                   input->geometry_name ? input->geometry_name : "geometry");
+    return (!input->samples || survey_columns(input, why)) && survey_file(input, why);
 }

@@ -25,8 +25,9 @@ static bool read_numbers(const row_shapes *all, size_t row, size_t count, double
     ptrdiff_t place = all->places ? all->places[row] : (ptrdiff_t)row;
     bool finite = place >= 0;
     for (size_t i = 0; finite && i < count; i++) {
+        size_t source_axis = all->y_first && (i ^ 1) < count ? i ^ 1 : i;
         const char *at = (const char *)all->numbers.data + place * all->numbers.row_stride +
-                         (ptrdiff_t)i * all->numbers.column_stride;
+                         (ptrdiff_t)source_axis * all->numbers.column_stride;
         float narrow = 0;
         if (all->numbers.type == RF_FLOAT32) {
             memcpy(&narrow, at, sizeof narrow);

@@ -20,6 +20,7 @@ typedef struct row_shapes {
     const int64_t *places; /* for each input row its row of those, or -1; NULL if they are alike */
     const polygon_set *polygons;
     bool on_globe; /* a box may cross the antimeridian */
+    bool y_first;  /* in `numbers`; a geometry gets its x first all the same */
     bool as_multi; /* in WKB, even one polygon is a multipolygon */
 } row_shapes;
 

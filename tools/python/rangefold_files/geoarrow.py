@@ -1,6 +1,7 @@
 """Finds a table's geometry and its CRS in GeoParquet's or GeoArrow's metadata, and sends it."""
 
 import json
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from . import columns
-from .wire import BYTES, INTEGERS, REALS, TRUTHS, Refusal, Wire
+from .wire import BYTES, INTEGERS, REALS, TRUTHS, Wire
 
 LONGITUDE_LATITUDE = "OGC:CRS84"
 
@@ -47,17 +48,23 @@ def name_crs(crs: Any) -> str:
     return ":".join(authority) if authority else str(system.to_wkt())
 
 
+def is_readable(geometry: Geometry) -> bool:
+    return geometry.encoding in _ENCODINGS
+
+
+def is_native(geometry: Geometry) -> bool:
+    return _ENCODINGS[geometry.encoding][0] > 0
+
+
 def _declare(field: int, encoding: str, facts: dict[str, Any], default_crs: str) -> Geometry:
-    if encoding not in _ENCODINGS:
-        raise Refusal(f"its geometries have the encoding {encoding}; write them as WKB")
     crs = name_crs(facts.get("crs", default_crs))
     if facts.get("crs_type") == "srid":  # Only the file's writer knows what that stands for.
         crs = ""
     return Geometry(field, encoding, crs, facts.get("edges") not in (None, "planar"))
 
 
-def declared_geometry(schema: pa.Schema) -> Geometry | None:
-    """GeoParquet's primary column, else the first that has a type of GeoArrow's."""
+def declared_geometries(schema: pa.Schema) -> Iterator[Geometry]:
+    """GeoParquet's columns, the primary one first, and then those with a type of GeoArrow's."""
     if text := (schema.metadata or {}).get(b"geo"):
         geo = json.loads(text)
         described = geo.get("columns", {})
@@ -66,14 +73,43 @@ def declared_geometry(schema: pa.Schema) -> Geometry | None:
             if name in described and name in schema.names:
                 facts = described[name]
                 encoding = facts.get("encoding", "WKB").lower()
-                return _declare(schema.names.index(name), encoding, facts, LONGITUDE_LATITUDE)
+                yield _declare(schema.names.index(name), encoding, facts, LONGITUDE_LATITUDE)
     for i, field in enumerate(schema):
         metadata = field.metadata or {}
         family, _, encoding = metadata.get(b"ARROW:extension:name", b"").decode().partition(".")
         if family in ("geoarrow", "ogc") and encoding != "box":
             facts = json.loads(metadata.get(b"ARROW:extension:metadata") or "{}")
-            return _declare(i, encoding, facts, "")
-    return None
+            yield _declare(i, encoding, facts, "")
+
+
+def _spell(value: Any, depth: int, axes: int) -> str:
+    if depth:
+        parts = [_spell(part, depth - 1, axes) for part in value or ()]
+        return f"({', '.join(parts)})" if parts else "EMPTY"
+    numbers = [value[axis] for axis in "xyz"[:axes]] if isinstance(value, dict) else value
+    return " ".join("nan" if number is None else repr(number) for number in numbers[:axes])
+
+
+def as_wkt(geometry: Geometry, array: pa.Array) -> pa.Array:
+    """For a column in a native encoding that is not the table's own geometry."""
+    depth = _ENCODINGS[geometry.encoding][1]
+    vertices = array = columns.plain(array)
+    for _ in range(depth):
+        vertices = vertices.values
+    axes = _vertices(vertices.slice(0, 0)).shape[1]
+    word = geometry.encoding.upper() + " Z" * (axes == 3)
+
+    def spell(value: Any) -> str:
+        text = _spell(value, depth, axes)
+        if not depth:
+            text = "EMPTY" if text.startswith("nan nan") else f"({text})"
+        return f"{word} {text}"
+
+    # From buffers, because pyarrow looks for pandas when it is given a list.
+    texts = ["" if value is None else spell(value) for value in array.to_pylist()]
+    offsets = np.cumsum([0, *map(len, texts)], dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer("".join(texts).encode())]
+    return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
 
 
 def _reals(array: pa.Array) -> NDArray[np.float64]:

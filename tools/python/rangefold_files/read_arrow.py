@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from .geoarrow import declared_geometry
+from .geoarrow import declared_geometries
 from .sources import Opening, Source
 from .tables import Batches, Table, cut, overlapping
 
@@ -17,7 +17,7 @@ class Arrow(Table):
         self._is_stream = is_stream
         self.description = "Arrow stream" if is_stream else "Arrow (Feather) file"
         self.schema = self._reader([]).schema
-        self.geometry = declared_geometry(self.schema)
+        self.declare(declared_geometries(self.schema))
         # Only a batch tells its length, so a field that is likely to be small is read for that.
         narrow = [i for i, field in enumerate(self.schema) if pa.types.is_primitive(field.type)]
         reader = self._reader(narrow[:1] or [0] if self.schema.names else [])
@@ -54,7 +54,7 @@ class OldFeather(Table):
         self._table = feather.read_table(content)
         self._table.validate(full=True)
         self.description = "Feather 1"
-        self.schema, self.rows, self.geometry = self._table.schema, self._table.num_rows, None
+        self.schema, self.rows = self._table.schema, self._table.num_rows
 
     def batches(self, fields: list[int], first: int, end: int, size: int) -> Batches:
         return cut(self._table.select(fields).to_batches(), 0, first, end)

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .columns import plain_type
-from .geoarrow import LONGITUDE_LATITUDE, Geometry, declared_geometry, name_crs
+from .geoarrow import LONGITUDE_LATITUDE, Geometry, declared_geometries, name_crs
 from .sources import BATCH_ROWS, Opening, Source
 from .tables import Batches, Table, cut, overlapping
 from .wire import Refusal
@@ -59,11 +59,11 @@ class Parquet(Table):
         for field in self.schema:
             start = self._leaves[-1].stop if self._leaves else 0
             self._leaves.append(range(start, start + _count_leaves(field.type)))
-        self.geometry = declared_geometry(self.schema) or self._typed_geometry()
+        self.declare([*declared_geometries(self.schema), *self._typed_geometries()])
         self.description = "GeoParquet" if self.geometry else "Parquet"
 
-    def _typed_geometry(self) -> Geometry | None:
-        """The first column of Parquet's own types GEOMETRY and GEOGRAPHY."""
+    def _typed_geometries(self) -> Iterator[Geometry]:
+        """The columns of Parquet's own types GEOMETRY and GEOGRAPHY."""
         for field, leaves in enumerate(self._leaves):
             column = self._file.schema.column(leaves[0])
             if column.physical_type != "BYTE_ARRAY" or self.schema.field(field).type.num_fields:
@@ -76,8 +76,7 @@ class Parquet(Table):
                 crs = self._file.metadata.metadata[crs.partition(":")[2].encode()].decode()
             elif isinstance(crs, str) and crs.startswith("srid:"):
                 crs = "" if crs == "srid:0" else crs.replace("srid", "EPSG")
-            return Geometry(field, "wkb", name_crs(crs), facts["Type"] == "Geography")
-        return None
+            yield Geometry(field, "wkb", name_crs(crs), facts["Type"] == "Geography")
 
     def _decode(self, fields: list[int], first: int, end: int, size: int) -> Batches:
         # By number, since names may be alike or hold dots. A reader of several row groups would

@@ -86,6 +86,15 @@ const char *points_crs(const job_inputs *inputs)
     return declared ? declared : implied_crs(inputs, &inputs->points);
 }
 
+bool has_y_first(const job_inputs *inputs, const input_file *input)
+{
+    bool has_own_order =
+        !inputs->reprojected && (crs_of(input) || named_family(inputs, input) == AXES_EARTH);
+    if (has_own_order && input->request.polygons)
+        return false;
+    return place_of_longitude(inputs, has_own_order ? input : &inputs->points) == 1;
+}
+
 const char *crs_to_save(const job_inputs *inputs)
 {
     const input_file *points = &inputs->points;

@@ -13,13 +13,17 @@ typedef struct grid {
 /* A row is a centre and, for cells, their lows and highs. */
 static void fill_rows(const raster *r, double *rows, size_t width)
 {
+    static const double within_pixel[] = {0.5, 0, 1};
+    const double *top = rows;
     for (size_t y = r->size[1]; y-- > 0;)
-        for (size_t x = 0; x < r->size[0]; x++)
-            for (size_t i = 0; i < width; i++)
-                *rows++ = raster_place(r, i % 2,
-                                       (double)(i % 2 ? y : x) + (i < 2   ? 0.5
-                                                                  : i < 4 ? 0
-                                                                          : 1));
+        for (size_t x = 0; x < r->size[0]; x++, rows += width)
+            for (size_t i = 0; i < width; i += 2) {
+                /* Each place is computed once, and copied down its column or along its row. */
+                double part = within_pixel[i / 2];
+                rows[i] =
+                    y + 1 < r->size[1] ? top[x * width + i] : raster_place(r, 0, (double)x + part);
+                rows[i + 1] = x > 0 ? (rows - width)[i + 1] : raster_place(r, 1, (double)y + part);
+            }
 }
 
 static bool read_centres(table *input, const table_request *request, table_data *data, failure *why)

@@ -68,6 +68,10 @@ const char *crs_of(const input_file *input);
 const char *points_crs(const job_inputs *inputs);
 const char *queries_crs(const job_inputs *inputs);
 
+/* Whether the coordinates of the points, or the ranges that were read from the queries, have the
+ * latitude or the northing first. */
+bool has_y_first(const job_inputs *inputs, const input_file *input);
+
 /* What is saved with an index, which keeps the names of its axes but not their file's format. */
 const char *crs_to_save(const job_inputs *inputs);
 

@@ -67,10 +67,7 @@ static bool read_polygons(job_inputs *inputs, failure *why)
         return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
                     queries->contents.file.name);
     const char *text = inputs->given->query_columns;
-    column_list listed;
-    if (text && !(chosen_geometry(&queries->contents) != NO_COLUMN &&
-                  parse_columns(&queries->contents, "--query-columns", text, &listed, why) &&
-                  listed.count == 1))
+    if (text && !lists_only_geometry(&queries->contents, text))
         return FAIL_USAGE(
             why, "--query-columns does not apply to polygons, except to name their column");
     queries->request.polygons = true;

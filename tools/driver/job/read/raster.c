@@ -5,6 +5,25 @@
 #include <float.h>
 #include <strings.h>
 
+__extension__ typedef __int128 wide_integer;
+
+static bool is_whole_in(double value, double scale)
+{
+    return round(value * scale) / scale == value;
+}
+
+static decimal_ends as_decimals(double low, double high)
+{
+    double reach = fmax(fabs(low), fabs(high));
+    double scale = 1;
+    for (int digits = 0; low < high && digits <= DBL_DIG && reach * scale < 0x1p51; digits++) {
+        if (is_whole_in(low, scale) && is_whole_in(high, scale))
+            return (decimal_ends){llround(low * scale), llround(high * scale), (int64_t)scale};
+        scale *= 10;
+    }
+    return (decimal_ends){0};
+}
+
 static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
 {
     const length_list *domain = &inputs->given->domain;
@@ -32,6 +51,7 @@ static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
                         : low > high  ? 1
                                       : high;
         r->wraps[axis] = !domain->count && period > 0;
+        r->ends[axis] = as_decimals(r->low[axis], r->high[axis]);
         /* A half-open cell at the edge must still hold the last point. */
         if (!domain->count && period == 0 &&
             (inputs->form.shape->shape == RF_SHAPE_BOX || inputs->given->cell.count))
@@ -64,11 +84,6 @@ static bool find_sides(const job_inputs *inputs, const raster *r, double sides[2
               "the middle of the grid",
               (int)span_length(label), label.begin, sides[0], sides[1]);
     return true;
-}
-
-static bool is_whole_in(double value, double scale)
-{
-    return round(value * scale) / scale == value;
 }
 
 /* The power of ten that makes both numbers whole, while all edges stay so; 1 if there is none. */
@@ -147,6 +162,19 @@ bool lay_raster(const job_inputs *inputs, raster *r, failure *why)
 
 /* ---- Places ---- */
 
+/* The double nearest to a quotient whose divisor is positive and below 2^66. */
+static double nearest_quotient(wide_integer dividend, wide_integer divisor)
+{
+    wide_integer size = dividend < 0 ? -dividend : dividend;
+    if (size == 0 || (size | divisor) >> DBL_MANT_DIG == 0)
+        return (double)(int64_t)dividend / (double)divisor;
+    /* The quotient gets more bits than a double has, and its last tells of any remainder. */
+    int shift = 124 - ilogb((double)size);
+    size <<= shift;
+    return copysign(ldexp((double)(size / divisor | (size % divisor != 0)), -shift),
+                    (double)dividend);
+}
+
 double raster_place(const raster *r, size_t axis, double pixel)
 {
     if (r->rulers[axis].step > 0) {
@@ -155,7 +183,14 @@ double raster_place(const raster *r, size_t axis, double pixel)
         bool is_latitude = r->on_globe && axis == 1 && pixel != floor(pixel);
         return is_latitude ? fmax(fmin(place, 90), -90) : place;
     }
+    const decimal_ends *ends = &r->ends[axis];
     double fraction = pixel / (double)r->size[axis];
+    if (ends->scale && fraction < 1) {
+        wide_integer halves = 2 * (wide_integer)r->size[axis];
+        wide_integer before = (int64_t)(2 * pixel);
+        return nearest_quotient(ends->low * (halves - before) + ends->high * before,
+                                ends->scale * halves);
+    }
     return fraction < 1
                ? fmin(r->low[axis] + (r->high[axis] - r->low[axis]) * fraction, r->high[axis])
                : r->high[axis];
@@ -164,6 +199,9 @@ double raster_place(const raster *r, size_t axis, double pixel)
 double raster_side(const raster *r, size_t axis)
 {
     const ruler *along = &r->rulers[axis];
+    const decimal_ends *ends = &r->ends[axis];
+    if (along->step == 0 && ends->scale)
+        return nearest_quotient(ends->high - ends->low, ends->scale * (wide_integer)r->size[axis]);
     return along->step > 0 ? along->step / along->scale
                            : (r->high[axis] - r->low[axis]) / (double)r->size[axis];
 }

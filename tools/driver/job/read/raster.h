@@ -10,11 +10,17 @@ typedef struct ruler {
     double origin, step, scale, first;
 } ruler;
 
+/* The ends of an axis as whole numbers of 1 / scale. Zeros if they are no short decimals. */
+typedef struct decimal_ends {
+    int64_t low, high, scale;
+} decimal_ends;
+
 typedef struct raster {
     double low[2], high[2];
     size_t size[2];
-    ruler rulers[2]; /* for --cell; else zeros */
-    bool wraps[2];   /* the axis is one whole period */
+    ruler rulers[2];      /* for --cell; else zeros */
+    decimal_ends ends[2]; /* for --grid */
+    bool wraps[2];        /* the axis is one whole period */
     bool on_globe;
 } raster;
 

@@ -2,6 +2,7 @@
 #include "driver/job/read/steps.h"
 #include "driver/job/read/units.h"
 #include "io/crs.h"
+#include "io/geometry/columns.h"
 #include "io/systems.h"
 
 static const rf_index_info *saved_info(const job_inputs *inputs)
@@ -87,6 +88,18 @@ static bool choose_periods(job_inputs *inputs, failure *why)
     return true;
 }
 
+static void note_unused_z(const job_inputs *inputs)
+{
+    const table *points = &inputs->points.contents;
+    bool has_z = points->format->is_cloud || points->point_axes == 3;
+    bool is_meant = inputs->given->columns && chosen_geometry(points) == NO_COLUMN;
+    if (has_z && !is_meant && are_own_axes(points, inputs->axes) &&
+        (inputs->needs.only_builds || measures_distance(inputs)))
+        tell_user("%s: its z is left out, as distances on the globe are along the surface; for "
+                  "distances in space, reproject it",
+                  points->file.name);
+}
+
 static bool choose_globe(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
@@ -115,6 +128,7 @@ static bool choose_globe(job_inputs *inputs, failure *why)
         tell_user("the radii in %s are taken as metres; a column named radius_km, for one, gives "
                   "another unit",
                   inputs->queries.contents.file.name);
+    note_unused_z(inputs);
     inputs->space.sphere_radius = RF_EARTH_RADIUS;
     return true;
 }
