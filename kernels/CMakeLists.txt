@@ -5,7 +5,7 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS vector/table.c folds/*.c shapes/*.c t
      orthogonal/range_tree.c)
 
 # What is compiled only once, for the baseline processor.
-file(GLOB baseline_sources CONFIGURE_DEPENDS dispatch.c geometry/*.c orthogonal/trie.c)
+file(GLOB baseline_sources CONFIGURE_DEPENDS bits.c dispatch.c geometry/*.c orthogonal/trie.c)
 add_library(rangefold_baseline OBJECT ${baseline_sources})
 target_include_directories(rangefold_baseline PRIVATE ${PROJECT_SOURCE_DIR})
 set(kernel_objects $<TARGET_OBJECTS:rangefold_baseline>)
@@ -16,7 +16,7 @@ function(add_kernels isa)
   target_include_directories(rangefold_${isa} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(rangefold_${isa} PRIVATE RF_ISA=${isa}
                              RF_VECTOR_HEADER="kernels/vector/${isa}.h")
-  target_compile_options(rangefold_${isa} PRIVATE -fopenmp-simd ${ARGN})
+  target_compile_options(rangefold_${isa} PRIVATE -fopenmp-simd -fno-trapping-math ${ARGN})
   string(TOUPPER ${isa} upper)
   set(kernel_sets ${kernel_sets} RF_HAVE_${upper} PARENT_SCOPE)
   set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rangefold_${isa}> PARENT_SCOPE)

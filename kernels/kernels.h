@@ -123,9 +123,65 @@ typedef struct rf_sum_sink {
     _Alignas(64) rf_number lanes[RF_SUM_LANES];
 } rf_sum_sink;
 
-enum { RF_PACKET = 32 };
+#define RF_NO_POSITION UINT32_MAX
 
-enum { RF_MOST_RUNS = 15 };
+enum {
+    RF_PACKET = 32, /* lanes */
+    RF_RUN = 32     /* points that a lane tests at once: a leaf is one or two runs */
+};
+
+/* Neighbouring ranges, one in each lane. All RF_PACKET lanes can be read, whatever the size. */
+typedef struct rf_packet {
+    int size;
+    uint32_t lanes;        /* those below the size that are to be walked */
+    const double *numbers; /* number a of the row in lane i is numbers[a * stride + i] */
+    size_t length, stride; /* a row has at most RF_AXES numbers */
+    uint32_t self;         /* lane i leaves out position self + i; or RF_NO_POSITION */
+    double radii[RF_PACKET];
+} rf_packet;
+
+/* The positions first + i, for the bits i of a mask that is not empty, are in a lane's range. */
+typedef struct rf_hit {
+    uint32_t first, mask, lane;
+} rf_hit;
+
+/* The children of a node that are taken whole. */
+typedef struct rf_whole_cells {
+    const rf_node *node;
+    uint32_t index;
+    uint32_t lanes;            /* that have reached the node */
+    unsigned common;           /* the slots that all of those take */
+    unsigned mixed;            /* the slots that some take */
+    uint32_t takers[RF_WIDTH]; /* the lanes, for each mixed slot */
+} rf_whole_cells;
+
+/* Takes what a shared walk finds. A fold embeds one as its first member. */
+typedef struct rf_lane_sink rf_lane_sink;
+struct rf_lane_sink {
+    void (*cells)(rf_lane_sink *sink, const rf_whole_cells *cells);
+    void (*points)(rf_lane_sink *sink, const rf_hit *hits, size_t count);
+    /* Those of the lanes that have any use for a child. NULL if all always have. */
+    uint32_t (*wants)(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lanes);
+    uint32_t done; /* the lanes that need nothing more */
+};
+
+/* Feeds `sink`, or if that is NULL writes RF_PACKET counts, which leave out no point. */
+typedef void rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                            rf_lane_sink *sink, uint32_t *counts);
+
+/* Sums and counts in progress, for each lane. All but the first two members start as zeros. */
+typedef struct rf_lane_sums {
+    rf_lane_sink sink;
+    rf_column sums;
+    _Alignas(64) rf_number in_leaves[RF_PACKET][RF_SUM_LANES];
+    rf_number in_cells[RF_PACKET];
+    uint32_t counts[RF_PACKET];
+} rf_lane_sums;
+
+/* What the tables of a tradeoff index add up. */
+typedef enum rf_tally { RF_TALLY_POINTS, RF_TALLY_REALS, RF_TALLY_INTEGERS } rf_tally;
+
+enum { RF_MOST_RUNS = 23 };
 
 /* The points of a small range: for each run, the positions first + i for the bits i of its mask. */
 typedef struct rf_candidates {
@@ -133,29 +189,6 @@ typedef struct rf_candidates {
     uint32_t first[RF_MOST_RUNS + 1];
     uint64_t masks[RF_MOST_RUNS + 1];
 } rf_candidates;
-
-/* Neighbouring centred ranges. All RF_PACKET lanes can be read, whatever the size. */
-typedef struct rf_packet {
-    int size;
-    const double *centres; /* coordinate a of lane i is centres[a * stride + i] */
-    size_t stride;
-    double radii[RF_PACKET];
-    rf_candidates *candidates; /* for RF_TALLY_CANDIDATES: one for each lane, without runs */
-} rf_packet;
-
-/* What a shared walk adds up, or notes. */
-typedef enum rf_tally {
-    RF_TALLY_POINTS,
-    RF_TALLY_REALS,
-    RF_TALLY_INTEGERS,
-    RF_TALLY_CANDIDATES
-} rf_tally;
-
-/* False if these ranges must be walked singly. */
-typedef bool rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
-                            rf_tally tally, rf_column weights, rf_number *totals);
-
-#define RF_NO_POSITION UINT32_MAX
 
 /* No point has the id that this gives for RF_NO_POSITION. */
 RF_INLINE uint32_t rf_id_at(const rf_tree *tree, uint32_t position)
@@ -223,8 +256,9 @@ struct rf_box_query;
 typedef int64_t rf_range_tree_walk(const struct rf_range_tree *tree, struct rf_box_query *query);
 
 typedef struct rf_kernels {
-    int set;                               /* its place in an rf_kernel_sets */
-    const rf_sink *real_sum, *integer_sum; /* for an rf_sum_sink */
+    int set;                                      /* its place in an rf_kernel_sets */
+    const rf_sink *real_sum, *integer_sum;        /* for an rf_sum_sink */
+    const rf_lane_sink *real_sums, *integer_sums; /* for rf_lane_sums */
     rf_few_sorter *sort_few;
     rf_run_combiner *combine_runs;
     rf_range_tree_walk *walk_range_tree;

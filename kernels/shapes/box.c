@@ -10,5 +10,11 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 
 #include "kernels/walks/walk.h"
 
-const rf_shape_kernels RF_SYMBOL(box) = {.check = check_box, .anchor = anchor_box, RF_WALKS};
-const rf_shape_kernels RF_SYMBOL(cube) = {RF_WALKS};
+extern const rf_shape_kernels RF_SYMBOL(box);
+#define SINGLE_KERNELS RF_SYMBOL(box)
+
+#include "kernels/shapes/box_lanes.h"
+
+const rf_shape_kernels RF_SYMBOL(box) = {
+    .check = check_box, .anchor = anchor_box, RF_WALKS, .packet = share_boxes};
+const rf_shape_kernels RF_SYMBOL(cube) = {RF_WALKS, .packet = share_boxes};

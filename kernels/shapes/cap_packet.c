@@ -18,13 +18,14 @@ typedef struct framed_lanes {
     float reach[RF_PACKET], sure2[RF_PACKET], band[RF_PACKET];
     float centre[3][RF_PACKET];
     float children[3][RF_WIDTH], child_radii[RF_WIDTH];
+    float widest_band;
     float unit;         /* the frame's side, in radians */
     float lon, lat;     /* of its origin, from the middle */
     float sine, cosine; /* of the middle's latitude */
 } framed_lanes;
 
-RF_INLINE void prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_rule *rule,
-                             const rf_packet *packet, int dims)
+RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_rule *rule,
+                                 const rf_packet *packet, int dims)
 {
     w->packet = packet;
     shape s;
@@ -37,18 +38,23 @@ RF_INLINE void prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_rule
         w->take[lane] = (float)(2 * s.sines.take);
         w->reach[lane] = (float)(2 * s.sines.reach);
     }
+    return UINT32_MAX;
 }
 
-RF_INLINE bool can_frame(const lanes_common *w, const rf_node *node)
+RF_INLINE bool frame_packet(framed_lanes *f, const lanes_common *w, const rf_node *node, int dims)
 {
+    (void)f;
+    (void)dims;
     (void)w;
     (void)node;
     return true;
 }
 
 /* Classifying every child lane by lane costs no more than bounding the lanes would. */
-RF_INLINE verdict classify_for_all(const lanes_common *w, const rf_node *node, int dims)
+RF_INLINE verdict classify_for_all(const framed_lanes *f, const lanes_common *w,
+                                   const rf_node *node, int dims)
 {
+    (void)f;
     (void)w;
     (void)node;
     (void)dims;
@@ -119,10 +125,10 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
     float lons[RF_PACKET];
     float lats[RF_PACKET];
     for (int lane = 0; lane < RF_PACKET; lane++) {
-        double lon = w->packet->centres[lane] - middle[0];
+        double lon = w->packet->numbers[lane] - middle[0];
         double turns = lon / 360 + 0x1.8p52 - 0x1.8p52; /* rounded to a whole number */
         lons[lane] = (float)((lon - 360 * turns) * RADIANS);
-        lats[lane] = (float)((w->packet->centres[w->packet->stride + lane] - middle[1]) * RADIANS);
+        lats[lane] = (float)((w->packet->numbers[w->packet->stride + lane] - middle[1]) * RADIANS);
     }
     for (int i = 0; i < RF_PACKET; i += RF_WIDTH) {
         vf axes[3];
@@ -139,6 +145,11 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
         f->sure2[lane] = tolerance - w->exact[lane] * w->exact[lane];
         f->band[lane] = 2 * tolerance;
     }
+    float widest = 0;
+#pragma omp simd reduction(max : widest)
+    for (int lane = 0; lane < RF_PACKET; lane++)
+        widest = f->band[lane] > widest ? f->band[lane] : widest;
+    f->widest_band = widest;
 }
 
 RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int slot, int dims)
@@ -178,10 +189,21 @@ RF_INLINE void load_block(const framed_lanes *f, const float *points, size_t str
              vf_fma(vf_load(points + stride), vf_all(f->unit), vf_all(f->lat)), axes);
 }
 
+RF_INLINE vf excess_in_lane(const framed_lanes *f, size_t lane, const float *points, size_t stride,
+                            int dims)
+{
+    vf excess = vf_all(f->sure2[lane]);
+    for (int axis = 0; axis < space_dimensions(dims); axis++) {
+        vf offset = vf_sub(vf_all(f->centre[axis][lane]), vf_load(points + axis * stride));
+        excess = vf_fma(offset, offset, excess);
+    }
+    return excess;
+}
+
 #include "kernels/walks/packet.h"
 
-bool RF_SYMBOL(cap_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
-                           rf_tally tally, rf_column weights, rf_number *totals)
+void RF_SYMBOL(cap_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                           rf_lane_sink *sink, uint32_t *counts)
 {
-    return share_walk(tree, rule, packet, tally, weights, totals);
+    share_walk(tree, rule, packet, sink, counts);
 }

@@ -95,7 +95,12 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
 #include "kernels/walks/nearest.h"
 #include "kernels/walks/walk.h"
 
-extern const rf_shape_kernels RF_SYMBOL(ball);
+extern const rf_shape_kernels RF_SYMBOL(ball), RF_SYMBOL(periodic_ball);
+#define SINGLE_KERNELS RF_SYMBOL(periodic_ball)
+enum { WRAPS = true };
+
+#include "kernels/shapes/ball_lanes.h"
+#include "kernels/walks/packet.h"
 
 static bool stays_inside(const rf_tree *tree, const double *centre, size_t stride, double radius)
 {
@@ -131,19 +136,22 @@ static size_t nearest_either(const rf_tree *tree, const rf_rule *rule, const rf_
                                                                                   search);
 }
 
-static bool packet_if_plain(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
-                            rf_tally tally, rf_column weights, rf_number *totals)
+static void packet_either(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                          rf_lane_sink *sink, uint32_t *counts)
 {
-    for (int lane = 0; lane < packet->size; lane++)
-        if (!stays_inside(tree, packet->centres + lane, packet->stride,
-                          radii_of(rule, packet->radii[lane]).take))
-            return false;
-    return RF_SYMBOL(ball).packet(tree, rule, packet, tally, weights, totals);
+    bool plain = true;
+    for (int lane = 0; plain && lane < packet->size; lane++)
+        plain = stays_inside(tree, packet->numbers + lane, packet->stride,
+                             radii_of(rule, packet->radii[lane]).take);
+    if (plain)
+        RF_SYMBOL(ball).packet(tree, rule, packet, sink, counts);
+    else
+        share_walk(tree, rule, packet, sink, counts);
 }
 
 const rf_shape_kernels RF_SYMBOL(periodic_ball) = {.count = count_either,
                                                    .walk = walk_either,
                                                    .meet = meet_boxes,
-                                                   .packet = packet_if_plain,
+                                                   .packet = packet_either,
                                                    .nearest = nearest_either,
                                                    .shell = walk_shell};

@@ -94,6 +94,11 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
 
 #include "kernels/walks/walk.h"
 
+extern const rf_shape_kernels RF_SYMBOL(wrapped_box);
+#define SINGLE_KERNELS RF_SYMBOL(wrapped_box)
+
+#include "kernels/shapes/box_lanes.h"
+
 const rf_shape_kernels RF_SYMBOL(wrapped_box) = {
-    .check = check_box, .anchor = anchor_box, RF_WALKS};
-const rf_shape_kernels RF_SYMBOL(wrapped_cube) = {RF_WALKS};
+    .check = check_box, .anchor = anchor_box, RF_WALKS, .packet = share_boxes};
+const rf_shape_kernels RF_SYMBOL(wrapped_cube) = {RF_WALKS, .packet = share_boxes};

@@ -194,6 +194,17 @@ RF_INLINE vn vn_where(unsigned mask, vn v)
     return (vn){keep_four(mask, v.low), keep_four(mask >> 4, v.high)};
 }
 
+/* A masked load looks at signs, so one shift of the mask for each lane is all that it needs. */
+RF_INLINE __m256d load_four(uint32_t mask, int first, const rf_number *values)
+{
+    __m256i shifts = _mm256_setr_epi64x(63 - first, 62 - first, 61 - first, 60 - first);
+    return _mm256_maskload_pd(&values[first].real,
+                              _mm256_sllv_epi64(_mm256_set1_epi32((int)mask), shifts));
+}
+
+#define VN_LOAD_WHERE(mask, first, values) \
+    ((vn){load_four(mask, first, values), load_four(mask, (first) + 4, values)})
+
 RF_INLINE vn vn_add_reals(vn a, vn b)
 {
     return (vn){_mm256_add_pd(a.low, b.low), _mm256_add_pd(a.high, b.high)};
@@ -207,33 +218,6 @@ RF_INLINE __m256d add_as_integers(__m256d a, __m256d b)
 RF_INLINE vn vn_add_integers(vn a, vn b)
 {
     return (vn){add_as_integers(a.low, b.low), add_as_integers(a.high, b.high)};
-}
-
-/* Each 8 numbers become their even ones and then their odd ones, because an odd float's sign is
- * already that of a 64-bit lane and an even one's is a shift away. */
-RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
-{
-    for (int i = 0; i < RF_WIDTH; i += 8) {
-        __m256d outer = _mm256_loadu2_m128d(&source[i + 4].real, &source[i].real);
-        __m256d inner = _mm256_loadu2_m128d(&source[i + 6].real, &source[i + 2].real);
-        vn_store(target + i,
-                 (vn){_mm256_unpacklo_pd(outer, inner), _mm256_unpackhi_pd(outer, inner)});
-    }
-}
-
-RF_INLINE vn keep_signed(__m256 signs, const rf_number *arranged)
-{
-    __m256i odd = _mm256_castps_si256(signs);
-    return (vn){_mm256_maskload_pd(&arranged[0].real, _mm256_slli_epi64(odd, 32)),
-                _mm256_maskload_pd(&arranged[4].real, odd)};
-}
-
-RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
-{
-    vn low = keep_signed(signs.low, arranged);
-    vn high = keep_signed(signs.high, arranged + 8);
-    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
-                    : vn_add_reals(sum, vn_add_reals(low, high));
 }
 
 #endif

@@ -12,6 +12,7 @@
 #define RF_SYMBOL(name) RF_EXPAND(name, RF_ISA)
 
 extern const rf_sink RF_SYMBOL(real_sum), RF_SYMBOL(integer_sum);
+extern const rf_lane_sink RF_SYMBOL(real_sums), RF_SYMBOL(integer_sums);
 extern const struct rf_cone_kernels RF_SYMBOL(cones);
 rf_few_sorter RF_SYMBOL(sort_few);
 rf_run_combiner RF_SYMBOL(combine_runs);
@@ -33,6 +34,20 @@ RF_INLINE int rf_dimensions_of(const rf_tree *tree)
 RF_INLINE vn vn_add(vn a, vn b, bool integers)
 {
     return integers ? vn_add_integers(a, b) : vn_add_reals(a, b);
+}
+
+/* A layer may have a quicker way. */
+#ifndef VN_LOAD_WHERE
+#define VN_LOAD_WHERE(mask, first, values) vn_where((mask) >> (first), vn_load((values) + (first)))
+#endif
+
+/* Lanes that add up to those of 32 numbers that the mask names. */
+RF_INLINE vn vn_sum_of_run(uint32_t mask, const rf_number *values, bool integers)
+{
+    return vn_add(
+        vn_add(VN_LOAD_WHERE(mask, 0, values), VN_LOAD_WHERE(mask, 8, values), integers),
+        vn_add(VN_LOAD_WHERE(mask, 16, values), VN_LOAD_WHERE(mask, 24, values), integers),
+        integers);
 }
 
 #endif

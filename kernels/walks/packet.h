@@ -1,144 +1,99 @@
-/* One walk for a packet of neighbouring round ranges, one in each lane.
+/* One walk for a packet of neighbouring ranges, one in each lane.
  *
  * A node's children are classified against the whole packet first. Each child that stays undecided
  * is then classified against all lanes at once, and a leaf is loaded once for the lanes that cross
  * it. A single walk waits on each node's answer before it can go on; here the lanes' work is
  * independent, so the processor overlaps it. Lanes that part company finish in single walks.
  *
- * Points are tested by Euclidean distance in a space of the shape's choosing. Defines share_walk.
- * Before it includes this header, a shape's file defines its single tests, SINGLE_KERNELS, the
- * structs `lanes_common` and `framed_lanes`, and:
+ * The count is fused into the walk. Every other fold is an rf_lane_sink. Defines share_walk. Before
+ * it includes this header, a shape's file defines its single tests, SINGLE_KERNELS, the structs
+ * `lanes_common` and `framed_lanes`, and:
  *
- *   prepare_lanes(common, tree, rule, packet, dims)
- *   can_frame(common, node)                  false if the node is for single walks
- *   classify_for_all(common, node, dims)     the children that are within, or clear, for every lane
- *   frame_lanes(f, common, node, dims)       sets f->sure2 (negated), f->band and f->centre by lane
+ *   prepare_lanes(common, tree, rule, packet, dims)  returns the lanes that can share the walk
+ *   frame_packet(f, common, node, dims)      false if the node is for single walks
+ *   classify_for_all(f, common, node, dims)  the children that are within, or clear, for every lane
+ *   frame_lanes(f, common, node, dims)       also sets f->band by lane, and f->widest_band
  *   classify_lanes(f, node, slot, dims)      masks over the lanes, for one child
- *   space_dimensions(dims)                   of f->centre
- *   load_block(f, points, stride, axes, dims)  16 points of the filter, in that space */
+ *   space_dimensions(dims)                   of the space in which it tests points
+ *   load_block(f, points, stride, axes, dims)  16 points of the filter, in that space
+ *   excess_in_lane(f, lane, points, stride, dims)  for 16 of those, as in excess.h
+ *
+ * With LANES_KEEP_RANGES it also defines lane_contains(common, lane, point, stride), which is then
+ * quicker than preparing the shape again. */
 #ifndef RF_KERNELS_WALKS_PACKET_H
 #define RF_KERNELS_WALKS_PACKET_H
 
+#include "kernels/lanes.h"
 #include "kernels/walks/shape.h"
 
-enum { BLOCKS = RF_LEAF_POINTS / RF_WIDTH, FEWEST_LANES = 3 };
+enum { FEWEST_LANES = 3 };
 
-_Static_assert(RF_PACKET == 2 * RF_WIDTH, "a mask of lanes is one vf_signs");
+_Static_assert(RF_PACKET == 2 * RF_WIDTH && RF_RUN == 2 * RF_WIDTH, "either mask is one vf_signs");
 
 typedef struct packet_walk {
     const rf_tree *tree;
     const rf_rule *rule;
     const rf_packet *packet;
-    rf_column weights;
-    rf_number *totals;
-    lanes_common common;
-
-    _Alignas(64) rf_number partial[RF_PACKET][RF_SUM_LANES]; /* sums over leaves */
-    _Alignas(64) rf_number in_cells[RF_PACKET];
+    rf_lane_sink *sink;
     _Alignas(64) uint32_t counts[RF_PACKET];
+    lanes_common common;
 } packet_walk;
 
-static rf_range range_in_lane(const packet_walk *w, int lane, double *centre)
+/* Those of the `doubtful` points of a run that are in a lane's range. */
+static uint32_t refine_in_lane(const packet_walk *w, int lane, uint32_t first, uint32_t doubtful)
 {
-    int dims = w->tree->dimensions;
-    for (int axis = 0; axis < dims; axis++)
-        centre[axis] = w->packet->centres[axis * w->packet->stride + lane];
-    return (rf_range){.numbers = centre, .length = (size_t)dims, .radius = w->packet->radii[lane]};
+#ifdef LANES_KEEP_RANGES
+    const rf_points *points = &w->tree->points;
+    for (uint32_t rest = doubtful; rest; rest &= rest - 1)
+        if (!lane_contains(&w->common, lane, points->axes + first + rf_lowest(rest),
+                           points->stride))
+            doubtful &= ~(1U << rf_lowest(rest));
+    return doubtful;
+#else
+    double numbers[RF_AXES];
+    rf_range range = rf_range_in_lane(w->packet, lane, numbers);
+    shape s;
+    shape_prepare(&s, w->tree, w->rule, &range, rf_dimensions_of(w->tree));
+    return (uint32_t)refine(w->tree, &s, first, doubtful);
+#endif
 }
 
-static rf_sum_sink resume_sum(const packet_walk *w, int lane, rf_tally tally)
-{
-    rf_sum_sink sum = {.sink = tally == RF_TALLY_INTEGERS ? RF_SYMBOL(integer_sum)
-                                                          : RF_SYMBOL(real_sum),
-                       .sums = w->weights};
-    vn_store(sum.lanes, vn_load(w->partial[lane]));
-    return sum;
-}
+#include "kernels/walks/runs.h"
 
-RF_INLINE bool is_sum(rf_tally tally)
-{
-    return tally == RF_TALLY_REALS || tally == RF_TALLY_INTEGERS;
-}
-
-RF_INLINE void note_run(rf_candidates *seen, uint32_t first, uint64_t mask)
-{
-    uint32_t at = seen->runs < RF_MOST_RUNS ? seen->runs : RF_MOST_RUNS;
-    seen->first[at] = first;
-    seen->masks[at] = mask;
-    seen->runs += mask != 0;
-}
-
-static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, uint32_t lanes,
-                                                 rf_tally tally)
+static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, uint32_t lanes)
 {
     for (; lanes; lanes &= lanes - 1) {
         int lane = rf_lowest(lanes);
-        double centre[RF_AXES];
-        rf_range range = range_in_lane(w, lane, centre);
+        double numbers[RF_AXES];
+        rf_range range = rf_range_in_lane(w->packet, lane, numbers);
         range.root = node;
-        if (tally == RF_TALLY_POINTS) {
+        uint32_t self = w->packet->self;
+        rf_lane_adapter adapter = rf_adapter_for(
+            w->sink, w->tree, lane, self == RF_NO_POSITION ? self : self + (uint32_t)lane);
+        if (w->sink)
+            SINGLE_KERNELS.walk(w->tree, w->rule, &range, &adapter.sink);
+        else
             w->counts[lane] += (uint32_t)SINGLE_KERNELS.count(w->tree, w->rule, &range);
-        } else if (tally == RF_TALLY_CANDIDATES) {
-            w->packet->candidates[lane].runs += RF_MOST_RUNS + 1;
-        } else {
-            rf_sum_sink sum = resume_sum(w, lane, tally);
-            SINGLE_KERNELS.walk(w->tree, w->rule, &range, &sum.sink);
-            vn_store(w->partial[lane], vn_load(sum.lanes));
-        }
     }
 }
 
 /* ---- Cells ---- */
-
-/* Adds the children `slots`, whole, to each of the lanes. */
-RF_INLINE void take_cells(packet_walk *w, const rf_node *node, uint32_t index, unsigned slots,
-                          uint32_t lanes, rf_tally tally)
-{
-    if (tally == RF_TALLY_CANDIDATES) {
-        for (; slots; slots &= slots - 1)
-            for (uint32_t rest = lanes; rest; rest &= rest - 1) {
-                rf_candidates *seen = &w->packet->candidates[rf_lowest(rest)];
-                uint32_t count = node->count[rf_lowest(slots)];
-                if (count <= RF_LEAF_POINTS)
-                    note_run(seen, node->first[rf_lowest(slots)], rf_first_bits(count));
-                else
-                    seen->runs += RF_MOST_RUNS + 1;
-            }
-        return;
-    }
-    bool integers = tally != RF_TALLY_REALS;
-    rf_number total = {0};
-    for (; slots; slots &= slots - 1) {
-        int slot = rf_lowest(slots);
-        if (tally == RF_TALLY_POINTS)
-            total.integer += node->count[slot];
-        else
-            total = rf_add(total, w->weights.cells[(size_t)index * RF_WIDTH + slot], integers);
-    }
-    if (tally == RF_TALLY_POINTS) {
-        for (int i = 0; i < RF_PACKET; i += RF_WIDTH)
-            vu_store(w->counts + i, vu_add_where(vu_load(w->counts + i), lanes >> i,
-                                                 vu_all((uint32_t)total.integer)));
-    } else {
-        for (int i = 0; i < RF_PACKET; i += RF_SUM_LANES)
-            vn_store(w->in_cells + i, vn_add(vn_load(w->in_cells + i),
-                                             vn_where(lanes >> i, vn_all(total)), integers));
-    }
-}
 
 /* Those of the lanes that may meet the cell of a child with a hole. */
 static __attribute__((noinline)) uint32_t lanes_outside(const packet_walk *w, uint32_t index,
                                                         int slot, uint32_t lanes)
 {
     const rf_tree *tree = w->tree;
+    const rf_packet *packet = w->packet;
     int dims = rf_dimensions_of(tree);
     const rf_hole *hole = rf_hole_of(tree, index, slot);
     for (uint32_t rest = lanes; rest; rest &= rest - 1) {
         int lane = rf_lowest(rest);
-        if (!rf_is_in_hole(hole, w->packet->centres + lane, w->packet->stride, dims))
+        /* A row starts with a centre or a corner. */
+        if (!tree->boxes && !rf_is_in_hole(hole, packet->numbers + lane, packet->stride, dims))
             continue;
-        double centre[RF_AXES];
-        rf_range range = range_in_lane(w, lane, centre);
+        double numbers[RF_AXES];
+        rf_range range = rf_range_in_lane(packet, lane, numbers);
         shape s;
         shape_prepare(&s, tree, w->rule, &range, dims);
         if (stays_in_hole(tree, &s, rf_node_at(tree, index, dims), hole))
@@ -147,119 +102,74 @@ static __attribute__((noinline)) uint32_t lanes_outside(const packet_walk *w, ui
     return lanes;
 }
 
-/* ---- Leaves ---- */
-
-RF_INLINE vf excess_in_lane(const framed_lanes *f, int lane, const vf *axes, int dims)
+/* The lanes whose own points lie under a child. */
+RF_INLINE uint32_t owners_of(const rf_packet *packet, const rf_node *node, int slot)
 {
-    vf excess = vf_all(f->sure2[lane]);
-    for (int axis = 0; axis < space_dimensions(dims); axis++) {
-        vf offset = vf_sub(vf_all(f->centre[axis][lane]), axes[axis]);
-        excess = vf_fma(offset, offset, excess);
-    }
-    return excess;
+    int64_t begin = (int64_t)node->first[slot] - packet->self;
+    int64_t end = begin + node->count[slot];
+    begin = begin < 0 ? 0 : begin > RF_PACKET ? RF_PACKET : begin;
+    end = end < 0 ? 0 : end > RF_PACKET ? RF_PACKET : end;
+    return (uint32_t)(((uint64_t)1 << end) - ((uint64_t)1 << begin));
 }
 
-/* Adds the points that floats left doubtful and that are inside. */
-static __attribute__((noinline)) void refine_lanes(packet_walk *w, const framed_lanes *all,
-                                                   uint32_t first, uint32_t count, uint32_t lanes,
-                                                   rf_tally tally)
+RF_INLINE void add_counts(vu counts[2], uint32_t lanes, uint32_t more)
 {
-    const rf_tree *tree = w->tree;
-    int dims = rf_dimensions_of(tree);
-    for (; lanes; lanes &= lanes - 1) {
-        int lane = rf_lowest(lanes);
-        uint64_t doubtful = 0;
-        for (uint32_t i = 0; i < count; i += RF_WIDTH) {
-            vf axes[RF_AXES];
-            load_block(all, tree->filter + first + i, tree->points.stride, axes, dims);
-            vf excess = excess_in_lane(all, lane, axes, dims);
-            doubtful |= (uint64_t)(uint16_t) ~(vf_less(excess, vf_all(0)) |
-                                               vf_less(vf_all(all->band[lane]), excess))
-                        << i;
+    counts[0] = vu_add_where(counts[0], lanes, vu_all(more));
+    counts[1] = vu_add_where(counts[1], lanes >> RF_WIDTH, vu_all(more));
+}
+
+/* Classifies the `undecided` children lane by lane, and takes what is whole. Returns the children
+ * that some lanes cross. */
+RF_INLINE unsigned sort_children(packet_walk *w, const framed_lanes *f, rf_whole_cells *cells,
+                                 unsigned undecided, uint32_t *crossing, bool counting, int dims)
+{
+    const rf_node *node = cells->node;
+    bool excludes = !counting && w->packet->self != RF_NO_POSITION;
+    vu counts[2] = {vu_load(w->counts), vu_load(w->counts + RF_WIDTH)};
+    if (counting && cells->common)
+        add_counts(counts, cells->lanes,
+                   vu_total(vu_add_where(vu_all(0), cells->common, vu_load(node->count))));
+    unsigned entered = 0;
+    for (; undecided; undecided &= undecided - 1) {
+        int slot = rf_lowest(undecided);
+        verdict each = classify_lanes(f, node, slot, dims);
+        uint32_t takers = cells->lanes & each.within;
+        crossing[slot] = cells->lanes & ~(each.within | each.clear);
+        if (excludes) {
+            crossing[slot] |= takers & owners_of(w->packet, node, slot);
+            takers &= ~crossing[slot];
         }
-        doubtful &= rf_first_bits(count);
-        if (!doubtful)
-            continue;
-        double centre[RF_AXES];
-        rf_range range = range_in_lane(w, lane, centre);
-        shape s;
-        shape_prepare(&s, tree, w->rule, &range, dims);
-        uint64_t inside = refine(tree, &s, first, doubtful);
-        if (tally == RF_TALLY_POINTS) {
-            w->counts[lane] += (uint32_t)__builtin_popcountll(inside);
-        } else if (tally == RF_TALLY_CANDIDATES) {
-            note_run(&w->packet->candidates[lane], first, inside);
+        entered |= (unsigned)(crossing[slot] != 0) << slot;
+        if (counting) {
+            add_counts(counts, takers, node->count[slot]);
         } else {
-            rf_sum_sink sum = resume_sum(w, lane, tally);
-            sum.sink.points(&sum.sink, first, count, inside);
-            vn_store(w->partial[lane], vn_load(sum.lanes));
+            cells->takers[slot] = takers;
+            cells->mixed |= (unsigned)(takers != 0) << slot;
         }
     }
-}
-
-/* Added to the first axis of a leaf's last block, this sends what follows the leaf out of reach. */
-RF_INLINE vf beyond(uint32_t count)
-{
-#define FOUR(x) x, x, x, x
-    static const float ramp[2 * RF_WIDTH] = {FOUR(FOUR(0)), FOUR(FOUR(INFINITY))};
-#undef FOUR
-    return vf_load(ramp + -count % RF_WIDTH);
-}
-
-/* `blocks` is a literal. */
-RF_INLINE void test_blocks(packet_walk *w, const framed_lanes *f, uint32_t first, uint32_t count,
-                           uint32_t lanes, int blocks, rf_tally tally, int dims)
-{
-    vf points[BLOCKS][RF_AXES];
-    _Alignas(64) rf_number weights[BLOCKS][RF_WIDTH];
-    for (int b = 0; b < blocks; b++) {
-        size_t start = first + (size_t)b * RF_WIDTH;
-        load_block(f, w->tree->filter + start, w->tree->points.stride, points[b], dims);
-        if (is_sum(tally))
-            vn_arrange(weights[b], w->weights.points + start);
+    if (counting) {
+        vu_store(w->counts, counts[0]);
+        vu_store(w->counts + RF_WIDTH, counts[1]);
+    } else if (cells->common | cells->mixed) {
+        w->sink->cells(w->sink, cells);
     }
-    points[blocks - 1][0] = vf_add(points[blocks - 1][0], beyond(count));
-
-    bool integers = tally == RF_TALLY_INTEGERS;
-    vf closest = vf_all(INFINITY);
-    float band = 0;
-    for (uint32_t rest = lanes; rest; rest &= rest - 1) {
-        int lane = rf_lowest(rest);
-        band = band > f->band[lane] ? band : f->band[lane];
-        vf excess[BLOCKS];
-        for (int b = 0; b < BLOCKS; b++)
-            excess[b] = b < blocks ? excess_in_lane(f, lane, points[b], dims) : vf_all(0);
-        for (int b = 0; b < blocks; b++)
-            closest = vf_least_positive(closest, excess[b]);
-        if (tally == RF_TALLY_POINTS) {
-            w->counts[lane] += vf_count_signs(excess[0], excess[1]) +
-                               (blocks > 2 ? vf_count_signs(excess[2], excess[3]) : 0);
-        } else if (tally == RF_TALLY_CANDIDATES) {
-            uint64_t later = blocks > 2 ? vf_signs(excess[2], excess[3]) : 0;
-            note_run(&w->packet->candidates[lane], first,
-                     vf_signs(excess[0], excess[1]) | later << 32);
-        } else {
-            vn sum = vn_load(w->partial[lane]);
-            for (int b = 0; b < blocks; b++)
-                sum = vn_add_signed(sum, excess[b], weights[b], integers);
-            vn_store(w->partial[lane], sum);
-        }
-    }
-    if (__builtin_expect(!vf_all_less(vf_all(band), closest), 0))
-        refine_lanes(w, f, first, count, lanes, tally);
+    return entered;
 }
 
-RF_INLINE void test_leaf(packet_walk *w, const framed_lanes *f, uint32_t first, uint32_t count,
-                         uint32_t lanes, rf_tally tally, int dims)
+/* Takes out the lanes that a hole keeps from a child, or that the sink does not want there. */
+RF_INLINE unsigned thin_out(packet_walk *w, const rf_whole_cells *cells, unsigned entered,
+                            uint32_t *crossing, bool counting)
 {
-    if (count > 3 * RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 4, tally, dims);
-    else if (count > 2 * RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 3, tally, dims);
-    else if (count > RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 2, tally, dims);
-    else
-        test_blocks(w, f, first, count, lanes, 1, tally, dims);
+    bool choosy = !counting && w->sink->wants;
+    for (unsigned rest = choosy ? entered : entered & cells->node->holed; rest; rest &= rest - 1) {
+        int slot = rf_lowest(rest);
+        if (choosy)
+            crossing[slot] = w->sink->wants(w->sink, cells->index, slot, crossing[slot]);
+        if (__builtin_expect(cells->node->holed >> slot & 1, 0))
+            crossing[slot] = lanes_outside(w, cells->index, slot, crossing[slot]);
+        entered &= ~((unsigned)(crossing[slot] == 0) << slot);
+    }
+    return entered;
 }
 
 /* ---- The walk ---- */
@@ -268,90 +178,94 @@ typedef struct visit {
     uint32_t node, lanes;
 } visit;
 
+RF_INLINE void prefetch_node(const rf_node *node, int dims)
+{
+    for (size_t at = 0; at < rf_node_bytes(dims < 3 ? dims : 3); at += 64)
+        __builtin_prefetch((const char *)node + at);
+}
+
 /* Returns the top of the stack after pushing the children to enter. */
-RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, rf_tally tally, int dims)
+RF_INLINE visit *enter(packet_walk *w, run_list *list, visit at, visit *top, bool counting,
+                       int dims)
 {
     const rf_node *node = rf_node_at(w->tree, at.node, dims);
-    bool few = __builtin_popcount(at.lanes) < FEWEST_LANES && tally != RF_TALLY_CANDIDATES;
-    if (few || RF_IS_ONE_PLACE(node) || !can_frame(&w->common, node)) {
-        walk_alone(w, at.node, at.lanes, tally);
-        return top;
-    }
-    verdict all = classify_for_all(&w->common, node, dims);
-    if (node->used & all.within)
-        take_cells(w, node, at.node, node->used & all.within, at.lanes, tally);
-    unsigned undecided = node->used & ~(all.within | all.clear);
-    if (!undecided)
-        return top;
-
+    at.lanes &= counting ? UINT32_MAX : ~w->sink->done;
     framed_lanes f;
-    frame_lanes(&f, &w->common, node, dims);
-    uint32_t crossing[RF_WIDTH];
-    unsigned entered = 0;
-    for (; undecided; undecided &= undecided - 1) {
-        int slot = rf_lowest(undecided);
-        verdict each = classify_lanes(&f, node, slot, dims);
-        take_cells(w, node, at.node, 1U << slot, at.lanes & each.within, tally);
-        crossing[slot] = at.lanes & ~(each.within | each.clear);
-        if (__builtin_expect(node->holed >> slot & 1, 0))
-            crossing[slot] = lanes_outside(w, at.node, slot, crossing[slot]);
-        entered |= (unsigned)(crossing[slot] != 0) << slot;
+    if (__builtin_popcount(at.lanes) < FEWEST_LANES || RF_IS_ONE_PLACE(node) ||
+        !frame_packet(&f, &w->common, node, dims)) {
+        walk_alone(w, at.node, at.lanes);
+        return top;
     }
-    for (unsigned rest = entered & ~node->leaves; rest; rest &= rest - 1)
+    verdict all = classify_for_all(&f, &w->common, node, dims);
+    rf_whole_cells cells;
+    cells.node = node;
+    cells.index = at.node;
+    cells.lanes = at.lanes;
+    cells.common = node->used & all.within;
+    cells.mixed = 0;
+    unsigned undecided = node->used & ~(all.within | all.clear);
+    bool excludes = !counting && w->packet->self != RF_NO_POSITION;
+    for (unsigned rest = excludes ? cells.common : 0; rest; rest &= rest - 1)
+        undecided |= (unsigned)(owners_of(w->packet, node, rf_lowest(rest)) != 0)
+                     << rf_lowest(rest);
+    cells.common &= ~undecided;
+    if (undecided)
+        frame_lanes(&f, &w->common, node, dims);
+    uint32_t crossing[RF_WIDTH];
+    unsigned entered = sort_children(w, &f, &cells, undecided, crossing, counting, dims);
+    entered = thin_out(w, &cells, entered, crossing, counting);
+
+    for (unsigned rest = entered & ~node->leaves; rest; rest &= rest - 1) {
         *top++ = (visit){node->child[rf_lowest(rest)], crossing[rf_lowest(rest)]};
+        prefetch_node(rf_node_at(w->tree, top[-1].node, dims), dims);
+    }
+    list->runs = list->items = 0;
     for (unsigned rest = entered & node->leaves; rest; rest &= rest - 1) {
         int slot = rf_lowest(rest);
-        test_leaf(w, &f, node->first[slot], node->count[slot], crossing[slot], tally, dims);
+        add_leaf(list, w->tree, &f, node->first[slot], node->count[slot], crossing[slot], dims);
     }
+    test_runs(w, list, &f, counting, dims);
     return top;
 }
 
-RF_INLINE void walk_packet(packet_walk *w, rf_tally tally, int dims)
+RF_INLINE void walk_packet(packet_walk *w, bool counting, int dims)
 {
-    prepare_lanes(&w->common, w->tree, w->rule, w->packet, dims);
-    memset(w->counts, 0, sizeof w->counts);
-    if (is_sum(tally)) {
-        memset(w->partial, 0, sizeof w->partial);
-        memset(w->in_cells, 0, sizeof w->in_cells);
-    }
+    uint32_t sharing =
+        w->packet->lanes & prepare_lanes(&w->common, w->tree, w->rule, w->packet, dims);
+    if (sharing != w->packet->lanes)
+        walk_alone(w, 0, w->packet->lanes & ~sharing);
+    run_list list;
     visit stack[RF_STACK_DEPTH];
-    stack[0] = (visit){0, (uint32_t)rf_first_bits((uint32_t)w->packet->size)};
+    stack[0] = (visit){0, sharing};
     for (visit *top = stack + 1; top > stack;)
-        top = enter(w, top[-1], top - 1, tally, dims);
-
-    bool integers = tally == RF_TALLY_INTEGERS;
-    for (int lane = 0; lane < RF_PACKET && tally != RF_TALLY_CANDIDATES; lane++) {
-        if (tally == RF_TALLY_POINTS)
-            w->totals[lane].integer = w->counts[lane];
-        else
-            w->totals[lane] = rf_add(w->in_cells[lane],
-                                     rf_sum_of(w->partial[lane], RF_SUM_LANES, integers), integers);
-    }
+        top = enter(w, &list, top[-1], top - 1, counting, dims);
 }
 
-RF_INLINE void walk_any_dimension(packet_walk *w, rf_tally tally)
+static __attribute__((noinline)) void count_packet(packet_walk *w)
 {
-    RF_BY_DIMENSION(w->tree, walk_packet, w, tally);
+    RF_BY_DIMENSION(w->tree, walk_packet, w, true);
 }
 
-RF_INLINE bool share_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
-                          rf_tally tally, rf_column weights, rf_number *totals)
+static __attribute__((noinline)) void fold_packet(packet_walk *w)
+{
+    RF_BY_DIMENSION(w->tree, walk_packet, w, false);
+}
+
+RF_INLINE void share_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                          rf_lane_sink *sink, uint32_t *counts)
 {
     packet_walk w;
     w.tree = tree;
     w.rule = rule;
     w.packet = packet;
-    w.weights = weights;
-    w.totals = totals;
-    if (tally == RF_TALLY_POINTS)
-        walk_any_dimension(&w, RF_TALLY_POINTS);
-    else if (tally == RF_TALLY_CANDIDATES)
-        walk_any_dimension(&w, RF_TALLY_CANDIDATES);
-    else if (tally == RF_TALLY_REALS)
-        walk_any_dimension(&w, RF_TALLY_REALS);
-    else
-        walk_any_dimension(&w, RF_TALLY_INTEGERS);
-    return true;
+    w.sink = sink;
+    memset(w.counts, 0, sizeof w.counts);
+    if (sink) {
+        fold_packet(&w);
+    } else {
+        count_packet(&w);
+        memcpy(counts, w.counts, sizeof w.counts);
+    }
 }
 
 #endif

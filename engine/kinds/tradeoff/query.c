@@ -96,11 +96,11 @@ RF_INLINE uint32_t answer(const rf_index *index, const rf_rule *rule, const rf_p
         location at = {{0}, 0, NULL};
         if (band == RF_MOST_BANDS ||
             slack.outward + slack.inward < 2 * g->error * rf_band_radius(t, band) ||
-            !locate(t, band, packet->centres + lane, packet->stride, &at, dims))
+            !locate(t, band, packet->numbers + lane, packet->stride, &at, dims))
             continue;
         answered |= 1U << lane;
         if (!rf_has_tables(at.patch)) {
-            totals[lane] = scan_list(t, at.patch, packet->centres + lane, packet->stride, radius,
+            totals[lane] = scan_list(t, at.patch, packet->numbers + lane, packet->stride, radius,
                                      tally, weights.tables);
             continue;
         }

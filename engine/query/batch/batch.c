@@ -23,7 +23,7 @@ typedef struct pass {
     const uint32_t *places;
     size_t count;
     size_t stride;
-    bool in_packets, filters;
+    bool in_packets;
     size_t chunk_size;
 } pass;
 
@@ -44,18 +44,33 @@ static size_t results_per_range(const rf_batch *b, const rf_fold_plan *plan)
     return b->source.radii * rf_most(plan->width, 1);
 }
 
-static void write_bounds(const pass *p, const rf_query *query)
+/* Without `bounds`, the answer is both. */
+static void write_bounds(const pass *p, size_t result, const rf_bound *bounds)
 {
     size_t bytes = p->plan->result_bytes;
+    char *targets[] = {p->batch->options.lower, p->batch->options.upper};
+    const void *answer = (const char *)p->plan->results + result * bytes;
+    for (int i = 0; i < 2; i++)
+        if (targets[i])
+            memcpy(targets[i] + result * bytes, bounds ? &bounds[i] : answer, bytes);
+}
+
+static void bound_singly(const pass *p, const rf_query *query)
+{
     bool exact = !rf_has_slack(&query->rule) && !p->plan->rounds;
     rf_bound bounds[2];
     if (!exact)
         p->plan->bound(p->plan, query, bounds);
-    char *targets[] = {p->batch->options.lower, p->batch->options.upper};
-    const void *answer = (const char *)p->plan->results + query->result * bytes;
-    for (int i = 0; i < 2; i++)
-        if (targets[i])
-            memcpy(targets[i] + query->result * bytes, exact ? answer : &bounds[i], bytes);
+    write_bounds(p, query->result, exact ? NULL : bounds);
+}
+
+static rf_query blank_query(const pass *p)
+{
+    const rf_batch *b = p->batch;
+    return (rf_query){.index = p->index,
+                      .given = b->source.given.shape,
+                      .shape = b->source.shape,
+                      .rule = b->rule};
 }
 
 static void add_counters(rf_batch *b, const rf_counters *part)
@@ -68,46 +83,17 @@ static void add_counters(rf_batch *b, const rf_counters *part)
     pthread_mutex_unlock(&b->lock);
 }
 
-/* Returns whether `candidates` now has the points near each of the queries from `place` on. */
-static bool find_candidates(const pass *p, rf_query *query, size_t place, size_t end,
-                            rf_candidates *candidates)
-{
-    const rf_range_source *source = &p->batch->source;
-    query->candidate_radius = p->plan->candidate_radius(p->plan, query);
-    if (query->candidate_radius == 0)
-        return false;
-    rf_packet packet = {(int)rf_least(end - place, RF_PACKET), source->order.axes + place,
-                        source->order.stride, .candidates = candidates};
-    for (int lane = 0; lane < RF_PACKET; lane++) {
-        packet.radii[lane] = query->candidate_radius;
-        candidates[lane].runs = 0;
-    }
-    return source->shape->packet(&p->index->tree, &(rf_rule){0}, &packet, RF_TALLY_CANDIDATES,
-                                 (rf_column){0}, NULL);
-}
-
 static void answer_singly(const pass *p, size_t begin, size_t end)
 {
     rf_batch *b = p->batch;
     rf_counters counters = {0};
     double numbers[RF_MAX_ROW];
-    rf_query query = {.index = p->index,
-                      .given = b->source.given.shape,
-                      .shape = b->source.shape,
-                      .rule = b->rule,
-                      .counters = b->options.counters ? &counters : NULL};
+    rf_query query = blank_query(p);
+    query.counters = b->options.counters ? &counters : NULL;
     rf_table_use use;
     size_t tabled = 0;
     query.tables = b->uses_tables ? &use : NULL;
-    rf_candidates candidates[RF_PACKET];
-    bool filtered = false;
     for (size_t i = begin; i < end; i++) {
-        /* The first query goes alone, to give the fold something to go by. */
-        size_t lane = (i - begin - 1) % RF_PACKET;
-        if (p->filters && lane == 0)
-            filtered = find_candidates(p, &query, i, end, candidates);
-        query.candidates =
-            filtered && candidates[lane].runs <= RF_MOST_RUNS ? &candidates[lane] : NULL;
         size_t place = p->places ? p->places[i] : i;
         rf_source_read(&b->source, place, numbers, &query.range);
         uint32_t self = b->source.borrowed ? (uint32_t)place : query.range.row;
@@ -119,7 +105,7 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
             p->plan->answer(p->plan, &query);
             tabled += use.hit && !use.missed;
             if (wants_bounds(b))
-                write_bounds(p, &query);
+                bound_singly(p, &query);
         }
     }
     if (tabled)
@@ -128,81 +114,70 @@ static void answer_singly(const pass *p, size_t begin, size_t end)
         add_counters(b, &counters);
 }
 
-/* What the tables leave goes to the tree as a smaller packet. */
-static bool total_packet(const pass *p, rf_packet *packet, rf_number *totals, size_t *tabled)
+static void bound_packet(const pass *p, const rf_packet_query *shared)
 {
-    const rf_batch *b = p->batch;
-    const rf_fold_plan *plan = p->plan;
-    uint32_t found = b->uses_tables
-                         ? p->index->structure->look_up(p->index, &b->rule, packet, plan->tally,
-                                                        plan->weights, totals)
-                         : 0;
-    if (!found)
-        return b->source.shape->packet(&p->index->tree, &b->rule, packet, plan->tally,
-                                       plan->weights, totals);
-    *tabled += (size_t)__builtin_popcount(found);
-    uint32_t left = (uint32_t)rf_first_bits((uint32_t)packet->size) & ~found;
-    if (!left)
-        return true;
-    double centres[RF_MAX_DIMENSIONS][RF_PACKET];
-    rf_packet rest = {__builtin_popcount(left), centres[0], .stride = RF_PACKET};
-    int lanes[RF_PACKET];
-    for (int i = 0; i < RF_PACKET; i++, left &= left - 1) {
-        lanes[i] = left ? rf_lowest(left) : lanes[0];
-        rest.radii[i] = packet->radii[lanes[i]];
-        for (int axis = 0; axis < p->index->tree.dimensions; axis++)
-            centres[axis][i] = packet->centres[axis * packet->stride + lanes[i]];
+    bool together = p->plan->bound_lanes && rf_has_slack(&shared->common.rule);
+    rf_bound bounds[RF_PACKET][2];
+    if (together)
+        p->plan->bound_lanes(p->plan, shared, bounds);
+    for (int lane = 0; together && lane < shared->packet.size; lane++)
+        write_bounds(p, shared->results[lane], bounds[lane]);
+    for (int lane = 0; !together && lane < shared->packet.size; lane++) {
+        double numbers[RF_AXES];
+        rf_query query = rf_query_in_lane(shared, lane, numbers);
+        bound_singly(p, &query);
     }
-    rf_number walked[RF_PACKET];
-    if (!b->source.shape->packet(&p->index->tree, &b->rule, &rest, plan->tally, plan->weights,
-                                 walked))
-        return false;
-    for (int i = 0; i < rest.size; i++)
-        totals[lanes[i]] = walked[i];
-    return true;
 }
 
-static bool answer_packet(const pass *p, size_t place, int size, size_t column, size_t *tabled)
+/* The results lie all over the caller's arrays, so they are fetched while the packet is walked. */
+static void place_results(const pass *p, rf_packet_query *shared, size_t column)
 {
-    const rf_batch *b = p->batch;
-    rf_packet packet;
-    rf_source_read_packet(&b->source, place, size, column, &packet);
-    const uint32_t *rows = b->source.order.ids + place;
-    rf_number *results = (rf_number *)p->plan->results + column;
-    for (int lane = 0; lane < size; lane++)
-        __builtin_prefetch(&results[rows[lane] * p->stride], 1);
-    rf_number totals[RF_PACKET];
-    if (!total_packet(p, &packet, totals, tabled))
-        return false;
-    for (int lane = 0; b->options.exclude_self && lane < size; lane++)
-        totals[lane].integer -= rf_holds_centre(&b->rule, packet.radii[lane]);
-    for (int lane = 0; lane < size; lane++)
-        memcpy(&results[rows[lane] * p->stride], &totals[lane], sizeof *totals);
-    return true;
+    const rf_query_options *options = &p->batch->options;
+    size_t bytes = p->plan->result_bytes;
+    for (int lane = 0; lane < shared->packet.size; lane++) {
+        size_t result = shared->results[lane] = shared->rows[lane] * p->stride + column;
+        __builtin_prefetch((char *)p->plan->results + result * bytes, 1);
+        if (p->plan->ids)
+            __builtin_prefetch(p->plan->ids + result, 1);
+        if (options->lower && options->upper) {
+            __builtin_prefetch((char *)options->lower + result * bytes, 1);
+            __builtin_prefetch((char *)options->upper + result * bytes, 1);
+        }
+    }
 }
 
 static void answer_in_packets(const pass *p, size_t begin, size_t end)
 {
-    size_t all_tabled = 0;
+    rf_batch *b = p->batch;
+    rf_packet_query shared = {.common = blank_query(p), .uses_tables = b->uses_tables};
+    double storage[RF_AXES][RF_PACKET];
+    size_t tabled = 0;
     for (size_t place = begin; place < end; place += RF_PACKET) {
-        size_t size = rf_least(end - place, RF_PACKET);
-        size_t tabled = 0;
-        bool shared = true;
-        for (size_t column = 0; shared && column < p->batch->source.radii; column++)
-            shared = answer_packet(p, place, (int)size, column, &tabled);
-        all_tabled += shared ? tabled : 0;
-        if (!shared)
-            answer_singly(p, place, place + size);
+        rf_source_read_packet(&b->source, place, (int)rf_least(end - place, RF_PACKET), storage,
+                              &shared.packet);
+        shared.packet.self = b->options.exclude_self ? (uint32_t)place : RF_NO_POSITION;
+        shared.rows = b->source.order.ids + place;
+        for (size_t column = 0; column < b->source.radii; column++) {
+            rf_source_read_radii(&b->source, place, column, &shared.packet);
+            place_results(p, &shared, column);
+            shared.tabled = 0;
+            p->plan->answer_lanes(p->plan, &shared);
+            tabled += shared.tabled ? (size_t)__builtin_popcount(shared.tabled) : 0;
+            if (wants_bounds(b))
+                bound_packet(p, &shared);
+        }
     }
-    if (all_tabled)
-        p->batch->tabled += all_tabled;
+    if (tabled)
+        b->tabled += tabled;
 }
 
+/* Whether a stored box meets itself is not known without a test. */
 static bool suits_packets(const rf_batch *b, const rf_fold_plan *plan)
 {
-    return plan->is_total && b->source.shape->packet && b->source.order.ids &&
-           !b->options.counters && !wants_bounds(b) &&
-           (!b->options.exclude_self || plan->tally == RF_TALLY_POINTS);
+    const rf_range_source *source = &b->source;
+    return plan->answer_lanes && source->shape->packet && source->order.ids &&
+           source->given.rows.columns <= RF_AXES && !source->index->structure->walk &&
+           !b->options.counters && !(b->options.exclude_self && source->index->tree.boxes);
 }
 
 static void report(rf_batch *b, size_t done)
@@ -259,9 +234,7 @@ void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *pla
               .places = places,
               .count = count,
               .stride = rf_most(batch->options.result_stride, results_per_range(batch, plan)),
-              .in_packets = !places && suits_packets(batch, plan),
-              .filters = !places && plan->candidate_radius && batch->source.shape->packet &&
-                         batch->source.order.ids};
+              .in_packets = !places && suits_packets(batch, plan)};
     size_t unit = p.in_packets ? RF_PACKET : 1;
     p.chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
     size_t chunks = (count + p.chunk_size - 1) / p.chunk_size;

@@ -3,7 +3,7 @@
 #ifndef RF_ENGINE_QUERY_BATCH_BATCH_H
 #define RF_ENGINE_QUERY_BATCH_BATCH_H
 
-#include "engine/query/batch/query.h"
+#include "engine/query/batch/lanes.h"
 #include "engine/query/batch/ranges.h"
 
 #include <pthread.h>
@@ -33,14 +33,11 @@ struct rf_fold_plan {
     void (*bound)(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2]);
     bool rounds;
 
-    /* The radius within which a shared walk should note the points of the next queries for them; 0
-     * for none. May be NULL. */
-    double (*candidate_radius)(const rf_fold_plan *plan, const rf_query *query);
-
-    /* Set by a fold whose answer is a plain total, which a shared walk can give as well. */
-    bool is_total;
-    rf_tally tally;
-    rf_column weights;
+    /* The same two for the lanes of a packet, in shared walks. Either may be NULL, and the second
+     * is called only with slack. */
+    void (*answer_lanes)(const rf_fold_plan *plan, rf_packet_query *shared);
+    void (*bound_lanes)(const rf_fold_plan *plan, const rf_packet_query *shared,
+                        rf_bound bounds[RF_PACKET][2]);
 };
 
 typedef struct rf_batch {

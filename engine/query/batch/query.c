@@ -113,7 +113,8 @@ bool rf_look_up(const rf_query *query, rf_tally tally, rf_column weights, rf_num
 {
     if (!query->tables)
         return false;
-    rf_packet one = {1, query->range.numbers, 1, {query->range.radius}, NULL};
+    rf_packet one = {
+        1, 1, query->range.numbers, query->range.length, 1, RF_NO_POSITION, {query->range.radius}};
     bool found =
         query->index->structure->look_up(query->index, &query->rule, &one, tally, weights, total);
     query->tables->hit |= found;

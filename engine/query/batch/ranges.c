@@ -163,20 +163,36 @@ void rf_source_read(const rf_range_source *source, size_t place, double numbers[
         __builtin_prefetch(rf_element(&given->radii, ahead, 0));
 }
 
-void rf_source_read_packet(const rf_range_source *source, size_t place, int size, size_t column,
-                           rf_packet *packet)
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size,
+                           double storage[RF_AXES][RF_PACKET], rf_packet *packet)
 {
-    const rf_ranges *given = &source->given;
+    const rf_array *given = &source->given.rows;
     const uint32_t *rows = source->order.ids + place;
+    bool in_order = is_centred(source) || source->borrowed;
     packet->size = size;
-    packet->centres = source->order.axes + place;
-    packet->stride = source->order.stride;
+    packet->lanes = (uint32_t)rf_first_bits((uint32_t)size);
+    packet->length = source->borrowed ? (size_t)source->index->tree.dimensions : given->columns;
+    packet->numbers = in_order ? source->order.axes + place : storage[0];
+    packet->stride = in_order ? source->order.stride : RF_PACKET;
+    for (int lane = 0; !in_order && lane < RF_PACKET; lane++) {
+        __builtin_prefetch(rf_element(given, rows[lane + RF_PACKET], 0));
+        __builtin_prefetch(rf_element(given, rows[lane + RF_PACKET], given->columns - 1));
+        for (size_t i = 0; i < given->columns; i++)
+            storage[i][lane] = rf_array_at(given, rows[lane < size ? lane : 0], i);
+    }
+}
+
+void rf_source_read_radii(const rf_range_source *source, size_t place, size_t column,
+                          rf_packet *packet)
+{
+    const rf_array *radii = &source->given.radii;
+    const uint32_t *rows = source->order.ids + place;
     double first = rf_source_radius(source, rows[0], column);
     for (int lane = 0; lane < RF_PACKET; lane++)
         packet->radii[lane] = first;
-    for (int lane = 0; given->radii.columns && given->radii.row_stride && lane < size; lane++) {
-        __builtin_prefetch(rf_element(&given->radii, rows[lane + RF_PACKET], column));
-        packet->radii[lane] = rf_array_at(&given->radii, rows[lane], column);
+    for (int lane = 0; radii->columns && radii->row_stride && lane < packet->size; lane++) {
+        __builtin_prefetch(rf_element(radii, rows[lane + RF_PACKET], column));
+        packet->radii[lane] = rf_array_at(radii, rows[lane], column);
     }
 }
 

@@ -51,8 +51,10 @@ static inline double rf_source_radius(const rf_range_source *source, size_t row,
 void rf_source_read(const rf_range_source *source, size_t place, double numbers[RF_MAX_ROW],
                     rf_range *range);
 
-/* The `size` ranges from a place on, with one column of radii. They are centred, and in order. */
-void rf_source_read_packet(const rf_range_source *source, size_t place, int size, size_t column,
-                           rf_packet *packet);
+/* The `size` ranges from a place on in a batch that is in order, and one column of their radii. */
+void rf_source_read_packet(const rf_range_source *source, size_t place, int size,
+                           double storage[RF_AXES][RF_PACKET], rf_packet *packet);
+void rf_source_read_radii(const rf_range_source *source, size_t place, size_t column,
+                          rf_packet *packet);
 
 #endif

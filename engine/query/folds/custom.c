@@ -115,6 +115,16 @@ static void answer_custom(const rf_fold_plan *plan, rf_query *query)
     rf_walk(query, &total.sink);
 }
 
+static void answer_lanes(const rf_fold_plan *plan, rf_packet_query *shared)
+{
+    custom_sink totals[RF_PACKET];
+    for (int lane = 0; lane < shared->packet.size; lane++)
+        totals[lane] = start_total(plan->attached, (char *)plan->results +
+                                                       shared->results[lane] * plan->result_bytes);
+    int64_t counts[RF_PACKET];
+    rf_walk_lanes_apart(shared, &totals->sink, sizeof *totals, counts);
+}
+
 rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                   const rf_query_options *options, void *results)
 {
@@ -123,6 +133,7 @@ rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ran
     rf_fold_plan plan = {.name = "a custom fold",
                          .question = RF_ASK_CUSTOM,
                          .answer = answer_custom,
+                         .answer_lanes = answer_lanes,
                          .results = results,
                          .result_bytes = weights->semigroup.element_size,
                          .attached = weights};

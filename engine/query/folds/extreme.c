@@ -67,25 +67,56 @@ static rf_number value_of(const rf_fold_plan *plan, rf_extreme found, double mis
                                             : plan->attached->sums.points[found.position];
 }
 
+static void write_extreme(const rf_fold_plan *plan, size_t result, rf_extreme found)
+{
+    rf_number value = value_of(plan, found, NAN);
+    memcpy((rf_number *)plan->results + result, &value, sizeof value);
+    const uint32_t *ids = plan->attached->index->tree.points.ids;
+    if (plan->ids)
+        plan->ids[result] = found.position == RF_NO_POSITION ? -1 : (int64_t)ids[found.position];
+}
+
 static void answer_extreme(const rf_fold_plan *plan, rf_query *query)
 {
-    rf_extreme found = rf_extreme_of(query, plan->attached, end_of(plan));
-    rf_number value = value_of(plan, found, NAN);
-    memcpy((rf_number *)plan->results + query->result, &value, sizeof value);
-    if (plan->ids)
-        plan->ids[query->result] = found.position == RF_NO_POSITION ? -1 : (int64_t)found.id;
+    write_extreme(plan, query->result, rf_extreme_of(query, plan->attached, end_of(plan)));
+}
+
+static void answer_lanes(const rf_fold_plan *plan, rf_packet_query *shared)
+{
+    rf_extreme found[RF_PACKET];
+    rf_extremes_of_lanes(shared, plan->attached, end_of(plan), found);
+    for (int lane = 0; lane < shared->packet.size; lane++)
+        write_extreme(plan, shared->results[lane], found[lane]);
+}
+
+static void bound_between(const rf_fold_plan *plan, rf_extreme sure, rf_extreme possible,
+                          rf_bound bounds[2])
+{
+    rf_end end = end_of(plan);
+    double unbounded = end == RF_LEAST ? INFINITY : -INFINITY;
+    bounds[end].number = value_of(plan, possible, NAN);
+    bounds[!end].number =
+        value_of(plan, sure, possible.position == RF_NO_POSITION ? NAN : unbounded);
 }
 
 static void bound_extreme(const rf_fold_plan *plan, const rf_query *query, rf_bound bounds[2])
 {
-    rf_end end = end_of(plan);
     rf_query outer = rf_one_sided(query, RF_SIDE_OUTER);
     rf_query inner = rf_one_sided(query, RF_SIDE_INNER);
-    rf_extreme possible = rf_extreme_of(&outer, plan->attached, end);
-    double unbounded = end == RF_LEAST ? INFINITY : -INFINITY;
-    bounds[end].number = value_of(plan, possible, NAN);
-    bounds[!end].number = value_of(plan, rf_extreme_of(&inner, plan->attached, end),
-                                   possible.position == RF_NO_POSITION ? NAN : unbounded);
+    bound_between(plan, rf_extreme_of(&inner, plan->attached, end_of(plan)),
+                  rf_extreme_of(&outer, plan->attached, end_of(plan)), bounds);
+}
+
+static void bound_lanes(const rf_fold_plan *plan, const rf_packet_query *shared,
+                        rf_bound bounds[RF_PACKET][2])
+{
+    rf_extreme found[2][RF_PACKET];
+    for (int i = 0; i < 2; i++) {
+        rf_packet_query own = rf_one_sided_lanes(shared, i ? RF_SIDE_OUTER : RF_SIDE_INNER);
+        rf_extremes_of_lanes(&own, plan->attached, end_of(plan), found[i]);
+    }
+    for (int lane = 0; lane < shared->packet.size; lane++)
+        bound_between(plan, found[0][lane], found[1][lane], bounds[lane]);
 }
 
 /* ---- Merging ---- */
@@ -127,7 +158,8 @@ const rf_fold_row rf_min_fold = {
     {"min", "the least weight", .needs_weights = true, .has_ids = true, .merges = true,
      .keep = RF_KEEP_MIN},
     {RF_RESULT_FLOAT64, RF_RESULT_INT64},
-    {"rf_min", RF_ASK_MIN, answer_extreme, .bound = bound_extreme},
+    {"rf_min", RF_ASK_MIN, answer_extreme, .bound = bound_extreme, .answer_lanes = answer_lanes,
+     .bound_lanes = bound_lanes},
     .identity = no_minimum,
     .merge = merge_minima,
 };
@@ -146,7 +178,8 @@ const rf_fold_row rf_max_fold = {
     {"max", "the greatest weight", .needs_weights = true, .has_ids = true, .merges = true,
      .keep = RF_KEEP_MAX},
     {RF_RESULT_FLOAT64, RF_RESULT_INT64},
-    {"rf_max", RF_ASK_MAX, answer_extreme, .bound = bound_extreme},
+    {"rf_max", RF_ASK_MAX, answer_extreme, .bound = bound_extreme, .answer_lanes = answer_lanes,
+     .bound_lanes = bound_lanes},
     .identity = no_maximum,
     .merge = merge_maxima,
 };

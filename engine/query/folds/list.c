@@ -120,7 +120,8 @@ static rf_status find_offsets(listing *own, rf_heap *heap, rf_lifetime lifetime)
     rf_fold_plan counting = rf_count_fold.plan;
     counting.results = own->offsets + 1;
     /* A shared walk may use the slack in another way than the single walk that fills. */
-    counting.is_total = !rf_has_slack(&own->batch->rule);
+    if (rf_has_slack(&own->batch->rule))
+        counting.answer_lanes = NULL;
     rf_batch_run(own->batch, &counting, NULL, count);
     if (own->batch->cancelled)
         return cancelled();

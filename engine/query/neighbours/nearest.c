@@ -32,10 +32,81 @@ static double guess_radius(const rf_query *query, size_t k)
     return dims <= MOST_GUESSING_DIMENSIONS ? query->carried * headroom(k, dims) : 0;
 }
 
-static double radius_for_candidates(const rf_fold_plan *plan, const rf_query *query)
+typedef struct candidate_sink {
+    rf_lane_sink sink;
+    rf_candidates lanes[RF_PACKET];
+} candidate_sink;
+
+static void note_run(rf_candidates *seen, uint32_t first, uint64_t mask)
+{
+    uint32_t at = seen->runs < RF_MOST_RUNS ? seen->runs : RF_MOST_RUNS;
+    seen->first[at] = first;
+    seen->masks[at] = mask;
+    seen->runs = at + 1;
+}
+
+static void note_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
+{
+    for (unsigned rest = cells->common | cells->mixed; rest; rest &= rest - 1) {
+        int slot = rf_lowest(rest);
+        uint32_t count = cells->node->count[slot];
+        uint32_t lanes = cells->mixed >> slot & 1 ? cells->takers[slot] : cells->lanes;
+        sink->done |= count > RF_LEAF_POINTS ? lanes : 0;
+        for (; count <= RF_LEAF_POINTS && lanes; lanes &= lanes - 1)
+            note_run(&((candidate_sink *)sink)->lanes[rf_lowest(lanes)], cells->node->first[slot],
+                     rf_first_bits(count));
+    }
+}
+
+static void note_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
+{
+    for (const rf_hit *hit = hits; hit < hits + count; hit++) {
+        rf_candidates *seen = &((candidate_sink *)sink)->lanes[hit->lane];
+        note_run(seen, hit->first, hit->mask);
+        sink->done |= (uint32_t)(seen->runs > RF_MOST_RUNS) << hit->lane;
+    }
+}
+
+static void search_lane(const rf_fold_plan *plan, rf_packet_query *shared, int lane,
+                        const rf_candidates *candidates)
+{
+    double numbers[RF_AXES];
+    rf_query query = rf_query_in_lane(shared, lane, numbers);
+    rf_table_use use = {false, false};
+    query.tables = shared->uses_tables ? &use : NULL;
+    query.candidates = candidates;
+    plan->answer(plan, &query);
+    shared->common.carried = query.carried;
+    shared->tabled |= (uint32_t)(use.hit && !use.missed) << lane;
+}
+
+/* A shared walk finds the points within the guessed radius. The first query of a chunk goes alone,
+ * to give the guess something to go by. */
+static void search_lanes(const rf_fold_plan *plan, rf_packet_query *shared)
 {
     size_t k = ((const rf_neighbour_plan *)plan)->k;
-    return k <= RF_SMALL_K ? guess_radius(query, k) : 0;
+    int lane = 0;
+    if (shared->common.carried == 0)
+        search_lane(plan, shared, lane++, NULL);
+    double radius = shared->common.candidate_radius =
+        k <= RF_SMALL_K ? guess_radius(&shared->common, k) : 0;
+    candidate_sink found;
+    found.sink = (rf_lane_sink){note_cells, note_points, NULL, radius > 0 ? 0 : UINT32_MAX};
+    if (radius > 0) {
+        rf_packet balls = shared->packet;
+        balls.self = RF_NO_POSITION;
+        for (int i = 0; i < RF_PACKET; i++) {
+            balls.radii[i] = radius;
+            found.lanes[i].runs = 0;
+        }
+        shared->common.shape->packet(&shared->common.index->tree, &(rf_rule){0}, &balls,
+                                     &found.sink, NULL);
+    }
+    for (; lane < shared->packet.size; lane++)
+        search_lane(plan, shared, lane,
+                    found.sink.done >> lane & 1 || found.lanes[lane].runs > RF_MOST_RUNS
+                        ? NULL
+                        : &found.lanes[lane]);
 }
 
 void rf_find_nearest(rf_query *query, size_t k, double *distances, int64_t *ids)
@@ -77,7 +148,8 @@ rf_status rf_run_neighbours(const rf_index *index, const rf_ranges *balls,
     if (own.k == 0)
         return rf_fail(RF_ERROR_ARGUMENT, "k must be at least 1");
     own.plan.one_radius = true;
-    own.plan.candidate_radius = radius_for_candidates;
+    own.plan.answer_lanes = search_lanes;
+    own.plan.result_bytes = sizeof(double);
     rf_batch batch;
     RF_TRY(rf_batch_open(&batch, index, balls, options, &own.plan));
     rf_status status = check_search(&batch, &own);

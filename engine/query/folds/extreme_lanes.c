@@ -1,0 +1,103 @@
+/* Minima and maxima in a shared walk. Ids only break ties, so they are fetched only for those. */
+#include "engine/query/folds/extreme.h"
+
+typedef struct lane_extremes {
+    rf_lane_sink sink;
+    const rf_weights *weights;
+    const uint32_t *ids;
+    rf_end end;
+    uint32_t found; /* the lanes that have a point */
+    int64_t keys[RF_PACKET];
+    uint32_t positions[RF_PACKET];
+} lane_extremes;
+
+static inline bool improves(const lane_extremes *own, int lane, int64_t key, uint32_t position)
+{
+    if (__builtin_expect(key == own->keys[lane], 0))
+        return !(own->found >> lane & 1) || own->ids[position] < own->ids[own->positions[lane]];
+    return key < own->keys[lane];
+}
+
+static inline void offer(lane_extremes *own, int lane, int64_t key, uint32_t position)
+{
+    bool better = improves(own, lane, key, position);
+    own->keys[lane] = better ? key : own->keys[lane];
+    own->positions[lane] = better ? position : own->positions[lane];
+    own->found |= 1U << lane;
+}
+
+static rf_extreme end_of_slot(const lane_extremes *own, uint32_t node, int slot)
+{
+    return own->weights->summaries[(size_t)node * RF_WIDTH + (size_t)slot].ends[own->end];
+}
+
+static void offer_to_lanes(lane_extremes *own, uint32_t lanes, rf_extreme best)
+{
+    for (; lanes; lanes &= lanes - 1)
+        offer(own, rf_lowest(lanes), best.key, best.position);
+}
+
+static void take_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
+{
+    lane_extremes *own = (lane_extremes *)sink;
+    rf_extreme best = RF_NO_EXTREME;
+    for (unsigned rest = cells->common; rest; rest &= rest - 1) {
+        rf_extreme other = end_of_slot(own, cells->index, rf_lowest(rest));
+        best = rf_beats(other, best) ? other : best;
+    }
+    if (cells->common)
+        offer_to_lanes(own, cells->lanes, best);
+    for (unsigned rest = cells->mixed; rest; rest &= rest - 1) {
+        rf_extreme other = end_of_slot(own, cells->index, rf_lowest(rest));
+        if (rf_beats(other, best))
+            offer_to_lanes(own, cells->takers[rf_lowest(rest)], other);
+    }
+}
+
+static void take_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
+{
+    lane_extremes *own = (lane_extremes *)sink;
+    const rf_number *values = own->weights->sums.points;
+    bool integers = own->weights->integers;
+    int64_t flip = own->end == RF_MOST ? -1 : 0;
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(values + hits[i].first + rf_lowest(hits[i].mask));
+        __builtin_prefetch(values + hits[i].first + 31 - __builtin_clz(hits[i].mask));
+    }
+    for (const rf_hit *hit = hits; hit < hits + count; hit++)
+        for (uint32_t rest = hit->mask; rest; rest &= rest - 1) {
+            uint32_t position = hit->first + (uint32_t)rf_lowest(rest);
+            rf_number value = values[position];
+            offer(own, (int)hit->lane, (integers ? value.integer : rf_rank_of(value.real)) ^ flip,
+                  position);
+        }
+}
+
+static uint32_t could_improve(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lanes)
+{
+    const lane_extremes *own = (lane_extremes *)sink;
+    if (!(lanes & own->found))
+        return lanes;
+    rf_extreme best = end_of_slot(own, node, slot);
+    uint32_t hopeful = 0;
+    for (; lanes; lanes &= lanes - 1)
+        hopeful |= (uint32_t)improves(own, rf_lowest(lanes), best.key, best.position)
+                   << rf_lowest(lanes);
+    return hopeful;
+}
+
+void rf_extremes_of_lanes(const rf_packet_query *shared, const rf_weights *weights, rf_end end,
+                          rf_extreme found[RF_PACKET])
+{
+    lane_extremes own = {{take_cells, take_points, could_improve, 0},
+                         weights,
+                         shared->common.index->tree.points.ids,
+                         .end = end};
+    for (int lane = 0; lane < RF_PACKET; lane++) {
+        own.keys[lane] = INT64_MAX;
+        own.positions[lane] = RF_NO_POSITION;
+    }
+    rf_walk_lanes(shared, &own.sink);
+    for (int lane = 0; lane < RF_PACKET; lane++)
+        found[lane] = (rf_extreme){own.keys[lane], 0, own.positions[lane]};
+}
