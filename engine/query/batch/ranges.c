@@ -11,7 +11,7 @@
 enum {
     ROWS_PER_PART = 1 << 11,
     LEAST_TO_ORDER = 512, /* fewer ranges share too little of a tree to repay a sort */
-    RANGES_PER_BUCKET = 16,
+    RANGES_PER_BUCKET = 32,
     PREFETCH_DISTANCE = 8
 };
 
@@ -313,7 +313,7 @@ static rf_status order_by(rf_range_source *source, rf_array anchors, int threads
                                 .lifetime = RF_PASSING};
     rf_points *order = &source->order;
     if (!rf_points_allocate(order, anchors.rows, (int)anchors.columns, heap, RF_PASSING) ||
-        !rf_order_points(&request, order))
+        !rf_order_compactly(&request, order))
         return rf_fail_memory(heap);
     rf_array sorted = rf_by_columns(order->axes, anchors.rows, anchors.columns, order->stride);
     if (source->stray)
