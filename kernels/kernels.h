@@ -169,6 +169,11 @@ struct rf_lane_sink {
 typedef void rf_packet_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             rf_lane_sink *sink, uint32_t *counts);
 
+struct rf_shells;
+/* The same for several radii, of which the packet has the largest. */
+typedef void rf_shells_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                            struct rf_shells *shells);
+
 /* Sums and counts in progress, for each lane. All but the first two members start as zeros. */
 typedef struct rf_lane_sums {
     rf_lane_sink sink;
@@ -222,6 +227,7 @@ struct rf_shell {
                  uint32_t count);
 };
 
+struct rf_lane_search;
 typedef struct rf_shape_kernels {
     /* NULL if any row will do, or if it is just a centre. */
     rf_flaw (*check)(const rf_tree *tree, const rf_rule *rule, const rf_range *range);
@@ -232,6 +238,7 @@ typedef struct rf_shape_kernels {
     int64_t (*count)(const rf_tree *tree, const rf_rule *rule, const rf_range *range);
     void (*walk)(const rf_tree *tree, const rf_rule *rule, const rf_range *range, rf_sink *sink);
     rf_packet_walk *packet; /* NULL if the shape has none */
+    rf_shells_walk *shells; /* likewise */
     /* For each box, as its lows and its highs: false if the range surely holds no point of it. */
     void (*meet)(const rf_tree *tree, const rf_range *range, const double *boxes, size_t count,
                  bool *meets);
@@ -240,6 +247,8 @@ typedef struct rf_shape_kernels {
     size_t (*nearest)(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
                       const rf_search *search);
     void (*shell)(const rf_tree *tree, const rf_range *range, rf_shell *shell);
+    void (*nearest_in_lanes)(const rf_tree *tree, const rf_packet *packet,
+                             struct rf_lane_search *search);
 } rf_shape_kernels;
 
 enum { RF_SET_scalar, RF_SET_avx2, RF_SET_avx512, RF_SET_neon, RF_SETS };
@@ -263,6 +272,7 @@ typedef struct rf_kernels {
     rf_run_combiner *combine_runs;
     rf_range_tree_walk *walk_range_tree;
     const struct rf_cone_kernels *cones;
+    const struct rf_list_kernels *lists;
 } rf_kernels;
 
 /* The table named "scalar", "avx2", ...; NULL if it is not built or the processor lacks it. */
