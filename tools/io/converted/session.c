@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { ORDER_OPEN, ORDER_READ, ORDER_CLOSE };
+enum { ORDER_OPEN, ORDER_READ, ORDER_CLOSE, ORDER_WRITE };
 enum { MAX_WAITING = 3, GLANCE_BYTES = 4096 };
 
 /* ---- Converters that wait ---- */
@@ -109,6 +109,32 @@ void session_close(session *link)
         converter_stop(&link->process);
     link->process = (converter){0};
     link->is_at_rest = link->is_reading = false;
+}
+
+static bool order_writing(converter *process, int descriptor, const char *const *arguments)
+{
+    failure unused;
+    bool sent = converter_send(process, FRAME_INTEGERS, &(int64_t){ORDER_WRITE}, 1, &unused) &&
+                converter_send_descriptor(process, descriptor, &unused);
+    for (; sent && *arguments; arguments++)
+        sent = converter_send_text(process, *arguments, &unused);
+    return sent;
+}
+
+bool converted_reuse(converter *process, const char *format, int descriptor, const char *path,
+                     const char *crs)
+{
+    for (struct waiting *spare = waiting; spare < waiting + MAX_WAITING; spare++) {
+        if (!spare->process.is_open || spare->is_reserved || strcmp(spare->kind->name, format) != 0)
+            continue;
+        *process = spare->process;
+        process->subject = path;
+        spare->process = (converter){0};
+        if (order_writing(process, descriptor, (const char *[]){format, path, crs, NULL}))
+            return true;
+        converter_stop(process);
+    }
+    return false;
 }
 
 /* ---- Orders ---- */

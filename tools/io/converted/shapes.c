@@ -1,5 +1,6 @@
 #include "io/converted/shapes.h"
 
+#include "io/binary/records.h"
 #include "io/geometry/cells.h"
 #include "io/geometry/wkb.h"
 #include "io/table.h"
@@ -14,7 +15,7 @@ static const int levels_of[] = {
     [GEOMETRY_MULTI_POINT] = 1, [GEOMETRY_MULTI_LINE_STRING] = 2, [GEOMETRY_MULTI_POLYGON] = 3};
 
 typedef struct shape_batch {
-    size_t first_row;
+    size_t first_row, rows;
     int encoding;
     size_t width; /* the numbers in a vertex; or the bytes in a cell, if all are alike, else 0 */
     bool *nulls;  /* NULL if there are none */
@@ -79,8 +80,8 @@ bool receive_shapes(shape_batches *all, converter *process, size_t rows, pool *m
     shape_batch *batch = add_batch(all, memory, why);
     if (!batch)
         return false;
-    *batch =
-        (shape_batch){.first_row = all->rows, .encoding = (int)form[0], .width = (size_t)form[1]};
+    *batch = (shape_batch){
+        .first_row = all->rows, .rows = rows, .encoding = (int)form[0], .width = (size_t)form[1]};
     all->rows += rows;
     if (form[2]) {
         batch->nulls = pool_allocate(memory, rows, 1, why);
@@ -214,6 +215,28 @@ static bool parse_row(const void *all, size_t row, geometry_sink *sink)
     return cell.begin == cell.end || parse_wkb(cell, sink);
 }
 
+/* Nearly all points are stored as WKB of x and y alone, in the machine's byte order. */
+static size_t copy_points(const void *all, size_t row, size_t most, double *points)
+{
+    enum { HEADER_BYTES = 1 + sizeof(uint32_t), XY_BYTES = 2 * sizeof(double) };
+    const shape_batch *batch = batch_of(all, &row);
+    if (batch->encoding != ENCODING_WKB)
+        return 0;
+    size_t count = 0;
+    for (; count < most && row < batch->rows; count++, row++, points += 2) {
+        span cell = cell_of(batch, row);
+        if ((batch->nulls && batch->nulls[row]) || span_length(cell) != HEADER_BYTES + XY_BYTES)
+            break;
+        uint32_t type = 0;
+        memcpy(&type, cell.begin + 1, sizeof type);
+        memcpy(points, cell.begin + HEADER_BYTES, XY_BYTES);
+        if (*cell.begin != !HOST_IS_BIG_ENDIAN || type != GEOMETRY_POINT || !isfinite(points[0]) ||
+            !isfinite(points[1]))
+            break;
+    }
+    return count;
+}
+
 static size_t most_vertices(const void *all, size_t row)
 {
     const shape_batch *batch = batch_of(all, &row);
@@ -233,5 +256,6 @@ geometry_rows rows_of_shapes(const shape_batches *all)
                            .count = all->rows,
                            .position = NO_COLUMN,
                            .parse = parse_row,
-                           .most_vertices = most_vertices};
+                           .most_vertices = most_vertices,
+                           .copy_points = copy_points};
 }

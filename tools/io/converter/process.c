@@ -305,6 +305,23 @@ bool converter_send_text(converter *process, const char *text, failure *why)
     return converter_send(process, FRAME_BYTES, text, strlen(text), why);
 }
 
+bool converter_send_descriptor(converter *process, int descriptor, failure *why)
+{
+    if (!converter_receive_into(process, FRAME_INTEGERS, NULL, 0, why))
+        return false;
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof descriptor)] = {0};
+    struct msghdr message = {.msg_iov = &(struct iovec){&(char){0}, 1},
+                             .msg_iovlen = 1,
+                             .msg_control = control,
+                             .msg_controllen = sizeof control};
+    const struct cmsghdr rights = {
+        .cmsg_len = CMSG_LEN(sizeof descriptor), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
+    memcpy(control, &rights, sizeof rights);
+    memcpy(control + CMSG_LEN(0), &descriptor, sizeof descriptor);
+    return sendmsg(process->channel, &message, MSG_NOSIGNAL) == 1 ||
+           FAIL(why, "%s: cannot reach the converter: %s", process->subject, strerror(errno));
+}
+
 bool converter_finish(converter *process, failure *why)
 {
     shutdown(process->channel, SHUT_WR);

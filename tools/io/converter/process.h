@@ -37,6 +37,9 @@ bool converter_start(converter *process, const char *const *arguments, const cha
 bool converter_send(converter *process, frame_type type, const void *data, size_t count,
                     failure *why);
 bool converter_send_text(converter *process, const char *text, failure *why);
+/* Waits until it asks for a descriptor, and gives it a copy. It must have been sent nothing since
+ * the frame that makes it ask. */
+bool converter_send_descriptor(converter *process, int descriptor, failure *why);
 
 /* The next frame, which must have this type, in new memory and followed by a zero byte. `count` may
  * be NULL. Notes that come before it are told to the user. */

@@ -93,5 +93,5 @@ static size_t most_vertices(const void *cells, size_t row)
 
 geometry_rows rows_of_cells(const text_cell *cells, size_t count, size_t position)
 {
-    return (geometry_rows){cells, count, position, parse_row, most_vertices};
+    return (geometry_rows){cells, count, position, parse_row, most_vertices, NULL};
 }

@@ -174,5 +174,5 @@ static size_t most_vertices(const void *data, size_t row)
 geometry_rows geojson_geometries(const table *input)
 {
     const geojson *file = input->state;
-    return (geometry_rows){file, file->count, NO_COLUMN, parse_row, most_vertices};
+    return (geometry_rows){file, file->count, NO_COLUMN, parse_row, most_vertices, NULL};
 }

@@ -123,11 +123,20 @@ static bool store_polygon(const reading *job, chunk *part)
 static void parse_chunk(const reading *job, chunk *shared)
 {
     chunk part = *shared; /* a copy, because neighbouring chunks share cache lines */
-    for (; part.begin < part.end; part.begin++) {
+    bool may_copy = job->points && job->request.axes == 2 && job->rows.copy_points;
+    while (part.begin < part.end) {
+        size_t copied =
+            may_copy ? job->rows.copy_points(job->rows.data, part.begin, part.end - part.begin,
+                                             job->points + 2 * part.begin)
+                     : 0;
+        part.begin += copied;
+        if (copied > 0)
+            continue;
         sink_start_row(&part.sink);
         if (!job->rows.parse(job->rows.data, part.begin, &part.sink) || !note_srid(&part) ||
             !(job->points ? store_point : store_polygon)(job, &part))
             break;
+        part.begin++;
     }
     *shared = part;
 }

@@ -6,7 +6,7 @@
 
 struct table;
 
-/* Threads call both functions at once, for different rows. */
+/* Threads call the functions at once, for different rows. */
 typedef struct geometry_rows {
     const void *data;
     size_t count;
@@ -14,6 +14,9 @@ typedef struct geometry_rows {
     bool (*parse)(const void *data, size_t row, geometry_sink *sink);
     /* At least as many as parsing gives the sink. */
     size_t (*most_vertices)(const void *data, size_t row);
+    /* A shortcut past parsing, or NULL. Copies x and y from up to `most` rows, as long as each is a
+     * finite point with nothing else to it, and returns how many it took. */
+    size_t (*copy_points)(const void *data, size_t row, size_t most, double *points);
 } geometry_rows;
 
 typedef struct point_request {

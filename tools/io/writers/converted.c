@@ -1,6 +1,7 @@
 /* The formats that the converter writes. It inherits the descriptor of the unfinished output, so
  * the file is still this program's to put in place or to discard. rangefold_files/results.py
  * describes the frames. */
+#include "io/converted/converted.h"
 #include "io/writers/blocks.h"
 
 #include <fcntl.h>
@@ -45,6 +46,11 @@ static bool start(writer *sink, failure *why)
     if (!check_subject(sink, why) || (!sink->file.replacement.is_open && !open_spool(sink, why)))
         return false;
     int target = sink->spool.is_open ? sink->spool.descriptor : sink->file.descriptor;
+    const writer_options *options = &sink->options;
+    const char *crs = options->crs ? options->crs : "";
+    if (sink->format == &parquet_writer &&
+        converted_reuse(&sink->process, sink->format->name, target, sink->file.name, crs))
+        return true;
     int inherited = fcntl(target, F_DUPFD, STDERR_FILENO + 1);
     if (inherited < 0)
         return output_failed(sink->file.name, why);
@@ -52,13 +58,9 @@ static bool start(writer *sink, failure *why)
     char purpose[32];
     (void)snprintf(number, sizeof number, "%d", inherited);
     (void)snprintf(purpose, sizeof purpose, "writing %s", sink->format->name);
-    const writer_options *options = &sink->options;
-    const char *arguments[] = {"write",
-                               sink->format->name,
-                               number,
-                               sink->file.name,
-                               options->crs ? options->crs : "",
-                               options->cloud ? options->cloud : "",
+    const char *arguments[] = {"write", sink->format->name,
+                               number,  sink->file.name,
+                               crs,     options->cloud ? options->cloud : "",
                                NULL};
     bool started = converter_start(&sink->process, arguments, sink->file.name, purpose, why);
     close(inherited);

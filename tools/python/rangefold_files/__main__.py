@@ -12,7 +12,10 @@ from .wire import Refusal, UsageError, Wire
 _MODULES = {"read": "reading", "write": "writing", "systems": "systems"}
 
 # pyarrow and pyogrio import these if they are installed, which takes longer than most conversions.
-_UNWANTED = ("pandas", "geopandas", "shapely")
+_UNWANTED = (
+    *("pandas", "geopandas", "shapely", "cloudpickle"),
+    *("pyarrow._azurefs", "pyarrow._gcsfs", "pyarrow._hdfs", "pyarrow._s3fs"),
+)
 
 
 def _explain(error: BaseException) -> str:

@@ -7,6 +7,8 @@ OPEN   threads, header, whether to describe, whether to give notes. Then as text
 READ   the first row and the end. A second frame says what is wanted of each row. The answer is
        batches, each of which starts with its number of rows, and then a 0.
 CLOSE  has no answer.
+WRITE  between files, makes this the command `write`. The output's descriptor follows, and then as
+       text its format, its path and its CRS.
 """
 
 import contextlib
@@ -20,7 +22,7 @@ from types import ModuleType
 from .sources import Opening, Source
 from .wire import BYTES, Refusal, Wire
 
-_OPEN, _READ = 0, 1
+_OPEN, _READ, _CLOSE, _WRITE = range(4)
 
 _READERS = {
     "parquet": "read_parquet",
@@ -78,6 +80,13 @@ def _serve_file(wire: Wire, order: list[int], cleanup: contextlib.ExitStack) -> 
             wire.send_integers(0)
 
 
+def _write(wire: Wire) -> None:
+    descriptor = wire.receive_descriptor()
+    name, path, crs = wire.receive_text(), wire.receive_text(), wire.receive_text()
+    writing = importlib.import_module(f"{__package__}.writing")
+    writing.main(wire, [name, str(descriptor), path, crs, ""])
+
+
 def main(wire: Wire, arguments: list[str]) -> None:
     warnings.simplefilter("ignore")
     # The program may start this early, so that the libraries load while it does other work.
@@ -86,6 +95,9 @@ def main(wire: Wire, arguments: list[str]) -> None:
     gc.enable()
     while not wire.at_end():
         order = wire.receive_integers()
+        if order[0] == _WRITE:
+            _write(wire)
+            return
         if order[0] != _OPEN:
             raise Refusal("the converter and the program are of different versions")
         with contextlib.ExitStack() as cleanup:

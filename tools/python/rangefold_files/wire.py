@@ -91,6 +91,17 @@ class Wire:
             raise Refusal("the converter and the program are of different versions")
         return data
 
+    def receive_descriptor(self) -> int:
+        """Asks for it first, since it would be lost if it were read ahead with other frames."""
+        import socket  # noqa: PLC0415 (Few conversions need it.)
+
+        self.send_integers()
+        with socket.socket(fileno=os.dup(self._output)) as channel:
+            descriptors = socket.recv_fds(channel, 1, 1)[1]
+        if not descriptors:
+            raise Refusal("the converter was not given the file")
+        return descriptors[0]
+
     def receive_text(self) -> str:
         return self.receive(BYTES).decode(errors="surrogateescape")
 
