@@ -50,6 +50,13 @@ adviser start_notes(notes *kept);
 /* A converter from the Python half's Axes. The names stay that tuple's. */
 int to_axes(PyObject *object, void *place);
 
+/* Notes where the ranges lie, for a batch that needs no title. It needs no GIL. */
+void review_ranges(range_batch batch, axis_names *space, notes *kept);
+
+/* A tuple of a capsule that owns the list, the addresses of its offsets and its ids, and their
+ * number. For NULL it has None and zeros. */
+PyObject *lend_members(rf_members *members);
+
 #define WITHOUT_GIL(statement)                      \
     do {                                            \
         PyThreadState *saved = PyEval_SaveThread(); \
@@ -58,6 +65,6 @@ int to_axes(PyObject *object, void *place);
     } while (0)
 
 extern PyMethodDef index_functions[], meaning_functions[], query_functions[], saved_functions[],
-    table_functions[];
+    single_functions[], table_functions[];
 
 #endif

@@ -66,24 +66,37 @@ static void free_members(void *members)
     rf_members_free(members);
 }
 
-static void review(call *c, notes *kept)
+PyObject *lend_members(rf_members *members)
+{
+    rf_members list = members ? *members : (rf_members){0};
+    PyObject *owner =
+        members ? capsule_or_raise(RF_OK, members, free_members, NULL) : Py_NewRef(Py_None);
+    return Py_BuildValue("(NKKL)", owner, (unsigned long long)(uintptr_t)list.offsets,
+                         (unsigned long long)(uintptr_t)list.ids, (long long)list.total);
+}
+
+void review_ranges(range_batch batch, axis_names *space, notes *kept)
 {
     adviser advice = start_notes(kept);
-    range_batch batch = {.title = c->ranges.polygons ? "polygons" : "ranges",
-                         .from_zero = true,
-                         .index = c->index,
+    batch.title = batch.ranges->polygons ? "polygons" : "ranges";
+    batch.from_zero = true;
+    /* As for a geometry, the family is given, and need not be read from the names again. */
+    space->from_geometry = true;
+    note_misplaced_ranges(&batch, rf_index_describe(batch.index), space, &advice);
+}
+
+static void review(call *c, notes *kept)
+{
+    range_batch batch = {.index = c->index,
                          .ranges = &c->ranges,
                          .vertices = c->views[VERTICES].array,
                          .rings = c->views[RINGS].array,
                          .parts = c->views[PARTS].array,
                          .polygons = c->views[POLYGONS].array};
-    /* As for a geometry, the family is given, and need not be read from the names again. */
-    c->space.from_geometry = true;
-    note_misplaced_ranges(&batch, rf_index_describe(c->index), &c->space, &advice);
+    review_ranges(batch, &c->space, kept);
 }
 
-/* Returns the notes, and for a list its capsule, the addresses of its offsets and its ids, and
- * their number. */
+/* Returns the notes, and what lend_members makes of any list. */
 static PyObject *answer(call *c)
 {
     c->ranges.rows = c->views[ROWS].array;
@@ -102,12 +115,7 @@ static PyObject *answer(call *c)
     PyEval_RestoreThread(c->thread);
     if (status != RF_OK)
         return raise_status();
-    rf_members list = c->members ? *c->members : (rf_members){0};
-    PyObject *owner =
-        c->members ? capsule_or_raise(status, c->members, free_members, NULL) : Py_NewRef(Py_None);
-    return Py_BuildValue("(y#(NKKL))", kept.text, (Py_ssize_t)kept.bytes, owner,
-                         (unsigned long long)(uintptr_t)list.offsets,
-                         (unsigned long long)(uintptr_t)list.ids, (long long)list.total);
+    return Py_BuildValue("(y#N)", kept.text, (Py_ssize_t)kept.bytes, lend_members(c->members));
 }
 
 static PyObject *query(PyObject *module, PyObject *arguments)

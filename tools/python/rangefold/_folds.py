@@ -67,6 +67,10 @@ class Folding:
         self._unnamed = self._axes._replace(names=("",) * count) if directions == (0, 1) else None
         self._distance_notes = b"" if info["periodic"] else notes
         self._system = System(self._extras.crs, info["globe"] or self._family == _native.AXES_EARTH)
+        # Stored boxes take cubes, and swapped axes have a note for every centre without names.
+        is_plain = not (info["boxes"] or swapped or self._kind == "sketch")
+        target = (self._index, self._unnamed or self._axes, self._family, np.ndarray, np.float64)
+        self._single_target = target if is_plain else None
 
     def _place_update(self, points: Any) -> Placed:
         if self._axes.boxes:
@@ -159,6 +163,21 @@ class Folding:
             give_notes(notes)
         return listed
 
+    def _query_single(
+        self, name: str, centre: object, radius: object, eps: float, k: int = 1
+    ) -> tuple[bytes, bool, Any] | None:
+        """The native answer for one ball in plain numbers; None for anything else."""
+        if self._turns:
+            with self._turns.lock:
+                target = self._single_target
+                found = target and _native.query_single(name, target, centre, radius, eps, k)
+        else:  # even an empty context is slow beside such a query
+            target = self._single_target
+            found = target and _native.query_single(name, target, centre, radius, eps, k)
+        if found and (found[0] or self._distance_notes):
+            give_notes(self._distance_notes + found[0])
+        return found
+
     def _fold(
         self,
         fold: str,
@@ -211,6 +230,9 @@ class Folding:
         **options: Unpack[Options],
     ) -> Array:
         """The number of points in each range."""
+        if not options and (found := self._query_single("count", centres, radius, eps)):
+            counts: Any = np.array([found[2]], np.int64) if found[1] else np.int64(found[2])
+            return counts  # type: ignore[no-any-return]
         return self._fold("count", centres, radius, eps, options)[0]
 
     def any(

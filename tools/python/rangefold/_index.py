@@ -16,7 +16,7 @@ from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, check_precision, read_axis_values, read_points, read_rows
 from rangefold._batch import Centres, Located, Options
 from rangefold._folds import Folding, Path, limits_of
-from rangefold._members import Members, borrow
+from rangefold._members import Members, members_of
 from rangefold._notes import note
 from rangefold._placing import place_new
 from rangefold._saved import Extras
@@ -195,13 +195,17 @@ class Index(Folding):
         **options: Unpack[Options],
     ) -> Members:
         """The ids in each range."""
-        with self._lock:
-            batch = self._batch(centres, radius, eps, options)
-            owner, offsets, ids, total = self._query("list", batch, (None,) * 4)
-            extras = self._extras
-            limit = self._info()["next_id"] if extras.rows is None else extras.row_count
-        found = self._as_rows(borrow(owner, ids, total))
-        return Members(borrow(owner, offsets, batch.rows + 1), found, limit)
+        if not options and (found := self._query_single("list", centres, radius, eps)):
+            listed, limit = found[2]
+            members = members_of(listed, 1, limit)
+        else:
+            with self._lock:
+                batch = self._batch(centres, radius, eps, options)
+                listed = self._query("list", batch, (None,) * 4)
+                members = members_of(listed, batch.rows, self._info()["next_id"])
+        if self._extras.rows is None:
+            return members
+        return Members(members.offsets, self._as_rows(members.ids), self._extras.row_count)
 
     def _search(
         self,
@@ -236,6 +240,10 @@ class Index(Folding):
         **options: Unpack[Options],
     ) -> tuple[Array, Array]:
         """The (m, k) distances and ids of the k nearest points; NaN and -1 if missing."""
+        if not options and (found := self._query_single("nearest", centres, radius, eps, k)):
+            distances = np.frombuffer(found[2][0])
+            ids = self._as_rows(np.frombuffer(found[2][1], np.int64))
+            return (distances[np.newaxis], ids[np.newaxis]) if found[1] else (distances, ids)
         return self._search("nearest", centres, k, radius, eps, options)
 
     def kth(

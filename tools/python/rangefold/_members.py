@@ -9,7 +9,10 @@ from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
+from rangefold import _native
 from rangefold._arrays import Array
+
+_INT64 = np.dtype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,3 +83,18 @@ class _Borrowed:
 def borrow(owner: object, address: int, count: int) -> Array:
     """The library's integers as an array that keeps their owner alive."""
     return np.asarray(_Borrowed(owner, address, count))
+
+
+def members_of(listed: _native.Listed | bytearray, ranges: int, id_limit: int) -> Members:
+    """From a list that the library lends, or from a copy of its offsets and ids."""
+    if isinstance(listed, bytearray):
+        both = np.frombuffer(listed, _INT64)
+        offsets, ids = both[: ranges + 1], both[ranges + 1 :]
+    else:
+        owner, first_offset, first_id, total = listed
+        offsets, ids = borrow(owner, first_offset, ranges + 1), borrow(owner, first_id, total)
+    # The constructor of a frozen class is slow beside a small query.
+    members = object.__new__(Members)
+    fields = members.__dict__
+    fields["offsets"], fields["ids"], fields["id_limit"] = offsets, ids, id_limit
+    return members

@@ -88,3 +88,12 @@ def query(
     family: int,
     /,
 ) -> tuple[bytes, Listed]: ...
+def query_single(
+    name: str,
+    target: tuple[Handle, Axes, int, type, type],
+    centre: object,
+    radius: object,
+    eps: object,
+    k: object,
+    /,
+) -> tuple[bytes, bool, Any] | None: ...
