@@ -17,10 +17,6 @@ add_executable(rangefold-bench check.c comparison.c participants.c inputs.c main
                                comparisons/scaling.c comparisons/sketches.c comparisons/tradeoff.c comparisons/updates.c
                                engines/rangefold.c engines/table.c engines/textbook.c)
 set_source_files_properties(engines/textbook.c PROPERTIES COMPILE_OPTIONS -march=native)
-if(NOT BUILD_SHARED_LIBS)
-  target_compile_definitions(rangefold-bench PRIVATE WRAPS_TEAMS)
-  target_link_options(rangefold-bench PRIVATE -Wl,--wrap=rf_run_team)
-endif()
 target_include_directories(rangefold-bench PRIVATE .)
 target_link_libraries(rangefold-bench PRIVATE rangefold_driver rangefold_random OpenMP::OpenMP_C PkgConfig::GEOS
                                               benchmark::benchmark m)

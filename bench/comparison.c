@@ -5,11 +5,23 @@
 #include <stdio.h>
 #include <unistd.h>
 
+void print_comparison(const char *row, const char *first, double own, const char *second,
+                      double other)
+{
+    printf("| %-16s | %-18s | %9.1f | %-18s | %9.1f | %7.2fx |\n", row, first, own, second, other,
+           other / own);
+    (void)fflush(stdout);
+}
+
 bool compare(const options *chosen, const char *row, alternative first, alternative second)
 {
     const alternative *sides[] = {&first, &second};
     double best[] = {INFINITY, INFINITY};
+    double spent = 0;
     for (int turn = 0; turn < 2 * (chosen->check_only ? 1 : chosen->repeats); turn++) {
+        if (turn % 2 == 0 && spent >= 2 * chosen->budget_ms / 1e3) {
+            break;
+        }
         const timed_task *task = &sides[turn % 2]->task;
         double seconds = 0;
         if (chosen->check_only && task->prepare) {
@@ -18,12 +30,11 @@ bool compare(const options *chosen, const char *row, alternative first, alternat
         if (!(chosen->check_only ? task->run(task->context) : timer_measure(task, &seconds))) {
             return false;
         }
+        spent += seconds;
         best[turn % 2] = fmin(best[turn % 2], 1e9 * seconds / (double)sides[turn % 2]->units);
     }
     if (!chosen->check_only) {
-        printf("| %-16s | %-18s | %9.1f | %-18s | %9.1f | %7.2fx |\n", row, first.name, best[0],
-               second.name, best[1], best[1] / best[0]);
-        (void)fflush(stdout);
+        print_comparison(row, first.name, best[0], second.name, best[1]);
     }
     return true;
 }

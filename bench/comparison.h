@@ -11,9 +11,13 @@ typedef struct alternative {
     size_t units; /* queries, points or the like in one run */
 } alternative;
 
-/* Times both in alternate rounds, and prints a row with the second's time for a unit over the
- * first's. With --check each runs once, untimed. False if one fails. */
+/* Times both in alternate rounds, until both have spent their budgets, and prints a row with the
+ * second's time for a unit over the first's. With --check each runs once, untimed. False if one
+ * fails. */
 bool compare(const options *chosen, const char *row, alternative first, alternative second);
+
+void print_comparison(const char *row, const char *first, double own, const char *second,
+                      double other);
 
 /* True for RF_OK; else prints the library's message. */
 bool succeeded(rf_status status);

@@ -29,7 +29,8 @@ typedef struct build_settings {
     rf_isa isa; /* peers ignore it */
 } build_settings;
 
-/* A count or a list, which is stored whole, gives a count for each range. OPERATION_NEAREST gives
+/* A count gives a count for each range. A list is stored whole, as 64-bit offsets and ids that
+ * ascend within each range, and goes to read_members(). OPERATION_NEAREST gives
  * only the batch's distances, in any order, and where the engine has them its ids. */
 typedef enum operation {
     OPERATION_COUNT,
@@ -50,11 +51,23 @@ typedef struct batch {
     int64_t *ids;
     const double *radii; /* if not NULL, one for each range */
     bool around_points;  /* the centres are all the index's points */
+    bool digests;        /* a list leaves a digest of each range's ids as its first distance */
 } batch;
 
 static inline double radius_of(const batch *ranges, size_t row)
 {
     return ranges->radii ? ranges->radii[row] : ranges->radius;
+}
+
+static inline void read_members(const batch *ranges, const int64_t *offsets, const int64_t *ids,
+                                int64_t *results)
+{
+    for (size_t row = 0; row < ranges->centres.rows; row++) {
+        results[row] = offsets[row + 1] - offsets[row];
+        for (int64_t i = 0; ranges->digests && i < results[row]; i++) {
+            ranges->distances[row * NEIGHBOURS] += (double)((i + 1) * ids[offsets[row] + i]);
+        }
+    }
 }
 
 /* Writes one result for each range, in the order of the ranges. */

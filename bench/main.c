@@ -28,6 +28,9 @@ static bool run_workload(participants *all, const data_set *data, const workload
     double *radii = inputs_radii(work, centres.rows);
     bool passed =
         participants_answer(all, row.text, work, centres, radii, timed) && check(all, row.text);
+    if (passed && !timed && work->operation == OPERATION_LIST) {
+        passed = check_neighbours(all, row.text); /* the digests of the ids */
+    }
     free(radii);
     if (!passed) {
         return false;

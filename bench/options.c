@@ -7,14 +7,15 @@
 
 static const char help[] =
     "Usage: bench/run [OPTION]...\n"
+    "       bench/run all [SUITE]... [--trial]           writes the tables of docs/performance.md\n"
     "       bench/run files [--points N] [--repeats N]   the program, against Python's libraries\n"
     "       bench/run sedona [--points N] [--repeats N]  GeoParquet to Parquet, against SedonaDB\n"
     "       bench/run paper FILE.png                     Arya and Mount's experiment\n"
-    "       bench/run trie                               Nickerson and Shi's experiment\n"
-    "       bench/run stream                             the memory of sketching a pipe\n"
-    "       bench/run gamma FILE.png                     the tradeoff suite, with its plot\n"
+    "       bench/run trie [POINTS]                      Nickerson and Shi's experiment\n"
+    "       bench/run stream [--points N]                the memory of sketching a pipe\n"
+    "       bench/run gamma FILE.png [OPTION]...         the tradeoff suite, with its plot\n"
     "       bench/run versus COMMIT                      this checkout against that commit\n"
-    "       bench/run ranks                              the memory of each MPI rank\n"
+    "       bench/run ranks [--points N]                 the memory of each MPI rank\n"
     "       bench/run python [--points N]                the Python package, against SciPy\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
     "\n"
@@ -32,20 +33,22 @@ static const char help[] =
     "  --leaf-size LIST       Rangefold's leaf sizes, such as 32,64 (0, its default)\n"
     "  --peer-leaf-size LIST  the peers' leaf sizes, in place of those below\n"
     "  --repeats N            rounds of timing (3)\n"
-    "  --slice MS             time for a peer's prefix of a batch (200)\n"
+    "  --slice MS             time for a peer's sample of a batch (200)\n"
+    "  --budget MS            no further round for a side that has spent this on a row (10000)\n"
     "  --check                time nothing; check whole batches\n"
-    "  --verbose              print every timing, with its leaf size and prefix, on stderr\n"
+    "  --verbose              print every timing, with its leaf size and sample, on stderr\n"
     "\n"
     "Method\n"
     "  Times are wall times from Google Benchmark. In each round every engine runs once, in\n"
     "  turn, and the table shows each one's best round. A build starts from an array of doubles\n"
     "  and includes any copy. Centres come in random order. Rangefold answers the whole batch,\n"
-    "  and its time includes ordering it. A peer answers as long a prefix as fits the slice,\n"
-    "  under a dynamic OpenMP loop, and counts without storing results. Peers are compiled with\n"
+    "  and its time includes ordering it. A peer answers 64 evenly spread blocks of it, as long\n"
+    "  as fit the slice, under a dynamic OpenMP loop, and counts without storing results. The\n"
+    "  fastest peer gets every round, whatever the budget. Every list is 64-bit offsets and\n"
+    "  ascending ids; CGAL and Boost get a second tree, with ids, for it. Peers are compiled with\n"
     "  -O3 -march=native, and all engines allocate from jemalloc. Each peer builds an index for\n"
     "  each of its leaf sizes, and every row shows the fastest:\n"
-    "    nanoflann  leaves of 12, 32 and 128; serial build; with slack, counts in the inner ball;\n"
-    "               lists unsorted 32-bit ids into vectors that keep their room\n"
+    "    nanoflann  leaves of 12, 32 and 128; serial build; with slack, counts in the inner ball\n"
     "    CGAL       Kd_tree, sliding midpoint, buckets of 16, 64 and 512; built with TBB;\n"
     "               Fuzzy_sphere, with the slack as its epsilon\n"
     "    CGAL-med   the same with median splits; buckets of 64, 128 and 512\n"
@@ -54,8 +57,9 @@ static const char help[] =
     "\n"
     "Checks\n"
     "  Exact answers must be equal wherever two engines both answered. Approximate ones must lie\n"
-    "  between the exact counts for the inner and the outer radius, over the longest prefix of a\n"
-    "  peer and at least 10000 ranges. A scan of all points confirms the first 16 ranges.\n"
+    "  between the exact counts for the inner and the outer radius, over 10000 ranges of\n"
+    "  Rangefold's and 500 of a peer's. A scan of all points confirms the first 16 ranges.\n"
+    "  --check bounds whole batches, and compares the ids of lists and their order too.\n"
     "  Neighbours must lie at the same distances, to within rounding.\n"
     "  The exit status is 1 if a check or an engine fails, and 2 for a bad command line.\n"
     "\n"
@@ -81,6 +85,7 @@ static const struct option known_options[] = {
     {"peer-leaf-size", required_argument, NULL, 'p'},
     {"repeats", required_argument, NULL, 'r'},
     {"slice", required_argument, NULL, 'S'},
+    {"budget", required_argument, NULL, 'B'},
     {"check", no_argument, NULL, 'c'},
     {"verbose", no_argument, NULL, 'v'},
     {"help", no_argument, NULL, 'h'},
@@ -252,6 +257,9 @@ static void apply(options *chosen, int option, char *value)
     case 'S':
         chosen->slice_ms = (int)parse_integer(value, 1, 3600000);
         break;
+    case 'B':
+        chosen->budget_ms = (int)parse_integer(value, 1, 3600000);
+        break;
     case 'c':
         chosen->check_only = true;
         break;
@@ -276,6 +284,7 @@ options options_parse(int argc, char **argv)
         .threads = rf_default_threads(),
         .repeats = 3,
         .slice_ms = 200,
+        .budget_ms = 10000,
     };
     for (int option; (option = getopt_long(argc, argv, "h", known_options, NULL)) != -1;) {
         apply(&chosen, option, optarg);

@@ -15,7 +15,8 @@ typedef struct options {
     size_t queries;
     int threads;
     int repeats;
-    int slice_ms; /* the time that a peer's prefix of a batch should take */
+    int slice_ms;  /* the time that a peer's sample of a batch should take */
+    int budget_ms; /* a side that has taken this long over a row gets no further round */
     rf_isa isa;
     leaf_sizes leaves; /* none: the engine's own */
     leaf_sizes peer_leaves;

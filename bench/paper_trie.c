@@ -6,6 +6,7 @@
 #include <math.h>
 #include <rangefold.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { POINTS = 1000000, QUERIES = 300, MOST_AXES = 10 };
 
@@ -24,12 +25,12 @@ static void draw_boxes(double *boxes, size_t count, int axes, double side, bool 
     }
 }
 
-static bool print_cells(int axes, bool boxes)
+static bool print_cells(size_t points, int axes, bool boxes)
 {
     generator random = generator_seeded(1, (uint64_t)axes);
     draw_boxes(corners, QUERIES, axes, pow(0.001, 1.0 / axes), false, &random);
-    draw_boxes(rows, POINTS, axes, boxes ? 0.001 : 0, true, &random);
-    rf_array data = rf_doubles(rows, POINTS, 2 * (size_t)axes);
+    draw_boxes(rows, points, axes, boxes ? 0.001 : 0, true, &random);
+    rf_array data = rf_doubles(rows, points, 2 * (size_t)axes);
     data.columns = boxes ? data.columns : (size_t)axes;
     rf_build_options build = rf_build_defaults();
     build.kind = RF_KIND_TRIE;
@@ -55,14 +56,19 @@ static bool print_cells(int axes, bool boxes)
     return done;
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    size_t points = argc > 1 ? strtoul(argv[1], NULL, 10) : POINTS;
+    if (points < 1 || points > POINTS) {
+        (void)fprintf(stderr, "The number of points must be from 1 to %d.\n", POINTS);
+        return 2;
+    }
     puts("| dimensions | points: exact nodes | share with slack | rectangles: exact nodes | share "
          "with slack |\n"
          "|--:|--:|--:|--:|--:|");
     for (int axes = 2; axes <= MOST_AXES; axes++) {
         printf("| %d |", axes);
-        if (!print_cells(axes, false) || !print_cells(axes, true)) {
+        if (!print_cells(points, axes, false) || !print_cells(points, axes, true)) {
             (void)fprintf(stderr, "%s\n", rf_last_error()->message);
             return 1;
         }

@@ -12,9 +12,12 @@ typedef struct participant {
 
     /* The row that is being measured. */
     answer_function *answer; /* NULL: the participant sits it out */
-    batch ranges;            /* its prefix of the batch */
+    batch ranges;            /* its sample of the batch */
+    size_t whole;            /* the rows of the batch */
+    double *sample;          /* the centres and radii, unless it answers the whole batch */
     size_t batch_size;
     int64_t *results;
+    double spent;   /* seconds on this row */
     double seconds; /* the best so far, for a build or for one range; infinite without any */
 } participant;
 
@@ -35,6 +38,11 @@ bool participants_answer(participants *all, const char *row, const workload *wor
                          point_set centres, const double *radii, bool timed);
 
 /* The first participant among those that answered most of the batch; NULL if none answered. */
-const participant *participants_longest_prefix(const participants *all);
+const participant *participants_largest_sample(const participants *all);
+
+/* The row of the batch that is at this place of the participant's sample. */
+size_t participant_row(const participant *it, size_t place);
+/* The reverse; SIZE_MAX for a row that is not in the sample. */
+size_t participant_place(const participant *it, size_t row);
 
 #endif

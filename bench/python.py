@@ -1,12 +1,14 @@
-"""Counts from Python against SciPy's cKDTree, on the standard workloads.
+"""Queries from Python against SciPy's cKDTree, on the standard workloads.
 
-SciPy answers a prefix of the batch, with the best of its settings and all cores.
+The centres are in random order. SciPy answers a prefix of the batch, with the best of its settings
+and all cores. A single query is one call for each centre, on one thread.
 """
 
 import argparse
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from scipy.spatial import cKDTree
 
 RADII = {2: (0.00155, 0.00892, 0.08921), 3: (0.01214, 0.03908, 0.18139)}
 WORKLOADS = (("small", 0, 0, 1), ("medium", 1, 0, 10), ("large", 2, 0, 200), ("slack", 2, 0.1, 200))
+SINGLES = 1000
+BUDGET_SECONDS = 1
 
 
 def nanoseconds(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:
@@ -23,7 +27,51 @@ def nanoseconds(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:
         start = time.perf_counter()
         answers = call()
         best = min(best, time.perf_counter() - start)
+        if best > BUDGET_SECONDS:
+            break
     return 1e9 * best / len(answers), answers
+
+
+def print_row(name: str, ours: float, theirs: float) -> None:
+    print(f"| {name} | {ours:,.0f} | {theirs:,.0f} | {theirs / ours:.1f}x |")
+
+
+def call_each(call: Callable[[Any], Any], centres: list[Any]) -> list[Any]:
+    return [call(centre) for centre in centres]
+
+
+def compare_singles(index: rangefold.Index, trees: list[Any], rows: Any, repeats: int) -> None:
+    radius = RADII[index.dimensions][0]
+    # Rangefold's call, SciPy's, and whether their answers agree.
+    jobs: dict[str, tuple[Callable[..., Any], Callable[..., Any], Callable[..., bool]]] = {
+        "count": (
+            lambda at: index.count(at, radius),
+            lambda tree, at: tree.query_ball_point(at, radius, return_length=True),
+            lambda own, other: own == other,
+        ),
+        "list": (
+            lambda at: index.list(at, radius),
+            lambda tree, at: tree.query_ball_point(at, radius),
+            lambda own, other: own.ids.tolist() == sorted(other),
+        ),
+        "nearest": (
+            lambda at: index.nearest(at, 10),
+            lambda tree, at: tree.query(at, 10),
+            lambda own, other: np.array_equal(own[1], other[1]),
+        ),
+    }
+    forms = {"array": list(rows), "list": rows.tolist(), "tuple": list(map(tuple, rows.tolist()))}
+    for (name, (own, other, agree)), (form, centres) in product(jobs.items(), forms.items()):
+        ours, answers = nanoseconds(partial(call_each, own, centres), repeats)
+        theirs = np.inf
+        for tree in trees:
+            taken, expected = nanoseconds(
+                partial(call_each, partial(other, tree), centres), repeats
+            )
+            theirs = min(theirs, taken)
+            if not all(map(agree, answers, expected)):
+                raise SystemExit(f"one {name}: the answers differ")
+        print_row(f"{index.dimensions}d/one {name}, centre as {form}", ours, theirs)
 
 
 def main() -> None:
@@ -42,7 +90,7 @@ def main() -> None:
             ours, counts = nanoseconds(
                 partial(index.count, centres, radii[which], eps), given.repeats
             )
-            prefix, theirs = centres[: len(centres) // (5 * share) + 1], np.inf
+            prefix, theirs = centres[: len(centres) // (25 * share) + 1], np.inf
             for tree in trees:
                 call = partial(
                     tree.query_ball_point,
@@ -56,7 +104,8 @@ def main() -> None:
                 theirs = min(theirs, own)
                 if eps == 0 and not np.array_equal(expected, counts[: len(prefix)]):
                     raise SystemExit(f"{name}: the answers differ")
-            print(f"| {dimensions}d/{name} | {ours:,.0f} | {theirs:,.0f} | {theirs / ours:.1f}x |")
+            print_row(f"{dimensions}d/{name}", ours, theirs)
+        compare_singles(index, trees, centres[:SINGLES], given.repeats)
 
 
 if __name__ == "__main__":

@@ -43,7 +43,8 @@ void report_heading(const options *chosen)
            rf_isa_name(chosen->isa == RF_ISA_AUTO ? rf_isa_best() : chosen->isa), chosen->threads);
     if (chosen->suite->comparisons) {
         printf(
-            "%zu points, %zu queries, best of %d. Times are nanoseconds for a query or a point.\n\n"
+            "%zu points, %zu queries, best of up to %d. Times are nanoseconds for a query or a "
+            "point.\n\n"
             "| job | first | time | second | time | second / first |\n|:--|:--|--:|:--|--:|--:|\n",
             chosen->points, chosen->queries, chosen->repeats);
         return;
@@ -60,7 +61,7 @@ void report_heading(const options *chosen)
     if (!chosen->suite->data_sets->file) {
         printf("%zu points, %zu queries. ", chosen->points, chosen->queries);
     }
-    printf("Best of %d. The ratio is the fastest peer's time over Rangefold's.\n\n",
+    printf("Best of up to %d. The ratio is the fastest peer's time over Rangefold's.\n\n",
            chosen->repeats);
     printf("| %-14s | %-7s | %-4s | %-7s | %-8s |", "workload", "radius", "eps", "hits", "unit");
     for (const engine *const *it = engines; *it; it++) {
@@ -157,7 +158,7 @@ static double mean_result(const participant *it)
 
 void report_batch(const participants *all, const char *row, const workload *work)
 {
-    const participant *longest = participants_longest_prefix(all);
+    const participant *longest = participants_largest_sample(all);
     if (longest) {
         printf("| %-14s | %7g | %4g | %7.0f | %-8s |", row, work->radius, work->eps,
                work->operation == OPERATION_NEAREST ? NEIGHBOURS : mean_result(longest),

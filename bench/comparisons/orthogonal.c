@@ -51,7 +51,7 @@ static bool run_nearest(void *context)
     return succeeded(rf_nearest(s->index, &s->ranges, NEAREST, NULL, s->distances, s->results));
 }
 
-static bool compare(const char *row, side *both, bool (*run)(void *), rf_ranges ranges)
+static bool race(const char *row, side *both, bool (*run)(void *), rf_ranges ranges)
 {
     size_t rows = both[0].ranges.rows.rows = ranges.rows.rows;
     both[0].ranges = both[1].ranges = ranges;
@@ -83,18 +83,20 @@ static bool compare_kind(side *both, rf_array centres, double *corners)
         passed = succeeded(rf_weights_attach(
             both[i].index, (rf_array){&one, RF_INT64, count, 1, 0, 0}, &both[i].weights));
     }
-    passed = passed && compare("box, 30", both, run_count, squares(centres, 30, corners)) &&
-             compare("box, 1000", both, run_count, squares(centres, 1e3, corners));
+    passed = passed && race("box, 30", both, run_count, squares(centres, 30, corners)) &&
+             race("box, 1000", both, run_count, squares(centres, 1e3, corners));
     centres.rows = both->kind == RF_KIND_TRIE ? centres.rows / 10 + 1 : centres.rows;
-    passed = passed && compare("box, 100000", both, run_count, squares(centres, 1e5, corners)) &&
-             compare("box sum, 100000", both, run_sum, squares(centres, 1e5, corners));
+    passed = passed && race("box, 100000", both, run_count, squares(centres, 1e5, corners)) &&
+             race("box sum, 100000", both, run_sum, squares(centres, 1e5, corners));
     if (passed && both->kind == RF_KIND_KD) {
-        passed = compare("ball, 1000", both, run_count, rf_balls(centres, 0.00892)) &&
-                 compare("nearest", both, run_nearest, rf_balls(centres, INFINITY));
+        passed = race("ball, 1000", both, run_count, rf_balls(centres, 0.00892)) &&
+                 race("nearest", both, run_nearest, rf_balls(centres, INFINITY));
     }
     if (passed && !both->chosen->check_only) {
-        (void)fprintf(stderr, "%s holds %.1f bytes a point\n", rf_kind_name(both->kind),
-                      (double)rf_index_describe(both->index)->bytes / (double)count);
+        double own = (double)rf_index_describe(both[0].index)->bytes / (double)count;
+        double other = (double)rf_index_describe(both[1].index)->bytes / (double)count;
+        print_comparison("bytes a point", rf_kind_name(both[0].kind), own,
+                         rf_kind_name(both[1].kind), other);
     }
     return passed;
 }

@@ -1,10 +1,6 @@
-/* How Rangefold grows with threads and with points, and how much of its time is serial. */
+/* How Rangefold grows with threads and with points. */
 #include "allocate.h"
 #include "comparison.h"
-
-#include <math.h>
-#include <omp.h>
-#include <stdatomic.h>
 
 typedef struct work {
     options chosen;
@@ -13,24 +9,6 @@ typedef struct work {
     rf_ranges balls;
     int64_t *counts;
 } work;
-
-static double seconds_in_teams;
-
-#ifdef WRAPS_TEAMS
-/* The linker sends every team of the library through here. Only the outermost ones are timed. */
-void __real_rf_run_team(int size, void (*body)(void *, int), void *context);
-
-void __wrap_rf_run_team(int size, void (*body)(void *, int), void *context)
-{
-    static atomic_int teams;
-    double start = omp_get_wtime();
-    teams++;
-    __real_rf_run_team(size, body, context);
-    if (--teams == 0) {
-        seconds_in_teams += omp_get_wtime() - start;
-    }
-}
-#endif
 
 static void drop_index(void *context)
 {
@@ -52,31 +30,14 @@ static bool run_count(void *context)
     return succeeded(rf_count(w->index, &w->balls, NULL, w->counts));
 }
 
-/* The time outside parallel regions, over the time of the whole job on one thread. */
 static bool compare_threads(const char *row, timed_task task, work *many, work *one, size_t units)
 {
     char name[32];
     (void)snprintf(name, sizeof name, "%d threads", many->chosen.threads);
     timed_task alone = {task.prepare, task.run, one};
     task.context = many;
-    bool passed = compare(&many->chosen, row, (alternative){name, task, units},
-                          (alternative){"1 thread", alone, units});
-    double least[] = {INFINITY, INFINITY};
-    for (int turn = 0; passed && turn < 2 * many->chosen.repeats; turn++) {
-        void *context = turn % 2 ? one : many;
-        if (task.prepare) {
-            task.prepare(context);
-        }
-        double start = omp_get_wtime() - (turn % 2 ? 0 : seconds_in_teams);
-        passed = task.run(context);
-        least[turn % 2] =
-            fmin(least[turn % 2], omp_get_wtime() - (turn % 2 ? 0 : seconds_in_teams) - start);
-    }
-    if (seconds_in_teams > 0 && !many->chosen.check_only) {
-        printf("| %-16s | %-18s | %9.1f | %-18s | %9s | %7.2f%% |\n", row, "serial part",
-               1e9 * least[0] / (double)units, "of 1 thread's", "", 100 * least[0] / least[1]);
-    }
-    return passed;
+    return compare(&many->chosen, row, (alternative){name, task, units},
+                   (alternative){"1 thread", alone, units});
 }
 
 static bool compare_size(const data_set *data, work *small)
@@ -93,8 +54,8 @@ static bool compare_size(const data_set *data, work *small)
         double each[] = {(double)rf_index_describe(small->index)->bytes /
                              (double)small->points.rows,
                          (double)rf_index_describe(large.index)->bytes / (double)rows};
-        printf("| %-16s | %-18s | %9.1f | %-18s | %9.1f | %7.2fx |\n", name_row(data, "size").text,
-               "bytes a point", each[0], "10 times the points", each[1], each[1] / each[0]);
+        print_comparison(name_row(data, "size").text, "bytes a point", each[0],
+                         "10 times the points", each[1]);
     }
     drop_index(&large);
     free(points);

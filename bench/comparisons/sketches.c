@@ -121,11 +121,12 @@ static bool compare_sketch(contest *c, const char *row, rf_shape shape, unsigned
                   succeeded(rf_sketch_add(c->other.index, c->points, minima ? &c->weights : NULL));
     double added = seconds_now();
     passed = passed && run(&c->other);
-    (void)fprintf(stderr, "%s: %.1f MiB; %.2f s to add the points, %.2f s for the tables\n", row,
-                  (double)rf_sketch_bytes(&design) / (1 << 20), added - start,
-                  seconds_now() - added);
+    char name[96];
+    (void)snprintf(name, sizeof name, "sketch of %.1f MiB, adding %.2f s, tables %.2f s",
+                   (double)rf_sketch_bytes(&design) / (1 << 20), added - start,
+                   seconds_now() - added);
     c->other.ranges = c->tree.ranges = draw_ranges(shape, 2, c->chosen->queries, c->rows);
-    passed = passed && race(c, row, "sketch", run);
+    passed = passed && race(c, row, name, run);
     rf_index_free(c->other.index);
     return passed;
 }

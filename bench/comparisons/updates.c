@@ -1,5 +1,5 @@
 /* The trie against Boost.Geometry's R-tree, on one thread: inserts into an empty index, and
- * removals until it is empty again. */
+ * removals until it is empty again. A batch is set against the R-tree's bulk load. */
 #include "allocate.h"
 #include "comparison.h"
 
@@ -61,6 +61,13 @@ static bool fill_tree(void *context)
     return s->tree;
 }
 
+static bool load_tree(void *context)
+{
+    store *s = context;
+    s->tree = s->peer->load(s->points, s->count);
+    return s->tree;
+}
+
 static void refill_tree(void *context)
 {
     reset_tree(context);
@@ -81,10 +88,11 @@ bool compare_updates(const options *chosen)
     bool passed = true;
     for (; passed && s.peer->name; s.peer++) {
         alternative peer = {s.peer->name, {reset_tree, fill_tree, &s}, s.count};
+        alternative loading = {s.peer->name, {reset_tree, load_tree, &s}, s.count};
         s.batch = 1;
         passed = compare(chosen, "insert singly", inserts, peer);
         s.batch = s.count;
-        passed = passed && compare(chosen, "insert a batch", inserts, peer) &&
+        passed = passed && compare(chosen, "batch, bulk load", inserts, loading) &&
                  compare(chosen, "remove singly",
                          (alternative){"trie", {refill_trie, empty_trie, &s}, s.count},
                          (alternative){s.peer->name, {refill_tree, empty_tree, &s}, s.count});

@@ -10,6 +10,7 @@
 #include <boost/range/adaptor/transformed.hpp>
 #include <boost/range/irange.hpp>
 #include <boost/version.hpp>
+#include <optional>
 #include <string>
 #include <variant>
 
@@ -23,20 +24,10 @@ template <int D> class Tree final : public peer::Index
   public:
     static constexpr int dimensions = D;
 
-    Tree(point_set points, const build_settings &settings)
+    Tree(point_set given, const build_settings &settings)
+        : points(given), capacity(settings.leaf_size)
     {
-        const auto rows = boost::irange<size_t>(0, points.rows) |
-                          boost::adaptors::transformed(RowToPoint{points.coordinates});
-        switch (settings.leaf_size) {
-        case 16:
-            tree.template emplace<RTree<16>>(rows.begin(), rows.end());
-            break;
-        case 128:
-            tree.template emplace<RTree<128>>(rows.begin(), rows.end());
-            break;
-        default:
-            throw std::invalid_argument("Boost is compiled for nodes of 16 and 128");
-        }
+        pack(tree, RowToPoint{points.coordinates});
     }
 
     void count(const batch &ranges, int64_t *results) const override
@@ -45,6 +36,19 @@ template <int D> class Tree final : public peer::Index
             const double radius = peer::inner_radius(ranges, given);
             return std::visit(
                 [=](const auto &packed) { return count_in_ball(packed, centre, radius); }, tree);
+        });
+    }
+
+    // Ids would slow the other queries down, so the first list builds a tree that has them.
+    void list(const batch &ranges, int64_t *results) const override
+    {
+        if (!numbered) {
+            pack(numbered.emplace(), RowToNumbered{points.coordinates});
+        }
+        lists.make(ranges, results, [this, &ranges](const double *centre, peer::Lists::Ids &ids) {
+            std::visit(
+                [&](const auto &packed) { list_in_ball(packed, centre, ranges.radius, ids); },
+                *numbered);
         });
     }
 
@@ -69,8 +73,26 @@ template <int D> class Tree final : public peer::Index
     using Point = geometry::model::point<double, D, geometry::cs::cartesian>;
 
     // Built from a range, the tree is bulk-loaded, and its splitting rule plays no part.
-    template <size_t Capacity>
-    using RTree = geometry::index::rtree<Point, geometry::index::linear<Capacity>>;
+    template <class Value>
+    using RTrees = std::variant<geometry::index::rtree<Value, geometry::index::linear<16>>,
+                                geometry::index::rtree<Value, geometry::index::linear<128>>>;
+    using Numbered = std::pair<Point, uint32_t>;
+
+    template <class Value, class Make> void pack(RTrees<Value> &empty, Make make) const
+    {
+        const auto rows =
+            boost::irange<size_t>(0, points.rows) | boost::adaptors::transformed(make);
+        switch (capacity) {
+        case 16:
+            empty.template emplace<0>(rows.begin(), rows.end());
+            break;
+        case 128:
+            empty.template emplace<1>(rows.begin(), rows.end());
+            break;
+        default:
+            throw std::invalid_argument("Boost is compiled for nodes of 16 and 128");
+        }
+    }
 
     template <size_t Axis = 0>
     static Point point_at(const double *row, double shift, Point made = {})
@@ -91,6 +113,15 @@ template <int D> class Tree final : public peer::Index
         }
     };
 
+    struct RowToNumbered {
+        const double *coordinates;
+
+        Numbered operator()(size_t row) const
+        {
+            return {point_at(coordinates + row * D, 0), static_cast<uint32_t>(row)};
+        }
+    };
+
     // The R-tree has no ball predicate, so this filters the points in the ball's bounding box.
     template <class Packed>
     static int64_t count_in_ball(const Packed &packed, const double *row, double radius)
@@ -105,7 +136,25 @@ template <int D> class Tree final : public peer::Index
         return hits;
     }
 
-    std::variant<RTree<16>, RTree<128>> tree;
+    template <class Packed>
+    static void list_in_ball(const Packed &packed, const double *row, double radius,
+                             peer::Lists::Ids &ids)
+    {
+        const geometry::model::box<Point> box(point_at(row, -radius), point_at(row, radius));
+        const Point centre = point_at(row, 0);
+        const auto keep = [&ids, centre, limit = radius * radius](const Numbered &value) {
+            if (geometry::comparable_distance(value.first, centre) <= limit) {
+                ids.push_back(value.second);
+            }
+        };
+        packed.query(geometry::index::intersects(box), boost::make_function_output_iterator(keep));
+    }
+
+    point_set points;
+    int capacity;
+    RTrees<Point> tree;
+    mutable std::optional<RTrees<Numbered>> numbered;
+    mutable peer::Lists lists;
 };
 
 const char *version()

@@ -6,6 +6,8 @@
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
+#include <boost/range/adaptor/transformed.hpp>
+#include <boost/range/irange.hpp>
 #include <memory>
 
 namespace
@@ -20,6 +22,15 @@ Value value_at(const double *points, size_t row)
     return {Point(points[2 * row], points[2 * row + 1]), static_cast<uint32_t>(row)};
 }
 
+struct RowToValue {
+    const double *points;
+
+    Value operator()(size_t row) const
+    {
+        return value_at(points, row);
+    }
+};
+
 template <class Splitting> constexpr boost_updater updater(const char *name) noexcept
 {
     using Tree = geometry::index::rtree<Value, Splitting>;
@@ -30,6 +41,11 @@ template <class Splitting> constexpr boost_updater updater(const char *name) noe
                     tree->insert(value_at(points, row));
                 }
                 return tree.release();
+            },
+            [](const double *points, size_t count) -> void * {
+                const auto values = boost::irange<size_t>(0, count) |
+                                    boost::adaptors::transformed(RowToValue{points});
+                return new Tree(values.begin(), values.end());
             },
             [](void *tree, const double *points, size_t count) {
                 for (size_t row = 0; row < count; row++) {

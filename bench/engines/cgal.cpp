@@ -6,6 +6,8 @@
 #include <CGAL/Search_traits.h>
 #include <CGAL/version.h>
 #include <array>
+#include <boost/iterator/function_output_iterator.hpp>
+#include <optional>
 #include <type_traits>
 
 #ifdef CGAL_LINKED_WITH_TBB
@@ -53,6 +55,16 @@ struct Counter {
     }
 };
 
+// CGAL assigns its output iterators, which rules out a lambda.
+struct Keeper {
+    peer::Lists::Ids *ids;
+
+    template <class Point> void operator()(const Point &point) const
+    {
+        ids->push_back(point.id);
+    }
+};
+
 enum class Split { sliding_midpoint, median };
 
 template <int D, Split Rule> class Tree final : public peer::Index
@@ -60,19 +72,10 @@ template <int D, Split Rule> class Tree final : public peer::Index
   public:
     static constexpr int dimensions = D;
 
-    Tree(point_set points, const build_settings &settings) : tree(Splitter(settings.leaf_size))
+    Tree(point_set given, const build_settings &chosen)
+        : points(given), settings(chosen), tree(Splitter(chosen.leaf_size))
     {
-        tree.reserve(points.rows);
-        for (size_t row = 0; row < points.rows; row++) {
-            tree.insert(point_at(points.coordinates + row * D));
-        }
-#ifdef CGAL_LINKED_WITH_TBB
-        tbb::task_arena(settings.threads).execute([this] {
-            tree.template build<CGAL::Parallel_tag>();
-        });
-#else
-        tree.build();
-#endif
+        fill(tree, [this](size_t row) { return point_at(points.coordinates + row * D); });
     }
 
     void count(const batch &ranges, int64_t *results) const override
@@ -80,6 +83,21 @@ template <int D, Split Rule> class Tree final : public peer::Index
         peer::answer_each(ranges, results, [this, &ranges](const double *centre, double radius) {
             const CGAL::Fuzzy_sphere<Traits> ball(point_at(centre), radius, ranges.eps * radius);
             return tree.search(Counter(), ball).hits;
+        });
+    }
+
+    // Ids would slow the other queries down, so the first list builds a tree that has them.
+    void list(const batch &ranges, int64_t *results) const override
+    {
+        if (!numbered) {
+            fill(numbered.emplace(SplitterOf<Numbered>(settings.leaf_size)), [this](size_t row) {
+                return Numbered{point_at(points.coordinates + row * D), static_cast<uint32_t>(row)};
+            });
+        }
+        lists.make(ranges, results, [this, &ranges](const double *centre, peer::Lists::Ids &ids) {
+            const CGAL::Fuzzy_sphere<TraitsOf<Numbered>> ball(Numbered{point_at(centre), 0},
+                                                              ranges.radius);
+            numbered->search(boost::make_function_output_iterator(Keeper{&ids}), ball);
         });
     }
 
@@ -96,10 +114,34 @@ template <int D, Split Rule> class Tree final : public peer::Index
     }
 
   private:
-    using Traits = CGAL::Search_traits<double, std::array<double, D>, const double *, Coordinates,
-                                       CGAL::Dimension_tag<D>>;
-    using Splitter = std::conditional_t<Rule == Split::median, CGAL::Median_of_rectangle<Traits>,
-                                        CGAL::Sliding_midpoint<Traits>>;
+    struct Numbered : std::array<double, D> {
+        uint32_t id;
+    };
+
+    template <class Point>
+    using TraitsOf =
+        CGAL::Search_traits<double, Point, const double *, Coordinates, CGAL::Dimension_tag<D>>;
+    template <class Point>
+    using SplitterOf =
+        std::conditional_t<Rule == Split::median, CGAL::Median_of_rectangle<TraitsOf<Point>>,
+                           CGAL::Sliding_midpoint<TraitsOf<Point>>>;
+    using Traits = TraitsOf<std::array<double, D>>;
+    using Splitter = SplitterOf<std::array<double, D>>;
+
+    template <class Empty, class Make> void fill(Empty &empty, Make make) const
+    {
+        empty.reserve(points.rows);
+        for (size_t row = 0; row < points.rows; row++) {
+            empty.insert(make(row));
+        }
+#ifdef CGAL_LINKED_WITH_TBB
+        tbb::task_arena(settings.threads).execute([&empty] {
+            empty.template build<CGAL::Parallel_tag>();
+        });
+#else
+        empty.build();
+#endif
+    }
 
     static typename Traits::Point_d point_at(const double *row)
     {
@@ -108,7 +150,11 @@ template <int D, Split Rule> class Tree final : public peer::Index
         return point;
     }
 
+    point_set points;
+    build_settings settings;
     CGAL::Kd_tree<Traits, Splitter> tree;
+    mutable std::optional<CGAL::Kd_tree<TraitsOf<Numbered>, SplitterOf<Numbered>>> numbered;
+    mutable peer::Lists lists;
 };
 
 const char *version()

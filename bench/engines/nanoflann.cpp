@@ -1,7 +1,6 @@
 #include "peer.hpp"
 
 #include <nanoflann.hpp>
-#include <omp.h>
 #include <string>
 
 namespace
@@ -81,18 +80,12 @@ template <int D> class Tree final : public peer::Index
         });
     }
 
-    // Each thread appends to one vector, unsorted, and each range notes where its ids start.
     void list(const batch &ranges, int64_t *results) const override
     {
-        peer::for_each(ranges, [this, &ranges, results](const double *centre, size_t row) {
-            Lister lister(ranges.radius * ranges.radius, &lists[omp_get_thread_num()].ids);
-            ranges.ids[row] = static_cast<int64_t>(lister.ids->size());
+        lists.make(ranges, results, [this, &ranges](const double *centre, peer::Lists::Ids &ids) {
+            Lister lister(ranges.radius * ranges.radius, &ids);
             tree.findNeighbors(lister, centre, {});
-            results[row] = static_cast<int64_t>(lister.ids->size()) - ranges.ids[row];
         });
-        for (auto &own : lists) {
-            own.ids.clear();
-        }
     }
 
     void nearest(const batch &ranges) const override
@@ -108,10 +101,7 @@ template <int D> class Tree final : public peer::Index
     }
 
   private:
-    struct alignas(64) List {
-        std::vector<uint32_t> ids;
-    };
-    mutable std::vector<List> lists{RF_MAX_THREADS};
+    mutable peer::Lists lists;
 
     using Metric = nanoflann::L2_Simple_Adaptor<double, Cloud<D>>;
 
@@ -129,5 +119,5 @@ const char *version()
 
 } // namespace
 
-const engine nanoflann_engine = peer::describe<Tree<2>, Tree<3>, Tree<4>, Tree<8>>(
-    "nanoflann", version, {3, {12, 32, 128}}, true);
+const engine nanoflann_engine =
+    peer::describe<Tree<2>, Tree<3>, Tree<4>, Tree<8>>("nanoflann", version, {3, {12, 32, 128}});

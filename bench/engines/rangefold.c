@@ -38,8 +38,8 @@ static bool list(const void *index, const batch *ranges, int64_t *results)
     rf_ranges balls = rf_balls(view(ranges->centres), ranges->radius);
     rf_members *members = NULL;
     bool done = succeeded(rf_list(index, &balls, NULL, &members));
-    for (size_t i = 0; done && i < members->ranges; i++) {
-        results[i] = members->offsets[i + 1] - members->offsets[i];
+    if (done) {
+        read_members(ranges, members->offsets, members->ids, results);
     }
     rf_members_free(members);
     return done;

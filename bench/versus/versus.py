@@ -67,7 +67,10 @@ def compare(given: argparse.Namespace, dimensions: int) -> None:
     for worker in workers:
         ask(worker, ROWS[1], dimensions)  # it has built its index when it answers
     for row in (row for row in ROWS if re.search(given.rows, row.name)):
-        rounds = [[ask(each, row, dimensions) for each in workers] for _ in range(given.rounds)]
+        rounds: list[list[tuple[float, int]]] = []
+        deadline = time.monotonic() + 2 * given.budget
+        while not rounds or len(rounds) < given.rounds and time.monotonic() < deadline:
+            rounds.append([ask(each, row, dimensions) for each in workers])
         before, after = (min(times) for times in zip(*rounds, strict=True))
         if row.call != "build" and before[1] != after[1]:
             raise SystemExit(f"{row.name}: the answers differ")
@@ -88,6 +91,9 @@ def main() -> None:
     parser.add_argument("--queries", type=int, default=1_000_000)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3, help="the best of them is shown")
+    parser.add_argument(
+        "--budget", type=float, default=math.inf, help="seconds for a side of a row"
+    )
     parser.add_argument("--isa", default="auto")
     parser.add_argument("--dimensions", type=int, choices=RADII)
     parser.add_argument("--rows", default="", help="a pattern for their names")
