@@ -10,6 +10,7 @@ import contextlib
 import importlib.metadata
 import itertools
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -148,6 +149,8 @@ def jobs_at(given: argparse.Namespace, share: int) -> list[Job]:
 
 
 def main() -> None:
+    # An ordinary installation has its modules compiled. Here the first run of each side does that.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=int, default=4_000_000)
     parser.add_argument("--polygons", type=int, default=50_000)
