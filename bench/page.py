@@ -66,7 +66,7 @@ def read_block(path: Path, name: str) -> str:
 
 def write_block(path: Path, name: str, text: str) -> None:
     read_block(path, name)
-    path.write_text(block(name).sub(lambda _: f"\n{text.strip()}\n\n", path.read_text()))
+    path.write_text(block(name).sub(lambda _: f"\n{text.strip()}\n\n", path.read_text(), count=1))
 
 
 def output_of(*words: object) -> str:
