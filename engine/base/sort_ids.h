@@ -11,6 +11,9 @@ typedef uint32_t __attribute__((may_alias)) rf_short_id;
  */
 rf_short_id *rf_sort_ids(rf_short_id *ids, rf_short_id *spare, size_t count, uint32_t limit);
 
+/* The same for ids in the low halves of words, whose high halves go with them. */
+uint64_t *rf_sort_tagged_ids(uint64_t *ids, uint64_t *spare, size_t count, uint32_t limit);
+
 /* Sorts the short ids in the first half of `area`, and spreads them over all of it. */
 void rf_sort_and_widen(int64_t *area, size_t count, uint32_t limit);
 

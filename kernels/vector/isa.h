@@ -14,6 +14,7 @@
 extern const rf_sink RF_SYMBOL(real_sum), RF_SYMBOL(integer_sum);
 extern const rf_lane_sink RF_SYMBOL(real_sums), RF_SYMBOL(integer_sums);
 extern const struct rf_cone_kernels RF_SYMBOL(cones);
+extern const struct rf_list_kernels RF_SYMBOL(lists);
 rf_few_sorter RF_SYMBOL(sort_few);
 rf_run_combiner RF_SYMBOL(combine_runs);
 rf_range_tree_walk RF_SYMBOL(walk_range_tree);

@@ -13,4 +13,5 @@ const rf_kernels RF_SYMBOL(kernels) = {
     .combine_runs = RF_SYMBOL(combine_runs),
     .walk_range_tree = RF_SYMBOL(walk_range_tree),
     .cones = &RF_SYMBOL(cones),
+    .lists = &RF_SYMBOL(lists),
 };

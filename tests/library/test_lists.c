@@ -27,7 +27,8 @@ static void a_stream_under_a_memory_cap_is_the_whole_list(void)
     small.max_memory = 2 << 20;
     must(rf_index_build(array_of(&points), &small, &capped));
     const rf_ranges batches[] = {rf_balls_around_points(0.04), rf_balls(array_of(&points), 0.04),
-                                 rf_balls(rf_doubles(points.coordinates, 100, 2), 2)};
+                                 rf_balls(rf_doubles(points.coordinates, 100, 2), 2),
+                                 rf_balls_around_points(0.06)};
     for (size_t i = 0; i < LENGTH(batches); i++) {
         rf_query_options options = rf_query_defaults();
         options.exclude_self = batches[i].around_points;
@@ -46,6 +47,31 @@ static void a_stream_under_a_memory_cap_is_the_whole_list(void)
     }
     rf_index_free(capped);
     rf_index_free(roomy);
+}
+
+/* A call with counters walks each range on its own. The longest lists here pass the caches by. */
+static void packets_list_what_single_walks_do(void)
+{
+    cloud points = uniform_cloud(6000, 2);
+    const rf_isa sets[] = {RF_ISA_AUTO, RF_ISA_SCALAR};
+    const double radii[] = {0.01, 0.04, 0.18};
+    for (size_t i = 0; i < LENGTH(sets) * LENGTH(radii); i++) {
+        rf_index *index = index_of(&points, sets[i % LENGTH(sets)], 3, 0);
+        rf_ranges balls = rf_balls_around_points(radii[i / LENGTH(sets)]);
+        rf_query_options options = rf_query_defaults();
+        options.exclude_self = true;
+        rf_query_options singly = options;
+        rf_counters counters = rf_no_counters();
+        singly.counters = &counters;
+        rf_members *expected = NULL, *whole = NULL;
+        must(rf_list(index, &balls, &singly, &expected));
+        must(rf_list(index, &balls, &options, &whole));
+        compare_piece(&(reader){.whole = expected}, whole);
+        must(rf_list_stream(index, &balls, &options, compare_piece, &(reader){.whole = expected}));
+        rf_members_free(whole);
+        rf_members_free(expected);
+        rf_index_free(index);
+    }
 }
 
 static bool check_first_piece(void *context, const rf_members *piece)
@@ -91,6 +117,7 @@ static void a_shape_that_changes_its_mind_is_caught(void)
 
 const test_case test_cases[] = {
     TEST(a_stream_under_a_memory_cap_is_the_whole_list),
+    TEST(packets_list_what_single_walks_do),
     TEST(totals_pass_two_to_the_32),
     TEST(a_shape_that_changes_its_mind_is_caught),
     {0},

@@ -4,90 +4,34 @@
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
 #include "engine/query/folds/folds.h"
+#include "engine/query/folds/list_fill.h"
 
 extern const rf_fold_row rf_count_fold;
 
 enum { PIECE_IDS = 1 << 21 };
 
 typedef struct listing {
-    rf_fold_plan plan; /* its results are the ids */
+    rf_fold_plan plan; /* its results are the listing */
     rf_batch *batch;
-    int64_t *offsets; /* by row, from the first id of the window */
-    atomic_bool *inconsistent;
+    int64_t *offsets;       /* by row, from the first id of the window */
+    size_t longest;         /* of the lists */
+    atomic_bool in_packets; /* the ranges were counted that way */
+    rf_filling filling;
 } listing;
-
-typedef struct list_sink {
-    rf_sink sink;
-    const rf_tree *tree;
-    rf_short_id *ids;
-    size_t count, room;
-} list_sink;
 
 typedef struct owned_members {
     rf_members members;
     rf_heap heap;
 } owned_members;
 
-/* A walk finds what it counted, unless a custom shape changes its mind. */
-static bool has_room(list_sink *own, size_t more)
-{
-    bool fits = more <= own->room - own->count;
-    own->count = fits ? own->count : SIZE_MAX;
-    return fits;
-}
-
-static unsigned take_cells(rf_sink *sink, uint32_t index, unsigned inside, unsigned crossing)
-{
-    list_sink *own = (list_sink *)sink;
-    for (; inside; inside &= inside - 1) {
-        const rf_node *node = rf_node_at(own->tree, index, own->tree->dimensions);
-        size_t count = node->count[rf_lowest(inside)];
-        if (!has_room(own, count))
-            return RF_STOP;
-        memcpy(own->ids + own->count, own->tree->points.ids + node->first[rf_lowest(inside)],
-               count * sizeof *own->ids);
-        own->count += count;
-    }
-    return crossing;
-}
-
-static bool take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
-{
-    (void)count;
-    list_sink *own = (list_sink *)sink;
-    const uint32_t *ids = own->tree->points.ids + first;
-    rf_short_id *out = own->ids + own->count;
-    const rf_short_id *end = own->ids + own->room;
-    for (; inside && out < end; inside &= inside - 1)
-        *out++ = ids[rf_lowest(inside)];
-    own->count = (size_t)(out - own->ids);
-    return has_room(own, inside != 0);
-}
-
 static void answer_list(const rf_fold_plan *plan, rf_query *query)
 {
-    const listing *own = (const listing *)plan;
-    const int64_t *offsets = own->offsets + query->range.row;
-    size_t count = (size_t)(offsets[1] - offsets[0]);
-    if (count == 0)
-        return;
-    int64_t *area = (int64_t *)plan->results + offsets[0];
-    for (size_t i = 0; i < rf_least(count, RF_FEW) + 7; i += 8)
-        __builtin_prefetch(area + i, 1);
-    uint32_t few[RF_FEW];
-    const rf_tree *tree = &query->index->tree;
-    list_sink found = {{tree->nodes ? take_cells : NULL, take_points},
-                       tree,
-                       count <= RF_FEW ? few : (rf_short_id *)area,
-                       0,
-                       count};
-    rf_walk(query, &found.sink);
-    if (found.count != count)
-        *own->inconsistent = true;
-    else if (count <= RF_FEW)
-        query->index->kernels->sort_few(few, (uint32_t)count, area);
-    else
-        rf_sort_and_widen(area, count, (uint32_t)query->index->info.next_id);
+    rf_fill_range(&((listing *)plan->results)->filling, query);
+}
+
+static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
+{
+    rf_fill_lanes(&((listing *)plan->results)->filling, shared, shared->packet.lanes, false);
 }
 
 /* Opens the batch. The caller then closes it. */
@@ -98,7 +42,8 @@ static rf_status open_listing(listing *own, rf_batch *batch, const rf_index *ind
                               .question = RF_ASK_LIST,
                               .answer = answer_list,
                               .results = own,
-                              .one_radius = true},
+                              .one_radius = true,
+                              .answer_lanes = answer_lists},
                      .batch = batch};
     RF_TRY(rf_batch_open(batch, index, ranges, options, &own->plan));
     batch->options.result_stride = 0;
@@ -111,40 +56,85 @@ static rf_status cancelled(void)
     return rf_fail(RF_ERROR_CANCELLED, "cancelled by a callback");
 }
 
-static rf_status find_offsets(listing *own, rf_heap *heap, rf_lifetime lifetime)
+typedef struct counting {
+    rf_fold_plan plan;
+    atomic_bool *in_packets;
+} counting;
+
+static unsigned skip_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
+{
+    (void)sink;
+    (void)node;
+    (void)inside;
+    return crossing;
+}
+
+static bool skip_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t inside)
+{
+    (void)sink;
+    (void)first;
+    (void)count;
+    (void)inside;
+    return true;
+}
+
+/* A walk that feeds a sink opens the cell of a lane's own point, where the fused count may take it
+ * whole, and with slack the two then differ. */
+static void count_members(const rf_fold_plan *plan, rf_packet_query *shared)
+{
+    atomic_bool *in_packets = ((const counting *)plan)->in_packets;
+    if (!*in_packets)
+        *in_packets = true;
+    int64_t counts[RF_PACKET];
+    if (rf_has_slack(&shared->common.rule) && shared->packet.self != RF_NO_POSITION)
+        rf_walk_lanes_apart(shared, &(rf_sink){skip_cells, skip_points}, 0, counts);
+    else
+        rf_count_lanes(shared, counts);
+    for (int lane = 0; lane < shared->packet.size; lane++)
+        ((int64_t *)plan->results)[shared->results[lane]] = counts[lane];
+}
+
+static rf_status find_offsets(listing *own, rf_heap *heap)
 {
     size_t count = own->batch->source.count;
-    own->offsets = rf_heap_allocate(heap, count + 1, sizeof *own->offsets, lifetime);
+    own->offsets = rf_heap_allocate(heap, count + 1, sizeof *own->offsets, RF_PASSING);
     if (!own->offsets)
         return rf_fail_memory(heap);
-    rf_fold_plan counting = rf_count_fold.plan;
-    counting.results = own->offsets + 1;
-    /* A shared walk may use the slack in another way than the single walk that fills. */
-    if (rf_has_slack(&own->batch->rule))
-        counting.answer_lanes = NULL;
-    rf_batch_run(own->batch, &counting, NULL, count);
+    counting first = {rf_count_fold.plan, &own->in_packets};
+    first.plan.results = own->offsets + 1;
+    first.plan.result_bytes = sizeof *own->offsets;
+    first.plan.answer_lanes = count_members;
+    rf_batch_run(own->batch, &first.plan, NULL, count);
     if (own->batch->cancelled)
         return cancelled();
-    own->offsets[0] = 0;
-    for (size_t row = 0; row < count; row++)
-        if (own->offsets[row + 1] < 0)
+    int64_t total = own->offsets[0] = 0;
+    size_t longest = 0;
+    for (int64_t *next = own->offsets + 1; next <= own->offsets + count; next++) {
+        if (*next < 0)
             return rf_fail(RF_ERROR_FORMAT,
                            "the index is damaged: a point is not where its cell is");
-    for (size_t row = 0; row < count; row++)
-        if (__builtin_add_overflow(own->offsets[row], own->offsets[row + 1],
-                                   &own->offsets[row + 1]))
+        longest = rf_most(longest, (size_t)*next);
+        if (__builtin_add_overflow(total, *next, &total))
             return rf_fail(RF_ERROR_LIMIT, "the list has more ids than the limit of 9.2e18");
+        *next = total;
+    }
+    own->longest = longest;
     return RF_OK;
 }
 
-static rf_status fill(listing *own, int64_t *ids, const uint32_t *places, size_t count)
+/* The caller then releases the benches. */
+static rf_status prepare_filling(listing *own, int64_t *ids, size_t room, rf_heap *heap)
 {
-    atomic_bool inconsistent = false;
-    own->inconsistent = &inconsistent;
-    own->plan.results = ids;
-    rf_batch_run(own->batch, &own->plan, places, count);
-    own->inconsistent = NULL;
-    if (inconsistent)
+    own->filling.offsets = own->offsets;
+    own->filling.ids = ids;
+    own->filling.far = room > PIECE_IDS;
+    return own->in_packets ? rf_make_benches(&own->filling, own->batch, own->longest, heap) : RF_OK;
+}
+
+static rf_status fill(listing *own, const rf_fold_plan *plan, const uint32_t *places, size_t count)
+{
+    rf_batch_run(own->batch, plan, places, count);
+    if (own->filling.inconsistent)
         return rf_fail(RF_ERROR_ARGUMENT, "a range held other points when it was asked again");
     return own->batch->cancelled ? cancelled() : RF_OK;
 }
@@ -153,14 +143,19 @@ static rf_status fill(listing *own, int64_t *ids, const uint32_t *places, size_t
 
 static rf_status list_whole(listing *own, owned_members *made)
 {
-    rf_status status = find_offsets(own, &made->heap, RF_PASSING);
+    rf_status status = find_offsets(own, &made->heap);
     rf_members *members = &made->members;
     *members = (rf_members){.ranges = own->batch->source.count, .offsets = own->offsets};
     RF_TRY(status);
     members->total = own->offsets[members->ranges];
     int64_t *ids = rf_heap_allocate(&made->heap, (size_t)members->total, sizeof *ids, RF_PASSING);
     members->ids = ids;
-    return ids ? fill(own, ids, NULL, members->ranges) : rf_fail_memory(&made->heap);
+    if (!ids)
+        return rf_fail_memory(&made->heap);
+    RF_TRY(prepare_filling(own, ids, (size_t)members->total, &made->heap));
+    status = fill(own, &own->plan, NULL, members->ranges);
+    rf_heap_release(&made->heap, own->filling.benches);
+    return status;
 }
 
 rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
@@ -202,10 +197,104 @@ typedef struct stream {
     listing *listing;
     rf_consumer *consume;
     void *context;
-    uint32_t *place_of; /* each row's place in the order of work */
+    /* Each row's place in the order of work. Once its window has come, the first row of a packet
+     * has the start of that packet in `places` instead. */
+    uint32_t *place_of;
+    uint32_t *places; /* of the window's rows, ascending */
+    size_t rows;      /* in the window */
     int64_t *ids;
     size_t room;
 } stream;
+
+/* A window's ranges are scattered over the batch's packets, so they form new ones. With slack they
+ * stay in the packets in which they were counted, since others might find other points. */
+static size_t end_of_packet(const stream *s, size_t start)
+{
+    size_t limit = rf_least(start + RF_PACKET, s->rows);
+    if (!rf_has_slack(&s->listing->batch->rule))
+        return limit;
+    size_t end = start + 1;
+    while (end < limit && s->places[end] / RF_PACKET == s->places[start] / RF_PACKET)
+        end++;
+    return end;
+}
+
+static void fill_old_packet(listing *own, rf_packet_query *shared, const uint32_t *places,
+                            size_t count)
+{
+    const rf_range_source *source = &own->batch->source;
+    uint32_t first = places[0] - places[0] % RF_PACKET;
+    double storage[RF_AXES][RF_PACKET];
+    rf_source_read_packet(source, first, (int)rf_least(source->count - first, RF_PACKET), storage,
+                          &shared->packet);
+    rf_source_read_radii(source, first, 0, &shared->packet);
+    shared->packet.self = own->batch->options.exclude_self ? first : RF_NO_POSITION;
+    shared->rows = source->order.ids + first;
+    uint32_t wanted = 0;
+    for (size_t i = 0; i < count; i++)
+        wanted |= 1U << places[i] % RF_PACKET;
+    rf_fill_lanes(&own->filling, shared, wanted, false);
+}
+
+static void fill_new_packet(listing *own, rf_packet_query *shared, const uint32_t *places,
+                            size_t count)
+{
+    double storage[RF_AXES][RF_PACKET];
+    uint32_t rows[RF_PACKET];
+    rf_packet *packet = &shared->packet;
+    *packet = (rf_packet){.size = (int)count,
+                          .lanes = (uint32_t)rf_first_bits((uint32_t)count),
+                          .numbers = storage[0],
+                          .stride = RF_PACKET,
+                          .self = RF_NO_POSITION};
+    for (size_t lane = 0; lane < RF_PACKET; lane++) {
+        double numbers[RF_MAX_ROW];
+        rf_range range;
+        rf_source_read(&own->batch->source, places[lane < count ? lane : 0], numbers, &range);
+        rows[lane] = range.row;
+        packet->radii[lane] = rf_source_radius(&own->batch->source, range.row, 0);
+        packet->length = range.length;
+        for (size_t i = 0; i < range.length; i++)
+            storage[i][lane] = range.numbers[i];
+    }
+    shared->rows = rows;
+    rf_fill_lanes(&own->filling, shared, packet->lanes, own->batch->options.exclude_self);
+}
+
+/* The scheduler hands out the first range of each packet, which stands for all of them. */
+static void answer_packet_of(const rf_fold_plan *plan, rf_query *first)
+{
+    const stream *s = plan->results;
+    size_t start = s->place_of[first->range.row];
+    size_t count = end_of_packet(s, start) - start;
+    rf_packet_query shared;
+    shared.common = *first;
+    if (rf_has_slack(&first->rule))
+        fill_old_packet(s->listing, &shared, s->places + start, count);
+    else
+        fill_new_packet(s->listing, &shared, s->places + start, count);
+    if (s->listing->batch->options.progress)
+        s->listing->batch->done += count - 1;
+}
+
+static rf_status fill_window(stream *s, size_t first)
+{
+    listing *own = s->listing;
+    const rf_range_source *source = &own->batch->source;
+    const rf_short_id *sorted =
+        rf_sort_ids(s->place_of + first, (rf_short_id *)s->ids, s->rows, (uint32_t)source->count);
+    memcpy(s->places, sorted, s->rows * sizeof *sorted);
+    if (!own->in_packets)
+        return fill(own, &own->plan, s->places, s->rows);
+    uint32_t *leaders = s->places + s->rows;
+    size_t packets = 0;
+    for (size_t start = 0; start < s->rows; start = end_of_packet(s, start)) {
+        leaders[packets++] = s->places[start];
+        s->place_of[rf_source_row(source, s->places[start])] = (uint32_t)start;
+    }
+    rf_fold_plan by_packets = {.answer = answer_packet_of, .results = s};
+    return fill(own, &by_packets, leaders, packets);
+}
 
 static rf_status send_window(stream *s, size_t first, size_t end, int64_t total)
 {
@@ -213,12 +302,9 @@ static rf_status send_window(stream *s, size_t first, size_t end, int64_t total)
     int64_t base = offsets[first];
     for (size_t row = first; row <= end; row++)
         offsets[row] -= base;
-    size_t rows = end - first;
-    rf_short_id *places = s->place_of + first;
-    uint32_t limit = (uint32_t)s->listing->batch->source.count;
-    memmove(places, rf_sort_ids(places, (rf_short_id *)s->ids, rows, limit), rows * sizeof *places);
-    RF_TRY(fill(s->listing, s->ids, places, rows));
-    rf_members piece = {first, rows, offsets + first, s->ids, total};
+    s->rows = end - first;
+    RF_TRY(fill_window(s, first));
+    rf_members piece = {first, s->rows, offsets + first, s->ids, total};
     rf_enter_callback();
     bool goes_on = s->consume(s->context, &piece);
     rf_leave_callback();
@@ -238,18 +324,22 @@ static rf_status send_windows(stream *s, rf_heap *heap)
     size_t affordable = rf_heap_beside(heap).limit / sizeof *s->ids / 2 + 1;
     s->room = rf_least(rf_most((size_t)total, count),
                        heap->limit ? rf_least(affordable, PIECE_IDS) : PIECE_IDS);
-    for (size_t row = 0; row < count; row++)
-        s->room = rf_most(s->room, (size_t)(offsets[row + 1] - offsets[row]));
+    size_t most_rows =
+        rf_least(count, heap->limit ? rf_least(s->room, affordable / 2 + 1) : s->room);
+    s->room = rf_most(s->room, s->listing->longest);
     s->ids = rf_heap_allocate(heap, s->room, sizeof *s->ids, RF_PASSING);
-    if (!s->place_of || !s->ids)
+    size_t most_packets = rf_least(most_rows, count / RF_PACKET + 1);
+    s->places = rf_heap_allocate(heap, most_rows + most_packets, sizeof *s->places, RF_PASSING);
+    if (!s->place_of || !s->ids || !s->places)
         return rf_fail_memory(heap);
+    RF_TRY(prepare_filling(s->listing, s->ids, s->room, heap));
     for (size_t place = 0; place < count; place++)
         s->place_of[rf_source_row(source, place)] = (uint32_t)place;
 
     size_t first = 0;
     do {
         size_t end = first;
-        while (end < count && end - first < s->room &&
+        while (end < count && end - first < most_rows &&
                (size_t)(offsets[end + 1] - offsets[first]) <= s->room)
             end++;
         RF_TRY(send_window(s, first, end, total));
@@ -268,9 +358,11 @@ rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
     listing own;
     RF_TRY(open_listing(&own, &batch, index, ranges, options));
     stream s = {.listing = &own, .consume = consume, .context = context};
-    rf_status status = find_offsets(&own, index->heap, RF_PASSING);
+    rf_status status = find_offsets(&own, index->heap);
     if (status == RF_OK)
         status = send_windows(&s, index->heap);
+    rf_heap_release(index->heap, own.filling.benches);
+    rf_heap_release(index->heap, s.places);
     rf_heap_release(index->heap, s.ids);
     rf_heap_release(index->heap, s.place_of);
     rf_heap_release(index->heap, own.offsets);

@@ -1,0 +1,234 @@
+/* Neighbouring ranges hold much the same points, so a packet sorts their union by id once and deals
+ * it out. Ranges that have little in common are each collected and sorted on their own. */
+#include "engine/query/folds/list_fill.h"
+
+#include "engine/base/error.h"
+#include "engine/base/parallel.h"
+#include "engine/base/sort_ids.h"
+#include "kernels/folds/list.h"
+
+enum {
+    LEAST_SHARING = 2,     /* lanes to a point, below which a union does not pay */
+    LEAST_UNITED = 256,    /* ids in a packet */
+    MOST_UNITED = 1 << 17, /* points, so that a bench stays in cache */
+    PAUSE = 15,            /* packets that do not try a union after one has failed */
+    BYTES_PER_POINT = 2 * sizeof(uint64_t) + 2 * sizeof(uint32_t)
+};
+
+typedef struct rf_bench {
+    _Alignas(RF_CACHE_LINE) atomic_bool taken;
+    int pause;
+    uint64_t *keys, *spare;
+    uint32_t *positions, *lanes;
+} rf_bench;
+
+rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t longest, rf_heap *heap)
+{
+    if (longest * RF_PACKET < LEAST_UNITED)
+        return RF_OK;
+    size_t count = (size_t)rf_threads_for(batch->threads, batch->source.count, RF_PACKET);
+    size_t room = rf_least(longest * RF_PACKET / LEAST_SHARING, MOST_UNITED);
+    size_t places = room + RF_RUN;
+    size_t bytes = sizeof(rf_bench) + places * BYTES_PER_POINT;
+    if (heap->limit && count * bytes > rf_heap_beside(heap).limit / 2)
+        return RF_OK;
+    filling->benches = rf_heap_allocate(heap, count, bytes, RF_PASSING);
+    if (!filling->benches)
+        return rf_fail_memory(heap);
+    filling->bench_count = count;
+    filling->bench_room = room;
+    uint64_t *words = (uint64_t *)(filling->benches + count);
+    for (size_t i = 0; i < count; i++, words += places * BYTES_PER_POINT / sizeof *words) {
+        uint32_t *halves = (uint32_t *)(words + 2 * places);
+        filling->benches[i] = (rf_bench){false, 0, words, words + places, halves, halves + places};
+    }
+    return RF_OK;
+}
+
+/* A thread comes back to the bench that is in its cache. NULL if none is free. */
+static rf_bench *take_bench(const rf_filling *filling)
+{
+    static _Thread_local size_t last;
+    for (size_t tries = 0; tries < filling->bench_count; tries++, last++) {
+        last = last < filling->bench_count ? last : 0;
+        if (!atomic_exchange_explicit(&filling->benches[last].taken, true, memory_order_acquire))
+            return &filling->benches[last];
+    }
+    return NULL;
+}
+
+/* ---- Each range on its own ---- */
+
+typedef uint32_t few_ids[RF_FEW + 1 + RF_RUN];
+
+static void prefetch_area(const int64_t *area, size_t count)
+{
+    for (size_t i = 0; count <= RF_FEW && i < count + 7; i += 8)
+        __builtin_prefetch(area + i, 1);
+}
+
+/* A long list is collected where it is to end up. The room for one more is for a range's own id. */
+static rf_id_list empty_list(int64_t *area, size_t count, few_ids few)
+{
+    return (rf_id_list){count <= RF_FEW ? few : (rf_short_id *)area, 0, count + 1};
+}
+
+static void leave_out(rf_id_list *list, uint32_t id)
+{
+    for (size_t i = 0; list->count <= list->room && i < list->count; i++)
+        if (list->ids[i] == id) {
+            list->ids[i] = list->ids[--list->count];
+            return;
+        }
+}
+
+/* A walk finds what it counted, unless a custom shape changes its mind. */
+static void sort_list(rf_filling *filling, const rf_index *index, const rf_id_list *list,
+                      int64_t *area, size_t count)
+{
+    if (list->count != count)
+        filling->inconsistent = true;
+    else if (count <= RF_FEW)
+        index->kernels->sort_few(list->ids, (uint32_t)count, area);
+    else
+        rf_sort_and_widen(area, count, (uint32_t)index->info.next_id);
+}
+
+void rf_fill_range(rf_filling *filling, const rf_query *query)
+{
+    const int64_t *offsets = filling->offsets + query->range.row;
+    size_t count = (size_t)(offsets[1] - offsets[0]);
+    if (count == 0)
+        return;
+    int64_t *area = filling->ids + offsets[0];
+    prefetch_area(area, count);
+    few_ids few;
+    const rf_index *index = query->index;
+    rf_list_sink found = {index->kernels->lists->single, &index->tree,
+                          empty_list(area, count, few)};
+    if (!index->tree.nodes)
+        found.sink.cells = NULL;
+    rf_walk(query, &found.sink);
+    sort_list(filling, index, &found.list, area, count);
+}
+
+/* ---- Packets ---- */
+
+/* How a lane uses its slack depends on the lanes that enter a node with it, so they all stay
+ * wherever a wanted one goes. The points of a leaf are tested exactly, whoever else is there. */
+static uint32_t escort(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lanes)
+{
+    const rf_collector *own = (rf_collector *)sink;
+    bool is_leaf = rf_node_at(own->tree, node, own->tree->dimensions)->leaves >> slot & 1;
+    return is_leaf || !(lanes & own->wanted) ? lanes & own->wanted : lanes;
+}
+
+static rf_collector collector_for(const rf_packet_query *shared, rf_lane_sink sink, uint32_t wanted)
+{
+    sink.wants = wanted == shared->packet.lanes ? NULL : escort;
+    return (rf_collector){sink, &shared->common.index->tree, wanted};
+}
+
+static void fill_apart(rf_filling *filling, const rf_packet_query *shared, const rf_hands *hands,
+                       bool without_rows)
+{
+    const rf_index *index = shared->common.index;
+    few_ids few[RF_PACKET];
+    rf_lane_lists found;
+    found.collector = collector_for(shared, index->kernels->lists->apart, hands->lanes);
+    for (int lane = 0; lane < RF_PACKET; lane++)
+        found.lists[lane] = empty_list(hands->ids[lane], hands->counts[lane], few[lane]);
+    rf_walk_lanes(shared, &found.collector.sink);
+    for (uint32_t rest = hands->lanes; rest; rest &= rest - 1) {
+        int lane = rf_lowest(rest);
+        if (without_rows)
+            leave_out(&found.lists[lane], shared->rows[lane]);
+        sort_list(filling, index, &found.lists[lane], hands->ids[lane], hands->counts[lane]);
+    }
+}
+
+/* Takes each lane off the entries of its own id, among `count` ascending ones. */
+static void disown(const rf_packet_query *shared, const uint32_t *ids, uint32_t *lanes,
+                   size_t count)
+{
+    for (int lane = 0; lane < shared->packet.size; lane++) {
+        uint32_t id = shared->rows[lane];
+        size_t at = 0;
+        for (size_t span = count; span > 1; span -= span / 2)
+            at += ids[at + span / 2] < id ? span / 2 : 0;
+        for (; at < count && ids[at] <= id; at++)
+            lanes[at] &= ~((uint32_t)(ids[at] == id) << lane);
+    }
+}
+
+/* The tag of a sorted key is its entry in the union, which has the point's position. */
+static bool deal_union(const rf_packet_query *shared, const rf_union *all, rf_bench *bench,
+                       const rf_hands *hands, bool without_rows)
+{
+    const rf_index *index = shared->common.index;
+    size_t count = all->count;
+    for (size_t i = 0; i < count; i++)
+        bench->keys[i] = (uint64_t)i << 32 | index->tree.points.ids[all->positions[i]];
+    uint64_t *sorted =
+        rf_sort_tagged_ids(bench->keys, bench->spare, count, (uint32_t)index->info.next_id);
+    rf_short_id *ids = (rf_short_id *)(sorted == bench->keys ? bench->spare : bench->keys);
+    rf_short_id *lanes = ids + count + RF_RUN;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t key = sorted[i];
+        ids[i] = (uint32_t)key;
+        lanes[i] = all->lanes[key >> 32];
+    }
+    if (without_rows)
+        disown(shared, ids, lanes, count);
+    return index->kernels->lists->deal(ids, lanes, count, (rf_short_id *)sorted, hands);
+}
+
+/* False, with nothing written, if the ranges have too little in common. */
+static bool fill_together(rf_filling *filling, const rf_packet_query *shared, const rf_hands *hands,
+                          size_t total, bool without_rows)
+{
+    rf_bench *bench = take_bench(filling);
+    if (!bench)
+        return false;
+    bool united = false;
+    if (bench->pause) {
+        bench->pause--;
+    } else {
+        const rf_list_kernels *kernels = shared->common.index->kernels->lists;
+        rf_union all;
+        all.collector = collector_for(shared, kernels->together, hands->lanes);
+        all.positions = bench->positions;
+        all.lanes = bench->lanes;
+        all.count = all.occupied = 0;
+        all.room = rf_least(total / LEAST_SHARING, filling->bench_room);
+        rf_walk_lanes(shared, &all.collector.sink);
+        kernels->close_union(&all);
+        united = !all.collector.sink.done;
+        bench->pause = united ? 0 : PAUSE;
+        if (united && !deal_union(shared, &all, bench, hands, without_rows))
+            filling->inconsistent = true;
+    }
+    atomic_store_explicit(&bench->taken, false, memory_order_release);
+    return united;
+}
+
+void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted, bool without_rows)
+{
+    rf_hands hands = {.far = filling->far};
+    size_t total = 0;
+    for (; wanted; wanted &= wanted - 1) {
+        int lane = rf_lowest(wanted);
+        const int64_t *offsets = filling->offsets + shared->rows[lane];
+        hands.ids[lane] = filling->ids + offsets[0];
+        total += hands.counts[lane] = (size_t)(offsets[1] - offsets[0]);
+        hands.lanes |= (uint32_t)(offsets[1] > offsets[0]) << lane;
+    }
+    if (total == 0)
+        return;
+    for (uint32_t rest = hands.lanes; rest; rest &= rest - 1)
+        prefetch_area(hands.ids[rf_lowest(rest)], hands.counts[rf_lowest(rest)]);
+    if (!rf_has_slack(&shared->common.rule))
+        shared->packet.lanes = hands.lanes;
+    if (total < LEAST_UNITED || !fill_together(filling, shared, &hands, total, without_rows))
+        fill_apart(filling, shared, &hands, without_rows);
+}

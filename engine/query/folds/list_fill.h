@@ -1,0 +1,30 @@
+/* Writing the ids of ranges whose numbers of points are known. */
+#ifndef RF_ENGINE_QUERY_FOLDS_LIST_FILL_H
+#define RF_ENGINE_QUERY_FOLDS_LIST_FILL_H
+
+#include "engine/query/batch/batch.h"
+
+typedef struct rf_filling {
+    const int64_t *offsets; /* by row */
+    int64_t *ids;
+    bool far; /* there are more ids than the caches keep */
+    atomic_bool inconsistent;
+
+    /* Memory in which a packet's points are sorted together; there may be none. */
+    struct rf_bench *benches;
+    size_t bench_count, bench_room;
+} rf_filling;
+
+/* Allocates the benches for a batch that is walked in packets, if its lists are worth it and the
+ * heap's limit allows. The caller releases `benches`. */
+rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t longest,
+                          rf_heap *heap);
+
+void rf_fill_range(rf_filling *filling, const rf_query *query);
+
+/* Fills the `wanted` lanes with what they find when the whole packet is walked. If `without_rows`,
+ * each leaves out the point whose id is its row. */
+void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted,
+                   bool without_rows);
+
+#endif
