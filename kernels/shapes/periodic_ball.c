@@ -154,4 +154,5 @@ const rf_shape_kernels RF_SYMBOL(periodic_ball) = {.count = count_either,
                                                    .meet = meet_boxes,
                                                    .packet = packet_either,
                                                    .nearest = nearest_either,
+                                                   .nearest_in_lanes = find_nearest_in_lanes,
                                                    .shell = walk_shell};

@@ -1,5 +1,6 @@
-/* The two searches by distance, for a shape that is the ball of a metric. Defines find_nearest and
- * walk_shell. Before it includes this header, the shape's file also defines:
+/* The two searches by distance, for a shape that is the ball of a metric. Defines find_nearest,
+ * find_nearest_in_lanes and walk_shell. Before it includes this header, the shape's file also
+ * defines:
  *
  *   shape_distance(s, point, stride, dims)  what shape_contains compares with the radius
  *   shape_gaps(f, node, dims)               for each child, a number of at least 0 that grows
@@ -9,6 +10,7 @@
 #define RF_KERNELS_WALKS_NEAREST_H
 
 #include "kernels/walks/excess.h"
+#include "kernels/walks/nearest_lanes.h"
 #include "kernels/walks/shortlist.h"
 
 /* ---- The k nearest: depth first, the nearest child first, in a ball that shrinks ---- */
@@ -125,11 +127,8 @@ RF_INLINE int take_nearest_child(level *at)
 RF_INLINE void descend(descent *d, int dims)
 {
     shape_prepare(&d->ball, d->tree, &(rf_rule){0}, &d->range, dims);
-    const rf_candidates *seen = d->found.search->candidates;
-    for (uint32_t run = 0; seen && run < seen->runs; run++)
-        offer_run(d, seen->first[run], seen->masks[run], dims);
     level levels[RF_MAX_LEVELS + 1];
-    size_t depth = !seen && open_level(d, levels, 0, dims);
+    size_t depth = open_level(d, levels, 0, dims);
     while (depth) {
         level *at = &levels[depth - 1];
         if (at->waiting && at->version != d->version) {

@@ -27,6 +27,8 @@ RF_INLINE void sort_candidates(const shortlist *c, double *distances, uint32_t *
 {
     uint32_t keys[RF_FEW];
     uint32_t ranks[RF_FEW];
+    if (!c->count)
+        return;
     for (uint32_t i = 0; i < c->count; i++) {
         uint64_t bits = 0;
         memcpy(&bits, &c->distances[i], sizeof bits);

@@ -72,16 +72,21 @@ static void check_one(const search *s, size_t q, size_t rank, neighbour got, boo
            got.distance, truth.id, truth.distance);
 }
 
-static void check_k(const search *s, const rf_index *index, size_t k)
+static void check_kth(const search *s, const rf_index *index, size_t k)
+{
+    size_t count = s->balls.count;
+    double *distances = test_memory(count, sizeof *distances);
+    int64_t *ids = test_memory(count, sizeof *ids);
+    must(rf_kth(index, &s->balls.given, k, &s->rule, distances, ids));
+    for (size_t q = 0; q < count; q++)
+        check_one(s, q, k - 1, (neighbour){distances[q], ids[q]}, true);
+}
+
+static void check_nearest(const search *s, const rf_index *index, size_t k)
 {
     size_t count = s->balls.count;
     double *distances = test_memory(count * k, sizeof *distances);
     int64_t *ids = test_memory(count * k, sizeof *ids);
-    must(rf_kth(index, &s->balls.given, k, &s->rule, distances, ids));
-    for (size_t q = 0; q < count; q++)
-        check_one(s, q, k - 1, (neighbour){distances[q], ids[q]}, true);
-    if (count * k > 20000)
-        return;
     must(rf_nearest(index, &s->balls.given, k, &s->rule, distances, ids));
     for (size_t i = 0; i < count * k; i++) {
         check_one(s, i / k, i % k, (neighbour){distances[i], ids[i]}, false);
@@ -89,6 +94,13 @@ static void check_k(const search *s, const rf_index *index, size_t k)
             CU_ASSERT(by_rank(&(neighbour){distances[i - 1], ids[i - 1]},
                               &(neighbour){distances[i], ids[i]}) < 0);
     }
+}
+
+static void check_k(const search *s, const rf_index *index, size_t k)
+{
+    check_kth(s, index, k);
+    if (s->balls.count * k <= 20000)
+        check_nearest(s, index, k);
 }
 
 static void try_search(size_t kind, size_t points, size_t queries, int dimensions, centring style)
@@ -145,6 +157,32 @@ static void batches_that_guess_from_their_neighbours(void)
         try_search(kind, 200, 3000, 2 + (int)(kind % 2), OWN_RADII);
 }
 
+/* These values of k reach each way of ranking a ball's points, and fill the room for them. */
+static void packets_rank_many_neighbours(void)
+{
+    static const size_t ks[] = {1, 10, 40, 100, 384};
+    for (size_t kind = 0; kind < layout_count; kind++) {
+        if (test_passes_over())
+            continue;
+        generator random = generator_seeded(kind, 384);
+        search s = {layouts[kind].name, draw_cloud(&layouts[kind], 700, 1 + (int)(kind % 4), 3),
+                    .rule = rf_query_defaults()};
+        s.balls = aim_batch(&ball_shape, &s.points, 0, AROUND_POINTS, false, &random);
+        for (size_t q = 0; q < s.balls.count; q++)
+            if (q % 8)
+                s.balls.ranges[q].radius = ((double *)s.balls.given.radii.data)[q] = INFINITY;
+        s.rule.exclude_self = kind % 3 != 0;
+        s.rule.boundary = generator_bits(&random) % 2 ? RF_OPEN : RF_CLOSED;
+        rank_all(&s);
+        for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
+            rf_index *index = index_of(&s.points, isa, 2, 0);
+            for (size_t i = 0; i < LENGTH(ks); i++)
+                check_nearest(&s, index, ks[i]);
+            rf_index_free(index);
+        }
+    }
+}
+
 static void ties_beyond_any_buffer_go_by_id(void)
 {
     try_search(12, 1600, 0, 2, AROUND_POINTS);
@@ -177,6 +215,7 @@ static void equidistant_points_are_ordered_by_id(void)
 const test_case test_cases[] = {
     TEST(every_layout),
     TEST(batches_that_guess_from_their_neighbours),
+    TEST(packets_rank_many_neighbours),
     TEST(ties_beyond_any_buffer_go_by_id),
     TEST(equidistant_points_are_ordered_by_id),
     {0},

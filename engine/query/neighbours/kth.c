@@ -266,7 +266,9 @@ static neighbour find_by_counts(rf_query *query, int64_t k, int64_t points)
                      points, (double)k);
     neighbour found = rf_has_slack(&b.slack) ? find_roughly(&b) : find_exactly(&b);
     query->carried = rf_has_slack(&b.slack) ? b.estimate : found.distance;
-    return found.distance <= rf_farthest_allowed(query) ? found : (neighbour){NAN, -1};
+    return found.distance <= rf_farthest_within(&query->rule, query->range.radius)
+               ? found
+               : (neighbour){NAN, -1};
 }
 
 static void answer_kth(const rf_fold_plan *plan, rf_query *query)
