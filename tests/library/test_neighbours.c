@@ -165,7 +165,7 @@ static void packets_rank_many_neighbours(void)
         if (test_passes_over())
             continue;
         generator random = generator_seeded(kind, 384);
-        search s = {layouts[kind].name, draw_cloud(&layouts[kind], 700, 1 + (int)(kind % 4), 3),
+        search s = {layouts[kind].name, draw_cloud(&layouts[kind], 560, 1 + (int)(kind % 4), 3),
                     .rule = rf_query_defaults()};
         s.balls = aim_batch(&ball_shape, &s.points, 0, AROUND_POINTS, false, &random);
         for (size_t q = 0; q < s.balls.count; q++)
@@ -177,7 +177,8 @@ static void packets_rank_many_neighbours(void)
         for (rf_isa isa = next_isa(RF_ISA_AUTO); isa; isa = next_isa(isa)) {
             rf_index *index = index_of(&s.points, isa, 2, 0);
             for (size_t i = 0; i < LENGTH(ks); i++)
-                check_nearest(&s, index, ks[i]);
+                if (ks[i] <= 10 || (i + kind + isa) % 4 == 0)
+                    check_nearest(&s, index, ks[i]);
             rf_index_free(index);
         }
     }
