@@ -31,7 +31,11 @@ static void answer_list(const rf_fold_plan *plan, rf_query *query)
 
 static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
 {
-    rf_fill_lanes(&((listing *)plan->results)->filling, shared, shared->packet.lanes, false);
+    listing *own = plan->results;
+    /* The next packet's offsets lie all over their array. The order of work is padded. */
+    for (int lane = 0; lane < shared->packet.size; lane++)
+        __builtin_prefetch(own->offsets + shared->rows[lane + RF_PACKET]);
+    rf_fill_lanes(&own->filling, shared, shared->packet.lanes, false);
 }
 
 /* Opens the batch. The caller then closes it. */
