@@ -3,6 +3,9 @@
 #include "kernels/walks/nearest.h"
 #include "kernels/walks/walk.h"
 
-const rf_shape_kernels RF_SYMBOL(ball) = {RF_WALKS, .packet = RF_SYMBOL(ball_packet),
-                                          .nearest = find_nearest, .shell = walk_shell,
+const rf_shape_kernels RF_SYMBOL(ball) = {RF_WALKS,
+                                          .packet = RF_SYMBOL(ball_packet),
+                                          .shells = RF_SYMBOL(ball_shells),
+                                          .nearest = find_nearest,
+                                          .shell = walk_shell,
                                           .nearest_in_lanes = find_nearest_in_lanes};

@@ -72,5 +72,6 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
 }
 
 rf_packet_walk RF_SYMBOL(ball_packet);
+rf_shells_walk RF_SYMBOL(ball_shells);
 
 #endif

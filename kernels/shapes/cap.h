@@ -181,5 +181,6 @@ RF_INLINE bool shape_misses(const shape *s, const double *low, const double *hig
 #define RF_BY_DIMENSION(tree, function, ...) function(__VA_ARGS__, 2)
 
 rf_packet_walk RF_SYMBOL(cap_packet);
+rf_shells_walk RF_SYMBOL(cap_shells);
 
 #endif

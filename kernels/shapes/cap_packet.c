@@ -202,8 +202,17 @@ RF_INLINE vf excess_in_lane(const framed_lanes *f, size_t lane, const float *poi
 
 #include "kernels/walks/packet.h"
 
+/* This builds on the shared walk. */
+#include "kernels/shapes/cap_shells.h"
+
 void RF_SYMBOL(cap_packet)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                            rf_lane_sink *sink, uint32_t *counts)
 {
     share_walk(tree, rule, packet, sink, counts);
+}
+
+void RF_SYMBOL(cap_shells)(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                           rf_shells *shells)
+{
+    walk_shells(tree, rule, packet, shells);
 }

@@ -102,6 +102,9 @@ enum { WRAPS = true };
 #include "kernels/shapes/ball_lanes.h"
 #include "kernels/walks/packet.h"
 
+/* This builds on the shared walk. */
+#include "kernels/shapes/ball_shells.h"
+
 static bool stays_inside(const rf_tree *tree, const double *centre, size_t stride, double radius)
 {
     for (int axis = 0; axis < tree->dimensions; axis++) {
@@ -136,14 +139,28 @@ static size_t nearest_either(const rf_tree *tree, const rf_rule *rule, const rf_
                                                                                   search);
 }
 
-static void packet_either(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
-                          rf_lane_sink *sink, uint32_t *counts)
+static bool are_plain(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet)
 {
     bool plain = true;
     for (int lane = 0; plain && lane < packet->size; lane++)
         plain = stays_inside(tree, packet->numbers + lane, packet->stride,
                              radii_of(rule, packet->radii[lane]).take);
-    if (plain)
+    return plain;
+}
+
+static void shells_either(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                          rf_shells *shells)
+{
+    if (are_plain(tree, rule, packet))
+        RF_SYMBOL(ball).shells(tree, rule, packet, shells);
+    else
+        walk_shells(tree, rule, packet, shells);
+}
+
+static void packet_either(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
+                          rf_lane_sink *sink, uint32_t *counts)
+{
+    if (are_plain(tree, rule, packet))
         RF_SYMBOL(ball).packet(tree, rule, packet, sink, counts);
     else
         share_walk(tree, rule, packet, sink, counts);
@@ -153,6 +170,7 @@ const rf_shape_kernels RF_SYMBOL(periodic_ball) = {.count = count_either,
                                                    .walk = walk_either,
                                                    .meet = meet_boxes,
                                                    .packet = packet_either,
+                                                   .shells = shells_either,
                                                    .nearest = nearest_either,
                                                    .nearest_in_lanes = find_nearest_in_lanes,
                                                    .shell = walk_shell};

@@ -5,6 +5,7 @@
 #include "engine/base/machine.h"
 #include "engine/base/parallel.h"
 #include "engine/index/placement.h"
+#include "engine/query/batch/shells.h"
 
 #include <math.h>
 #include <time.h>
@@ -24,6 +25,7 @@ typedef struct pass {
     size_t count;
     size_t stride;
     bool in_packets;
+    rf_shell_plan shells;
     size_t chunk_size;
 } pass;
 
@@ -157,7 +159,12 @@ static void answer_in_packets(const pass *p, size_t begin, size_t end)
                               &shared.packet);
         shared.packet.self = b->options.exclude_self ? (uint32_t)place : RF_NO_POSITION;
         shared.rows = b->source.order.ids + place;
+        if (p->shells.radius_count)
+            rf_answer_shells(&p->shells, p->plan, &shared, p->stride);
         for (size_t column = 0; column < b->source.radii; column++) {
+            if (p->shells.radius_count &&
+                rf_shells_cover(&p->shells, rf_source_radius(&b->source, 0, column)))
+                continue;
             rf_source_read_radii(&b->source, place, column, &shared.packet);
             place_results(p, &shared, column);
             shared.tabled = 0;
@@ -235,6 +242,8 @@ void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *pla
               .count = count,
               .stride = rf_most(batch->options.result_stride, results_per_range(batch, plan)),
               .in_packets = !places && suits_packets(batch, plan)};
+    if (p.in_packets)
+        p.shells = rf_plan_shells(batch, plan);
     size_t unit = p.in_packets ? RF_PACKET : 1;
     p.chunk_size = rf_least((count / LEAST_CHUNKS / unit + 1) * unit, MOST_PER_CHUNK);
     size_t chunks = (count + p.chunk_size - 1) / p.chunk_size;
@@ -244,6 +253,7 @@ void rf_batch_run(rf_batch *batch, const rf_fold_plan *plan, const uint32_t *pla
         run_chunk(&p, done++, 0);
     team t = {&p, rf_threads_for(batch->threads, chunks - done, 1), chunks, done};
     rf_parallel_for(t.size, (size_t)t.size, work_in_team, &t);
+    rf_free_shell_plan(&p.shells);
 }
 
 static rf_status check_options(const rf_query_options *options)

@@ -38,6 +38,7 @@ struct rf_fold_plan {
     void (*answer_lanes)(const rf_fold_plan *plan, rf_packet_query *shared);
     void (*bound_lanes)(const rf_fold_plan *plan, const rf_packet_query *shared,
                         rf_bound bounds[RF_PACKET][2]);
+    bool from_shells; /* a count, sum or mean, which one walk can give for several radii */
 };
 
 typedef struct rf_batch {

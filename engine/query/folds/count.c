@@ -40,7 +40,7 @@ const rf_fold_row rf_count_fold = {
     {"count", "the number of points", .merges = true, .keep = RF_KEEP_COUNT},
     {RF_RESULT_INT64, RF_RESULT_INT64},
     {"a count", RF_ASK_COUNT, answer_count, .bound = bound_count, .answer_lanes = count_lanes,
-     .bound_lanes = bound_counts},
+     .bound_lanes = bound_counts, .from_shells = true},
     .identity = rf_zero,
     .merge = rf_merge_totals,
 };
