@@ -66,7 +66,7 @@ static void compare(const survey *s)
     balls.radii = rf_doubles(s->radii, 1, s->columns);
     answers all = ask(s, balls, &s->options);
     bool exact = s->options.eps + s->options.abs_eps == 0;
-    for (size_t k = 0; k < s->columns; k += k < 12 ? 1 : 9) {
+    for (size_t k = 0; k < s->columns; k += k < 10 ? 1 : 9) {
         answers low = ask_alone(s, s->radii[k], s->options.side == RF_SIDE_OUTER ? 0 : -1);
         answers high = exact ? low : ask_alone(s, s->radii[k], s->options.side != RF_SIDE_INNER);
         for (size_t row = 0, at = k; row < s->count; row++, at += s->columns)
@@ -86,7 +86,7 @@ static void choose_radii(survey *s, const layout *kind, const cloud *centres, si
         rf_balls(rf_doubles(centres->coordinates, 1, (size_t)centres->dimensions), INFINITY);
     rf_query_options plain = rf_query_defaults();
     must(rf_nearest(s->index, &first, POINTS, &plain, distances, ids));
-    s->columns = turn % 11 ? 12 : MOST_RADII;
+    s->columns = turn % 11 ? 30 : MOST_RADII;
     size_t reach = turn % 4 ? POINTS : POINTS / 12;
     for (size_t k = 0; k < s->columns; k++)
         s->radii[k] = distances[(k * 397 + turn) % reach];

@@ -4,10 +4,15 @@
 #include "engine/query/folds/sum.h"
 #include "kernels/shells.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-/* Fewer columns are quicker in walks of their own. */
-enum { FEWEST_COLUMNS = 4 };
+enum {
+    FEWEST_COLUMNS = 3, /* fewer are always quicker in walks of their own */
+    MOST_SAMPLES = 8,
+    RANGES_PER_SAMPLE = 512,
+    BORDER_POINTS = 16 /* that even an empty range is tested against */
+};
 
 /* A radius this many times the points' extent, like an infinite one, is decided at the root of its
  * own walk, and would take the other radii out of the range of floats. */
@@ -36,6 +41,49 @@ static double extent_of(const rf_tree *tree)
     return extent;
 }
 
+/* The points that a ball of this radius holds, on average over a few of the batch's. */
+static double typical_count(const rf_batch *batch, double radius)
+{
+    const rf_range_source *source = &batch->source;
+    size_t samples = rf_least(source->count / RANGES_PER_SAMPLE + 1, MOST_SAMPLES);
+    double total = 0;
+    for (size_t i = 0; i < samples; i++) {
+        double numbers[RF_MAX_ROW];
+        rf_range range = {0};
+        rf_source_read(source, source->count * (2 * i + 1) / (2 * samples), numbers, &range);
+        range.radius = radius;
+        total += (double)source->shape->count(&source->index->tree, &batch->rule, &range);
+    }
+    return total / (double)samples;
+}
+
+/* How many of the sorted columns save most time by sharing a walk. A column's own walk costs as the
+ * surface of its ball, and the walk by shells as the volume of the largest, so radii that lie many
+ * leaves apart are better alone. The factors are fitted to timings in 2 and 3 dimensions. */
+static size_t columns_to_share(const rf_batch *batch, const rf_shell_plan *plan, bool counting)
+{
+    double dims = batch->source.index->tree.dimensions;
+    double apart = 0;
+    double most_saved = 0;
+    size_t best = 0;
+    for (size_t i = 0; i < plan->column_count; i++) {
+        double volume = typical_count(batch, plan->columns[i].radius) + BORDER_POINTS;
+        double surface = pow(volume, 1 - 1 / dims);
+        double together =
+            counting ? 2 * surface + 0.1 * volume / dims : 2.7 * surface + 0.3 * volume / dims;
+        apart += surface;
+        if (apart - together > most_saved) {
+            most_saved = apart - together;
+            best = i + 1;
+        }
+    }
+    /* Equal radii go the same way. */
+    while (best && best < plan->column_count &&
+           plan->columns[best].radius == plan->columns[best - 1].radius)
+        best++;
+    return best;
+}
+
 rf_shell_plan rf_plan_shells(const rf_batch *batch, const rf_fold_plan *fold)
 {
     rf_shell_plan plan = {0};
@@ -50,11 +98,12 @@ rf_shell_plan rf_plan_shells(const rf_batch *batch, const rf_fold_plan *fold)
         if (radius < limit)
             plan.columns[plan.column_count++] = (rf_radius_column){radius, column, 0};
     }
-    if (plan.column_count < FEWEST_COLUMNS) {
-        rf_free_shell_plan(&plan);
-        return plan;
+    if (plan.column_count) {
+        qsort(plan.columns, plan.column_count, sizeof *plan.columns, by_radius);
+        plan.column_count = columns_to_share(batch, &plan, fold->question == RF_ASK_COUNT);
     }
-    qsort(plan.columns, plan.column_count, sizeof *plan.columns, by_radius);
+    if (!plan.column_count)
+        rf_free_shell_plan(&plan);
     for (size_t i = 0; i < plan.column_count; i++) {
         if (!rf_shells_cover(&plan, plan.columns[i].radius))
             plan.radii[plan.radius_count++] = plan.columns[i].radius;
