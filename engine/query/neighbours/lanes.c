@@ -29,7 +29,7 @@ static double typical_distance(const rf_fold_plan *plan, const rf_packet_query *
         sum += distance > 0 ? rf_rank_of(distance) / RF_PACKET : 0;
         count += distance > 0;
     }
-    return 2 * count >= lanes ? rf_at_rank(sum / count * RF_PACKET) : 0;
+    return count && 2 * count >= lanes ? rf_at_rank(sum / count * RF_PACKET) : 0;
 }
 
 /* No ball outgrows the one that its query was given. */
