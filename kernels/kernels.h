@@ -174,10 +174,11 @@ struct rf_shells;
 typedef void rf_shells_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
                             struct rf_shells *shells);
 
-/* Sums and counts in progress, for each lane. All but the first two members start as zeros. */
+/* Sums and counts in progress, for each lane. The arrays start as zeros. */
 typedef struct rf_lane_sums {
     rf_lane_sink sink;
     rf_column sums;
+    bool skips_counts; /* they are then of no use */
     _Alignas(64) rf_number in_leaves[RF_PACKET][RF_SUM_LANES];
     rf_number in_cells[RF_PACKET];
     uint32_t counts[RF_PACKET];
@@ -185,15 +186,6 @@ typedef struct rf_lane_sums {
 
 /* What the tables of a tradeoff index add up. */
 typedef enum rf_tally { RF_TALLY_POINTS, RF_TALLY_REALS, RF_TALLY_INTEGERS } rf_tally;
-
-enum { RF_MOST_RUNS = 23 };
-
-/* The points of a small range: for each run, the positions first + i for the bits i of its mask. */
-typedef struct rf_candidates {
-    uint32_t runs; /* more than RF_MOST_RUNS if they did not fit */
-    uint32_t first[RF_MOST_RUNS + 1];
-    uint64_t masks[RF_MOST_RUNS + 1];
-} rf_candidates;
 
 /* No point has the id that this gives for RF_NO_POSITION. */
 RF_INLINE uint32_t rf_id_at(const rf_tree *tree, uint32_t position)
@@ -213,8 +205,6 @@ typedef struct rf_search {
     bool tight;    /* the ball is expected to hold few more than k */
     double *distances;
     int64_t *ids;
-    const rf_candidates
-        *candidates; /* if not NULL, all the points of the ball, so no walk is needed */
 } rf_search;
 
 /* Takes the points of a ball that are farther than `inner`, which may be negative. */

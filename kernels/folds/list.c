@@ -1,6 +1,8 @@
 #include "kernels/vector/compress.h"
 #include "kernels/vector/ranks.h"
 
+#include <string.h>
+
 void RF_SYMBOL(sort_few)(const uint32_t *ids, uint32_t count, int64_t *sorted)
 {
     uint32_t ranks[RF_FEW];

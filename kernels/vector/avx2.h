@@ -220,4 +220,31 @@ RF_INLINE vn vn_add_integers(vn a, vn b)
     return (vn){add_as_integers(a.low, b.low), add_as_integers(a.high, b.high)};
 }
 
+/* Each 8 numbers become their even ones and then their odd ones, because an odd float's sign is
+ * already that of a 64-bit lane and an even one's is a shift away. */
+RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
+{
+    for (int i = 0; i < RF_WIDTH; i += 8) {
+        __m256d outer = _mm256_loadu2_m128d(&source[i + 4].real, &source[i].real);
+        __m256d inner = _mm256_loadu2_m128d(&source[i + 6].real, &source[i + 2].real);
+        vn_store(target + i,
+                 (vn){_mm256_unpacklo_pd(outer, inner), _mm256_unpackhi_pd(outer, inner)});
+    }
+}
+
+RF_INLINE vn keep_signed(__m256 signs, const rf_number *arranged)
+{
+    __m256i odd = _mm256_castps_si256(signs);
+    return (vn){_mm256_maskload_pd(&arranged[0].real, _mm256_slli_epi64(odd, 32)),
+                _mm256_maskload_pd(&arranged[4].real, odd)};
+}
+
+RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    vn low = keep_signed(signs.low, arranged);
+    vn high = keep_signed(signs.high, arranged + 8);
+    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
+                    : vn_add_reals(sum, vn_add_reals(low, high));
+}
+
 #endif

@@ -151,4 +151,19 @@ RF_INLINE vn vn_add_integers(vn a, vn b)
     return _mm512_castsi512_pd(_mm512_add_epi64(_mm512_castpd_si512(a), _mm512_castpd_si512(b)));
 }
 
+RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
+{
+    vn_store(target, vn_load(source));
+    vn_store(target + 8, vn_load(source + 8));
+}
+
+RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    unsigned mask = _mm512_movepi32_mask(_mm512_castps_si512(signs));
+    vn low = vn_where(mask, vn_load(arranged));
+    vn high = vn_where(mask >> 8, vn_load(arranged + 8));
+    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
+                    : vn_add_reals(sum, vn_add_reals(low, high));
+}
+
 #endif

@@ -179,6 +179,29 @@ RF_INLINE vn vn_add_integers(vn a, vn b)
     EACH(vn, vaddq_u64(a.val[i], b.val[i]));
 }
 
+RF_INLINE void vn_arrange(rf_number *target, const rf_number *source)
+{
+    vn_store(target, vn_load(source));
+    vn_store(target + 8, vn_load(source + 8));
+}
+
+/* Those of eight numbers whose float, in two registers, has its sign bit set. */
+RF_INLINE vn keep_signed(const float32x4_t *signs, vn numbers)
+{
+    EACH(vn, vandq_u64(
+                 numbers.val[i],
+                 vcltzq_s64(i % 2 ? vmovl_high_s32(vreinterpretq_s32_f32(signs[i / 2]))
+                                  : vmovl_s32(vget_low_s32(vreinterpretq_s32_f32(signs[i / 2]))))));
+}
+
+RF_INLINE vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    vn low = keep_signed(signs.val, vn_load(arranged));
+    vn high = keep_signed(signs.val + 2, vn_load(arranged + 8));
+    return integers ? vn_add_integers(sum, vn_add_integers(low, high))
+                    : vn_add_reals(sum, vn_add_reals(low, high));
+}
+
 #undef EACH
 
 #endif

@@ -221,4 +221,21 @@ static inline vn vn_add_integers(vn a, vn b)
     return a;
 }
 
+/* Copies 16 numbers into the order in which this layer's vn_add_signed wants them. */
+static inline void vn_arrange(rf_number *target, const rf_number *source)
+{
+    memcpy(target, source, RF_WIDTH * sizeof *source);
+}
+
+/* Adds, to any lanes, those of 16 arranged numbers whose float has its sign bit set. */
+static inline vn vn_add_signed(vn sum, vf signs, const rf_number *arranged, bool integers)
+{
+    for (int i = 0; i < RF_WIDTH; i++) {
+        rf_number kept = {.integer =
+                              arranged[i].integer & -(int64_t)(vf_bits(signs).lane[i] >> 31)};
+        sum.lane[i % RF_SUM_LANES] = rf_add(sum.lane[i % RF_SUM_LANES], kept, integers);
+    }
+    return sum;
+}
+
 #endif

@@ -26,9 +26,19 @@
 #include "kernels/lanes.h"
 #include "kernels/walks/shape.h"
 
-enum { FEWEST_LANES = 3 };
+enum { FEWEST_LANES = 3, MOST_HITS = 12 * RF_PACKET };
+
+/* Sums are common enough to have their leaves fused into the walk too. */
+typedef enum walk_mode { COUNTING, FEEDING, ADDING_REALS, ADDING_INTEGERS } walk_mode;
 
 _Static_assert(RF_PACKET == 2 * RF_WIDTH && RF_RUN == 2 * RF_WIDTH, "either mask is one vf_signs");
+
+/* Each mode is another copy of the walk, which only round shapes in vectors repay. */
+#if defined(LANES_KEEP_RANGES) || defined(RF_KERNELS_VECTOR_SCALAR_H)
+enum { FUSES_SUMS = false };
+#else
+enum { FUSES_SUMS = true };
+#endif
 
 typedef struct packet_walk {
     const rf_tree *tree;
@@ -36,6 +46,8 @@ typedef struct packet_walk {
     const rf_packet *packet;
     rf_lane_sink *sink;
     _Alignas(64) uint32_t counts[RF_PACKET];
+    size_t hit_count;
+    rf_hit hits[MOST_HITS];
     lanes_common common;
 } packet_walk;
 
@@ -58,7 +70,7 @@ static uint32_t refine_in_lane(const packet_walk *w, int lane, uint32_t first, u
 #endif
 }
 
-#include "kernels/walks/runs.h"
+#include "kernels/walks/leaves.h"
 
 static __attribute__((noinline)) void walk_alone(packet_walk *w, uint32_t node, uint32_t lanes)
 {
@@ -185,10 +197,10 @@ RF_INLINE void prefetch_node(const rf_node *node, int dims)
 }
 
 /* Returns the top of the stack after pushing the children to enter. */
-RF_INLINE visit *enter(packet_walk *w, run_list *list, visit at, visit *top, bool counting,
-                       int dims)
+RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, walk_mode mode, int dims)
 {
     const rf_node *node = rf_node_at(w->tree, at.node, dims);
+    bool counting = mode == COUNTING;
     at.lanes &= counting ? UINT32_MAX : ~w->sink->done;
     framed_lanes f;
     if (__builtin_popcount(at.lanes) < FEWEST_LANES || RF_IS_ONE_PLACE(node) ||
@@ -219,36 +231,43 @@ RF_INLINE visit *enter(packet_walk *w, run_list *list, visit at, visit *top, boo
         *top++ = (visit){node->child[rf_lowest(rest)], crossing[rf_lowest(rest)]};
         prefetch_node(rf_node_at(w->tree, top[-1].node, dims), dims);
     }
-    list->runs = list->items = 0;
     for (unsigned rest = entered & node->leaves; rest; rest &= rest - 1) {
         int slot = rf_lowest(rest);
-        add_leaf(list, w->tree, &f, node->first[slot], node->count[slot], crossing[slot], dims);
+        test_leaf_in_lanes(w, &f, node->first[slot], node->count[slot], crossing[slot], mode, dims);
     }
-    test_runs(w, list, &f, counting, dims);
+    if (!counting && w->hit_count)
+        hand_over(w);
     return top;
 }
 
-RF_INLINE void walk_packet(packet_walk *w, bool counting, int dims)
+RF_INLINE void walk_packet(packet_walk *w, walk_mode mode, int dims)
 {
     uint32_t sharing =
         w->packet->lanes & prepare_lanes(&w->common, w->tree, w->rule, w->packet, dims);
     if (sharing != w->packet->lanes)
         walk_alone(w, 0, w->packet->lanes & ~sharing);
-    run_list list;
     visit stack[RF_STACK_DEPTH];
     stack[0] = (visit){0, sharing};
     for (visit *top = stack + 1; top > stack;)
-        top = enter(w, &list, top[-1], top - 1, counting, dims);
+        top = enter(w, top[-1], top - 1, mode, dims);
 }
 
 static __attribute__((noinline)) void count_packet(packet_walk *w)
 {
-    RF_BY_DIMENSION(w->tree, walk_packet, w, true);
+    RF_BY_DIMENSION(w->tree, walk_packet, w, COUNTING);
 }
 
 static __attribute__((noinline)) void fold_packet(packet_walk *w)
 {
-    RF_BY_DIMENSION(w->tree, walk_packet, w, false);
+    RF_BY_DIMENSION(w->tree, walk_packet, w, FEEDING);
+}
+
+static __attribute__((noinline)) void sum_packet(packet_walk *w, bool integers)
+{
+    if (integers)
+        RF_BY_DIMENSION(w->tree, walk_packet, w, ADDING_INTEGERS);
+    else
+        RF_BY_DIMENSION(w->tree, walk_packet, w, ADDING_REALS);
 }
 
 RF_INLINE void share_walk(const rf_tree *tree, const rf_rule *rule, const rf_packet *packet,
@@ -260,7 +279,12 @@ RF_INLINE void share_walk(const rf_tree *tree, const rf_rule *rule, const rf_pac
     w.packet = packet;
     w.sink = sink;
     memset(w.counts, 0, sizeof w.counts);
-    if (sink) {
+    w.hit_count = 0;
+    bool integers = sink && sink->points == RF_SYMBOL(integer_sums).points;
+    bool adding = integers || (sink && sink->points == RF_SYMBOL(real_sums).points);
+    if (FUSES_SUMS && adding && packet->self == RF_NO_POSITION) {
+        sum_packet(&w, integers);
+    } else if (sink) {
         fold_packet(&w);
     } else {
         count_packet(&w);

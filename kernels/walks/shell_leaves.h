@@ -2,6 +2,23 @@
 #ifndef RF_KERNELS_WALKS_SHELL_LEAVES_H
 #define RF_KERNELS_WALKS_SHELL_LEAVES_H
 
+enum { MOST_STAGED_AXES = 4 }; /* in which a run is copied for its lanes */
+
+RF_INLINE bool is_staged(int dims)
+{
+    return space_dimensions(dims) <= MOST_STAGED_AXES;
+}
+
+/* Added to the first axis of a run, this sends what follows its points out of reach. */
+RF_INLINE const float *beyond(uint32_t count)
+{
+#define FOUR(x) x, x, x, x
+    static const float ramp[2 * RF_RUN] = {FOUR(FOUR(0)), FOUR(FOUR(0)), FOUR(FOUR(INFINITY)),
+                                           FOUR(FOUR(INFINITY))};
+#undef FOUR
+    return ramp + RF_RUN - count;
+}
+
 typedef struct shell_run {
     _Alignas(64) float staged[MOST_STAGED_AXES * RF_RUN];
     const float *points;
@@ -35,7 +52,7 @@ RF_INLINE vf squares_in(const shell_run *run, const framed_lanes *f, int lane, i
 
 /* Decides exactly each radius that the levels left in doubt. Corrects the counts that they gave,
  * or if there are `ranks`, sets those anew. */
-static __attribute__((noinline)) void settle_run(shell_walk *w, const shell_frame *f,
+static __attribute__((noinline)) void refine_run(shell_walk *w, const shell_frame *f,
                                                  const shell_run *run, int lane, window open,
                                                  uint8_t *ranks)
 {
@@ -104,7 +121,7 @@ RF_INLINE void bin_run(shell_walk *w, const shell_frame *f, const shell_run *run
                          ? count_in_bins(own, f->edges.sure + begin, width, w->counts[lane] + begin)
                          : rank_in_bins(own, f->edges.sure, open, ranks);
         if (__builtin_expect(has_gap_within(least, doubt), 0))
-            settle_run(w, f, run, lane, open, counting ? NULL : ranks);
+            refine_run(w, f, run, lane, open, counting ? NULL : ranks);
         if (counting)
             w->shells->counts[lane][open.end] += run->count;
         else if (w->shells->integers)

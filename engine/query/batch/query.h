@@ -20,10 +20,7 @@ typedef struct rf_query {
     rf_counters *counters; /* NULL unless they are wanted */
     size_t result;         /* where its answer goes in the caller's array */
     double carried;        /* a fold's note from the query before; 0 at the start of a chunk */
-    const rf_candidates
-        *candidates; /* the points within `candidate_radius`, if the fold found them; or NULL */
-    double candidate_radius;
-    rf_table_use *tables; /* NULL unless the index has some that this call may use */
+    rf_table_use *tables;  /* NULL unless the index has some that this call may use */
 } rf_query;
 
 /* Walks the range into a fold's sink. */

@@ -48,7 +48,7 @@ void rf_sum_lanes(rf_packet_query *shared, const rf_weights *weights, rf_number 
         tabled &= rf_look_up_lanes(shared, RF_TALLY_POINTS, (rf_column){0}, tabled_counts);
     const rf_kernels *kernels = shared->common.index->kernels;
     rf_lane_sums own = {integers ? *kernels->integer_sums : *kernels->real_sums,
-                        .sums = weights->sums};
+                        .sums = weights->sums, .skips_counts = !counts};
     own.sink.done = tabled;
     if (shared->packet.lanes & ~tabled)
         rf_walk_lanes(shared, &own.sink);
