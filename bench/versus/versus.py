@@ -41,7 +41,7 @@ ROWS = (
     Row("bounds, 1,000", "bounds", 1000),
     Row("20 radii, to 1,000", "radii", 1000, number=20),
     Row("list, 30", "list", 30),
-    Row("list, 1,000", "list", 1000, number=10),
+    Row("list, 1,000", "list", 1000, number=4),
     Row("nearest 1", "nearest"),
     Row("nearest 10", "nearest", number=10),
     Row("nearest 100", "nearest", number=100),

@@ -26,7 +26,11 @@ RF_INLINE double last_within(double centre, double reach)
 {
     if (reach > 1e200)
         return INFINITY;
-    int64_t guess = rf_rank_of(centre + reach);
+    /* Differences of nearby doubles are exact, so then it is the sum, rounded down. */
+    double sum = centre + reach;
+    if (fabs(reach) <= fabs(centre) / 4 && centre != 0)
+        return rf_at_rank(rf_rank_of(sum) - (sum - centre > reach));
+    int64_t guess = rf_rank_of(sum);
     int64_t in = guess - 1;
     int64_t out = guess + 2;
     if (reaches(centre, reach, in) && !reaches(centre, reach, out))

@@ -156,6 +156,18 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
     spread_first(f->band);
 }
 
+RF_INLINE unsigned small_children(const lanes_common *w, const rf_node *node, int dims)
+{
+    vf diagonal = vf_all(0);
+    for (int axis = 0; axis < dims; axis++) {
+        vf length = vf_sub(vf_load(rf_child_highs(node, axis, dims)),
+                           vf_load(rf_child_lows(node, axis, dims)));
+        diagonal = vf_fma(length, length, diagonal);
+    }
+    float diameter = (float)(2 * (w->most * w->take_factor + w->take_term) * node->scale);
+    return vf_less(diagonal, vf_all(diameter * diameter));
+}
+
 RF_INLINE extent extent_in_lanes(const framed_lanes *f, const rf_node *node, int slot, int first,
                                  int dims)
 {

@@ -58,13 +58,9 @@ RF_INLINE bool keep_lane(lanes_common *w, const rf_tree *tree, const shape *s, i
     return simple;
 }
 
-RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_rule *rule,
-                                 const rf_packet *packet, int dims)
+RF_INLINE uint32_t keep_lanes(lanes_common *w, const rf_tree *tree, const rf_rule *rule,
+                              const rf_packet *packet, int dims)
 {
-    if (dims > LANE_AXES)
-        return 0;
-    w->dims = dims;
-    w->has_slack = rf_has_slack(rule);
     uint32_t sharing = 0;
     shape s;
     for (int lane = 0; lane < RF_PACKET; lane++) {
@@ -75,6 +71,37 @@ RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_
         }
         sharing |= (uint32_t)keep_lane(w, tree, &s, lane, dims) << lane;
     }
+    return sharing;
+}
+
+/* The usual case, an axis at a time: exact ranges in the plane, among points. */
+RF_INLINE uint32_t keep_plain_lanes(lanes_common *w, const rf_rule *rule, const rf_packet *packet,
+                                    int dims)
+{
+    for (int axis = 0; axis < dims; axis++) {
+        const double *lows = packet->numbers + axis * packet->stride;
+        const double *highs = packet->length == (size_t)dims ? NULL : lows + dims * packet->stride;
+        for (int lane = 0; lane < RF_PACKET; lane++) {
+            int i = lane < packet->size ? lane : 0;
+            interval ends = highs ? closed_form((interval){lows[i], highs[i]}, rule->boundary)
+                                  : around(lows[i], packet->radii[i], rule->boundary);
+            w->low[EXACT][axis][lane] = ends.low;
+            w->high[EXACT][axis][lane] = ends.high;
+        }
+    }
+    return UINT32_MAX;
+}
+
+RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_rule *rule,
+                                 const rf_packet *packet, int dims)
+{
+    if (dims > LANE_AXES)
+        return 0;
+    w->dims = dims;
+    w->has_slack = rf_has_slack(rule);
+    bool plain = PIECES == 1 && !w->has_slack && !tree->boxes;
+    uint32_t sharing =
+        plain ? keep_plain_lanes(w, rule, packet, dims) : keep_lanes(w, tree, rule, packet, dims);
     int outer = w->has_slack ? OUTER : EXACT;
     int inner = w->has_slack ? INNER : EXACT;
     for (int axis = 0; axis < dims; axis++) {
@@ -157,6 +184,13 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
             f->band[lane] = band > f->band[lane] ? band : f->band[lane];
         }
     f->widest_band = 8 * SIDE_ERROR;
+}
+
+RF_INLINE unsigned small_children(const lanes_common *w, const rf_node *node, int dims)
+{
+    (void)w;
+    (void)dims;
+    return node->used;
 }
 
 RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int slot, int dims)

@@ -152,6 +152,13 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
     f->widest_band = widest;
 }
 
+RF_INLINE unsigned small_children(const lanes_common *w, const rf_node *node, int dims)
+{
+    (void)w;
+    (void)dims;
+    return node->used;
+}
+
 RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int slot, int dims)
 {
     (void)node;

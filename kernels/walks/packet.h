@@ -13,7 +13,8 @@
  *   frame_packet(f, common, node, dims)      false if the node is for single walks
  *   classify_for_all(f, common, node, dims)  the children that are within, or clear, for every lane
  *   frame_lanes(f, common, node, dims)       also sets f->band by lane, and f->widest_band
- *   classify_lanes(f, node, slot, dims)      masks over the lanes, for one child
+ *   small_children(common, node, dims)       those that may fit into a range; a wrong guess costs
+ * only time classify_lanes(f, node, slot, dims)      masks over the lanes, for one child
  *   space_dimensions(dims)                   of the space in which it tests points
  *   load_block(f, points, stride, axes, dims)  16 points of the filter, in that space
  *   excess_in_lane(f, lane, points, stride, dims)  for 16 of those, as in excess.h
@@ -168,6 +169,19 @@ RF_INLINE unsigned sort_children(packet_walk *w, const framed_lanes *f, rf_whole
     return entered;
 }
 
+/* The same where no lane can take a child whole, which spares half the work. */
+RF_INLINE unsigned cross_children(const framed_lanes *f, const rf_node *node, uint32_t lanes,
+                                  unsigned undecided, uint32_t *crossing, int dims)
+{
+    unsigned entered = 0;
+    for (; undecided; undecided &= undecided - 1) {
+        int slot = rf_lowest(undecided);
+        crossing[slot] = lanes & ~classify_lanes(f, node, slot, dims).clear;
+        entered |= (unsigned)(crossing[slot] != 0) << slot;
+    }
+    return entered;
+}
+
 /* Takes out the lanes that a hole keeps from a child, or that the sink does not want there. */
 RF_INLINE unsigned thin_out(packet_walk *w, const rf_whole_cells *cells, unsigned entered,
                             uint32_t *crossing, bool counting)
@@ -192,8 +206,17 @@ typedef struct visit {
 
 RF_INLINE void prefetch_node(const rf_node *node, int dims)
 {
-    for (size_t at = 0; at < rf_node_bytes(dims < 3 ? dims : 3); at += 64)
+    for (size_t at = 0; at < rf_node_bytes(dims); at += 64)
         __builtin_prefetch((const char *)node + at);
+}
+
+/* The processor fetches the rest of an axis by itself. */
+RF_INLINE void prefetch_leaf(const rf_tree *tree, uint32_t first, int dims)
+{
+    for (int axis = 0; axis < dims; axis++) {
+        __builtin_prefetch(tree->filter + axis * tree->points.stride + first);
+        __builtin_prefetch(tree->filter + axis * tree->points.stride + first + RF_RUN);
+    }
 }
 
 /* Returns the top of the stack after pushing the children to enter. */
@@ -221,15 +244,22 @@ RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, walk_mode mode, int
         undecided |= (unsigned)(owners_of(w->packet, node, rf_lowest(rest)) != 0)
                      << rf_lowest(rest);
     cells.common &= ~undecided;
+    bool any_whole = cells.common || undecided & small_children(&w->common, node, dims);
+    /* Small ranges meet data that no packet before has fetched. */
+    bool fetches = !any_whole && dims <= 3;
+    for (unsigned rest = fetches ? undecided & node->leaves : 0; rest; rest &= rest - 1)
+        prefetch_leaf(w->tree, node->first[rf_lowest(rest)], dims);
     if (undecided)
         frame_lanes(&f, &w->common, node, dims);
     uint32_t crossing[RF_WIDTH];
-    unsigned entered = sort_children(w, &f, &cells, undecided, crossing, counting, dims);
+    unsigned entered = any_whole ? sort_children(w, &f, &cells, undecided, crossing, counting, dims)
+                                 : cross_children(&f, node, at.lanes, undecided, crossing, dims);
     entered = thin_out(w, &cells, entered, crossing, counting);
 
     for (unsigned rest = entered & ~node->leaves; rest; rest &= rest - 1) {
         *top++ = (visit){node->child[rf_lowest(rest)], crossing[rf_lowest(rest)]};
-        prefetch_node(rf_node_at(w->tree, top[-1].node, dims), dims);
+        if (fetches)
+            prefetch_node(rf_node_at(w->tree, top[-1].node, dims), dims);
     }
     for (unsigned rest = entered & node->leaves; rest; rest &= rest - 1) {
         int slot = rf_lowest(rest);

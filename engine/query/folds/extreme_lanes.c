@@ -54,23 +54,51 @@ static void take_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
     }
 }
 
+static inline int64_t key_at(const rf_number *values, uint32_t position, bool integers,
+                             int64_t flip)
+{
+    return (integers ? values[position].integer : rf_rank_of(values[position].real)) ^ flip;
+}
+
+/* Keeps a run's best in registers, and goes over it again only if keys tie. */
+RF_INLINE void take_hits(lane_extremes *own, const rf_hit *hits, size_t count, bool integers)
+{
+    const rf_number *values = own->weights->sums.points;
+    int64_t flip = own->end == RF_MOST ? -1 : 0;
+    for (const rf_hit *hit = hits; hit < hits + count; hit++) {
+        int64_t least = own->keys[hit->lane];
+        uint32_t best = own->positions[hit->lane];
+        bool tied = false;
+        uint32_t rest = hit->mask;
+        do {
+            uint32_t position = hit->first + (uint32_t)rf_lowest(rest);
+            int64_t key = key_at(values, position, integers, flip);
+            tied |= key == least;
+            best ^= (best ^ position) & -(uint32_t)(key < least);
+            least = key < least ? key : least;
+            rest &= rest - 1;
+        } while (rest);
+        for (rest = tied ? hit->mask : 0; rest; rest &= rest - 1) {
+            uint32_t position = hit->first + (uint32_t)rf_lowest(rest);
+            if (key_at(values, position, integers, flip) == least &&
+                (best == RF_NO_POSITION || own->ids[position] < own->ids[best]))
+                best = position;
+        }
+        own->keys[hit->lane] = least;
+        own->positions[hit->lane] = best;
+        own->found |= 1U << hit->lane;
+    }
+}
+
 static void take_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
 {
     lane_extremes *own = (lane_extremes *)sink;
-    const rf_number *values = own->weights->sums.points;
-    bool integers = own->weights->integers;
-    int64_t flip = own->end == RF_MOST ? -1 : 0;
-    for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(values + hits[i].first + rf_lowest(hits[i].mask));
-        __builtin_prefetch(values + hits[i].first + 31 - __builtin_clz(hits[i].mask));
-    }
-    for (const rf_hit *hit = hits; hit < hits + count; hit++)
-        for (uint32_t rest = hit->mask; rest; rest &= rest - 1) {
-            uint32_t position = hit->first + (uint32_t)rf_lowest(rest);
-            rf_number value = values[position];
-            offer(own, (int)hit->lane, (integers ? value.integer : rf_rank_of(value.real)) ^ flip,
-                  position);
-        }
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(own->weights->sums.points + hits[i].first + rf_lowest(hits[i].mask));
+    if (own->weights->integers)
+        take_hits(own, hits, count, true);
+    else
+        take_hits(own, hits, count, false);
 }
 
 static uint32_t could_improve(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lanes)
