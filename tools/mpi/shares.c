@@ -1,6 +1,6 @@
 #include "ranks.h"
 
-#include "io/folder/listing.h"
+#include "io/input/folder_listing.h"
 
 order pass_order(order given)
 {

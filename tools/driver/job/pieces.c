@@ -2,8 +2,8 @@
 
 #include "driver/job/read/selection.h"
 #include "io/binary/saved.h"
-#include "io/folder/listing.h"
-#include "io/folder/members.h"
+#include "io/input/folder_listing.h"
+#include "io/input/folder_members.h"
 #include "io/input/open.h"
 #include "io/input/stream.h"
 #include "io/systems.h"

@@ -4,7 +4,7 @@
 #include "driver/verbs/verbs.h"
 #include "io/binary/saved.h"
 #include "io/crs.h"
-#include "io/folder/listing.h"
+#include "io/input/folder_listing.h"
 #include "io/input/open.h"
 
 #include <strings.h>

@@ -1,10 +1,10 @@
 #include "io/input/open.h"
 
 #include "io/encoding.h"
-#include "io/folder/folder.h"
-#include "io/folder/listing.h"
 #include "io/geometry/columns.h"
 #include "io/input/file.h"
+#include "io/input/folder.h"
+#include "io/input/folder_listing.h"
 #include "io/input/foreign.h"
 #include "io/input/formats.h"
 #include "io/input/gzip.h"

@@ -2,8 +2,8 @@
  * other. */
 #include "driver/job/read/steps.h"
 #include "io/converted/converted.h"
-#include "io/folder/folder.h"
-#include "io/folder/listing.h"
+#include "io/input/folder.h"
+#include "io/input/folder_listing.h"
 
 static bool check_pairs(const settings *given, failure *why)
 {

@@ -1,9 +1,9 @@
-#include "io/folder/folder.h"
+#include "io/input/folder.h"
 
 #include "io/binary/saved.h"
-#include "io/folder/join.h"
-#include "io/folder/listing.h"
-#include "io/folder/members.h"
+#include "io/input/folder_join.h"
+#include "io/input/folder_listing.h"
+#include "io/input/folder_members.h"
 #include "io/input/open.h"
 
 #include <stdio.h>

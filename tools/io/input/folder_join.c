@@ -1,4 +1,4 @@
-#include "io/folder/join.h"
+#include "io/input/folder_join.h"
 
 #include "io/numbers.h"
 

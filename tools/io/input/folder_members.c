@@ -1,4 +1,4 @@
-#include "io/folder/members.h"
+#include "io/input/folder_members.h"
 
 #include "io/binary/saved.h"
 #include "io/crs.h"

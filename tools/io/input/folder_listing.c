@@ -1,4 +1,4 @@
-#include "io/folder/listing.h"
+#include "io/input/folder_listing.h"
 
 #include <dirent.h>
 #include <errno.h>
