@@ -76,6 +76,11 @@ void rf_merge_cell(const rf_weights *weights, size_t slot, size_t part);
 
 rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, bool custom);
 
+static inline double rf_as_real(rf_number number, const rf_weights *weights)
+{
+    return weights->integers ? (double)number.integer : number.real;
+}
+
 static inline const char *rf_weight_flaw(double value)
 {
     return isnan(value) ? "the weight is NaN" : "the weight is infinite";

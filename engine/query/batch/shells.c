@@ -1,7 +1,7 @@
 #include "engine/query/batch/shells.h"
 
 #include "engine/base/parallel.h"
-#include "engine/query/folds/sum.h"
+#include "engine/index/weights.h"
 #include "kernels/shells.h"
 
 #include <math.h>

@@ -4,11 +4,6 @@
 
 #include "engine/query/folds/folds.h"
 
-static inline double rf_as_real(rf_number number, const rf_weights *weights)
-{
-    return weights->integers ? (double)number.integer : number.real;
-}
-
 /* Both set the counts too, unless those are NULL. */
 rf_number rf_sum_in_range(const rf_query *query, const rf_weights *weights, int64_t *count);
 void rf_sum_lanes(rf_packet_query *shared, const rf_weights *weights, rf_number totals[RF_PACKET],
