@@ -1,4 +1,4 @@
-#include "kernels/vector/compress.h"
+#include "kernels/folds/compress.h"
 #include "kernels/vector/ranks.h"
 
 #include <string.h>

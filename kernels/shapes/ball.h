@@ -2,7 +2,7 @@
 #ifndef RF_KERNELS_SHAPES_BALL_H
 #define RF_KERNELS_SHAPES_BALL_H
 
-#include "kernels/shapes/radii.h"
+#include "kernels/walks/radii.h"
 
 struct shape {
     const double *centre;

@@ -6,8 +6,8 @@
 #ifndef RF_KERNELS_SHAPES_BALL_LANES_H
 #define RF_KERNELS_SHAPES_BALL_LANES_H
 
-#include "kernels/shapes/radii.h"
 #include "kernels/walks/lane_bounds.h"
+#include "kernels/walks/radii.h"
 
 typedef struct lanes_common {
     const rf_packet *packet;

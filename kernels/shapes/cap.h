@@ -7,7 +7,7 @@
 #ifndef RF_KERNELS_SHAPES_CAP_H
 #define RF_KERNELS_SHAPES_CAP_H
 
-#include "kernels/shapes/radii.h"
+#include "kernels/walks/radii.h"
 
 #define RADIANS (M_PI / 180)
 

@@ -1,6 +1,6 @@
 /* Balls in a periodic box. In a node, two images of the centre can matter on each axis. A ball that
  * stays clear of the box's faces is a plain one, and goes to those kernels. */
-#include "kernels/shapes/radii.h"
+#include "kernels/walks/radii.h"
 
 struct shape {
     const double *centre;

@@ -3,7 +3,7 @@
 #ifndef RF_KERNELS_SHAPES_ROUND_H
 #define RF_KERNELS_SHAPES_ROUND_H
 
-#include "kernels/shapes/radii.h"
+#include "kernels/walks/radii.h"
 
 RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
 {

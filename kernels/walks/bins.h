@@ -4,9 +4,9 @@
 #ifndef RF_KERNELS_WALKS_BINS_H
 #define RF_KERNELS_WALKS_BINS_H
 
-#include "kernels/shapes/radii.h"
 #include "kernels/shells.h"
 #include "kernels/vector/levels.h"
+#include "kernels/walks/radii.h"
 
 /* The radii from `begin` up to `end`. What is to be binned lies outside all those before, and
  * inside all those after. */

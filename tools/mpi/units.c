@@ -2,7 +2,7 @@
 #include "ranks.h"
 
 #include "driver/job/read/units.h"
-#include "io/systems.h"
+#include "io/converter/systems.h"
 
 /* A file's job is the driver's for `build`, without the options that are about queries. */
 static settings settings_for(const team *t, size_t file, table_share share)

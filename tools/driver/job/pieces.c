@@ -2,11 +2,11 @@
 
 #include "driver/job/read/selection.h"
 #include "io/binary/saved.h"
+#include "io/converter/systems.h"
 #include "io/input/folder_listing.h"
 #include "io/input/folder_members.h"
 #include "io/input/open.h"
 #include "io/input/stream.h"
-#include "io/systems.h"
 
 /* A stream, and how much of its latest piece is used up. */
 typedef struct cursor {

@@ -7,7 +7,7 @@
 #include "driver/options/paths.h"
 #include "driver/options/shapes.h"
 #include "io/binary/saved.h"
-#include "io/systems.h"
+#include "io/converter/systems.h"
 
 #include <sys/stat.h>
 

@@ -1,11 +1,11 @@
 #include "io/input/folder_members.h"
 
 #include "io/binary/saved.h"
+#include "io/converter/systems.h"
 #include "io/crs.h"
 #include "io/geometry/columns.h"
 #include "io/input/open.h"
 #include "io/meaning/meaning.h"
-#include "io/systems.h"
 
 bool is_blank_member(const table *member)
 {

@@ -1,6 +1,6 @@
 """Answers questions about coordinate reference systems, until its input ends.
 
-A question is its name, a system, and what else it needs. tools/io/systems.c asks them.
+A question is its name, a system, and what else it needs. tools/io/converter/systems.c asks them.
 """
 
 import contextlib

@@ -1,7 +1,7 @@
 /* Decides what coordinate reference systems a job's two inputs are in, and whether they differ. */
 #include "io/crs.h"
 #include "driver/job/read/steps.h"
-#include "io/systems.h"
+#include "io/converter/systems.h"
 
 static bool reads_geometry(const input_file *input)
 {

@@ -1,9 +1,9 @@
 /* Moves a job's ranges into the system of its points. What was read from the file stays as it is.
  */
 #include "driver/job/read/steps.h"
+#include "io/converter/systems.h"
 #include "io/crs.h"
 #include "io/meaning/axes.h"
-#include "io/systems.h"
 
 /* How far from upright the sides of a reprojected box may be, as a part of its size. */
 #define BOX_TOLERANCE 1e-7

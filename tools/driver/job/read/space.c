@@ -1,9 +1,9 @@
 /* Decides how a job measures distance. */
 #include "driver/job/read/steps.h"
 #include "driver/job/read/units.h"
+#include "io/converter/systems.h"
 #include "io/crs.h"
 #include "io/geometry/columns.h"
-#include "io/systems.h"
 
 static const rf_index_info *saved_info(const job_inputs *inputs)
 {

@@ -1,9 +1,9 @@
 #include "driver/job/read/units.h"
 
+#include "io/converter/systems.h"
 #include "io/crs.h"
 #include "io/fields.h"
 #include "io/numbers.h"
-#include "io/systems.h"
 
 #include <strings.h>
 

@@ -1,4 +1,4 @@
-#include "io/systems.h"
+#include "io/converter/systems.h"
 
 #include "io/converter/process.h"
 #include "io/crs.h"

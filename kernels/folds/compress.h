@@ -1,6 +1,6 @@
 /* Moving 32-bit numbers about by masks. Both sets of x86 kernels have AVX2, and use it here. */
-#ifndef RF_KERNELS_VECTOR_COMPRESS_H
-#define RF_KERNELS_VECTOR_COMPRESS_H
+#ifndef RF_KERNELS_FOLDS_COMPRESS_H
+#define RF_KERNELS_FOLDS_COMPRESS_H
 
 #include "kernels/bits.h"
 #include "kernels/folds/list.h"

@@ -1,6 +1,6 @@
 /* What round shapes share: their thresholds, in doubles and as squares of floats. */
-#ifndef RF_KERNELS_SHAPES_RADII_H
-#define RF_KERNELS_SHAPES_RADII_H
+#ifndef RF_KERNELS_WALKS_RADII_H
+#define RF_KERNELS_WALKS_RADII_H
 
 #include "kernels/doubles.h"
 #include "kernels/walks/excess.h"
