@@ -2,11 +2,11 @@
  * converter only unpacks the records and sends the bytes of each that are needed. */
 #include "io/binary/las.h"
 #include "io/binary/records.h"
+#include "io/converted/connection.h"
 #include "io/converted/converted.h"
-#include "io/converted/session.h"
 
 typedef struct laz {
-    session link;
+    connection link;
     const records *layout; /* of an unpacked record */
 } laz;
 
@@ -18,7 +18,7 @@ static bool open_laz(table *input, failure *why)
     if (!file)
         return false;
     *file = (laz){{.kind = &laz_kind, .rows = layout->rows}, layout};
-    return file->link.is_at_rest = session_open(&file->link, input, false, why);
+    return file->link.is_at_rest = connection_open(&file->link, input, false, why);
 }
 
 /* Lays the requested fields side by side. `wanted` gets the offset and the size of each. */
@@ -43,25 +43,25 @@ static size_t pack_fields(const table *input, const table_request *request, reco
 
 static bool read_laz(table *input, const table_request *request, table_data *data, failure *why)
 {
-    session *link = &((laz *)input->state)->link;
+    connection *link = &((laz *)input->state)->link;
     pool *memory = input->memory;
     records packed = {.fields =
                           pool_allocate(memory, input->column_count, sizeof(record_field), why)};
     int64_t *wanted = pool_allocate(memory, input->column_count, 2 * sizeof *wanted, why);
     size_t most_rows = 0;
     if (!packed.fields || !wanted ||
-        !session_request(link, input, wanted, pack_fields(input, request, &packed, wanted),
-                         &most_rows, why))
+        !connection_request(link, input, wanted, pack_fields(input, request, &packed, wanted),
+                            &most_rows, why))
         return false;
     char *bytes = pool_allocate(memory, most_rows, packed.stride, why);
     if (!bytes)
         return false;
-    while (session_continues(link, input, packed.rows)) {
+    while (connection_continues(link, input, packed.rows)) {
         char *next = bytes + packed.rows * packed.stride;
         packed.rows += link->batch_rows;
         if (!converter_receive_into(&link->process, FRAME_BYTES, next,
                                     link->batch_rows * packed.stride, why) ||
-            !session_next_batch(link, why))
+            !connection_next_batch(link, why))
             return false;
     }
     packed.data = bytes;
@@ -84,7 +84,7 @@ static bool has_batches(const table *input)
 static void close_laz(table *input)
 {
     if (input->state)
-        session_close(&((laz *)input->state)->link);
+        connection_close(&((laz *)input->state)->link);
 }
 
 static bool is_laz(span bytes)

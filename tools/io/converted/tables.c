@@ -1,14 +1,14 @@
 /* Reads the converter's formats that are tables of columns, with or without a geometry. */
 #include "io/converted/cells.h"
+#include "io/converted/connection.h"
 #include "io/converted/converted.h"
-#include "io/converted/session.h"
 #include "io/converted/shapes.h"
 #include "io/geometry/columns.h"
 
 #include <stdio.h>
 
 typedef struct converted {
-    session link;
+    connection link;
     int64_t *forms;       /* a cell_form for each column */
     shape_batches shapes; /* of the rows that are being read; at first, of a sample */
 } converted;
@@ -87,7 +87,7 @@ static bool open_converted(table *input, failure *why)
         return false;
     file->link.kind = kind_of_file(input->file.bytes);
     file->link.is_at_rest =
-        session_open(&file->link, input, true, why) && receive_description(input, file, why);
+        connection_open(&file->link, input, true, why) && receive_description(input, file, why);
     return file->link.is_at_rest;
 }
 
@@ -132,14 +132,14 @@ static bool request_columns(table *input, const gathering *all, size_t count, si
     wanted[0] = wants_shapes(input);
     for (size_t i = 0; i < count; i++)
         wanted[i + 1] = (int64_t)all[i].position;
-    return session_request(&file->link, input, wanted, count + 1, most_rows, why);
+    return connection_request(&file->link, input, wanted, count + 1, most_rows, why);
 }
 
 static bool receive_batches(table *input, gathering *all, size_t count, size_t *rows, failure *why)
 {
     converted *file = input->state;
-    session *link = &file->link;
-    for (*rows = 0; session_continues(link, input, *rows);) {
+    connection *link = &file->link;
+    for (*rows = 0; connection_continues(link, input, *rows);) {
         for (size_t i = 0; i < count; i++)
             if (!gathering_receive(&all[i], &link->process, link->batch_rows, why))
                 return false;
@@ -147,7 +147,7 @@ static bool receive_batches(table *input, gathering *all, size_t count, size_t *
             !receive_shapes(&file->shapes, &link->process, link->batch_rows, input->memory, why))
             return false;
         *rows += link->batch_rows;
-        if (!session_next_batch(link, why))
+        if (!connection_next_batch(link, why))
             return false;
     }
     return true;
@@ -199,7 +199,7 @@ static bool has_batches(const table *input)
 static void close_converted(table *input)
 {
     if (input->state)
-        session_close(&((converted *)input->state)->link);
+        connection_close(&((converted *)input->state)->link);
 }
 
 static bool is_converted(span bytes)

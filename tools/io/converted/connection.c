@@ -1,4 +1,4 @@
-#include "io/converted/session.h"
+#include "io/converted/connection.h"
 
 #include "io/binary/records.h"
 #include "io/converted/converted.h"
@@ -83,7 +83,7 @@ static int fitness(const struct waiting *spare, const file_kind *kind, const cha
     return is_expected ? 3 : 0;
 }
 
-static bool find_converter(session *link, const source *file, failure *why)
+static bool find_converter(connection *link, const source *file, failure *why)
 {
     struct waiting *best = NULL;
     int best_fitness = 0;
@@ -100,7 +100,7 @@ static bool find_converter(session *link, const source *file, failure *why)
     return true;
 }
 
-void session_close(session *link)
+void connection_close(connection *link)
 {
     if (link->is_at_rest &&
         converter_send(&link->process, FRAME_INTEGERS, &(int64_t){ORDER_CLOSE}, 1, &(failure){0}))
@@ -150,7 +150,7 @@ static const char *shared_path(const source *file, char resolved[PATH_MAX])
     return is_own ? realpath(file->path, resolved) : file->path;
 }
 
-bool session_open(session *link, const table *input, bool describes, failure *why)
+bool connection_open(connection *link, const table *input, bool describes, failure *why)
 {
     char resolved[PATH_MAX];
     const char *path = shared_path(&input->file, resolved);
@@ -168,7 +168,7 @@ bool session_open(session *link, const table *input, bool describes, failure *wh
            (path || converter_send(process, FRAME_BYTES, content.begin, span_length(content), why));
 }
 
-bool session_next_batch(session *link, failure *why)
+bool connection_next_batch(connection *link, failure *why)
 {
     int64_t rows = 0;
     link->rows_left -= link->batch_rows;
@@ -179,11 +179,11 @@ bool session_next_batch(session *link, failure *why)
     link->batch_rows = (size_t)rows;
     link->is_at_rest = rows == 0;
     if (link->is_at_rest)
-        session_close(link);
+        connection_close(link);
     return true;
 }
 
-static bool order_share(session *link, table *input, const int64_t *wanted, size_t count,
+static bool order_share(connection *link, table *input, const int64_t *wanted, size_t count,
                         failure *why)
 {
     size_t first = 0;
@@ -192,18 +192,18 @@ static bool order_share(session *link, table *input, const int64_t *wanted, size
     input->rows_before = first;
     if (!input->in_batches && !check_row_limit(input, link->rows_left, why))
         return false;
-    if (!link->process.is_open && !session_open(link, input, false, why))
+    if (!link->process.is_open && !connection_open(link, input, false, why))
         return false;
     link->is_at_rest = false;
     link->is_reading = true;
     const int64_t order[] = {ORDER_READ, (int64_t)first, (int64_t)(first + link->rows_left)};
     return converter_send(&link->process, FRAME_INTEGERS, order, 3, why) &&
            converter_send(&link->process, FRAME_INTEGERS, wanted, count, why) &&
-           session_next_batch(link, why);
+           connection_next_batch(link, why);
 }
 
-bool session_request(session *link, table *input, const int64_t *wanted, size_t count,
-                     size_t *most_rows, failure *why)
+bool connection_request(connection *link, table *input, const int64_t *wanted, size_t count,
+                        size_t *most_rows, failure *why)
 {
     if (!link->is_reading && !order_share(link, input, wanted, count, why))
         return false;
