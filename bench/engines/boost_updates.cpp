@@ -45,7 +45,7 @@ template <class Splitting> constexpr boost_updater updater(const char *name) noe
             [](const double *points, size_t count) -> void * {
                 const auto values = boost::irange<size_t>(0, count) |
                                     boost::adaptors::transformed(RowToValue{points});
-                return new Tree(values.begin(), values.end());
+                return std::make_unique<Tree>(values.begin(), values.end()).release();
             },
             [](void *tree, const double *points, size_t count) {
                 for (size_t row = 0; row < count; row++) {

@@ -139,11 +139,12 @@ RF_INLINE void frame_lanes(framed_lanes *restrict f, const lanes_common *w, cons
         const double *centres = w->packet->numbers + axis * w->packet->stride;
         for (int lane = 0; lane < RF_PACKET; lane++)
             f->centre[axis][lane] = shifted(f, node, axis, centres[lane]);
-        double twice_middle = node->box[axis] + node->box[dims + axis];
         for (int lane = 0; WRAPS && f->wide && lane < RF_PACKET; lane++)
-            f->image[axis][lane] = rf_to_frame(
-                node, axis,
-                centres[lane] + copysign(w->periods[axis], twice_middle - 2 * centres[lane]));
+            f->image[axis][lane] =
+                rf_to_frame(node, axis,
+                            centres[lane] + copysign(w->periods[axis], node->box[axis] +
+                                                                           node->box[dims + axis] -
+                                                                           2 * centres[lane]));
     }
     if (w->least != w->most) {
         frame_lane_radii(f, w, node, RF_PACKET, dims);

@@ -84,9 +84,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     require(copy != NULL);
     forge_checksum(memcpy(copy, bytes, size), size);
     pool memory = {.limit = FUZZ_MEMORY / 8};
-    table input = {.file = {"input", {(const char *)copy, (const char *)copy + size}, NULL},
-                   .options.threads = 1,
-                   .memory = &memory};
+    table input = {
+        .file = {.name = "input", .bytes = {(const char *)copy, (const char *)copy + size}},
+        .options.threads = 1,
+        .memory = &memory};
     if (saved_format.recognises(input.file.bytes) && table_recognise(&input, &(failure){0}))
         exercise(saved_of(&input)->index);
     table_close(&input);

@@ -33,9 +33,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     pool memory = {.limit = FUZZ_MEMORY};
     failure why = {0};
-    table input = {.file = {"input", {(const char *)bytes, (const char *)bytes + size}, NULL},
-                   .options = {.threads = 1, .ragged = size % 5 == 0},
-                   .memory = &memory};
+    table input = {
+        .file = {.name = "input", .bytes = {(const char *)bytes, (const char *)bytes + size}},
+        .options = {.threads = 1, .ragged = size % 5 == 0},
+        .memory = &memory};
     bool done = gunzip(&input.file, &memory, &why) && table_recognise(&input, &why);
     bool ours = input.format == &FORMAT || FORMAT.recognises(input.file.bytes);
     if (done && ours && input.format != &saved_format) {
