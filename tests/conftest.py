@@ -10,13 +10,17 @@ EXIT_SKIPPED = 77
 passed = []
 
 
+def calls_real_data(code):
+    """Comprehensions and lambdas have code of their own."""
+    inner = (own for own in code.co_consts if hasattr(own, "co_names"))
+    return "real_data" in code.co_names or any(map(calls_real_data, inner))
+
+
 def pytest_collection_modifyitems(items):
     wanted = os.environ.get("REAL_DATA")
     if wanted:
         items[:] = [
-            item
-            for item in items
-            if ("real_data" in item.function.__code__.co_names) == (wanted == "only")
+            item for item in items if calls_real_data(item.function.__code__) == (wanted == "only")
         ]
 
 
