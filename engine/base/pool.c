@@ -210,8 +210,10 @@ static bool start_thread(member *chosen)
     pthread_attr_t attributes;
     if (pthread_attr_init(&attributes) != 0)
         return false;
-    if (rf_openmp_stack_bytes())
-        pthread_attr_setstacksize(&attributes, rf_openmp_stack_bytes());
+    const size_t least = (size_t)1 << 20; /* the walks keep their packets on the stack */
+    size_t asked = rf_openmp_stack_bytes();
+    if (asked)
+        pthread_attr_setstacksize(&attributes, asked > least ? asked : least);
     sem_init(&chosen->called, 0, 0);
     sigset_t before;
     block_signals(&before);
