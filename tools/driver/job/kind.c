@@ -6,9 +6,9 @@
 enum { SAMPLED_POINTS = 2048, SAMPLED_QUERIES = 128 };
 
 /* Nanoseconds, fitted to `bench/run --suite orthogonal`. Only their ratios matter. */
-static const double extra_build_for_point = 130;
-static const double extra_for_query = 1000;
-static const double saved_for_root_of_hits = 20;
+static const double extra_build_for_point = 40;
+static const double extra_for_query = 500;
+static const double saved_for_root_of_hits = 4;
 
 static size_t sampled(size_t rows, size_t turn)
 {
