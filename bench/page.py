@@ -24,7 +24,7 @@ SMALL = "--points 20000 --queries 2000"
 SUITES = {
     "standard": (f"--suite standard {TIMING}", SMALL),
     "sorted": (f"--suite sorted {TIMING} --workloads small|medium|large|slack|list|nearest", SMALL),
-    "versus": (f"versus {RELEASE} --budget 0.4", SMALL),
+    "versus": (f"versus {RELEASE} --budget 1.5", SMALL),
     "python": ("python", SMALL),
     "cliffs": (f"--suite cliffs {TIMING} --slice 20 --budget 100", SMALL),
     "lidar": (f"--suite lidar {TIMING}", "--engines Rangefold --repeats 1"),
