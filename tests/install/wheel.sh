@@ -21,13 +21,15 @@ copy_with_libraries() {
 }
 
 make_root() {
-    local library
+    local library modules
     library=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')
     mkdir -p "$root"/{dev,proc,sys,tmp,work/tools}
     touch "$root"/dev/{null,urandom}
     # With their times, so that the compiled modules stay valid.
     tar -C / -c "${library#/}" usr/share/python-wheels | tar -C "$root" -x
-    copy_with_libraries /usr/bin/python3 /bin/{bash,sh} "$library"/lib-dynload/*.so \
+    # Tk, where it is installed, would bring libpng along.
+    mapfile -t modules < <(find "$library/lib-dynload" -name '*.so' ! -name '_tkinter*')
+    copy_with_libraries /usr/bin/python3 /bin/{bash,sh} "${modules[@]}" \
         /usr/lib/"$(cc -dumpmachine)"/lib{stdc++.so.6,dl.so.2,pthread.so.0,rt.so.1,util.so.1}
     if find "$root" | grep -E 'lib(hwloc|udev|gomp|jemalloc|png)'; then
         fail "the root has libraries that the wheel must bring"
