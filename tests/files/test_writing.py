@@ -168,3 +168,18 @@ def test_a_signal_leaves_nothing(rng):
         process.terminate()
     assert process.returncode == -signal.SIGTERM
     assert os.listdir() == ["p.npy"]
+
+
+def test_many_vertices_go_to_parquet_in_several_groups(rng):
+    polygons = shapely.buffer(shapely.points(rng.random((5000, 2))), 0.01, quad_segs=64)
+    frame = geopandas.GeoDataFrame({"id": np.arange(5000)}, geometry=polygons, crs="EPSG:32633")
+    frame.to_parquet("q.parquet")
+    frame.set_geometry(frame.centroid).to_parquet("p.parquet")
+    run("count p.parquet q.parquet --keep id -o out.parquet")
+    assert pq.ParquetFile("out.parquet").num_row_groups > 1
+    back = geopandas.read_parquet("out.parquet")
+    assert back.crs == frame.crs
+    assert back["id"].tolist() == list(range(5000))
+    assert shapely.equals_exact(back.geometry.values, polygons, 0).all()
+    inside = frame.centroid.sindex.query(polygons, predicate="intersects")[0]
+    assert back["count"].tolist() == np.bincount(inside, minlength=5000).tolist()

@@ -12,6 +12,9 @@
 
 enum { BATCH_ROWS = 1 << 16, COPY_BYTES = 1 << 15, XLSX_ROWS = (1 << 20) - 1 };
 
+/* Batches of a few megabytes reuse their memory, and one is written while the next is made. */
+enum { BATCH_SHAPE_ITEMS = 1 << 17 };
+
 /* ---- Starting ---- */
 
 static bool check_subject(const writer *sink, failure *why)
@@ -225,6 +228,22 @@ static bool send_batch(batch *b, failure *why)
            (!b->sink->format->is_cloud || send_origins(b, why));
 }
 
+static size_t rows_to_send(const batch *b)
+{
+    const row_shapes *all = &b->sink->options.shapes;
+    size_t left = b->piece->rows - b->first;
+    size_t most = left < BATCH_ROWS ? left : BATCH_ROWS;
+    if (all->kind == SHAPES_NONE)
+        return most;
+    size_t rows = 0;
+    for (size_t items = 0; rows < most && items < BATCH_SHAPE_ITEMS; rows++) {
+        row_shape found;
+        find_shape(all, origin_of(b->piece, b->first + rows), &found);
+        items += shape_items(&found);
+    }
+    return rows;
+}
+
 static bool send_piece(writer *sink, const result_table *piece, failure *why)
 {
     batch *b = malloc(sizeof *b);
@@ -234,7 +253,7 @@ static bool send_piece(writer *sink, const result_table *piece, failure *why)
     b->piece = piece;
     bool sent = true;
     for (b->first = 0; sent && b->first < piece->rows; b->first += b->rows) {
-        b->rows = piece->rows - b->first < BATCH_ROWS ? piece->rows - b->first : BATCH_ROWS;
+        b->rows = rows_to_send(b);
         sent = send_batch(b, why);
     }
     free(b);

@@ -13,6 +13,9 @@ from .wire import BYTES, INTEGERS, REALS, TRUTHS, Wire
 
 LONGITUDE_LATITUDE = "OGC:CRS84"
 
+# The whole PROJJSON of each code that an input has defined. An output can then do without PROJ.
+definitions: dict[str, dict[str, Any]] = {}
+
 # The number of each encoding in tools/io/converted/shapes.c, and how deep its lists are nested.
 _ENCODINGS = {
     "wkt": (-1, 0),
@@ -40,7 +43,10 @@ def name_crs(crs: Any) -> str:
     if not isinstance(crs, dict):
         return str(crs or "")
     if code := crs.get("id") or next(iter(crs.get("ids", [])), None):
-        return f"{code['authority']}:{code['code']}"
+        name = f"{code['authority']}:{code['code']}"
+        if {"type", "name", "coordinate_system"} <= crs.keys():
+            definitions[name] = crs
+        return name
     import pyproj
 
     system = pyproj.CRS.from_json_dict(crs)
