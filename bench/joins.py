@@ -95,9 +95,13 @@ def rank(trials: Iterable[Setting], patience: float) -> list[Setting]:
 
 
 def shortlist(small: Job, job: Job) -> list[Setting]:
-    """The defaults, and the two settings that do best on a smaller job of the same kind."""
+    """The defaults, and for each indexed table and library the best mode on a smaller job.
+
+    The smaller job cannot tell which table or library is best: start-up takes most of its time.
+    """
     small.write()
-    names = {name for name, _ in rank(sedona_commands(small), 1.2)[:2]} | {"defaults"}
+    families = itertools.groupby(sedona_commands(small), lambda each: each[0].rpartition(",")[0])
+    names = {rank(modes, 1)[0][0] for _, modes in families}
     return [setting for setting in sedona_commands(job) if setting[0] in names]
 
 
