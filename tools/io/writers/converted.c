@@ -121,6 +121,7 @@ typedef struct batch {
     writer *sink;
     const result_table *piece;
     size_t first, rows;
+    size_t items; /* of the rows' shapes */
     union {
         int64_t integers[BATCH_ROWS + 1];
         double reals[BATCH_ROWS];
@@ -192,15 +193,10 @@ static bool send_texts(batch *b, column *values, failure *why)
 static bool send_shapes(batch *b, failure *why)
 {
     const row_shapes *all = &b->sink->options.shapes;
-    row_shape found;
-    size_t items = 1;
-    for (size_t i = 0; i < b->rows; i++) {
-        find_shape(all, origin_of(b->piece, b->first + i), &found);
-        items += shape_items(&found);
-    }
-    char *bytes = malloc(items * WKB_ITEM_BYTES);
+    char *bytes = malloc((b->items + 1) * WKB_ITEM_BYTES);
     char *out = bytes;
     for (size_t i = 0; bytes && i < b->rows; i++) {
+        row_shape found;
         find_shape(all, origin_of(b->piece, b->first + i), &found);
         b->valid[i] = found.axes || found.part_count;
         out = format_wkb(out, &found, all->as_multi);
@@ -228,20 +224,17 @@ static bool send_batch(batch *b, failure *why)
            (!b->sink->format->is_cloud || send_origins(b, why));
 }
 
-static size_t rows_to_send(const batch *b)
+static void choose_rows(batch *b)
 {
     const row_shapes *all = &b->sink->options.shapes;
     size_t left = b->piece->rows - b->first;
     size_t most = left < BATCH_ROWS ? left : BATCH_ROWS;
-    if (all->kind == SHAPES_NONE)
-        return most;
-    size_t rows = 0;
-    for (size_t items = 0; rows < most && items < BATCH_SHAPE_ITEMS; rows++) {
+    b->rows = all->kind == SHAPES_NONE ? most : 0;
+    for (b->items = 0; b->rows < most && b->items < BATCH_SHAPE_ITEMS; b->rows++) {
         row_shape found;
-        find_shape(all, origin_of(b->piece, b->first + rows), &found);
-        items += shape_items(&found);
+        find_shape(all, origin_of(b->piece, b->first + b->rows), &found);
+        b->items += shape_items(&found);
     }
-    return rows;
 }
 
 static bool send_piece(writer *sink, const result_table *piece, failure *why)
@@ -253,7 +246,7 @@ static bool send_piece(writer *sink, const result_table *piece, failure *why)
     b->piece = piece;
     bool sent = true;
     for (b->first = 0; sent && b->first < piece->rows; b->first += b->rows) {
-        b->rows = rows_to_send(b);
+        choose_rows(b);
         sent = send_batch(b, why);
     }
     free(b);
