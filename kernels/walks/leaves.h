@@ -113,20 +113,42 @@ RF_INLINE void test_blocks(packet_walk *w, const framed_lanes *f, uint32_t first
         refine_lanes(w, f, first, count, lanes);
 }
 
-RF_INLINE void test_leaf_in_lanes(packet_walk *w, const framed_lanes *f, uint32_t first,
-                                  uint32_t count, uint32_t lanes, walk_mode mode, int dims)
+/* `blocks` and `mode` are literals. */
+RF_INLINE void test_leaves_of(packet_walk *w, const framed_lanes *f, const rf_node *node,
+                              unsigned slots, const uint32_t *lanes, int blocks, walk_mode mode,
+                              int dims)
 {
-    if (count > 3 * RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 4, mode, dims);
-    else if (count > 2 * RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 3, mode, dims);
-    else if (count > RF_WIDTH)
-        test_blocks(w, f, first, count, lanes, 2, mode, dims);
-    else
-        test_blocks(w, f, first, count, lanes, 1, mode, dims);
-    /* A lane adds at most two hits for each run of a leaf. */
-    if (mode != COUNTING && w->hit_count >= MOST_HITS - 4 * RF_PACKET)
-        hand_over(w);
+    for (; slots; slots &= slots - 1) {
+        int slot = rf_lowest(slots);
+        test_blocks(w, f, node->first[slot], node->count[slot], lanes[slot], blocks, mode, dims);
+        /* A lane adds at most two hits for each run of a leaf. */
+        if (mode != COUNTING && w->hit_count >= MOST_HITS - 4 * RF_PACKET)
+            hand_over(w);
+    }
+}
+
+/* Leaves of one length go together, as a choice for each leaf would be mispredicted. */
+RF_INLINE void test_leaves(packet_walk *w, const framed_lanes *f, const rf_node *node,
+                           unsigned slots, const uint32_t *lanes, walk_mode mode, int dims)
+{
+    _Alignas(64) float counts[RF_WIDTH]; /* right for the leaves */
+    for (int slot = 0; slot < RF_WIDTH; slot++)
+        counts[slot] = (float)(int32_t)(node->count[slot] & 0xFF);
+    unsigned over[BLOCKS];
+    for (int b = 1; b < BLOCKS; b++)
+        over[b] = slots & vf_less(vf_all((float)(b * RF_WIDTH)), vf_load(counts));
+    test_leaves_of(w, f, node, over[3], lanes, 4, mode, dims);
+    test_leaves_of(w, f, node, over[2] & ~over[3], lanes, 3, mode, dims);
+    test_leaves_of(w, f, node, over[1] & ~over[2], lanes, 2, mode, dims);
+    test_leaves_of(w, f, node, slots & ~over[1], lanes, 1, mode, dims);
+}
+
+/* The leaves that hold the lanes' own points give hits, which can be cleared of those. */
+static __attribute__((noinline)) void feed_leaves(packet_walk *w, const framed_lanes *f,
+                                                  const rf_node *node, unsigned slots,
+                                                  const uint32_t *lanes)
+{
+    RF_BY_DIMENSION(w->tree, test_leaves, w, f, node, slots, lanes, FEEDING);
 }
 
 #endif

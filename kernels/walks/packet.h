@@ -261,10 +261,14 @@ RF_INLINE visit *enter(packet_walk *w, visit at, visit *top, walk_mode mode, int
         if (fetches)
             prefetch_node(rf_node_at(w->tree, top[-1].node, dims), dims);
     }
-    for (unsigned rest = entered & node->leaves; rest; rest &= rest - 1) {
-        int slot = rf_lowest(rest);
-        test_leaf_in_lanes(w, &f, node->first[slot], node->count[slot], crossing[slot], mode, dims);
-    }
+    unsigned leaves = entered & node->leaves;
+    unsigned own = 0;
+    for (unsigned rest = excludes && mode != FEEDING ? leaves : 0; rest; rest &= rest - 1)
+        own |= (unsigned)(owners_of(w->packet, node, rf_lowest(rest)) != 0) << rf_lowest(rest);
+    if (own)
+        feed_leaves(w, &f, node, own, crossing);
+    if (leaves)
+        test_leaves(w, &f, node, leaves & ~own, crossing, mode, dims);
     if (!counting && w->hit_count)
         hand_over(w);
     return top;
@@ -312,7 +316,7 @@ RF_INLINE void share_walk(const rf_tree *tree, const rf_rule *rule, const rf_pac
     w.hit_count = 0;
     bool integers = sink && sink->points == RF_SYMBOL(integer_sums).points;
     bool adding = integers || (sink && sink->points == RF_SYMBOL(real_sums).points);
-    if (FUSES_SUMS && adding && packet->self == RF_NO_POSITION) {
+    if (FUSES_SUMS && adding) {
         sum_packet(&w, integers);
     } else if (sink) {
         fold_packet(&w);

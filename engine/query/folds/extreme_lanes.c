@@ -4,17 +4,22 @@
 typedef struct lane_extremes {
     rf_lane_sink sink;
     const rf_weights *weights;
-    const uint32_t *ids;
+    const rf_tree *tree;
     rf_end end;
     uint32_t found; /* the lanes that have a point */
     int64_t keys[RF_PACKET];
     uint32_t positions[RF_PACKET];
 } lane_extremes;
 
+static inline bool comes_first(const lane_extremes *own, uint32_t position, uint32_t other)
+{
+    return own->tree->points.ids[position] < own->tree->points.ids[other];
+}
+
 static inline bool improves(const lane_extremes *own, int lane, int64_t key, uint32_t position)
 {
     if (__builtin_expect(key == own->keys[lane], 0))
-        return !(own->found >> lane & 1) || own->ids[position] < own->ids[own->positions[lane]];
+        return !(own->found >> lane & 1) || comes_first(own, position, own->positions[lane]);
     return key < own->keys[lane];
 }
 
@@ -81,7 +86,7 @@ RF_INLINE void take_hits(lane_extremes *own, const rf_hit *hits, size_t count, b
         for (rest = tied ? hit->mask : 0; rest; rest &= rest - 1) {
             uint32_t position = hit->first + (uint32_t)rf_lowest(rest);
             if (key_at(values, position, integers, flip) == least &&
-                (best == RF_NO_POSITION || own->ids[position] < own->ids[best]))
+                (best == RF_NO_POSITION || comes_first(own, position, best)))
                 best = position;
         }
         own->keys[hit->lane] = least;
@@ -93,8 +98,6 @@ RF_INLINE void take_hits(lane_extremes *own, const rf_hit *hits, size_t count, b
 static void take_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
 {
     lane_extremes *own = (lane_extremes *)sink;
-    for (size_t i = 0; i < count; i++)
-        __builtin_prefetch(own->weights->sums.points + hits[i].first + rf_lowest(hits[i].mask));
     if (own->weights->integers)
         take_hits(own, hits, count, true);
     else
@@ -104,13 +107,17 @@ static void take_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
 static uint32_t could_improve(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lanes)
 {
     const lane_extremes *own = (lane_extremes *)sink;
-    if (!(lanes & own->found))
-        return lanes;
-    rf_extreme best = end_of_slot(own, node, slot);
-    uint32_t hopeful = 0;
-    for (; lanes; lanes &= lanes - 1)
-        hopeful |= (uint32_t)improves(own, rf_lowest(lanes), best.key, best.position)
-                   << rf_lowest(lanes);
+    uint32_t hopeful = lanes & ~own->found;
+    if (hopeful != lanes) {
+        rf_extreme best = end_of_slot(own, node, slot);
+        for (uint32_t rest = lanes & own->found; rest; rest &= rest - 1)
+            hopeful |= (uint32_t)improves(own, rf_lowest(rest), best.key, best.position)
+                       << rf_lowest(rest);
+    }
+    /* A leaf's weights arrive while its points are tested. */
+    const rf_node *parent = rf_node_at(own->tree, node, own->tree->dimensions);
+    for (size_t i = 0; hopeful && parent->leaves >> slot & 1 && i < RF_LEAF_POINTS; i += 8)
+        __builtin_prefetch(own->weights->sums.points + parent->first[slot] + i);
     return hopeful;
 }
 
@@ -119,7 +126,7 @@ void rf_extremes_of_lanes(const rf_packet_query *shared, const rf_weights *weigh
 {
     lane_extremes own = {{take_cells, take_points, could_improve, 0},
                          weights,
-                         shared->common.index->tree.points.ids,
+                         &shared->common.index->tree,
                          .end = end};
     for (int lane = 0; lane < RF_PACKET; lane++) {
         own.keys[lane] = INT64_MAX;
