@@ -3,12 +3,40 @@
 
 #include <string.h>
 
+/* As rank_keys, in one pass over keys that fill `blocks` vectors, which is a literal. */
+RF_INLINE void rank_at_once(const uint32_t *keys, uint32_t count, uint32_t *ranks, size_t blocks)
+{
+    vu own[3];
+    vu smaller[3];
+#pragma GCC unroll 3
+    for (size_t b = 0; b < blocks; b++) {
+        own[b] = vu_load(keys + b * RF_WIDTH);
+        smaller[b] = vu_all(0);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+#pragma GCC unroll 3
+        for (size_t b = 0; b < blocks; b++)
+            smaller[b] = vu_count_less(smaller[b], vu_all(keys[i]), own[b]);
+    }
+#pragma GCC unroll 3
+    for (size_t b = 0; b < blocks; b++)
+        vu_store(ranks + b * RF_WIDTH, smaller[b]);
+}
+
 void RF_SYMBOL(sort_few)(const uint32_t *ids, uint32_t count, int64_t *sorted)
 {
     uint32_t ranks[RF_FEW];
-    rank_keys(ids, count, ranks);
+    if (count <= RF_WIDTH || count > 3 * RF_WIDTH)
+        rank_keys(ids, count, ranks);
+    else if (count <= 2 * RF_WIDTH)
+        rank_at_once(ids, count, ranks, 2);
+    else
+        rank_at_once(ids, count, ranks, 3);
+    /* The output is seldom in the cache, and a few wide stores wait for it better than many. */
+    uint32_t in_order[RF_FEW];
     for (uint32_t i = 0; i < count; i++)
-        sorted[ranks[i]] = ids[i];
+        in_order[ranks[i]] = ids[i];
+    widen(sorted, in_order, count);
 }
 
 /* ---- A list for each range ---- */
@@ -92,103 +120,120 @@ RF_INLINE bool has_room(rf_union *all, size_t more)
     return !all->collector.sink.done;
 }
 
-static void unite_whole(rf_union *all, struct rf_whole_run run)
+static void unite_whole(rf_union *all, uint32_t first, uint32_t count, uint32_t takers)
 {
-    if (!has_room(all, run.count))
+    if (!has_room(all, count))
         return;
-    uint32_t *positions = all->positions + all->count;
-    uint32_t *lanes = all->lanes + all->count;
-    all->count += run.count;
-    for (size_t done = 0; done < run.count; done += RF_RUN) {
+    const uint32_t *from = all->collector.tree->points.ids + first;
+    rf_short_id *ids = all->ids + all->count;
+    rf_short_id *lanes = all->lanes + all->count;
+    all->count += count;
+    for (size_t done = 0; done < count; done += RF_RUN) {
+        memcpy(ids + done, from + done, RF_RUN * sizeof *ids);
 #pragma omp simd
-        for (uint32_t i = 0; i < RF_RUN; i++) {
-            positions[done + i] = run.first + (uint32_t)done + i;
-            lanes[done + i] = run.lanes;
-        }
-    }
-}
-
-RF_INLINE unsigned waiting_place(uint32_t first)
-{
-    return first * 0x9E3779B1U / (UINT32_MAX / RF_WAITING_RUNS + 1);
-}
-
-RF_INLINE void put_aside(rf_union *all, struct rf_whole_run run)
-{
-    unsigned place = waiting_place(run.first);
-    if (all->occupied >> place & 1)
-        unite_whole(all, all->waiting[place]);
-    all->occupied |= (uint64_t)1 << place;
-    all->waiting[place] = run;
-}
-
-static void unite_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
-{
-    rf_union *all = (rf_union *)sink;
-    for (unsigned rest = cells->common | cells->mixed; rest; rest &= rest - 1) {
-        int slot = rf_lowest(rest);
-        struct rf_whole_run run = {cells->node->first[slot], cells->node->count[slot],
-                                   takers_of(&all->collector, cells, slot)};
-        if (!run.lanes)
-            continue;
-        if (!((cells->mixed & cells->node->leaves) >> slot & 1)) {
-            unite_whole(all, run);
-            continue;
-        }
-        if (run.count > RF_RUN) {
-            put_aside(all, (struct rf_whole_run){run.first, RF_RUN, run.lanes});
-            run.first += RF_RUN;
-            run.count -= RF_RUN;
-        }
-        put_aside(all, run);
-    }
-}
-
-/* The hits on one run mostly follow each other. */
-static void unite_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
-{
-    rf_union *all = (rf_union *)sink;
-    for (const rf_hit *hit = hits, *end = hits + count; hit < end;) {
-        uint32_t first = hit->first;
-        uint32_t held = 0;
-        uint32_t whole = 0;
-        unsigned place = waiting_place(first);
-        if (all->occupied >> place & 1 && all->waiting[place].first == first) {
-            all->occupied &= ~((uint64_t)1 << place);
-            held = (uint32_t)rf_first_bits(all->waiting[place].count);
-            whole = all->waiting[place].lanes;
-        }
-        vu low = vu_add_where(vu_all(0), held, vu_all(whole));
-        vu high = vu_add_where(vu_all(0), held >> RF_WIDTH, vu_all(whole));
-        for (; hit < end && hit->first == first; hit++) {
-            held |= hit->mask;
-            low = vu_add_where(low, hit->mask, vu_all(1U << hit->lane));
-            high = vu_add_where(high, hit->mask >> RF_WIDTH, vu_all(1U << hit->lane));
-        }
-        if (!has_room(all, (size_t)__builtin_popcount(held)))
-            return;
-        uint32_t lanes[RF_RUN];
-        uint32_t positions[RF_RUN];
-        vu_store(lanes, low);
-        vu_store(lanes + RF_WIDTH, high);
-#pragma omp simd
-        for (uint32_t i = 0; i < RF_RUN; i++)
-            positions[i] = first + i;
-        compress_run(all->lanes + all->count, lanes, held);
-        compress_run(all->positions + all->count, positions, held);
-        all->count += (size_t)__builtin_popcount(held);
+        for (size_t i = 0; i < RF_RUN; i++)
+            lanes[done + i] = takers;
     }
 }
 
 static void close_union(rf_union *all)
 {
-    for (; all->occupied; all->occupied &= all->occupied - 1)
-        unite_whole(all, all->waiting[rf_lowest(all->occupied)]);
+    for (; all->occupied; all->occupied &= all->occupied - 1) {
+        const struct rf_whole_run *run = &all->waiting[rf_lowest(all->occupied)];
+        unite_whole(all, run->first, run->count, run->lanes);
+    }
+}
+
+/* A node's leaves are tested before the next node is entered, so what still waits has no hits to
+ * come. */
+static void unite_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
+{
+    rf_union *all = (rf_union *)sink;
+    close_union(all);
+    unsigned place = 0;
+    for (unsigned rest = cells->common | cells->mixed; rest; rest &= rest - 1) {
+        int slot = rf_lowest(rest);
+        uint32_t first = cells->node->first[slot];
+        uint32_t count = cells->node->count[slot];
+        uint32_t takers = takers_of(&all->collector, cells, slot);
+        if (!takers)
+            continue;
+        if (!((cells->mixed & cells->node->leaves) >> slot & 1) || count > 2 * RF_RUN) {
+            unite_whole(all, first, count, takers);
+            continue;
+        }
+        if (count > RF_RUN) {
+            all->waiting[place++] = (struct rf_whole_run){first, RF_RUN, takers};
+            first += RF_RUN;
+            count -= RF_RUN;
+        }
+        all->waiting[place++] = (struct rf_whole_run){first, count, takers};
+    }
+    all->occupied = place ? (uint32_t)rf_first_bits(place) : 0;
+}
+
+/* The lanes that took a run whole, which then waits no longer. There may be none. */
+RF_INLINE struct rf_whole_run claim_waiting(rf_union *all, uint32_t first)
+{
+    for (uint32_t rest = all->occupied; rest; rest &= rest - 1) {
+        int place = rf_lowest(rest);
+        if (all->waiting[place].first == first) {
+            all->occupied &= ~(1U << place);
+            return all->waiting[place];
+        }
+    }
+    return (struct rf_whole_run){first, 0, 0};
+}
+
+/* `masks` has each lane's points of the run, and is spoilt. `held` has those of any lane. */
+static void unite_run(rf_union *all, uint32_t first, uint32_t masks[RF_PACKET], uint32_t held)
+{
+    struct rf_whole_run whole = claim_waiting(all, first);
+    held |= whole.count ? (uint32_t)rf_first_bits(whole.count) : 0;
+    if (!has_room(all, (size_t)__builtin_popcount(held)))
+        return;
+    transpose_bits(masks);
+    compress_run(all->ids + all->count, all->collector.tree->points.ids + first, held);
+    rf_short_id *lanes = all->lanes + all->count;
+    compress_run(lanes, masks, held);
+    if (whole.lanes) {
+#pragma omp simd
+        for (uint32_t i = 0; i < RF_RUN; i++)
+            lanes[i] |= i < whole.count ? whole.lanes : 0;
+    }
+    all->count += (size_t)__builtin_popcount(held);
+}
+
+/* The hits on a leaf follow each other, but alternate between its two runs. The first one may be on
+ * either, so the runs on both sides of it are gathered with it. */
+static void unite_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
+{
+    for (const rf_hit *hit = hits, *end = hits + count; hit < end;) {
+        uint32_t before = hit->first - RF_RUN;
+        uint32_t masks[3][RF_PACKET];
+        for (size_t i = 0; i < 3 * RF_PACKET; i += RF_WIDTH)
+            vu_store(masks[i / RF_PACKET] + i % RF_PACKET, vu_all(0));
+        for (; hit < end; hit++) {
+            uint32_t distance = hit->first - before;
+            if (distance > 2 * RF_RUN || distance % RF_RUN)
+                break;
+            masks[distance / RF_RUN][hit->lane] |= hit->mask;
+        }
+        for (uint32_t run = 0; run < 3; run++) {
+            uint32_t held = 0;
+#pragma omp simd reduction(| : held)
+            for (size_t lane = 0; lane < RF_PACKET; lane++)
+                held |= masks[run][lane];
+            if (held)
+                unite_run((rf_union *)sink, before + run * RF_RUN, masks[run], held);
+        }
+    }
 }
 
 static bool deal(const uint32_t *ids, uint32_t *lanes, size_t count, rf_short_id *spare,
                  const rf_hands *hands)
 {
+    uint32_t unfetched = rf_prefetch_areas(hands, hands->lanes, RF_AREAS_AHEAD);
     memset(lanes + count, 0, RF_RUN * sizeof *lanes);
     for (size_t run = 0; run < count; run += RF_RUN)
         transpose_bits(lanes + run);
@@ -196,6 +241,7 @@ static bool deal(const uint32_t *ids, uint32_t *lanes, size_t count, rf_short_id
     bool streamed = false;
     for (uint32_t rest = hands->lanes; rest; rest &= rest - 1) {
         int lane = rf_lowest(rest);
+        unfetched = rf_prefetch_areas(hands, unfetched, 1);
         size_t found = 0;
         for (size_t run = 0; run < count; run += RF_RUN) {
             uint32_t mask = lanes[run + (size_t)lane];

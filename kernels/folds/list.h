@@ -33,16 +33,16 @@ typedef struct rf_lane_lists {
     rf_id_list lists[RF_PACKET];
 } rf_lane_lists;
 
-enum { RF_WAITING_RUNS = 64 };
+enum { RF_WAITING_RUNS = 2 * RF_WIDTH };
 
 /* The points of all a packet's ranges, each with the lanes that hold it. A point may have several
  * entries, for different lanes. If they outgrow the room, the sink is `done` with every lane. */
 typedef struct rf_union {
     rf_collector collector;
-    uint32_t *positions, *lanes; /* with RF_RUN places beyond the room */
+    rf_short_id *ids, *lanes; /* with RF_RUN places beyond the room */
     size_t count, room;
     /* Leaves that some lanes took whole wait here, to share entries with the lanes that cross. */
-    uint64_t occupied;
+    uint32_t occupied;
     struct rf_whole_run {
         uint32_t first, count, lanes;
     } waiting[RF_WAITING_RUNS];
@@ -55,6 +55,25 @@ typedef struct rf_hands {
     int64_t *ids[RF_PACKET];
     size_t counts[RF_PACKET];
 } rf_hands;
+
+/* Short lists lie all over the output. Asking for a whole packet's areas at once would stall, so
+ * each is fetched this many lists before it is written. */
+enum { RF_AREAS_AHEAD = 6 };
+
+/* This has to be inlined, because GCC drops a call to a function that only prefetches. */
+RF_INLINE void rf_prefetch_area(const int64_t *area, size_t count)
+{
+    for (size_t i = 0; count <= RF_FEW && i < count + 7; i += 8)
+        __builtin_prefetch(area + i, 1);
+}
+
+/* Fetches the areas of the first `most` of the lanes, and returns the other lanes. */
+RF_INLINE uint32_t rf_prefetch_areas(const rf_hands *hands, uint32_t lanes, int most)
+{
+    for (; lanes && most > 0; lanes &= lanes - 1, most--)
+        rf_prefetch_area(hands->ids[rf_lowest(lanes)], hands->counts[rf_lowest(lanes)]);
+    return lanes;
+}
 
 typedef struct rf_list_kernels {
     rf_sink single;        /* for an rf_list_sink */

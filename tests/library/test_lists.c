@@ -50,9 +50,8 @@ static void a_stream_under_a_memory_cap_is_the_whole_list(void)
 }
 
 /* A call with counters walks each range on its own. The longest lists here pass the caches by. */
-static void packets_list_what_single_walks_do(void)
+static void compare_with_single_walks(cloud points)
 {
-    cloud points = uniform_cloud(6000, 2);
     const rf_isa sets[] = {RF_ISA_AUTO, RF_ISA_SCALAR};
     const double radii[] = {0.01, 0.04, 0.18};
     for (size_t i = 0; i < LENGTH(sets) * LENGTH(radii); i++) {
@@ -72,6 +71,14 @@ static void packets_list_what_single_walks_do(void)
         rf_members_free(expected);
         rf_index_free(index);
     }
+}
+
+/* The clouds differ in how full their leaves are, and in how much neighbouring lists differ. */
+static void packets_list_what_single_walks_do(void)
+{
+    compare_with_single_walks(uniform_cloud(6000, 2));
+    compare_with_single_walks(uniform_cloud(7900, 3));
+    compare_with_single_walks(draw_cloud(&layouts[1], 3000, 2, 1));
 }
 
 static bool check_first_piece(void *context, const rf_members *piece)

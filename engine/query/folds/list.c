@@ -33,8 +33,11 @@ static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
 {
     listing *own = plan->results;
     /* The next packet's offsets lie all over their array. The order of work is padded. */
-    for (int lane = 0; lane < shared->packet.size; lane++)
-        __builtin_prefetch(own->offsets + shared->rows[lane + RF_PACKET]);
+    for (int lane = 0; lane < shared->packet.size; lane++) {
+        const int64_t *offsets = own->offsets + shared->rows[lane + RF_PACKET];
+        __builtin_prefetch(offsets);
+        __builtin_prefetch(offsets + 1);
+    }
     rf_fill_lanes(&own->filling, shared, shared->packet.lanes, false);
 }
 

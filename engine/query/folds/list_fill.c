@@ -9,17 +9,18 @@
 
 enum {
     LEAST_SHARING = 2,     /* lanes to a point, below which a union does not pay */
+    SHORT_SHARING = 4,     /* the same for short lists, which are quick to sort apart */
+    SHORT_LIST = 64,       /* ids, on average */
     LEAST_UNITED = 256,    /* ids in a packet */
     MOST_UNITED = 1 << 17, /* points, so that a bench stays in cache */
     PAUSE = 15,            /* packets that do not try a union after one has failed */
-    BYTES_PER_POINT = 2 * sizeof(uint64_t) + 2 * sizeof(uint32_t)
+    BYTES_PER_POINT = 2 * sizeof(uint64_t)
 };
 
 typedef struct rf_bench {
     _Alignas(RF_CACHE_LINE) atomic_bool taken;
     int pause;
     uint64_t *keys, *spare;
-    uint32_t *positions, *lanes;
 } rf_bench;
 
 rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t longest, rf_heap *heap)
@@ -38,10 +39,8 @@ rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t lon
     filling->bench_count = count;
     filling->bench_room = room;
     uint64_t *words = (uint64_t *)(filling->benches + count);
-    for (size_t i = 0; i < count; i++, words += places * BYTES_PER_POINT / sizeof *words) {
-        uint32_t *halves = (uint32_t *)(words + 2 * places);
-        filling->benches[i] = (rf_bench){false, 0, words, words + places, halves, halves + places};
-    }
+    for (size_t i = 0; i < count; i++, words += places * BYTES_PER_POINT / sizeof *words)
+        filling->benches[i] = (rf_bench){false, 0, words, words + places};
     return RF_OK;
 }
 
@@ -60,12 +59,6 @@ static rf_bench *take_bench(const rf_filling *filling)
 /* ---- Each range on its own ---- */
 
 typedef uint32_t few_ids[RF_FEW + 1 + RF_RUN];
-
-static void prefetch_area(const int64_t *area, size_t count)
-{
-    for (size_t i = 0; count <= RF_FEW && i < count + 7; i += 8)
-        __builtin_prefetch(area + i, 1);
-}
 
 /* A long list is collected where it is to end up. The room for one more is for a range's own id. */
 static rf_id_list empty_list(int64_t *area, size_t count, few_ids few)
@@ -101,7 +94,7 @@ void rf_fill_range(rf_filling *filling, const rf_query *query)
     if (count == 0)
         return;
     int64_t *area = filling->ids + offsets[0];
-    prefetch_area(area, count);
+    rf_prefetch_area(area, count);
     few_ids few;
     const rf_index *index = query->index;
     rf_list_sink found = {index->kernels->lists->single, &index->tree,
@@ -138,9 +131,11 @@ static void fill_apart(rf_filling *filling, const rf_packet_query *shared, const
     found.collector = collector_for(shared, index->kernels->lists->apart, hands->lanes);
     for (int lane = 0; lane < RF_PACKET; lane++)
         found.lists[lane] = empty_list(hands->ids[lane], hands->counts[lane], few[lane]);
+    uint32_t unfetched = rf_prefetch_areas(hands, hands->lanes, RF_AREAS_AHEAD);
     rf_walk_lanes(shared, &found.collector.sink);
     for (uint32_t rest = hands->lanes; rest; rest &= rest - 1) {
         int lane = rf_lowest(rest);
+        unfetched = rf_prefetch_areas(hands, unfetched, 1);
         if (without_rows)
             leave_out(&found.lists[lane], shared->rows[lane]);
         sort_list(filling, index, &found.lists[lane], hands->ids[lane], hands->counts[lane]);
@@ -161,22 +156,27 @@ static void disown(const rf_packet_query *shared, const uint32_t *ids, uint32_t 
     }
 }
 
-/* The tag of a sorted key is its entry in the union, which has the point's position. */
+/* The lanes of an entry go through the sort as the tag of its id. */
 static bool deal_union(const rf_packet_query *shared, const rf_union *all, rf_bench *bench,
                        const rf_hands *hands, bool without_rows)
 {
     const rf_index *index = shared->common.index;
     size_t count = all->count;
+    uint64_t *keys = bench->keys;
+    const rf_short_id *found = all->ids;
+    const rf_short_id *takers = all->lanes;
+#pragma omp simd
     for (size_t i = 0; i < count; i++)
-        bench->keys[i] = (uint64_t)i << 32 | index->tree.points.ids[all->positions[i]];
+        keys[i] = (uint64_t)takers[i] << 32 | found[i];
     uint64_t *sorted =
         rf_sort_tagged_ids(bench->keys, bench->spare, count, (uint32_t)index->info.next_id);
     rf_short_id *ids = (rf_short_id *)(sorted == bench->keys ? bench->spare : bench->keys);
     rf_short_id *lanes = ids + count + RF_RUN;
+#pragma omp simd
     for (size_t i = 0; i < count; i++) {
         uint64_t key = sorted[i];
         ids[i] = (uint32_t)key;
-        lanes[i] = all->lanes[key >> 32];
+        lanes[i] = (uint32_t)(key >> 32);
     }
     if (without_rows)
         disown(shared, ids, lanes, count);
@@ -197,10 +197,11 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
         const rf_list_kernels *kernels = shared->common.index->kernels->lists;
         rf_union all;
         all.collector = collector_for(shared, kernels->together, hands->lanes);
-        all.positions = bench->positions;
-        all.lanes = bench->lanes;
+        all.ids = (rf_short_id *)bench->spare;
+        all.lanes = all.ids + filling->bench_room + RF_RUN;
         all.count = all.occupied = 0;
-        all.room = rf_least(total / LEAST_SHARING, filling->bench_room);
+        bool are_short = total <= SHORT_LIST * (size_t)__builtin_popcount(hands->lanes);
+        all.room = rf_least(total / (are_short ? SHORT_SHARING : LEAST_SHARING), filling->bench_room);
         rf_walk_lanes(shared, &all.collector.sink);
         kernels->close_union(&all);
         united = !all.collector.sink.done;
@@ -225,8 +226,6 @@ void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted
     }
     if (total == 0)
         return;
-    for (uint32_t rest = hands.lanes; rest; rest &= rest - 1)
-        prefetch_area(hands.ids[rf_lowest(rest)], hands.counts[rf_lowest(rest)]);
     if (!rf_has_slack(&shared->common.rule))
         shared->packet.lanes = hands.lanes;
     if (total < LEAST_UNITED || !fill_together(filling, shared, &hands, total, without_rows))
