@@ -81,6 +81,16 @@ static void packets_list_what_single_walks_do(void)
     compare_with_single_walks(draw_cloud(&layouts[1], 3000, 2, 1));
 }
 
+/* Lists of 64 are the longest that the count keeps, and the last of them find no room left. */
+static void short_lists_outgrow_what_the_count_keeps(void)
+{
+    enum { COPIES = 65, POINTS = 64 * COPIES };
+    cloud points = blank_cloud(POINTS, 2);
+    for (size_t i = 0; i < POINTS; i++)
+        points.coordinates[2 * i] = (double)(i % (POINTS / COPIES));
+    compare_with_single_walks(points);
+}
+
 static bool check_first_piece(void *context, const rf_members *piece)
 {
     *(int64_t *)context = piece->total;
@@ -123,9 +133,7 @@ static void a_shape_that_changes_its_mind_is_caught(void)
 }
 
 const test_case test_cases[] = {
-    TEST(a_stream_under_a_memory_cap_is_the_whole_list),
-    TEST(packets_list_what_single_walks_do),
-    TEST(totals_pass_two_to_the_32),
-    TEST(a_shape_that_changes_its_mind_is_caught),
-    {0},
+    TEST(a_stream_under_a_memory_cap_is_the_whole_list), TEST(packets_list_what_single_walks_do),
+    TEST(short_lists_outgrow_what_the_count_keeps),      TEST(totals_pass_two_to_the_32),
+    TEST(a_shape_that_changes_its_mind_is_caught),       {0},
 };

@@ -1,16 +1,19 @@
-/* Lists: count, then fill. A stream fills one window of rows at a time, each in spatial order. */
+/* Lists: count, then fill, from the stash or by a second walk. A stream fills one window of rows at
+ * a time, each in spatial order. */
 #include "engine/base/error.h"
 #include "engine/base/fenv.h"
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
 #include "engine/query/folds/folds.h"
 #include "engine/query/folds/list_fill.h"
+#include "engine/query/folds/list_stash.h"
 
 extern const rf_fold_row rf_count_fold;
 
 enum { PIECE_IDS = 1 << 21 };
 
 typedef struct listing {
+    rf_stash stash;
     rf_fold_plan plan; /* its results are the listing */
     rf_batch *batch;
     int64_t *offsets;       /* by row, from the first id of the window */
@@ -38,7 +41,8 @@ static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
         __builtin_prefetch(offsets);
         __builtin_prefetch(offsets + 1);
     }
-    rf_fill_lanes(&own->filling, shared, shared->packet.lanes, false);
+    if (!rf_fill_from_stash(&own->stash, &own->filling, shared))
+        rf_fill_lanes(&own->filling, shared, shared->packet.lanes, false);
 }
 
 /* Opens the batch. The caller then closes it. */
@@ -65,7 +69,7 @@ static rf_status cancelled(void)
 
 typedef struct counting {
     rf_fold_plan plan;
-    atomic_bool *in_packets;
+    listing *listing;
 } counting;
 
 static unsigned skip_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
@@ -89,13 +93,13 @@ static bool skip_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t 
  * whole, and with slack the two then differ. */
 static void count_members(const rf_fold_plan *plan, rf_packet_query *shared)
 {
-    atomic_bool *in_packets = ((const counting *)plan)->in_packets;
-    if (!*in_packets)
-        *in_packets = true;
+    listing *own = ((const counting *)plan)->listing;
+    if (!own->in_packets)
+        own->in_packets = true;
     int64_t counts[RF_PACKET];
     if (rf_has_slack(&shared->common.rule) && shared->packet.self != RF_NO_POSITION)
         rf_walk_lanes_apart(shared, &(rf_sink){skip_cells, skip_points}, 0, counts);
-    else
+    else if (!rf_stash_lanes(&own->stash, shared, counts))
         rf_count_lanes(shared, counts);
     for (int lane = 0; lane < shared->packet.size; lane++)
         ((int64_t *)plan->results)[shared->results[lane]] = counts[lane];
@@ -107,7 +111,7 @@ static rf_status find_offsets(listing *own, rf_heap *heap)
     own->offsets = rf_heap_allocate(heap, count + 1, sizeof *own->offsets, RF_PASSING);
     if (!own->offsets)
         return rf_fail_memory(heap);
-    counting first = {rf_count_fold.plan, &own->in_packets};
+    counting first = {rf_count_fold.plan, own};
     first.plan.results = own->offsets + 1;
     first.plan.result_bytes = sizeof *own->offsets;
     first.plan.answer_lanes = count_members;
@@ -180,7 +184,9 @@ rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query
     if (!made)
         return rf_batch_close(&batch, rf_fail_memory(index->heap));
     memcpy(&made->heap, &heap, sizeof heap);
+    rf_open_stash(&own.stash, &batch, &made->heap);
     rf_status status = rf_batch_close(&batch, list_whole(&own, made));
+    rf_heap_release(&made->heap, own.stash.starts);
     if (status == RF_OK)
         *members = &made->members;
     else

@@ -5,12 +5,10 @@
 #include "engine/base/error.h"
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
-#include "kernels/folds/list.h"
 
 enum {
     LEAST_SHARING = 2,     /* lanes to a point, below which a union does not pay */
     SHORT_SHARING = 4,     /* the same for short lists, which are quick to sort apart */
-    SHORT_LIST = 64,       /* ids, on average */
     LEAST_UNITED = 256,    /* ids in a packet */
     MOST_UNITED = 1 << 17, /* points, so that a bench stays in cache */
     PAUSE = 15,            /* packets that do not try a union after one has failed */
@@ -200,8 +198,9 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
         all.ids = (rf_short_id *)bench->spare;
         all.lanes = all.ids + filling->bench_room + RF_RUN;
         all.count = all.occupied = 0;
-        bool are_short = total <= SHORT_LIST * (size_t)__builtin_popcount(hands->lanes);
-        all.room = rf_least(total / (are_short ? SHORT_SHARING : LEAST_SHARING), filling->bench_room);
+        bool are_short = total <= RF_SHORT_LIST * (size_t)__builtin_popcount(hands->lanes);
+        all.room =
+            rf_least(total / (are_short ? SHORT_SHARING : LEAST_SHARING), filling->bench_room);
         rf_walk_lanes(shared, &all.collector.sink);
         kernels->close_union(&all);
         united = !all.collector.sink.done;
@@ -213,17 +212,25 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
     return united;
 }
 
-void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted, bool without_rows)
+size_t rf_find_hands(const rf_filling *filling, const rf_packet_query *shared, uint32_t wanted,
+                     rf_hands *hands)
 {
-    rf_hands hands = {.far = filling->far};
+    *hands = (rf_hands){.far = filling->far};
     size_t total = 0;
     for (; wanted; wanted &= wanted - 1) {
         int lane = rf_lowest(wanted);
         const int64_t *offsets = filling->offsets + shared->rows[lane];
-        hands.ids[lane] = filling->ids + offsets[0];
-        total += hands.counts[lane] = (size_t)(offsets[1] - offsets[0]);
-        hands.lanes |= (uint32_t)(offsets[1] > offsets[0]) << lane;
+        hands->ids[lane] = filling->ids + offsets[0];
+        total += hands->counts[lane] = (size_t)(offsets[1] - offsets[0]);
+        hands->lanes |= (uint32_t)(offsets[1] > offsets[0]) << lane;
     }
+    return total;
+}
+
+void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted, bool without_rows)
+{
+    rf_hands hands;
+    size_t total = rf_find_hands(filling, shared, wanted, &hands);
     if (total == 0)
         return;
     if (!rf_has_slack(&shared->common.rule))

@@ -3,6 +3,9 @@
 #define RF_ENGINE_QUERY_FOLDS_LIST_FILL_H
 
 #include "engine/query/batch/batch.h"
+#include "kernels/folds/list.h"
+
+enum { RF_SHORT_LIST = 64 }; /* ids, on average over a packet */
 
 typedef struct rf_filling {
     const int64_t *offsets; /* by row */
@@ -21,6 +24,10 @@ rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t lon
                           rf_heap *heap);
 
 void rf_fill_range(rf_filling *filling, const rf_query *query);
+
+/* Looks up where the ids of the `wanted` lanes go. Returns how many they are. */
+size_t rf_find_hands(const rf_filling *filling, const rf_packet_query *shared, uint32_t wanted,
+                     rf_hands *hands);
 
 /* Fills the `wanted` lanes with what they find when the whole packet is walked. If `without_rows`,
  * each leaves out the point whose id is its row. */
