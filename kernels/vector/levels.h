@@ -35,6 +35,11 @@ RF_INLINE uint32_t mark_at(int32_t height)
     return (uint32_t)height << 16 | ((uint32_t)height & 0xFFFF);
 }
 
+/* Of some intervals of ranks: the first rank, the last, and the greatest length. */
+typedef struct rank_span {
+    int begin, end, width;
+} rank_span;
+
 #ifdef __AVX2__
 
 /* Both are in the order that packing leaves. */
@@ -97,6 +102,28 @@ RF_INLINE uint32_t ranks_below(const uint8_t ranks[RF_RUN], const uint8_t limits
 {
     return (uint32_t)_mm256_movemask_epi8(_mm256_cmpgt_epi8(
         _mm256_loadu_si256((const __m256i *)limits), _mm256_loadu_si256((const __m256i *)ranks)));
+}
+
+RF_INLINE int least_byte(__m256i bytes)
+{
+    __m128i half = _mm_min_epu8(_mm256_castsi256_si128(bytes), _mm256_extracti128_si256(bytes, 1));
+    return _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_min_epu8(half, _mm_srli_epi16(half, 8)))) & 0xFF;
+}
+
+RF_INLINE rank_span span_of_ranks(const uint8_t begins[RF_RUN], const uint8_t ends[RF_RUN],
+                                  uint32_t mask)
+{
+    const int64_t ones = 0x0101010101010101;
+    __m256i bytes = _mm256_shuffle_epi8(_mm256_set1_epi32((int)mask),
+                                        _mm256_setr_epi64x(0, ones, 2 * ones, 3 * ones));
+    __m256i bits = _mm256_set1_epi64x((int64_t)0x8040201008040201);
+    __m256i unused = _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bits), _mm256_setzero_si256());
+    __m256i first = _mm256_or_si256(unused, _mm256_loadu_si256((const __m256i *)begins));
+    __m256i last = _mm256_andnot_si256(unused, _mm256_loadu_si256((const __m256i *)ends));
+    __m256i full = gaps_all(UINT8_MAX);
+    return (rank_span){least_byte(first), UINT8_MAX - least_byte(_mm256_xor_si256(last, full)),
+                       UINT8_MAX -
+                           least_byte(_mm256_xor_si256(_mm256_subs_epu8(last, first), full))};
 }
 
 #else
@@ -186,6 +213,21 @@ RF_INLINE uint32_t ranks_below(const uint8_t ranks[RF_RUN], const uint8_t limits
     for (int i = 0; i < RF_RUN; i++)
         mask |= (uint32_t)(ranks[i] < limits[i]) << i;
     return mask;
+}
+
+/* Of the intervals in the mask. */
+RF_INLINE rank_span span_of_ranks(const uint8_t begins[RF_RUN], const uint8_t ends[RF_RUN],
+                                  uint32_t mask)
+{
+    rank_span span = {UINT8_MAX, 0, 0};
+    for (; mask; mask &= mask - 1) {
+        int begin = begins[rf_lowest(mask)];
+        int end = ends[rf_lowest(mask)];
+        span.begin = begin < span.begin ? begin : span.begin;
+        span.end = end > span.end ? end : span.end;
+        span.width = end - begin > span.width ? end - begin : span.width;
+    }
+    return span;
 }
 
 #endif

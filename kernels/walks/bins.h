@@ -56,15 +56,18 @@ RF_INLINE void frame_edges(bin_edges *restrict edges, const bin_radii *own, wind
     edges->doubt = (uint8_t)(widest < INT8_MAX ? widest : INT8_MAX);
 }
 
-/* Adds to each radius's count the squares that are surely inside it. Returns the least gaps. */
-RF_INLINE gaps count_in_bins(levels own, const uint32_t *marks, int width, uint32_t *counts)
+/* Adds to each radius's count the squares that are surely inside it, from one or two runs of
+ * levels. `runs` is a literal. Returns the least gaps. */
+RF_INLINE gaps count_in_bins(const levels *own, int runs, const uint32_t *marks, size_t width,
+                             uint32_t *counts)
 {
     gaps least = gaps_all(UINT8_MAX);
 #pragma GCC unroll 2
-    for (int k = 0; k < width; k++) {
-        gaps each = gaps_to(own, marks[k]);
-        least = least_gaps(least, each);
-        counts[k] += count_negative(each);
+    for (size_t k = 0; k < width; k++) {
+        gaps first = gaps_to(own[0], marks[k]);
+        gaps last = gaps_to(own[runs - 1], marks[k]);
+        least = least_gaps(least, runs > 1 ? least_gaps(first, last) : first);
+        counts[k] += count_negative(first) + (runs > 1 ? count_negative(last) : 0);
     }
     return least;
 }

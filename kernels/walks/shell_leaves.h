@@ -1,4 +1,4 @@
-/* The work of the walk by shells on one run of a leaf; a part of shells.h. */
+/* The work of the walk by shells on a leaf; a part of shells.h. */
 #ifndef RF_KERNELS_WALKS_SHELL_LEAVES_H
 #define RF_KERNELS_WALKS_SHELL_LEAVES_H
 
@@ -102,32 +102,91 @@ RF_INLINE void add_by_rank(shell_walk *w, const shell_run *run, int lane, const 
 }
 
 /* Every lane takes as many radii as the one that needs most, so that the loop over them is
- * predicted. `counting` is a literal. */
-RF_INLINE void bin_run(shell_walk *w, const shell_frame *f, const shell_run *run,
-                       const crossed_child *child, bool counting, int dims)
+ * predicted. */
+RF_INLINE window window_of(const crossed_child *child, int lane, int latest, int width)
+{
+    int begin = child->begins[lane] < latest ? child->begins[lane] : latest;
+    return (window){begin, begin + width};
+}
+
+/* `blocks`, a literal, is how many of the run's two hold points. */
+RF_INLINE levels levels_in(const shell_run *run, const shell_frame *f, int lane, int blocks,
+                           float slope, int dims)
+{
+    return levels_of(
+        squares_in(run, &f->lanes, lane, 0, dims),
+        blocks > 1 ? squares_in(run, &f->lanes, lane, RF_WIDTH, dims) : vf_all(INFINITY), slope);
+}
+
+/* Both runs of a leaf share one loop over the radii. `blocks` is a literal. */
+RF_INLINE void count_blocks(shell_walk *w, const shell_frame *f, uint32_t first, uint32_t count,
+                            const crossed_child *child, int blocks, int dims)
+{
+    int runs = blocks > 2 ? 2 : 1;
+    shell_run run[2];
+    load_run(&run[0], w->shared.tree, &f->lanes, first, runs > 1 ? RF_RUN : count, dims);
+    if (runs > 1)
+        load_run(&run[1], w->shared.tree, &f->lanes, first + RF_RUN, count - RF_RUN, dims);
+    int width = child->width;
+    int latest = child->open.end - width;
+    float slope = f->edges.slope;
+    uint8_t doubt = f->edges.doubt;
+    rf_shells *shells = w->shells;
+    uint32_t doubtful = 0;
+    for (uint32_t rest = child->lanes; rest; rest &= rest - 1) {
+        int lane = rf_lowest(rest);
+        window open = window_of(child, lane, latest, width);
+        levels own[2];
+        own[0] = levels_in(&run[0], f, lane, blocks, slope, dims);
+        if (runs > 1)
+            own[1] = levels_in(&run[1], f, lane, blocks - 2, slope, dims);
+        gaps least = count_in_bins(own, runs, f->edges.sure + open.begin, (size_t)width,
+                                   w->counts[lane] + open.begin);
+        doubtful |= (uint32_t)has_gap_within(least, doubt) << lane;
+        shells->counts[lane][open.end] += count;
+    }
+    for (; doubtful; doubtful &= doubtful - 1) {
+        int lane = rf_lowest(doubtful);
+        for (int i = 0; i < runs; i++)
+            refine_run(w, f, &run[i], lane, window_of(child, lane, latest, width), NULL);
+    }
+}
+
+RF_INLINE void count_leaf(shell_walk *w, const shell_frame *f, uint32_t first, uint32_t count,
+                          const crossed_child *child, int dims)
+{
+    if (count > 3 * RF_WIDTH)
+        count_blocks(w, f, first, count, child, 4, dims);
+    else if (count > 2 * RF_WIDTH)
+        count_blocks(w, f, first, count, child, 3, dims);
+    else
+        count_blocks(w, f, first, count, child, 2, dims);
+}
+
+RF_INLINE void sum_leaf(shell_walk *w, const shell_frame *f, uint32_t first, uint32_t count,
+                        const crossed_child *child, int dims)
 {
     int width = child->width;
     int latest = child->open.end - width;
     float slope = f->edges.slope;
     uint8_t doubt = f->edges.doubt;
-    for (uint32_t rest = child->lanes; rest; rest &= rest - 1) {
-        int lane = rf_lowest(rest);
-        int begin = child->begins[lane] < latest ? child->begins[lane] : latest;
-        window open = {begin, begin + width};
-        levels own = levels_of(squares_in(run, &f->lanes, lane, 0, dims),
-                               squares_in(run, &f->lanes, lane, RF_WIDTH, dims), slope);
-        uint8_t ranks[RF_RUN];
-        gaps least = counting
-                         ? count_in_bins(own, f->edges.sure + begin, width, w->counts[lane] + begin)
-                         : rank_in_bins(own, f->edges.sure, open, ranks);
-        if (__builtin_expect(has_gap_within(least, doubt), 0))
-            refine_run(w, f, run, lane, open, counting ? NULL : ranks);
-        if (counting)
-            w->shells->counts[lane][open.end] += run->count;
-        else if (w->shells->integers)
-            add_by_rank(w, run, lane, ranks, true);
-        else
-            add_by_rank(w, run, lane, ranks, false);
+    for (uint32_t done = 0; done < count; done += RF_RUN) {
+        shell_run run;
+        load_run(&run, w->shared.tree, &f->lanes, first + done,
+                 count - done < RF_RUN ? count - done : RF_RUN, dims);
+        for (uint32_t rest = child->lanes; rest; rest &= rest - 1) {
+            int lane = rf_lowest(rest);
+            window open = window_of(child, lane, latest, width);
+            uint8_t ranks[RF_RUN];
+            gaps least =
+                rank_in_bins(levels_in(&run, f, lane, 2, slope, dims), f->edges.sure, open, ranks);
+            if (__builtin_expect(has_gap_within(least, doubt), 0))
+                refine_run(w, f, &run, lane, open, ranks);
+            if (w->shells->integers)
+                add_by_rank(w, &run, lane, ranks, true);
+            else
+                add_by_rank(w, &run, lane, ranks, false);
+        }
     }
 }
 

@@ -140,17 +140,10 @@ RF_INLINE void sort_child(shell_walk *w, const shell_frame *f, shell_visit at, i
     }
     if (__builtin_expect(node->holed >> slot & 1, 0))
         crossing = lanes_outside(&w->shared, at.node, slot, crossing);
-    window open = {at.open.end, at.open.begin};
-    int width = 0;
-    for (uint32_t rest = crossing; rest; rest &= rest - 1) {
-        int begin = child->begins[rf_lowest(rest)];
-        int end = child->ends[rf_lowest(rest)];
-        open = (window){begin < open.begin ? begin : open.begin, end > open.end ? end : open.end};
-        width = end - begin > width ? end - begin : width;
-    }
+    rank_span span = span_of_ranks(child->begins, child->ends, crossing);
     child->lanes = crossing;
-    child->open = open;
-    child->width = width;
+    child->open = (window){span.begin, span.end};
+    child->width = span.width;
 }
 
 /* Returns the top of the stack after pushing the children to enter. */
@@ -192,13 +185,10 @@ RF_INLINE shell_visit *enter_shells(shell_walk *w, shell_visit at, shell_visit *
     }
     for (; leaves; leaves &= leaves - 1) {
         int slot = rf_lowest(leaves);
-        for (uint32_t done = 0; done < node->count[slot]; done += RF_RUN) {
-            uint32_t left = node->count[slot] - done;
-            shell_run run;
-            load_run(&run, tree, &f.lanes, node->first[slot] + done, left < RF_RUN ? left : RF_RUN,
-                     dims);
-            bin_run(w, &f, &run, &children[slot], counting, dims);
-        }
+        if (counting)
+            count_leaf(w, &f, node->first[slot], node->count[slot], &children[slot], dims);
+        else
+            sum_leaf(w, &f, node->first[slot], node->count[slot], &children[slot], dims);
     }
     return top;
 }
