@@ -10,7 +10,6 @@
 
 enum {
     MOST_FOR_ONE = 96, /* points in a ball, if k is 1 */
-    MEASURED_AT_ONCE = 4,
     ROWS_AHEAD = 2
 };
 
@@ -155,23 +154,47 @@ RF_INLINE void choose_one(gathering *g, const rf_packet *packet, rf_lane_search 
 }
 
 /* Sets the distances and keys. Whole vectors of points go through the formula, so the last one is
- * filled up with copies. */
-RF_INLINE void measure(ranking *r, uint32_t *positions, const rf_points *points, const shape *ball,
+ * filled up with copies, whose keys are above all others. */
+RF_INLINE void measure(ranking *r, uint32_t *positions, const rf_tree *tree, const shape *ball,
                        double radius, int dims)
 {
     size_t count = r->count;
-    for (size_t i = 0; i < MEASURED_AT_ONCE; i++)
+    for (size_t i = 0; i < KEYS_AT_ONCE; i++) {
         positions[count + i] = positions[0];
+        r->distances[count + i] = 0;
+    }
     double scale = radius > 0x1p-1000 ? 1 / radius : 0;
-    const double *axes = points->axes;
-    size_t stride = points->stride;
-    size_t padded = (count + MEASURED_AT_ONCE - 1) & -(size_t)MEASURED_AT_ONCE;
-#pragma omp simd simdlen(MEASURED_AT_ONCE)
-    for (size_t i = 0; i < padded; i++)
+    const double *axes = tree->points.axes;
+    size_t stride = tree->points.stride;
+    size_t padded = (count + KEYS_AT_ONCE - 1) & -(size_t)KEYS_AT_ONCE;
+    /* The formula on a sphere takes one point at a time, so copies would only cost. */
+    size_t measured = tree->sphere > 0 ? count : padded;
+#pragma omp simd simdlen(KEYS_AT_ONCE)
+    for (size_t i = 0; i < measured; i++)
         r->distances[i] = shape_distance(ball, axes + positions[i], stride, dims);
-#pragma omp simd simdlen(MEASURED_AT_ONCE)
+#pragma omp simd simdlen(KEYS_AT_ONCE)
     for (uint32_t i = 0; i < (uint32_t)padded; i++)
-        r->keys[i] = key_for(rf_lesser(r->distances[i] * scale, 1), i);
+        r->keys[i] =
+            key_for(rf_lesser(r->distances[i] * scale, 1), i) | -(uint32_t)(i >= (uint32_t)count);
+}
+
+/* Writes the sorted points from `begin` up to `end`. False if one shares its level with another, as
+ * their order is then unknown. */
+RF_INLINE bool write_sorted(const ranking *r, const uint32_t *ids, size_t begin, size_t end,
+                            double *distances, int64_t *row)
+{
+    const uint32_t *positions = r->positions;
+    uint32_t previous = begin ? r->sorted[begin - 1] : 0;
+    uint32_t closest = UINT32_MAX;
+    for (size_t i = begin; i < end; i++) {
+        uint32_t key = r->sorted[i];
+        closest = (key ^ previous) < closest ? key ^ previous : closest;
+        previous = key;
+        distances[i - begin] = r->distances[key % MOST_RANKED];
+        if (row)
+            row[i - begin] = ids[positions[key % MOST_RANKED]];
+    }
+    return !share_level(closest, 0) && !share_level(previous, r->sorted[end]);
 }
 
 RF_INLINE void write_row(ranking *r, const uint32_t *ids, const rf_lane_search *search, int lane)
@@ -179,23 +202,13 @@ RF_INLINE void write_row(ranking *r, const uint32_t *ids, const rf_lane_search *
     size_t k = search->k;
     size_t skipped = search->skipped;
     uint32_t found = r->count < k ? r->count : (uint32_t)k;
-    uint32_t ties = 0;
-#pragma omp simd reduction(| : ties)
-    for (size_t i = 0; i < found; i++)
-        ties |= share_level(r->sorted[i], r->sorted[i + 1]);
-    if (ties)
-        settle_levels(r, ids, found);
     double *distances = search->distances + search->results[lane];
     int64_t *row = search->ids ? search->ids + search->results[lane] : NULL;
-    const uint32_t *positions = r->positions;
-    size_t i = skipped;
-    for (; i < found; i++) {
-        uint32_t number = r->sorted[i] % MOST_RANKED;
-        distances[i - skipped] = r->distances[number];
-        if (row)
-            row[i - skipped] = ids[positions[number]];
+    if (found > skipped && !write_sorted(r, ids, skipped, found, distances, row)) {
+        settle_levels(r, ids, found);
+        write_sorted(r, ids, skipped, found, distances, row);
     }
-    for (; i < k; i++) {
+    for (size_t i = found > skipped ? found : skipped; i < k; i++) {
         distances[i - skipped] = NAN;
         if (row)
             row[i - skipped] = -1;
@@ -229,7 +242,7 @@ RF_INLINE void choose_many(gathering *g, const rf_packet *packet, rf_lane_search
         r.count = g->counts[lane];
         r.positions = g->positions[lane];
         if (r.count)
-            measure(&r, g->positions[lane], &g->tree->points, &ball, packet->radii[lane], dims);
+            measure(&r, g->positions[lane], g->tree, &ball, packet->radii[lane], dims);
         if (!sort_keys(&r)) {
             search->crowded |= 1U << lane;
             continue;

@@ -12,11 +12,12 @@ enum {
     LEVEL_BITS = 31 - NUMBER_BITS,
     MOST_RANKED = 1 << NUMBER_BITS,
     MOST_WITHOUT_BUCKETS = 3 * RF_WIDTH,
-    MOST_IN_BUCKET = 64
+    MOST_IN_BUCKET = 64,
+    KEYS_AT_ONCE = 8 /* the keys are filled up to a multiple of this with UINT32_MAX */
 };
 
 typedef struct ranking {
-    _Alignas(64) double distances[MOST_RANKED];
+    _Alignas(64) double distances[MOST_RANKED + KEYS_AT_ONCE];
     uint32_t keys[MOST_RANKED];
     uint32_t sorted[MOST_RANKED + 1];
     const uint32_t *positions;
@@ -95,9 +96,12 @@ RF_INLINE void rank_two_vectors(const uint32_t *keys, uint32_t count, uint32_t *
 {
     vu own[2] = {vu_load(keys), vu_load(keys + RF_WIDTH)};
     vu smaller[2] = {vu_all(0), vu_all(0)};
-    for (uint32_t i = 0; i < count; i++) {
-        smaller[0] = vu_count_less(smaller[0], vu_all(keys[i]), own[0]);
-        smaller[1] = vu_count_less(smaller[1], vu_all(keys[i]), own[1]);
+    for (size_t i = 0; i < count; i += KEYS_AT_ONCE) {
+#pragma GCC unroll 8
+        for (size_t j = 0; j < KEYS_AT_ONCE; j++) {
+            smaller[0] = vu_count_less(smaller[0], vu_all(keys[i + j]), own[0]);
+            smaller[1] = vu_count_less(smaller[1], vu_all(keys[i + j]), own[1]);
+        }
     }
     vu_store(ranks, smaller[0]);
     vu_store(ranks + RF_WIDTH, smaller[1]);
@@ -114,8 +118,12 @@ RF_INLINE bool sort_keys(ranking *r)
         rank_keys(r->keys, count, ranks);
     else
         rank_two_vectors(r->keys, count, ranks);
-    for (uint32_t i = 0; i < count; i++)
-        r->sorted[ranks[i]] = r->keys[i];
+    for (size_t i = 0; i < count; i += KEYS_AT_ONCE) {
+#pragma GCC unroll 8
+        for (size_t j = 0; j < KEYS_AT_ONCE; j++)
+            r->sorted[ranks[i + j]] = r->keys[i + j];
+    }
+    r->sorted[count] = 0; /* where the filling went */
     return true;
 }
 
