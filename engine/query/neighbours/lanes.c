@@ -32,6 +32,13 @@ static double typical_distance(const rf_fold_plan *plan, const rf_packet_query *
     return count && 2 * count >= lanes ? rf_at_rank(sum / count * RF_PACKET) : 0;
 }
 
+/* Lanes try again together, so for the nearest alone a smaller ball saves more than its misses
+ * cost. */
+static double count_to_gather(size_t k)
+{
+    return rf_count_to_expect(k) * (k == 1 ? 0.75 : 1);
+}
+
 /* No ball outgrows the one that its query was given. */
 static void set_radius(const rf_packet_query *shared, rf_packet *balls, rf_lane_search *search,
                        int lane, double radius)
@@ -55,7 +62,7 @@ static void widen(const rf_packet_query *shared, rf_packet *balls, rf_lane_searc
             balls->lanes &= ~(1U << lane);
             continue;
         }
-        double volume = rf_count_to_expect(search->k) / rf_greater((double)count, 1);
+        double volume = count_to_gather(search->k) / rf_greater((double)count, 1);
         set_radius(shared, balls, search, lane,
                    balls->radii[lane] *
                        rf_growth_for(volume, shared->common.index->tree.dimensions));
@@ -75,7 +82,7 @@ static uint32_t search_together(const rf_neighbour_plan *own, const rf_packet_qu
                              .ids = own->plan.ids,
                              .results = shared->results};
     /* At the geometric mean of k-th distances, a ball holds about half a point less than k. */
-    double volume = rf_count_to_expect(own->k) / ((double)own->k - 0.45);
+    double volume = count_to_gather(own->k) / ((double)own->k - 0.45);
     double radius = typical * rf_growth_for(volume, tree->dimensions);
     rf_packet balls = shared->packet;
     balls.lanes = lanes;
