@@ -380,6 +380,21 @@ RF_API rf_status rf_polygons_build_parts(rf_array vertices, rf_array ring_offset
 /* NULL is allowed. */
 RF_API void rf_polygons_free(rf_polygons *polygons);
 
+/* ---- Lines ----------------------------------------------------------------------------------- */
+
+/* Lines made ready to be ranges, on any index. Immutable. */
+typedef struct rf_lines rf_lines;
+
+/* Copies lines. `vertices` has two columns, and the offsets are like those of polygons: path i is
+ * the vertices from path_offsets[i] up to path_offsets[i + 1], each joined to the next, and line j
+ * is the paths from line_offsets[j] up to line_offsets[j + 1]. A path of one vertex is a point. On
+ * failure *lines is NULL. */
+RF_API rf_status rf_lines_build(rf_array vertices, rf_array path_offsets, rf_array line_offsets,
+                                const rf_build_options *options, rf_lines **lines);
+
+/* NULL is allowed. */
+RF_API void rf_lines_free(rf_lines *lines);
+
 /* ---- Ranges ---------------------------------------------------------------------------------- */
 
 /* What a row of a batch holds, in d dimensions, and when a point p is inside. The formulas are
@@ -393,7 +408,9 @@ typedef enum rf_shape {
     RF_SHAPE_SIMPLEX,   /* d + 1 vertices that span a volume: p is in their hull */
     RF_SHAPE_POLYTOPE,  /* halfspaces, one after the other: p is in all. An infinite b pads a row */
     RF_SHAPE_POLYGON,   /* no row: p's first two axes are in one of the polygon's parts */
-    RF_SHAPE_CUSTOM     /* any numbers, or none: the caller's test says so */
+    RF_SHAPE_CUSTOM,    /* any numbers, or none: the caller's test says so */
+    RF_SHAPE_NEAR_LINE, /* no row: p's first two axes are within the radius of the line */
+    RF_SHAPE_NEAR_POLYGON /* no row: they are in the polygon, or within the radius of its rings */
 } rf_shape;
 
 /* A range of a caller's own shape, as its tests see it. */
@@ -435,15 +452,17 @@ typedef struct rf_ranges {
     rf_shape shape;
     rf_array rows; /* one row a range */
 
-    /* Balls and cubes. A radius is at least 0 and may be infinite. */
+    /* Balls, cubes, and what is near lines or polygons. A radius is at least 0 and may be infinite.
+     */
     bool around_points; /* range i is centred on the index's point i, and `rows` is not read */
     double radius;      /* of every range, unless `radii` has columns */
     rf_array radii;     /* a row for each range, or one for all; each column gives a result */
 
-    const rf_polygons *polygons; /* for RF_SHAPE_POLYGON */
+    const rf_polygons *polygons; /* for RF_SHAPE_POLYGON and RF_SHAPE_NEAR_POLYGON */
     const rf_shape_tests *tests; /* for RF_SHAPE_CUSTOM */
 
-    const char *metric; /* of balls: a name that rf_metric_name gives; NULL is the first */
+    const char *metric;    /* of balls: a name that rf_metric_name gives; NULL is the first */
+    const rf_lines *lines; /* for RF_SHAPE_NEAR_LINE */
 } rf_ranges;
 
 static inline rf_ranges rf_ranges_of(rf_shape shape, rf_array rows)
@@ -482,6 +501,22 @@ static inline rf_ranges rf_polygon_ranges(const rf_polygons *polygons)
     return ranges;
 }
 
+static inline rf_ranges rf_near_lines(const rf_lines *lines, double radius)
+{
+    rf_ranges ranges = rf_ranges_of(RF_SHAPE_NEAR_LINE, rf_doubles(NULL, 0, 0));
+    ranges.lines = lines;
+    ranges.radius = radius;
+    return ranges;
+}
+
+static inline rf_ranges rf_near_polygons(const rf_polygons *polygons, double radius)
+{
+    rf_ranges ranges = rf_polygon_ranges(polygons);
+    ranges.shape = RF_SHAPE_NEAR_POLYGON;
+    ranges.radius = radius;
+    return ranges;
+}
+
 static inline rf_ranges rf_custom_ranges(const rf_shape_tests *tests, rf_array rows)
 {
     rf_ranges ranges = rf_ranges_of(RF_SHAPE_CUSTOM, rows);
@@ -499,7 +534,8 @@ typedef enum rf_row_form {
     RF_ROW_PLANES,     /* any number of those */
     RF_ROW_VERTICES,   /* d + 1 points */
     RF_ROW_OUTLINE,    /* nothing; the batch has the polygons */
-    RF_ROW_FREE        /* any numbers */
+    RF_ROW_FREE,       /* any numbers */
+    RF_ROW_PATHS       /* nothing; the batch has the lines */
 } rf_row_form;
 
 /* Later versions may append fields. */
@@ -718,6 +754,65 @@ RF_API rf_status rf_clear_results(const rf_fold_info *fold, const rf_results *re
 RF_API rf_status rf_merge_results(const rf_fold_info *fold, const rf_results *whole,
                                   const size_t *places, const rf_results *part, size_t count);
 
+/* ---- Summaries ------------------------------------------------------------------------------- */
+
+/* A category for each point of an index, with the counts of every subtree. */
+typedef struct rf_categories rf_categories;
+
+#define RF_MAX_CATEGORIES 1024
+
+/* Copies `labels`: one RF_INT64 column with a row for each id below next_id. A label is from 0 up
+ * to `count`, or -1 for a point that is in no category. On failure *categories is NULL. */
+RF_API rf_status rf_categories_attach(const rf_index *index, rf_array labels, size_t count,
+                                      rf_categories **categories);
+
+/* Free them before their index. NULL is allowed. */
+RF_API void rf_categories_free(rf_categories *categories);
+
+/* Each means what the fold of its name does. RF_STAT_STD is the standard deviation, which divides
+ * by the count, and is NaN for an empty range. */
+typedef enum rf_statistic {
+    RF_STAT_COUNT = 0,
+    RF_STAT_SUM,
+    RF_STAT_MEAN,
+    RF_STAT_STD,
+    RF_STAT_MIN,
+    RF_STAT_MAX,
+    RF_STAT_ANY
+} rf_statistic;
+
+/* "count", "sum", "mean", "std", "min", "max" or "any"; NULL for any other value. */
+RF_API const char *rf_statistic_name(rf_statistic statistic);
+RF_API rf_result_type rf_statistic_type(rf_statistic statistic, bool integer_weights);
+
+typedef struct rf_summary_column {
+    size_t size;
+    rf_statistic statistic;
+    const rf_weights *weights; /* ignored by a count and by RF_STAT_ANY */
+    void *values;              /* of the type that rf_statistic_type gives */
+    int64_t *ids;              /* for a minimum or a maximum, laid out alike; may be NULL */
+} rf_summary_column;
+
+static inline rf_summary_column rf_column_of(rf_statistic statistic, const rf_weights *weights,
+                                             void *values)
+{
+    rf_summary_column made = {sizeof made, statistic, weights, values, NULL};
+    return made;
+}
+
+/* Fills `count` columns from one walk of each range. If `by` is not NULL, a column has a result for
+ * each range, in it for each radius, and in that for each category. It gives no bounds. */
+RF_API rf_status rf_summary(const rf_index *index, const rf_summary_column *columns, size_t count,
+                            const rf_categories *by, const rf_ranges *ranges,
+                            const rf_query_options *options);
+
+/* ---- Tags ------------------------------------------------------------------------------------ */
+
+/* Writes for each id below next_id the row of the first range that holds that point, or -1. Each
+ * range has one radius. However the ranges overlap, it needs only a few bytes a point. */
+RF_API rf_status rf_tag(const rf_index *index, const rf_ranges *ranges,
+                        const rf_query_options *options, int64_t *tags);
+
 /* ---- Sketches -------------------------------------------------------------------------------- */
 
 /* A sketch is an index of a fixed size that keeps no points. It answers count, any, sum, mean, min
@@ -782,9 +877,11 @@ RF_API rf_status rf_weights_cover(rf_weights *weights, unsigned fold, double rad
 typedef struct rf_members {
     size_t first; /* the row of the first range */
     size_t ranges;
-    const int64_t *offsets; /* range first + i holds ids[offsets[i]] up to ids[offsets[i + 1]] */
-    const int64_t *ids;     /* ascending within each range */
-    int64_t total;          /* ids in the whole batch */
+    const int64_t *offsets;  /* range first + i holds ids[offsets[i]] up to ids[offsets[i + 1]] */
+    const int64_t *ids;      /* ascending within each range, unless `unordered` was set */
+    int64_t total;           /* ids in the whole batch */
+    const double *distances; /* one for each id, if they were asked for; else NULL */
+    const double *displacements; /* likewise, a number for each axis */
 } rf_members;
 
 /* Lists a whole batch, with one radius a range. The list may outlive the index. On failure
@@ -803,6 +900,30 @@ typedef bool rf_consumer(void *context, const rf_members *piece);
 RF_API rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
                                 const rf_query_options *options, rf_consumer *consume,
                                 void *context);
+
+typedef struct rf_list_options {
+    size_t size;
+    bool distances;     /* as rf_nearest gives them; for lines and polygons, to the geometry */
+    bool displacements; /* from a centre to the point, or to its nearest image in a periodic box */
+    bool once;          /* for ranges of one radius around the points: only ids above the row */
+    bool unordered;     /* any order within a range, the same on every run and thread count */
+} rf_list_options;
+
+static inline rf_list_options rf_list_defaults(void)
+{
+    rf_list_options options;
+    memset(&options, 0, sizeof options);
+    options.size = sizeof options;
+    return options;
+}
+
+/* rf_list and rf_list_stream, with options of their own. */
+RF_API rf_status rf_list_with(const rf_index *index, const rf_ranges *ranges,
+                              const rf_query_options *options, const rf_list_options *wanted,
+                              rf_members **members);
+RF_API rf_status rf_list_stream_with(const rf_index *index, const rf_ranges *ranges,
+                                     const rf_query_options *options, const rf_list_options *wanted,
+                                     rf_consumer *consume, void *context);
 
 /* ---- Neighbours ------------------------------------------------------------------------------ */
 

@@ -106,7 +106,7 @@ static rf_status gather(rf_weights *weights, rf_array values)
     return RF_OK;
 }
 
-static void merge(const rf_weights *weights, rf_summary *whole, rf_summary part)
+static void merge(const rf_weights *weights, rf_cell_summary *whole, rf_cell_summary part)
 {
     for (rf_end end = RF_LEAST; end <= RF_MOST; end++)
         if (rf_beats(part.ends[end], whole->ends[end]))
@@ -118,12 +118,12 @@ static void merge(const rf_weights *weights, rf_summary *whole, rf_summary part)
 void rf_summarise_points(const rf_weights *weights, size_t slot, uint32_t first, uint32_t count)
 {
     const rf_number *values = weights->sums.points + first;
-    rf_summary whole = {.ends = {RF_NO_EXTREME, RF_NO_EXTREME}};
+    rf_cell_summary whole = {.ends = {RF_NO_EXTREME, RF_NO_EXTREME}};
     for (uint32_t i = 0; i < count; i++)
         merge(weights, &whole,
-              (rf_summary){{rf_extreme_at(weights, first + i, RF_LEAST),
-                            rf_extreme_at(weights, first + i, RF_MOST)},
-                           rf_split_by_sign(values[i])});
+              (rf_cell_summary){{rf_extreme_at(weights, first + i, RF_LEAST),
+                                 rf_extreme_at(weights, first + i, RF_MOST)},
+                                rf_split_by_sign(values[i])});
     weights->summaries[slot] = whole;
     weights->sums.cells[slot] =
         rf_sum_of(values, weights->sums_overflow ? 0 : count, weights->integers);
@@ -150,7 +150,7 @@ static rf_status fill(rf_weights *weights, rf_array values)
                          sizeof(rf_number), RF_LASTING);
     if (summarised)
         weights->summaries =
-            rf_heap_allocate(index->heap, weights->slots, sizeof(rf_summary), RF_LASTING);
+            rf_heap_allocate(index->heap, weights->slots, sizeof(rf_cell_summary), RF_LASTING);
     if (!weights->sums.cells || (summarised && !weights->summaries))
         return rf_fail_memory(index->heap);
     weights->sums.points = weights->sums.cells + weights->slots;
@@ -181,7 +181,7 @@ static void share(const rf_weights *weights, bool lift)
     const rf_index *index = weights->index;
     size_t values = weights->slots + weights->positions;
     rf_share_block(index, weights->sums.cells, values * sizeof(rf_number), lift);
-    rf_share_block(index, weights->summaries, weights->slots * sizeof(rf_summary), lift);
+    rf_share_block(index, weights->summaries, weights->slots * sizeof(rf_cell_summary), lift);
     rf_share_block(index, weights->elements, values * weights->semigroup.element_size, lift);
 }
 

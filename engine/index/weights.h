@@ -21,10 +21,10 @@ typedef struct rf_signed_sums {
 } rf_signed_sums;
 
 /* What each slot of each node knows besides its sum. */
-typedef struct rf_summary {
+typedef struct rf_cell_summary {
     rf_extreme ends[2];
     rf_signed_sums by_sign;
-} rf_summary;
+} rf_cell_summary;
 
 struct rf_query;
 
@@ -54,7 +54,7 @@ struct rf_weights {
     bool integers;
     bool sums_overflow; /* some subset's would; no sum is then set */
     rf_column sums;
-    rf_summary *summaries; /* NULL for a kind without extremes or slack */
+    rf_cell_summary *summaries; /* NULL for a kind without extremes or slack */
     /* Without summaries, the sum of the magnitudes in each slot, if real weights have both signs.
      */
     double *magnitudes;

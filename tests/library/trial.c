@@ -248,9 +248,24 @@ static void check_integer_sums(const run *r)
         check_group(r, first, values, sums);
 }
 
+static void check_tags(const run *r)
+{
+    const trial *t = r->t;
+    int64_t *tags = test_memory(t->points.count, sizeof *tags);
+    must(rf_tag(r->index, &t->queries.given, &t->rule, tags));
+    for (size_t id = 0; id < t->points.count; id++) {
+        size_t sure = 0;
+        while (sure < t->queries.count && !(verdicts_of(r, sure)[id] & REQUIRED))
+            sure++;
+        size_t tag = tags[id] == -1 ? t->queries.count : (size_t)tags[id];
+        CHECK(r, 0, tag == sure || (tag < sure && verdicts_of(r, tag)[id] & ALLOWED),
+              "point %zu has the tag %ld", id, tags[id]);
+    }
+}
+
 /* A new fold is one more row. */
 static void (*const folds[])(const run *) = {check_totals, check_extremes, check_against_list,
-                                             check_integer_sums};
+                                             check_integer_sums, check_tags};
 
 bool kind_takes(rf_kind kind, rf_shape ranges, int dimensions)
 {

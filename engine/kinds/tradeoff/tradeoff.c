@@ -80,7 +80,7 @@ static size_t measure(const rf_index *index, rf_tradeoff *t, const rf_build_opti
     if (t->design.cells > most_cells || scratch == SIZE_MAX)
         return SIZE_MAX;
     size_t weights = (sums_in(t) + index->positions +
-                      index->slots * (1 + sizeof(rf_summary) / sizeof(rf_number))) *
+                      index->slots * (1 + sizeof(rf_cell_summary) / sizeof(rf_number))) *
                      sizeof(rf_number);
     return lay_out(t, NULL) + scratch +
            weights * rf_least(options->weight_columns, RF_MAX_ATTACHMENTS) +

@@ -13,7 +13,7 @@ typedef struct extreme_sink {
 static unsigned take_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
 {
     extreme_sink *own = (extreme_sink *)sink;
-    const rf_summary *slots = own->weights->summaries + (size_t)node * RF_WIDTH;
+    const rf_cell_summary *slots = own->weights->summaries + (size_t)node * RF_WIDTH;
     for (; inside; inside &= inside - 1)
         if (rf_beats(slots[rf_lowest(inside)].ends[own->end], own->best))
             own->best = slots[rf_lowest(inside)].ends[own->end];

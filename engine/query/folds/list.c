@@ -317,7 +317,7 @@ static rf_status send_window(stream *s, size_t first, size_t end, int64_t total)
         offsets[row] -= base;
     s->rows = end - first;
     RF_TRY(fill_window(s, first));
-    rf_members piece = {first, s->rows, offsets + first, s->ids, total};
+    rf_members piece = {first, s->rows, offsets + first, s->ids, .total = total};
     rf_enter_callback();
     bool goes_on = s->consume(s->context, &piece);
     rf_leave_callback();

@@ -98,7 +98,7 @@ typedef struct signed_sink {
 static unsigned take_cells(rf_sink *sink, uint32_t node, unsigned inside, unsigned crossing)
 {
     signed_sink *own = (signed_sink *)sink;
-    const rf_summary *slots = own->weights->summaries + (size_t)node * RF_WIDTH;
+    const rf_cell_summary *slots = own->weights->summaries + (size_t)node * RF_WIDTH;
     for (; inside; inside &= inside - 1)
         own->sums =
             rf_add_by_sign(own->sums, slots[rf_lowest(inside)].by_sign, own->weights->integers);

@@ -108,6 +108,7 @@ size_t rf_row_length(rf_row_form form, size_t dimensions, size_t given)
     case RF_ROW_FREE:
         return given;
     case RF_ROW_OUTLINE:
+    case RF_ROW_PATHS:
         break;
     }
     return 0;

@@ -24,6 +24,10 @@ enum {
     OPTIONS_IDS = 1 << 10,
     OPTIONS_SEARCH = 1 << 11,
     OPTIONS_SKETCH = 1 << 12,
+    OPTIONS_MATCHES = 1 << 13,
+    OPTIONS_LIST = 1 << 14,
+    OPTIONS_SUMMARY = 1 << 15,
+    OPTIONS_CATEGORIES = 1 << 16,
     OPTIONS_OF_JOBS = OPTIONS_RANGES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
                       OPTIONS_THREADS | OPTIONS_OUTPUT
 };
@@ -50,9 +54,11 @@ typedef struct settings {
     bool lonlat, boxes, skip_invalid, raw_text;
     rf_side side;
     bool open, half_open, exclude_self, bounds, ids;
+    bool distances, once, unordered;
+    int metric; /* its number in rf_metric_name */
     int64_t k;
     const char *weight, *weights;
-    const char *columns, *query_columns, *keep;
+    const char *columns, *query_columns, *keep, *keep_point, *of, *by;
     const char *listed_columns; /* in a share of a job: the user's, as `columns` is worked out */
     table_options tables;       /* its threads, instruction set and placement serve the whole run */
     int index;                  /* an rf_kind, or ANY_KIND */

@@ -26,6 +26,7 @@ static bool find_by_name(row_search *search)
         return find_plane(search);
     case RF_ROW_PLANES:
     case RF_ROW_OUTLINE:
+    case RF_ROW_PATHS:
     case RF_ROW_FREE:
         break;
     }

@@ -16,6 +16,8 @@ static const char *name_of_form(rf_row_form form)
         return "vertices";
     case RF_ROW_OUTLINE:
         return "outline";
+    case RF_ROW_PATHS:
+        return "paths";
     case RF_ROW_FREE:
         break;
     }
