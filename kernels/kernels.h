@@ -232,6 +232,10 @@ typedef struct rf_shape_kernels {
     /* For each box, as its lows and its highs: false if the range surely holds no point of it. */
     void (*meet)(const rf_tree *tree, const rf_range *range, const double *boxes, size_t count,
                  bool *meets);
+    /* Writes the distance from the range to the point at each position. Of the tree it reads only
+     * the space and `points.axes`, with their stride. NULL if the shape has no distance. */
+    void (*distances)(const rf_tree *tree, const rf_range *range, const uint32_t *positions,
+                      size_t count, double *distances);
 
     /* Only for the closed balls of a metric. `nearest` returns how many it found. */
     size_t (*nearest)(const rf_tree *tree, const rf_rule *rule, const rf_range *range,
