@@ -305,6 +305,12 @@ static rf_status check_batch(const sketch_plan *own, rf_batch *batch)
     if (!plan->keeps[own->layer])
         return rf_fail(RF_ERROR_UNSUPPORTED, "this sketch was made without %s among its folds",
                        needs[own->question].name);
+    if (own->shape == RF_SHAPE_BALL &&
+        batch->source.shape != rf_kernels_of(batch->source.index, RF_SHAPE_BALL))
+        return rf_fail(RF_ERROR_UNSUPPORTED,
+                       "a sketch takes only Euclidean balls; for the %s metric use an index of the "
+                       "points, or give the ball as a cube or a polytope",
+                       batch->source.given.metric);
     if (options->eps > 0 || (options->abs_eps > 0 && options->abs_eps < plan->options.abs_eps))
         return rf_fail(RF_ERROR_UNSUPPORTED,
                        "this sketch takes only an absolute slack of %.15g or more",

@@ -313,8 +313,10 @@ rf_status rf_batch_open(rf_batch *batch, const rf_index *index, const rf_ranges 
     rf_status status = rf_source_open(&batch->source, index, ranges, &batch->rule, batch->threads);
     if (status == RF_OK)
         status = check_plan(batch, plan);
+    /* Tables hold Euclidean balls, and the balls of other metrics have other kernels. */
     batch->uses_tables = index->structure->tabled_questions >> plan->question & 1 &&
-                         batch->source.given.shape == RF_SHAPE_BALL && rf_has_slack(&batch->rule);
+                         batch->source.shape == rf_kernels_of(index, RF_SHAPE_BALL) &&
+                         rf_has_slack(&batch->rule);
     if (index->structure->is_exact)
         batch->rule.relative = batch->rule.absolute = 0;
     return status == RF_OK ? RF_OK : rf_batch_close(batch, status);
