@@ -29,6 +29,44 @@ RF_INLINE void compress_run(rf_short_id *out, const uint32_t *run, uint32_t mask
 #endif
 }
 
+/* The same for the numbers from `first` on. */
+RF_INLINE void compress_positions(rf_short_id *out, uint32_t first, uint32_t mask)
+{
+#ifdef RF_COMPRESS_WITH_AVX2
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < RF_RUN; i += 8) {
+        unsigned byte = mask >> i & 0xFF;
+        __m256i order = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)rf_set_bits[byte]));
+        _mm256_storeu_si256((__m256i *)out,
+                            _mm256_add_epi32(order, _mm256_set1_epi32((int)(first + i))));
+        out += __builtin_popcount(byte);
+    }
+#else
+    for (; mask; mask &= mask - 1)
+        *out++ = first + (uint32_t)rf_lowest(mask);
+#endif
+}
+
+/* The mask of those of 32 numbers that are from `low` to `high`. */
+RF_INLINE uint32_t mask_between(const uint32_t *run, uint32_t low, uint32_t high)
+{
+    uint32_t mask = 0;
+#ifdef RF_COMPRESS_WITH_AVX2
+    __m256i span = _mm256_set1_epi32((int)(high - low));
+#pragma GCC unroll 4
+    for (int i = 0; i < RF_RUN; i += 8) {
+        __m256i above = _mm256_sub_epi32(_mm256_loadu_si256((const __m256i *)(run + i)),
+                                         _mm256_set1_epi32((int)low));
+        __m256i within = _mm256_cmpeq_epi32(_mm256_max_epu32(above, span), span);
+        mask |= (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(within)) << i;
+    }
+#else
+    for (int i = 0; i < RF_RUN; i++)
+        mask |= (uint32_t)(run[i] - low <= high - low) << i;
+#endif
+    return mask;
+}
+
 /* Bit j of word i changes places with bit i of word j. */
 RF_INLINE void transpose_bits(uint32_t words[32])
 {

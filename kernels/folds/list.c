@@ -1,37 +1,13 @@
 #include "kernels/folds/compress.h"
-#include "kernels/vector/ranks.h"
+#include "kernels/folds/list_ranks.h"
+#include "kernels/folds/list_runs.h"
 
 #include <string.h>
-
-/* As rank_keys, in one pass over keys that fill `blocks` vectors, which is a literal. */
-RF_INLINE void rank_at_once(const uint32_t *keys, uint32_t count, uint32_t *ranks, size_t blocks)
-{
-    vu own[3];
-    vu smaller[3];
-#pragma GCC unroll 3
-    for (size_t b = 0; b < blocks; b++) {
-        own[b] = vu_load(keys + b * RF_WIDTH);
-        smaller[b] = vu_all(0);
-    }
-    for (uint32_t i = 0; i < count; i++) {
-#pragma GCC unroll 3
-        for (size_t b = 0; b < blocks; b++)
-            smaller[b] = vu_count_less(smaller[b], vu_all(keys[i]), own[b]);
-    }
-#pragma GCC unroll 3
-    for (size_t b = 0; b < blocks; b++)
-        vu_store(ranks + b * RF_WIDTH, smaller[b]);
-}
 
 void RF_SYMBOL(sort_few)(const uint32_t *ids, uint32_t count, int64_t *sorted)
 {
     uint32_t ranks[RF_FEW];
-    if (count <= RF_WIDTH || count > 3 * RF_WIDTH)
-        rank_keys(ids, count, ranks);
-    else if (count <= 2 * RF_WIDTH)
-        rank_at_once(ids, count, ranks, 2);
-    else
-        rank_at_once(ids, count, ranks, 3);
+    rank_ids(ids, count, ranks);
     /* The output is seldom in the cache, and a few wide stores wait for it better than many. */
     uint32_t in_order[RF_FEW];
     for (uint32_t i = 0; i < count; i++)
@@ -88,17 +64,12 @@ static bool take_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t 
     return true;
 }
 
-RF_INLINE uint32_t takers_of(const rf_collector *own, const rf_whole_cells *cells, int slot)
-{
-    return own->wanted & (cells->mixed >> slot & 1 ? cells->takers[slot] : cells->lanes);
-}
-
 static void take_cells_apart(rf_lane_sink *sink, const rf_whole_cells *cells)
 {
     rf_lane_lists *own = (rf_lane_lists *)sink;
     for (unsigned rest = cells->common | cells->mixed; rest; rest &= rest - 1) {
         int slot = rf_lowest(rest);
-        for (uint32_t lanes = takers_of(&own->collector, cells, slot); lanes; lanes &= lanes - 1)
+        for (uint32_t lanes = rf_takers_of(&own->collector, cells, slot); lanes; lanes &= lanes - 1)
             append_cell(&own->lists[rf_lowest(lanes)], own->collector.tree, cells->node, slot);
     }
 }
@@ -125,11 +96,15 @@ static void unite_whole(rf_union *all, uint32_t first, uint32_t count, uint32_t 
     if (!has_room(all, count))
         return;
     const uint32_t *from = all->collector.tree->points.ids + first;
+    bool by_position = all->by_position;
     rf_short_id *ids = all->ids + all->count;
     rf_short_id *lanes = all->lanes + all->count;
     all->count += count;
     for (size_t done = 0; done < count; done += RF_RUN) {
-        memcpy(ids + done, from + done, RF_RUN * sizeof *ids);
+        if (by_position)
+            compress_positions(ids + done, first + (uint32_t)done, UINT32_MAX);
+        else
+            memcpy(ids + done, from + done, RF_RUN * sizeof *ids);
 #pragma omp simd
         for (size_t i = 0; i < RF_RUN; i++)
             lanes[done + i] = takers;
@@ -155,7 +130,7 @@ static void unite_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
         int slot = rf_lowest(rest);
         uint32_t first = cells->node->first[slot];
         uint32_t count = cells->node->count[slot];
-        uint32_t takers = takers_of(&all->collector, cells, slot);
+        uint32_t takers = rf_takers_of(&all->collector, cells, slot);
         if (!takers)
             continue;
         if (!((cells->mixed & cells->node->leaves) >> slot & 1) || count > 2 * RF_RUN) {
@@ -193,7 +168,10 @@ static void unite_run(rf_union *all, uint32_t first, uint32_t masks[RF_PACKET], 
     if (!has_room(all, (size_t)__builtin_popcount(held)))
         return;
     transpose_bits(masks);
-    compress_run(all->ids + all->count, all->collector.tree->points.ids + first, held);
+    if (all->by_position)
+        compress_positions(all->ids + all->count, first, held);
+    else
+        compress_run(all->ids + all->count, all->collector.tree->points.ids + first, held);
     rf_short_id *lanes = all->lanes + all->count;
     compress_run(lanes, masks, held);
     if (whole.lanes) {
@@ -262,10 +240,13 @@ static bool deal(const uint32_t *ids, uint32_t *lanes, size_t count, rf_short_id
     return as_counted;
 }
 
+extern const rf_run_kernels RF_SYMBOL(runs);
+
 const rf_list_kernels RF_SYMBOL(lists) = {
     .single = {take_cells, take_points},
     .apart = {.cells = take_cells_apart, .points = take_points_apart},
     .together = {.cells = unite_cells, .points = unite_points},
     .close_union = close_union,
     .deal = deal,
+    .runs = &RF_SYMBOL(runs),
 };

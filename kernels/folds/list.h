@@ -27,6 +27,11 @@ typedef struct rf_collector {
     uint32_t wanted;
 } rf_collector;
 
+RF_INLINE uint32_t rf_takers_of(const rf_collector *own, const rf_whole_cells *cells, int slot)
+{
+    return own->wanted & (cells->mixed >> slot & 1 ? cells->takers[slot] : cells->lanes);
+}
+
 /* A list for each lane. */
 typedef struct rf_lane_lists {
     rf_collector collector;
@@ -41,6 +46,7 @@ typedef struct rf_union {
     rf_collector collector;
     rf_short_id *ids, *lanes; /* with RF_RUN places beyond the room */
     size_t count, room;
+    bool by_position; /* `ids` gets the points' positions instead */
     /* Leaves that some lanes took whole wait here, to share entries with the lanes that cross. */
     uint32_t occupied;
     struct rf_whole_run {
@@ -60,11 +66,12 @@ typedef struct rf_hands {
  * each is fetched this many lists before it is written. */
 enum { RF_AREAS_AHEAD = 6 };
 
-/* This has to be inlined, because GCC drops a call to a function that only prefetches. */
-RF_INLINE void rf_prefetch_area(const int64_t *area, size_t count)
+/* For `count` numbers of 8 bytes. This has to be inlined, because GCC drops a call to a function
+ * that only prefetches. */
+RF_INLINE void rf_prefetch_area(const void *area, size_t count)
 {
     for (size_t i = 0; count <= RF_FEW && i < count + 7; i += 8)
-        __builtin_prefetch(area + i, 1);
+        __builtin_prefetch((const int64_t *)area + i, 1);
 }
 
 /* Fetches the areas of the first `most` of the lanes, and returns the other lanes. */
@@ -84,6 +91,7 @@ typedef struct rf_list_kernels {
      * have RF_RUN places beyond the count. False if a lane has another number than it should. */
     bool (*deal)(const uint32_t *ids, uint32_t *lanes, size_t count, rf_short_id *spare,
                  const rf_hands *hands);
+    const struct rf_run_kernels *runs;
 } rf_list_kernels;
 
 #endif

@@ -5,12 +5,15 @@
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
 #include "engine/query/folds/folds.h"
-#include "engine/query/folds/list_fill.h"
+#include "engine/query/folds/list_matches.h"
 #include "engine/query/folds/list_stash.h"
 
 extern const rf_fold_row rf_count_fold;
 
-enum { PIECE_IDS = 1 << 21 };
+enum {
+    PIECE_IDS = 1 << 21,
+    PIECE_NUMBERS = 1 << 23 /* ids and their measures */
+};
 
 typedef struct listing {
     rf_stash stash;
@@ -29,7 +32,11 @@ typedef struct owned_members {
 
 static void answer_list(const rf_fold_plan *plan, rf_query *query)
 {
-    rf_fill_range(&((listing *)plan->results)->filling, query);
+    rf_filling *filling = &((listing *)plan->results)->filling;
+    if (rf_is_plain_list(&filling->wanted))
+        rf_fill_range(filling, query);
+    else
+        rf_fill_matches(filling, query);
 }
 
 static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
@@ -47,7 +54,8 @@ static void answer_lists(const rf_fold_plan *plan, rf_packet_query *shared)
 
 /* Opens the batch. The caller then closes it. */
 static rf_status open_listing(listing *own, rf_batch *batch, const rf_index *index,
-                              const rf_ranges *ranges, const rf_query_options *options)
+                              const rf_ranges *ranges, const rf_query_options *options,
+                              const rf_list_options *given)
 {
     *own = (listing){.plan = {.name = "a list",
                               .question = RF_ASK_LIST,
@@ -56,7 +64,14 @@ static rf_status open_listing(listing *own, rf_batch *batch, const rf_index *ind
                               .one_radius = true,
                               .answer_lanes = answer_lists},
                      .batch = batch};
+    rf_list_options *wanted = &own->filling.wanted;
+    RF_TRY(rf_read_sized(wanted, sizeof *wanted, given, "rf_list_options"));
     RF_TRY(rf_batch_open(batch, index, ranges, options, &own->plan));
+    rf_status status = rf_check_list_options(&batch->source, wanted);
+    if (status != RF_OK)
+        return rf_batch_close(batch, status);
+    /* A point's own id is not above its row. */
+    batch->options.exclude_self &= !wanted->once;
     batch->options.result_stride = 0;
     batch->passes = 2;
     return RF_OK;
@@ -89,6 +104,14 @@ static bool skip_points(rf_sink *sink, uint32_t first, uint32_t count, uint64_t 
     return true;
 }
 
+static void count_unkept(rf_packet_query *shared, bool once, int64_t counts[RF_PACKET])
+{
+    if (once)
+        rf_count_lanes_above(shared, counts);
+    else
+        rf_count_lanes(shared, counts);
+}
+
 /* A walk that feeds a sink opens the cell of a lane's own point, where the fused count may take it
  * whole, and with slack the two then differ. */
 static void count_members(const rf_fold_plan *plan, rf_packet_query *shared)
@@ -97,12 +120,18 @@ static void count_members(const rf_fold_plan *plan, rf_packet_query *shared)
     if (!own->in_packets)
         own->in_packets = true;
     int64_t counts[RF_PACKET];
+    const rf_list_options *wanted = &own->filling.wanted;
     if (rf_has_slack(&shared->common.rule) && shared->packet.self != RF_NO_POSITION)
         rf_walk_lanes_apart(shared, &(rf_sink){skip_cells, skip_points}, 0, counts);
-    else if (!rf_stash_lanes(&own->stash, shared, counts))
-        rf_count_lanes(shared, counts);
+    else if (!rf_stash_lanes(&own->stash, wanted, shared, counts))
+        count_unkept(shared, wanted->once, counts);
     for (int lane = 0; lane < shared->packet.size; lane++)
         ((int64_t *)plan->results)[shared->results[lane]] = counts[lane];
+}
+
+static void count_above(const rf_fold_plan *plan, rf_query *query)
+{
+    ((int64_t *)plan->results)[query->result] = rf_count_above(query);
 }
 
 static rf_status find_offsets(listing *own, rf_heap *heap)
@@ -115,6 +144,8 @@ static rf_status find_offsets(listing *own, rf_heap *heap)
     first.plan.results = own->offsets + 1;
     first.plan.result_bytes = sizeof *own->offsets;
     first.plan.answer_lanes = count_members;
+    if (own->filling.wanted.once)
+        first.plan.answer = count_above;
     rf_batch_run(own->batch, &first.plan, NULL, count);
     if (own->batch->cancelled)
         return cancelled();
@@ -133,12 +164,14 @@ static rf_status find_offsets(listing *own, rf_heap *heap)
     return RF_OK;
 }
 
-/* The caller then releases the benches. */
+/* The caller then releases the benches and the measures, even on failure. */
 static rf_status prepare_filling(listing *own, int64_t *ids, size_t room, rf_heap *heap)
 {
     own->filling.offsets = own->offsets;
     own->filling.ids = ids;
     own->filling.far = room > PIECE_IDS;
+    RF_TRY(rf_open_measures(&own->filling.measures, own->batch->source.index, &own->filling.wanted,
+                            room, heap));
     return own->in_packets ? rf_make_benches(&own->filling, own->batch, own->longest, heap) : RF_OK;
 }
 
@@ -163,14 +196,19 @@ static rf_status list_whole(listing *own, owned_members *made)
     members->ids = ids;
     if (!ids)
         return rf_fail_memory(&made->heap);
-    RF_TRY(prepare_filling(own, ids, (size_t)members->total, &made->heap));
-    status = fill(own, &own->plan, NULL, members->ranges);
+    status = prepare_filling(own, ids, (size_t)members->total, &made->heap);
+    members->distances = own->filling.measures.distances;
+    members->displacements = own->filling.measures.displacements;
+    if (status == RF_OK)
+        status = fill(own, &own->plan, NULL, members->ranges);
+    rf_heap_release(&made->heap, own->filling.measures.rows);
     rf_heap_release(&made->heap, own->filling.benches);
     return status;
 }
 
-rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
-                  rf_members **members)
+rf_status rf_list_with(const rf_index *index, const rf_ranges *ranges,
+                       const rf_query_options *options, const rf_list_options *wanted,
+                       rf_members **members)
 {
     RF_USE_DEFAULT_FENV;
     if (!members)
@@ -178,7 +216,7 @@ rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query
     *members = NULL;
     rf_batch batch;
     listing own;
-    RF_TRY(open_listing(&own, &batch, index, ranges, options));
+    RF_TRY(open_listing(&own, &batch, index, ranges, options, wanted));
     rf_heap heap = rf_heap_beside(index->heap);
     owned_members *made = rf_heap_allocate(&heap, 1, sizeof *made, RF_LASTING);
     if (!made)
@@ -194,6 +232,12 @@ rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query
     return status;
 }
 
+rf_status rf_list(const rf_index *index, const rf_ranges *ranges, const rf_query_options *options,
+                  rf_members **members)
+{
+    return rf_list_with(index, ranges, options, NULL, members);
+}
+
 void rf_members_free(rf_members *members)
 {
     if (!members)
@@ -201,6 +245,8 @@ void rf_members_free(rf_members *members)
     rf_heap *heap = &((owned_members *)members)->heap;
     rf_heap_release(heap, (void *)members->offsets);
     rf_heap_release(heap, (void *)members->ids);
+    rf_heap_release(heap, (void *)members->distances);
+    rf_heap_release(heap, (void *)members->displacements);
     rf_heap_release(heap, members);
 }
 
@@ -317,7 +363,14 @@ static rf_status send_window(stream *s, size_t first, size_t end, int64_t total)
         offsets[row] -= base;
     s->rows = end - first;
     RF_TRY(fill_window(s, first));
-    rf_members piece = {first, s->rows, offsets + first, s->ids, .total = total};
+    const rf_measures *measures = &s->listing->filling.measures;
+    rf_members piece = {first,
+                        s->rows,
+                        offsets + first,
+                        s->ids,
+                        .total = total,
+                        .distances = measures->distances,
+                        .displacements = measures->displacements};
     rf_enter_callback();
     bool goes_on = s->consume(s->context, &piece);
     rf_leave_callback();
@@ -334,9 +387,11 @@ static rf_status send_windows(stream *s, rf_heap *heap)
     size_t count = source->count;
     int64_t total = offsets[count];
     s->place_of = rf_heap_allocate(heap, count, sizeof *s->place_of, RF_PASSING);
-    size_t affordable = rf_heap_beside(heap).limit / sizeof *s->ids / 2 + 1;
+    size_t numbers = 1 + rf_measures_per_id(source->index, &s->listing->filling.wanted);
+    size_t most_ids = rf_least(PIECE_IDS, PIECE_NUMBERS / numbers);
+    size_t affordable = rf_heap_beside(heap).limit / (numbers * sizeof *s->ids) / 2 + 1;
     s->room = rf_least(rf_most((size_t)total, count),
-                       heap->limit ? rf_least(affordable, PIECE_IDS) : PIECE_IDS);
+                       heap->limit ? rf_least(affordable, most_ids) : most_ids);
     size_t most_rows =
         rf_least(count, heap->limit ? rf_least(s->room, affordable / 2 + 1) : s->room);
     s->room = rf_most(s->room, s->listing->longest);
@@ -361,23 +416,33 @@ static rf_status send_windows(stream *s, rf_heap *heap)
     return RF_OK;
 }
 
-rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
-                         const rf_query_options *options, rf_consumer *consume, void *context)
+rf_status rf_list_stream_with(const rf_index *index, const rf_ranges *ranges,
+                              const rf_query_options *options, const rf_list_options *wanted,
+                              rf_consumer *consume, void *context)
 {
     RF_USE_DEFAULT_FENV;
     if (!consume)
         return rf_fail(RF_ERROR_ARGUMENT, "the consumer is NULL");
     rf_batch batch;
     listing own;
-    RF_TRY(open_listing(&own, &batch, index, ranges, options));
+    RF_TRY(open_listing(&own, &batch, index, ranges, options, wanted));
     stream s = {.listing = &own, .consume = consume, .context = context};
     rf_status status = find_offsets(&own, index->heap);
     if (status == RF_OK)
         status = send_windows(&s, index->heap);
     rf_heap_release(index->heap, own.filling.benches);
+    rf_heap_release(index->heap, own.filling.measures.rows);
+    rf_heap_release(index->heap, own.filling.measures.displacements);
+    rf_heap_release(index->heap, own.filling.measures.distances);
     rf_heap_release(index->heap, s.places);
     rf_heap_release(index->heap, s.ids);
     rf_heap_release(index->heap, s.place_of);
     rf_heap_release(index->heap, own.offsets);
     return rf_batch_close(&batch, status);
+}
+
+rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
+                         const rf_query_options *options, rf_consumer *consume, void *context)
+{
+    return rf_list_stream_with(index, ranges, options, NULL, consume, context);
 }

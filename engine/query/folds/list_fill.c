@@ -5,30 +5,32 @@
 #include "engine/base/error.h"
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
+#include "engine/query/folds/list_matches.h"
 
 enum {
     LEAST_SHARING = 2,     /* lanes to a point, below which a union does not pay */
     SHORT_SHARING = 4,     /* the same for short lists, which are quick to sort apart */
     LEAST_UNITED = 256,    /* ids in a packet */
     MOST_UNITED = 1 << 17, /* points, so that a bench stays in cache */
-    PAUSE = 15,            /* packets that do not try a union after one has failed */
-    BYTES_PER_POINT = 2 * sizeof(uint64_t)
+    PAUSE = 15             /* packets that do not try a union after one has failed */
 };
 
 typedef struct rf_bench {
     _Alignas(RF_CACHE_LINE) atomic_bool taken;
     int pause;
     uint64_t *keys, *spare;
+    uint64_t *entries; /* only for lists with options */
 } rf_bench;
 
 rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t longest, rf_heap *heap)
 {
-    if (longest * RF_PACKET < LEAST_UNITED)
+    if (longest * RF_PACKET < LEAST_UNITED || filling->wanted.unordered)
         return RF_OK;
     size_t count = (size_t)rf_threads_for(batch->threads, batch->source.count, RF_PACKET);
     size_t room = rf_least(longest * RF_PACKET / LEAST_SHARING, MOST_UNITED);
     size_t places = room + RF_RUN;
-    size_t bytes = sizeof(rf_bench) + places * BYTES_PER_POINT;
+    size_t arrays = rf_is_plain_list(&filling->wanted) ? 2 : 3;
+    size_t bytes = sizeof(rf_bench) + arrays * places * sizeof(uint64_t);
     if (heap->limit && count * bytes > rf_heap_beside(heap).limit / 2)
         return RF_OK;
     filling->benches = rf_heap_allocate(heap, count, bytes, RF_PASSING);
@@ -37,8 +39,8 @@ rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t lon
     filling->bench_count = count;
     filling->bench_room = room;
     uint64_t *words = (uint64_t *)(filling->benches + count);
-    for (size_t i = 0; i < count; i++, words += places * BYTES_PER_POINT / sizeof *words)
-        filling->benches[i] = (rf_bench){false, 0, words, words + places};
+    for (size_t i = 0; i < count; i++, words += arrays * places)
+        filling->benches[i] = (rf_bench){false, 0, words, words + places, words + 2 * places};
     return RF_OK;
 }
 
@@ -114,7 +116,7 @@ static uint32_t escort(rf_lane_sink *sink, uint32_t node, int slot, uint32_t lan
     return is_leaf || !(lanes & own->wanted) ? lanes & own->wanted : lanes;
 }
 
-static rf_collector collector_for(const rf_packet_query *shared, rf_lane_sink sink, uint32_t wanted)
+rf_collector rf_collector_for(const rf_packet_query *shared, rf_lane_sink sink, uint32_t wanted)
 {
     sink.wants = wanted == shared->packet.lanes ? NULL : escort;
     return (rf_collector){sink, &shared->common.index->tree, wanted};
@@ -126,7 +128,7 @@ static void fill_apart(rf_filling *filling, const rf_packet_query *shared, const
     const rf_index *index = shared->common.index;
     few_ids few[RF_PACKET];
     rf_lane_lists found;
-    found.collector = collector_for(shared, index->kernels->lists->apart, hands->lanes);
+    found.collector = rf_collector_for(shared, index->kernels->lists->apart, hands->lanes);
     for (int lane = 0; lane < RF_PACKET; lane++)
         found.lists[lane] = empty_list(hands->ids[lane], hands->counts[lane], few[lane]);
     uint32_t unfetched = rf_prefetch_areas(hands, hands->lanes, RF_AREAS_AHEAD);
@@ -181,6 +183,32 @@ static bool deal_union(const rf_packet_query *shared, const rf_union *all, rf_be
     return index->kernels->lists->deal(ids, lanes, count, (rf_short_id *)sorted, hands);
 }
 
+/* For a union of positions, which lies in the bench's entries. The tag of an id is its entry. */
+static bool deal_matches(const rf_filling *filling, const rf_packet_query *shared,
+                         const rf_union *all, rf_bench *bench, const rf_hands *hands,
+                         bool without_rows)
+{
+    const rf_index *index = shared->common.index;
+    size_t count = all->count;
+    for (size_t i = 0; i < count; i++)
+        bench->keys[i] = (uint64_t)i << 32 | index->tree.points.ids[all->ids[i]];
+    uint64_t *sorted =
+        rf_sort_tagged_ids(bench->keys, bench->spare, count, (uint32_t)index->info.next_id);
+    rf_short_id *free_half = (rf_short_id *)(sorted == bench->keys ? bench->spare : bench->keys);
+    /* The ids take the place of keys that have been read. */
+    rf_sorted_union in_order = {count, (rf_short_id *)sorted, free_half, free_half + count + RF_RUN,
+                                all->ids};
+    for (size_t i = 0; i < count; i++) {
+        uint64_t key = sorted[i];
+        in_order.ids[i] = (uint32_t)key;
+        in_order.positions[i] = all->ids[key >> 32];
+        in_order.lanes[i] = all->lanes[key >> 32];
+    }
+    if (without_rows)
+        disown(shared, in_order.ids, in_order.lanes, count);
+    return rf_deal_matches(filling, shared, hands, &in_order);
+}
+
 /* False, with nothing written, if the ranges have too little in common. */
 static bool fill_together(rf_filling *filling, const rf_packet_query *shared, const rf_hands *hands,
                           size_t total, bool without_rows)
@@ -194,8 +222,9 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
     } else {
         const rf_list_kernels *kernels = shared->common.index->kernels->lists;
         rf_union all;
-        all.collector = collector_for(shared, kernels->together, hands->lanes);
-        all.ids = (rf_short_id *)bench->spare;
+        all.collector = rf_collector_for(shared, kernels->together, hands->lanes);
+        all.by_position = !rf_is_plain_list(&filling->wanted);
+        all.ids = (rf_short_id *)(all.by_position ? bench->entries : bench->spare);
         all.lanes = all.ids + filling->bench_room + RF_RUN;
         all.count = all.occupied = 0;
         bool are_short = total <= RF_SHORT_LIST * (size_t)__builtin_popcount(hands->lanes);
@@ -205,7 +234,9 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
         kernels->close_union(&all);
         united = !all.collector.sink.done;
         bench->pause = united ? 0 : PAUSE;
-        if (united && !deal_union(shared, &all, bench, hands, without_rows))
+        if (united &&
+            !(all.by_position ? deal_matches(filling, shared, &all, bench, hands, without_rows)
+                              : deal_union(shared, &all, bench, hands, without_rows)))
             filling->inconsistent = true;
     }
     atomic_store_explicit(&bench->taken, false, memory_order_release);
@@ -235,6 +266,10 @@ void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted
         return;
     if (!rf_has_slack(&shared->common.rule))
         shared->packet.lanes = hands.lanes;
-    if (total < LEAST_UNITED || !fill_together(filling, shared, &hands, total, without_rows))
+    if (total >= LEAST_UNITED && fill_together(filling, shared, &hands, total, without_rows))
+        return;
+    if (rf_is_plain_list(&filling->wanted))
         fill_apart(filling, shared, &hands, without_rows);
+    else
+        rf_fill_matches_apart(filling, shared, &hands, without_rows);
 }

@@ -7,7 +7,7 @@
 
 typedef struct rf_stash {
     uint32_t *starts; /* in `ids`, by packet; NULL if there is no stash */
-    uint32_t *ids;    /* a packet's lists follow each other, unsorted */
+    uint32_t *ids;    /* a packet's lists follow each other, unsorted; with options, as runs */
     size_t room;
     const uint32_t *rows; /* in the order of work */
     _Alignas(RF_CACHE_LINE) atomic_size_t used;
@@ -18,10 +18,10 @@ typedef struct rf_stash {
 void rf_open_stash(rf_stash *stash, const rf_batch *batch, rf_heap *heap);
 
 /* Counts a packet's lists, and keeps them if they are short. False if it has not counted them. */
-bool rf_stash_lanes(rf_stash *stash, const rf_packet_query *shared, int64_t counts[RF_PACKET]);
+bool rf_stash_lanes(rf_stash *stash, const rf_list_options *wanted, const rf_packet_query *shared,
+                    int64_t counts[RF_PACKET]);
 
 /* Writes a packet's lists. False if they were not kept. */
-bool rf_fill_from_stash(const rf_stash *stash, const rf_filling *filling,
-                        const rf_packet_query *shared);
+bool rf_fill_from_stash(const rf_stash *stash, rf_filling *filling, const rf_packet_query *shared);
 
 #endif
