@@ -1,13 +1,13 @@
-/* The shared walk's tests for Euclidean balls. The including file sets WRAPS to whether axes may be
- * periodic.
+/* The shared walk's tests for balls in any norm of norm.h. The including file sets WRAPS to whether
+ * axes may be periodic.
  *
  * In most nodes of a periodic box only one image of the packet matters, and the lanes are plain
  * balls around that. A node that is too wide for this has two images of each centre. */
 #ifndef RF_KERNELS_SHAPES_BALL_LANES_H
 #define RF_KERNELS_SHAPES_BALL_LANES_H
 
+#include "kernels/shapes/norm.h"
 #include "kernels/walks/lane_bounds.h"
-#include "kernels/walks/radii.h"
 
 typedef struct lanes_common {
     const rf_packet *packet;
@@ -17,6 +17,7 @@ typedef struct lanes_common {
     double least, most;                 /* of the radii */
     double take_factor, take_term;      /* `take` and `reach`, as lines in the radius */
     double reach_factor, reach_term;
+    bool open;
 } lanes_common;
 
 /* The members of `framed`, lane by lane. The squares are negated. */
@@ -33,6 +34,7 @@ RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_
                                  const rf_packet *p, int dims)
 {
     w->packet = p;
+    w->open = given->boundary == RF_BOUNDARY_OPEN;
     w->periods = tree->periods;
     w->error = UNDERFLOW_DISTANCE;
     for (int axis = 0; WRAPS && axis < dims; axis++)
@@ -46,10 +48,11 @@ RF_INLINE uint32_t prepare_lanes(lanes_common *w, const rf_tree *tree, const rf_
     slack_pair term = slack_of(&rule, 0);
     rule.absolute = 0;
     slack_pair factor = slack_of(&rule, 1);
-    w->take_factor = (1 + factor.outward) * (1 - float_error(dims));
-    w->take_term = term.outward * (1 - float_error(dims)) - w->error;
-    w->reach_factor = (1 - factor.inward) * (1 + float_error(dims));
-    w->reach_term = w->error - term.inward * (1 - float_error(dims));
+    double rounding = float_error(rounded_axes(dims));
+    w->take_factor = (1 + factor.outward) * (1 - rounding);
+    w->take_term = term.outward * (1 - rounding) - w->error;
+    w->reach_factor = (1 - factor.inward) * (1 + rounding);
+    w->reach_term = w->error - term.inward * (1 - rounding);
     return UINT32_MAX;
 }
 
@@ -90,14 +93,14 @@ RF_INLINE verdict classify_for_all(const framed_lanes *f, const lanes_common *w,
         vf highs = vf_load(rf_child_highs(node, axis, dims));
         vf gap = vf_max(vf_max(vf_sub(lows, high), vf_sub(low, highs)), vf_all(0));
         vf span = vf_max(vf_sub(high, lows), vf_sub(highs, low));
-        nearest = vf_fma(gap, gap, nearest);
-        farthest = vf_fma(span, span, farthest);
+        nearest = norm_add(nearest, gap);
+        farthest = norm_add(farthest, span);
     }
-    float error = (float)float_error(dims);
+    float error = (float)float_error(rounded_axes(dims));
     float take = (float)((w->least * w->take_factor + w->take_term) * node->scale) - error;
     float reach = (float)((w->most * w->reach_factor + w->reach_term) * node->scale) + error;
-    return (verdict){vf_less(farthest, vf_all(take * fabsf(take))),
-                     vf_less(vf_all(reach * reach), nearest)};
+    return (verdict){vf_less(norm_square(farthest, vf_all(0)), vf_all(take * fabsf(take))),
+                     vf_less(vf_all(reach * reach), norm_square(nearest, vf_all(0)))};
 }
 
 /* With one radius for all, `lanes` is 1. */
@@ -106,8 +109,8 @@ RF_INLINE void frame_lane_radii(framed_lanes *restrict f, const lanes_common *w,
 {
     const rf_packet *p = w->packet;
     /* Taking the lines in float adds roundings of the radius's own size. */
-    float error = (float)float_error(dims);
-    float_doubt doubt = doubt_in(node, w->error, dims);
+    float error = (float)float_error(rounded_axes(dims));
+    float_doubt doubt = doubt_in(node, w->error, rounded_axes(dims));
     float take_factor = (float)(w->take_factor - 0x1p-21);
     float take_term = (float)(w->take_term * node->scale) - error;
     float reach_factor = (float)(w->reach_factor + 0x1p-21);
@@ -163,25 +166,26 @@ RF_INLINE unsigned small_children(const lanes_common *w, const rf_node *node, in
     for (int axis = 0; axis < dims; axis++) {
         vf length = vf_sub(vf_load(rf_child_highs(node, axis, dims)),
                            vf_load(rf_child_lows(node, axis, dims)));
-        diagonal = vf_fma(length, length, diagonal);
+        diagonal = norm_add(diagonal, length);
     }
     float diameter = (float)(2 * (w->most * w->take_factor + w->take_term) * node->scale);
-    return vf_less(diagonal, vf_all(diameter * diameter));
+    return vf_less(norm_square(diagonal, vf_all(0)), vf_all(diameter * diameter));
 }
 
 RF_INLINE extent extent_in_lanes(const framed_lanes *f, const rf_node *node, int slot, int first,
                                  int dims)
 {
-    extent sum = {vf_load(f->reach2 + first), vf_load(f->take2 + first)};
+    extent bias = {vf_load(f->reach2 + first), vf_load(f->take2 + first)};
+    extent sum = extent_start(bias);
     for (int axis = 0; axis < dims; axis++) {
         vf low = vf_all(rf_child_lows(node, axis, dims)[slot]);
         vf high = vf_all(rf_child_highs(node, axis, dims)[slot]);
         spread own = spread_of(vf_load(f->centre[axis] + first), low, high);
         if (WRAPS && f->wide)
             own = nearer_spread(own, spread_of(vf_load(f->image[axis] + first), low, high));
-        sum = add_spread(sum, own);
+        sum = extent_add(sum, own);
     }
-    return sum;
+    return extent_square(sum, bias);
 }
 
 RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int slot, int dims)
@@ -195,17 +199,18 @@ RF_INLINE verdict classify_lanes(const framed_lanes *f, const rf_node *node, int
 RF_INLINE vf excess_in_lane(const framed_lanes *f, size_t lane, const float *points, size_t stride,
                             int dims)
 {
-    vf excess = vf_all(f->sure2[lane]);
+    vf bias = vf_all(f->sure2[lane]);
+    vf excess = norm_start(bias);
     for (int axis = 0; WRAPS && f->wide && axis < dims; axis++) {
         vf direct = vf_sub(vf_all(f->centre[axis][lane]), vf_load(points + axis * stride));
         vf around = vf_sub(vf_all(f->image[axis][lane]), vf_load(points + axis * stride));
-        excess = vf_add(excess, vf_min(vf_mul(direct, direct), vf_mul(around, around)));
+        excess = norm_add_shorter(excess, direct, around);
     }
     for (int axis = 0; !(WRAPS && f->wide) && axis < dims; axis++) {
         vf offset = vf_sub(vf_all(f->centre[axis][lane]), vf_load(points + axis * stride));
-        excess = vf_fma(offset, offset, excess);
+        excess = norm_add(excess, offset);
     }
-    return excess;
+    return norm_square(excess, bias);
 }
 
 #include "kernels/walks/plain_space.h"

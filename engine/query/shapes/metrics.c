@@ -3,11 +3,13 @@
 
 RF_IMPORT_KERNELS(ball);
 RF_IMPORT_KERNELS(cap);
+RF_IMPORT_KERNELS(manhattan);
 RF_IMPORT_KERNELS(periodic_ball);
 
 /* The kernels are for the plane, the globe and periodic boxes. */
 static const rf_metric_row metrics[] = {
     {"euclidean", {&ball, &cap, &periodic_ball}},
+    {"manhattan", {&manhattan, NULL, &manhattan}},
 };
 
 const char *rf_metric_name(size_t number)
