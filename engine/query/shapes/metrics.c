@@ -3,6 +3,7 @@
 
 RF_IMPORT_KERNELS(ball);
 RF_IMPORT_KERNELS(cap);
+RF_IMPORT_KERNELS(chebyshev);
 RF_IMPORT_KERNELS(manhattan);
 RF_IMPORT_KERNELS(periodic_ball);
 
@@ -10,6 +11,7 @@ RF_IMPORT_KERNELS(periodic_ball);
 static const rf_metric_row metrics[] = {
     {"euclidean", {&ball, &cap, &periodic_ball}},
     {"manhattan", {&manhattan, NULL, &manhattan}},
+    {"chebyshev", {&chebyshev, NULL, &chebyshev}},
 };
 
 const char *rf_metric_name(size_t number)
