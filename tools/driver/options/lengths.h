@@ -21,7 +21,10 @@ bool parse_lengths(const char *text, length_list *list);
  * unit. */
 double in_metres(double count, span unit);
 
-/* The units, ending with NULL. */
-extern const char *const unit_names[];
+/* The name of the unit in one of a list's labels; NULL for a bare number. */
+const char *unit_of_length(span label);
+
+/* How many of a unit make a degree; 0 for NULL, and for a unit that is no angle. */
+double units_per_degree(const char *unit);
 
 #endif

@@ -35,8 +35,8 @@ bool parse_distances(const option *self, const char *text, void *field, failure 
     for (size_t i = 0; valid && i < list->count; i++)
         valid = list->values[i] >= 0 && (self->most > 1 || list->values[i] <= RF_MAX_COORDINATE);
     if (!valid)
-        failure_append(why,
-                       "a number, 0 or more, with any unit of m, km, mi, ft, nmi or deg after it");
+        failure_append(why, "a number, 0 or more, with any unit of m, km, mi, ft, nmi, deg, arcmin "
+                            "or arcsec after it");
     if (!valid && self->most > 1)
         failure_append(why, "; or up to %g of them between commas", self->most);
     return valid;

@@ -1,5 +1,6 @@
 /* The kth verb. */
 #include "driver/job/job.h"
+#include "driver/job/read/sky.h"
 #include "driver/options/shapes.h"
 #include "driver/verbs/verbs.h"
 
@@ -17,8 +18,11 @@ static bool answer(job *work, const void *context, failure *why)
     rf_query_options options = job_start_query(work);
     rf_status status =
         rf_kth(work->index, work->ranges, (size_t)work->given->k, &options, distances, ids);
-    places_to_rows(&work->points, ids, status == RF_OK ? work->queries.count : 0);
-    return job_end_query(work, status, why) && job_write(work, &results, why);
+    if (!job_end_query(work, status, why))
+        return false;
+    places_to_rows(&work->points, ids, work->queries.count);
+    convert_distances(job_inputs_of(work), distances, work->queries.count);
+    return job_write(work, &results, why);
 }
 
 static bool run_kth(const verb *self, const settings *given, pool *memory, failure *why)

@@ -1,5 +1,6 @@
 /* The nearest verb. */
 #include "driver/job/job.h"
+#include "driver/job/read/sky.h"
 #include "driver/options/shapes.h"
 #include "driver/verbs/verbs.h"
 
@@ -39,6 +40,7 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
     size_t queries = work->query_rows;
     const int64_t *places = work->queries.places;
     places_to_rows(&work->points, found->ids, work->queries.count * found->width);
+    convert_distances(job_inputs_of(work), found->distances, work->queries.count * found->width);
     result_table rows = {.rows = queries * k, .column_count = 4, .columns = columns};
     bool done = job_begin_output(work, &rows, why);
     for (size_t query = 0, rank = 0; done && query < queries;) {

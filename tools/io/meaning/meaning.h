@@ -59,8 +59,16 @@ size_t find_column(const table_heading *input, const char *name, size_t length, 
 /* Appends the table's columns to the message. */
 void mention_columns(const table_heading *input, failure *why);
 
-/* The unit in a name such as radius_km: m, km, mi, ft, nmi or deg; NULL if there is none. */
+/* The unit in a name such as radius_km: m, km, mi, ft, nmi, deg, arcmin or arcsec; NULL if there is
+ * none. */
 const char *radius_unit(const char *name);
+
+/* Whether a unit, which may be NULL, is arcmin or arcsec. */
+bool is_sky_unit(const char *unit);
+
+/* Whether a length in this unit puts these axes on the globe. Right ascension and declination take
+ * a sky unit for that; NULL stands for any other. */
+bool unit_implies_globe(const axis_names *space, const char *unit);
 
 /* ---- Points and ranges. Each `list` is empty, with room for every column of the table, for the
  * listed ones, and for 2 * RF_MAX_DIMENSIONS more. ---- */

@@ -27,8 +27,8 @@ static const struct unit {
     {"kpc", "kpc", false, false},
     {"Mpc", "mpc", false, false},
     {"radians", "rad rads radian radians", true, false},
-    {"arcmin", "arcmin", true, false},
-    {"arcsec", "arcsec", true, false},
+    {"arcmin", "arcmin arcmins arcminute arcminutes", true, true},
+    {"arcsec", "arcsec arcsecs arcsecond arcseconds", true, true},
     {"hours", "hr hrs hour hours", true, false},
     {"gon", "gon", true, false},
 };
@@ -77,6 +77,21 @@ static const char *unit_of_axis(const char *name)
 static bool differ(const char *unit, const char *other)
 {
     return unit && other && strcmp(unit, other) != 0;
+}
+
+bool is_sky_unit(const char *unit)
+{
+    return unit && is_among(unit, "arcmin arcsec");
+}
+
+/* Axes such as ra_arcsec are offsets in a plane, where a radius in arcseconds fits as it is. */
+bool unit_implies_globe(const axis_names *space, const char *unit)
+{
+    axis_family family = family_of_axes(space);
+    if (!is_sky_unit(unit))
+        return family == AXES_EARTH;
+    return family > AXES_PLANE && !differ(unit_of_axis(space->names[0]), "deg") &&
+           !differ(unit_of_axis(space->names[1]), "deg");
 }
 
 /* "west" or "south" if the name says that its numbers grow that way; else NULL. In the side of a
@@ -171,7 +186,8 @@ static void note_radius_unit(const row_search *search, const char *name)
 {
     const axis_names *space = search->space;
     const char *unit = radius_unit(name);
-    if (space->globe || space->converts_radii || (unit && family_of_axes(space) == AXES_EARTH))
+    if (space->globe || space->converts_radii ||
+        (unit && !is_sky_unit(unit) && unit_implies_globe(space, unit)))
         return;
     unit = unit ? unit : stated_unit(name, true, true);
     const char *axis = space->names[0];

@@ -1,4 +1,5 @@
 /* Decides how a job measures distance. */
+#include "driver/job/read/sky.h"
 #include "driver/job/read/steps.h"
 #include "driver/job/read/units.h"
 #include "io/converter/systems.h"
@@ -64,7 +65,7 @@ static const char *remedy_for_degrees(const job_inputs *inputs)
         return "--lonlat to build";
     if (!inputs->given->radii.count)
         return "--lonlat";
-    return family_of_axes(&inputs->names) == AXES_SKY ? "--lonlat and a radius such as 0.1deg"
+    return family_of_axes(&inputs->names) == AXES_SKY ? "the radius a unit, such as 5arcsec"
                                                       : "the radius a unit, such as 20km";
 }
 
@@ -100,6 +101,16 @@ static void note_unused_z(const job_inputs *inputs)
                   points->file.name);
 }
 
+/* --only compares the distances as they are written. */
+static void convert_comparison(job_inputs *inputs)
+{
+    if (!inputs->given->only.has_unit)
+        return;
+    inputs->converted = *inputs->given;
+    inputs->given = &inputs->converted;
+    convert_distances(inputs, &inputs->converted.only.real, 1);
+}
+
 static bool choose_globe(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
@@ -110,17 +121,17 @@ static bool choose_globe(job_inputs *inputs, failure *why)
         return FAIL(why, "%s: was not built with --lonlat; build it again with that",
                     points->file.name);
     if (!saved && !given->lonlat &&
-        (family_of_axes(&inputs->names) != AXES_EARTH || inputs->axes.count != 2))
-        return FAIL_USAGE(why,
-                          "a length with a unit needs --lonlat, columns named lon and lat, or the "
-                          "coordinates of a file that declares its CRS; other coordinates take a "
-                          "bare number in their own unit");
+        (!unit_implies_globe(&inputs->names, sky_unit_of(inputs)) || inputs->axes.count != 2))
+        return FAIL_USAGE(
+            why, "a length with a unit needs --lonlat, columns named lon and lat, or the "
+                 "coordinates of a file that declares its CRS; ra and dec in degrees take "
+                 "arcmin or arcsec, and other coordinates a bare number in their own unit");
     if (given->periods.count)
         return FAIL_USAGE(why, "--periodic does not apply on the globe");
     if ((given->radii.has_bare || given->abs_eps.has_bare) &&
         !(saved && saved->sphere_radius != RF_EARTH_RADIUS))
-        return FAIL_USAGE(why,
-                          "on the globe a length needs its unit, as in 500m, 20km, 3mi or 0.1deg");
+        return FAIL_USAGE(
+            why, "on the globe a length needs its unit, as in 500m, 20km, 3mi, 0.1deg or 5arcsec");
     if (inputs->axes.count != 2)
         return FAIL(why, "%s: --lonlat needs two columns, longitude then latitude; give --columns",
                     points->file.name);
@@ -129,6 +140,7 @@ static bool choose_globe(job_inputs *inputs, failure *why)
                   "another unit",
                   inputs->queries.contents.file.name);
     note_unused_z(inputs);
+    convert_comparison(inputs);
     inputs->space.sphere_radius = RF_EARTH_RADIUS;
     return true;
 }

@@ -2,10 +2,7 @@
 
 #include "io/converter/systems.h"
 #include "io/crs.h"
-#include "io/fields.h"
 #include "io/numbers.h"
-
-#include <strings.h>
 
 #define SCALE_TOLERANCE 0.01
 
@@ -25,11 +22,12 @@ bool convert_lengths(length_list *list, double metres, failure *why)
     for (size_t i = 0; list->has_unit && i < list->count; i++) {
         span label = list->labels[i];
         double count = 0;
-        span unit = trimmed((span){parse_double(label.begin, label.end, &count), label.end});
-        if (span_length(unit) == 3 && strncasecmp(unit.begin, "deg", 3) == 0)
+        parse_double(label.begin, label.end, &count);
+        const char *unit = unit_of_length(label);
+        if (units_per_degree(unit) > 0)
             return FAIL_USAGE(why, "%.*s is an angle, but the points are in a projected system",
                               (int)span_length(label), label.begin);
-        list->values[i] = span_length(unit) ? in_map_units(count, unit, metres) : count;
+        list->values[i] = unit ? in_map_units(count, span_of(unit), metres) : count;
     }
     list->has_bare |= list->has_unit;
     list->has_unit = false;
