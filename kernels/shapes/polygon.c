@@ -6,9 +6,9 @@
  * Two edges that share a vertex must agree on whether it is above a ray, so floats alone decide
  * that: it is if its float is greater than the ray's. The ray then runs at the greatest height that
  * has its float, and every test leaves room for that. */
+#include "kernels/shapes/polygon.h"
+
 #include "kernels/doubles.h"
-#include "kernels/geometry/outline.h"
-#include "kernels/walks/shape.h"
 
 struct shape {
     rf_outline outline;
@@ -319,6 +319,17 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
     probe p = {
         .node = f->node, .low = {points, points + stride}, .high = {points, points + stride}};
     run_probe(&p, f, rf_first_bits(count));
+    return (sifted){p.inside, p.near & ~p.inside};
+}
+
+sifted RF_SYMBOL(sift_by_polygon)(const rf_outline *outline, const rf_node *node, int dims,
+                                  const float *const *low, const float *const *high, uint64_t lanes)
+{
+    shape s = {.outline = *outline};
+    framed f;
+    shape_frame(&f, &s, node, dims);
+    probe p = {.node = node, .low = {low[0], low[1]}, .high = {high[0], high[1]}};
+    run_probe(&p, &f, lanes);
     return (sifted){p.inside, p.near & ~p.inside};
 }
 

@@ -24,14 +24,18 @@ static bool is_centred(const rf_range_source *source)
 
 /* ---- Checking the layout ---- */
 
-static rf_status open_polygons(rf_range_source *source)
+static rf_status open_outlines(rf_range_source *source, const rf_polygons *polygons,
+                               const char *noun)
 {
-    const rf_polygons *polygons = source->given.polygons;
+    const rf_tree *tree = &source->index->tree;
     if (!polygons)
-        return rf_fail(RF_ERROR_ARGUMENT, "the polygons are NULL");
-    if (source->index->tree.dimensions < 2)
-        return rf_fail(RF_ERROR_ARGUMENT, "polygons need points of two dimensions or more");
-    source->object = &polygons->outlines;
+        return rf_fail(RF_ERROR_ARGUMENT, "the %s are NULL", noun);
+    if (tree->dimensions < 2)
+        return rf_fail(RF_ERROR_ARGUMENT, "%s need points of two dimensions or more", noun);
+    const rf_capsules *capsules = NULL;
+    if (source->row->info.has_radius)
+        RF_TRY(rf_capsules_of(polygons, tree->sphere > 0, &capsules));
+    source->object = capsules ? (const void *)capsules : &polygons->outlines;
     source->count = polygons->count;
     source->given.rows = rf_doubles(NULL, polygons->count, 0);
     return RF_OK;
@@ -81,13 +85,18 @@ static rf_status check_layout(rf_range_source *source, const rf_rule *rule)
                        "stored boxes are met by boxes, or by cubes with centres of their own");
     if ((!is_centred(source) && given->around_points && !tree->boxes) ||
         (!info->has_radius && given->radii.columns))
-        return rf_fail(RF_ERROR_ARGUMENT, "a %s has no centre or radius", name);
+        return rf_fail(RF_ERROR_ARGUMENT, "a %s has no centre%s", name,
+                       info->has_radius ? "" : " or radius");
     if (rule->boundary == RF_BOUNDARY_HALF_OPEN && !info->has_half_open)
         return rf_fail(RF_ERROR_ARGUMENT, "a %s cannot be half-open", name);
     if (rule->boundary == RF_BOUNDARY_OPEN && given->shape == RF_SHAPE_CUSTOM)
         return rf_fail(RF_ERROR_ARGUMENT, "a custom shape's own tests say whether it is open");
+    if (info->form == RF_ROW_OUTLINE)
+        return open_outlines(source, given->polygons, "polygons");
+    if (info->form == RF_ROW_PATHS)
+        return open_outlines(source, given->lines ? &given->lines->paths : NULL, "lines");
     if (!given->around_points)
-        return info->form == RF_ROW_OUTLINE ? open_polygons(source) : open_rows(source);
+        return open_rows(source);
     if (source->index->structure->forgets_points)
         return rf_fail(RF_ERROR_UNSUPPORTED, "a %s keeps no points to put ranges around",
                        source->index->structure->name);

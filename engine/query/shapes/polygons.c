@@ -1,5 +1,5 @@
 /* Builds the trees of chains: a polygon's parts, and a part's rings, are halved by place, and a
- * ring's edges by order. */
+ * ring's edges by order. The paths of a line go as rings do. */
 #include "engine/query/shapes/polygons.h"
 
 #include "engine/base/array.h"
@@ -22,6 +22,7 @@ typedef struct member {
 typedef struct builder {
     rf_array vertices, ring_offsets, part_offsets, polygon_offsets;
     bool has_parts; /* otherwise polygon j is part j, and the two offsets are the same */
+    bool are_lines;
     rf_outlines out;
     member *rings, *parts; /* of the current polygon */
     uint32_t vertex_count, chain_count;
@@ -50,17 +51,24 @@ static rf_status check_offsets(const rf_array *offsets, size_t most, const char 
     return RF_OK;
 }
 
+static const char *noun_of(const builder *b)
+{
+    return b->are_lines ? "lines" : "polygons";
+}
+
 static rf_status check_layout(const builder *b)
 {
     RF_TRY(rf_check_array(&b->vertices, "vertices"));
     if (b->vertices.columns != 2)
         return rf_fail(RF_ERROR_ARGUMENT, "vertices have %zu columns, not 2", b->vertices.columns);
     if (rf_most(b->vertices.rows, b->polygon_offsets.rows) > RF_MAX_VERTICES)
-        return rf_fail(RF_ERROR_LIMIT, "more vertices or polygons than the limit of %d",
-                       RF_MAX_VERTICES);
-    RF_TRY(check_offsets(&b->ring_offsets, b->vertices.rows, "ring_offsets"));
+        return rf_fail(RF_ERROR_LIMIT, "more vertices or %s than the limit of %d",
+                       noun_of(b), RF_MAX_VERTICES);
+    RF_TRY(check_offsets(&b->ring_offsets, b->vertices.rows,
+                         b->are_lines ? "path_offsets" : "ring_offsets"));
     if (!b->has_parts)
-        return check_offsets(&b->polygon_offsets, b->ring_offsets.rows - 1, "polygon_offsets");
+        return check_offsets(&b->polygon_offsets, b->ring_offsets.rows - 1,
+                             b->are_lines ? "line_offsets" : "polygon_offsets");
     RF_TRY(check_offsets(&b->part_offsets, b->ring_offsets.rows - 1, "part_offsets"));
     return check_offsets(&b->polygon_offsets, b->part_offsets.rows - 1, "polygon_offsets");
 }
@@ -151,14 +159,16 @@ static uint32_t add_members(builder *b, member *members, size_t count, uint8_t s
     return index;
 }
 
-/* Copies a ring that is not empty, closed and without repeats. Returns its flaw, or NULL. */
+/* Copies a ring that is not empty, without repeats, and closes it unless it is a line's path.
+ * Returns its flaw, or NULL. */
 static const char *copy_ring(builder *b, size_t begin, size_t end, member *copied)
 {
     double(*own)[2] = b->out.vertices + b->vertex_count;
+    size_t closing = b->are_lines ? end - 1 : begin;
     uint32_t count = 0;
     for (size_t i = begin; i <= end; i++) {
         for (size_t axis = 0; axis < 2; axis++) {
-            own[count][axis] = rf_array_at(&b->vertices, i < end ? i : begin, axis);
+            own[count][axis] = rf_array_at(&b->vertices, i < end ? i : closing, axis);
             if (rf_coordinate_flaw(own[count][axis]))
                 return rf_coordinate_flaw(own[count][axis]);
         }
@@ -240,13 +250,14 @@ static rf_status fill(builder *b, rf_polygons *made)
                            ? add_polygons(b, made->count)
                            : rf_fail_memory(&made->heap);
     rf_heap_release(&made->heap, b->rings);
+    made->vertices = b->vertex_count;
     return status == RF_OK ? rf_add_strips(made) : status;
 }
 
 static rf_status build(builder *b, const rf_build_options *options, rf_polygons **polygons)
 {
     if (!polygons)
-        return rf_fail(RF_ERROR_ARGUMENT, "the place for the polygons is NULL");
+        return rf_fail(RF_ERROR_ARGUMENT, "the place for the %s is NULL", noun_of(b));
     *polygons = NULL;
     rf_build_options own;
     RF_TRY(rf_read_build_options(&own, options));
@@ -255,7 +266,7 @@ static rf_status build(builder *b, const rf_build_options *options, rf_polygons 
     rf_polygons *made = rf_heap_allocate(&heap, 1, sizeof *made, RF_LASTING);
     if (!made)
         return rf_fail_memory(&heap);
-    *made = (rf_polygons){.count = b->polygon_offsets.rows - 1};
+    *made = (rf_polygons){.count = b->polygon_offsets.rows - 1, .are_lines = b->are_lines};
     memcpy(&made->heap, &heap, sizeof heap);
     rf_status status = fill(b, made);
     if (status == RF_OK)
@@ -293,9 +304,32 @@ void rf_polygons_free(rf_polygons *polygons)
 {
     if (!polygons)
         return;
+    rf_capsules_free(&polygons->heap, polygons->capsules[0]);
+    rf_capsules_free(&polygons->heap, polygons->capsules[1]);
     rf_heap_release(&polygons->heap, polygons->outlines.vertices);
     rf_heap_release(&polygons->heap, polygons->outlines.chains);
     rf_heap_release(&polygons->heap, polygons->outlines.strips);
     rf_heap_release(&polygons->heap, polygons->outlines.roots);
     rf_heap_release(&polygons->heap, polygons);
+}
+
+rf_status rf_lines_build(rf_array vertices, rf_array path_offsets, rf_array line_offsets,
+                         const rf_build_options *options, rf_lines **lines)
+{
+    RF_USE_DEFAULT_FENV;
+    builder b = {.vertices = vertices,
+                 .ring_offsets = path_offsets,
+                 .part_offsets = line_offsets,
+                 .polygon_offsets = line_offsets,
+                 .are_lines = true};
+    rf_polygons *paths = NULL;
+    rf_status status = build(&b, options, lines ? &paths : NULL);
+    if (lines)
+        *lines = (rf_lines *)paths;
+    return status;
+}
+
+void rf_lines_free(rf_lines *lines)
+{
+    rf_polygons_free(lines ? &lines->paths : NULL);
 }

@@ -4,7 +4,7 @@
 #include "engine/base/parallel.h"
 #include "engine/index/space.h"
 #include "kernels/doubles.h"
-#include "kernels/geometry/outline.h"
+#include "kernels/geometry/capsule.h"
 #include "kernels/sets.h"
 
 /* For a row of one or more points. */
@@ -38,9 +38,25 @@ static void bound_outline(const rf_range *range, size_t dims, double *low, doubl
     memcpy(high, whole->high, sizeof whole->high);
 }
 
+static void bound_edges(const rf_range *range, size_t dims, double *low, double *high)
+{
+    (void)dims;
+    const rf_capsules *all = range->object;
+    uint32_t root = all->outlines->roots[range->row];
+    const rf_chain *whole = &all->outlines->chains[root];
+    /* A distance is rounded in proportion to the length of its edge. */
+    double sides = (whole->high[0] - whole->low[0]) + (whole->high[1] - whole->low[1]);
+    double margin = rf_greater(sides, 0) * RF_ROUNDING;
+    for (int axis = 0; axis < 2; axis++) {
+        low[axis] = (all->boxes ? all->boxes[root].low : whole->low)[axis] - margin;
+        high[axis] = (all->boxes ? all->boxes[root].high : whole->high)[axis] + margin;
+    }
+}
+
 RF_IMPORT_KERNELS(box);
 RF_IMPORT_KERNELS(cube);
 RF_IMPORT_KERNELS(custom);
+RF_IMPORT_KERNELS(near_outline);
 RF_IMPORT_KERNELS(polygon);
 RF_IMPORT_KERNELS(polytope);
 RF_IMPORT_KERNELS(simplex);
@@ -72,6 +88,13 @@ static const rf_shape_row shapes[] = {
      .kernels = {&polygon, &polygon, NULL}},
     {{RF_SHAPE_CUSTOM, "custom shape", RF_ROW_FREE, .contents = "any numbers"},
      .kernels = {&custom, &custom, &custom}},
+    {{RF_SHAPE_NEAR_LINE, "line", RF_ROW_PATHS, "a line", .has_radius = true},
+     bound_edges,
+     .kernels = {&near_outline, &near_outline, &near_outline}},
+    {{RF_SHAPE_NEAR_POLYGON, "near-polygon", RF_ROW_OUTLINE, "a polygon",
+      .has_radius = true},
+     bound_edges,
+     .kernels = {&near_outline, &near_outline, &near_outline}},
 };
 
 const rf_shape_row *rf_shape_row_of(rf_shape shape)
