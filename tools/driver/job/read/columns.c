@@ -188,8 +188,8 @@ static void find_unit_of_radii(job_inputs *inputs)
         return;
     if (inputs->names.globe || !is_on_map(inputs))
         inputs->radii_have_unit =
-            inputs->names.globe || family_of_axes(&inputs->names) == AXES_EARTH;
-    else if (strcmp(unit_of_radii(inputs), "deg") == 0)
+            inputs->names.globe || unit_implies_globe(&inputs->names, unit_of_radii(inputs));
+    else if (units_per_degree(unit_of_radii(inputs)) > 0)
         inputs->radii_have_unit = false;
     else if (inputs->map_unit > 0 || take_map_unit(inputs, &why))
         inputs->radii_have_unit = true;

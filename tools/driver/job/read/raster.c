@@ -3,7 +3,6 @@
 #include "io/numbers.h"
 
 #include <float.h>
-#include <strings.h>
 
 __extension__ typedef __int128 wide_integer;
 
@@ -73,10 +72,12 @@ static bool find_sides(const job_inputs *inputs, const raster *r, double sides[2
         return FAIL_USAGE(why, "--cell takes a unit only on the globe or in a declared system; "
                                "other coordinates take a bare number in their own unit");
     span label = cell->labels[0];
-    span unit = {parse_double(label.begin, label.end, &sides[0]), label.end};
-    sides[1] = sides[0];
-    if (span_length(unit) >= 3 && strncasecmp(unit.end - 3, "deg", 3) == 0)
+    double per_degree = units_per_degree(unit_of_length(label));
+    if (per_degree > 0) {
+        parse_double(label.begin, label.end, &sides[0]);
+        sides[0] = sides[1] = sides[0] / per_degree;
         return true;
+    }
     double latitude = fmin(fabs(r->low[1] / 2 + r->high[1] / 2), 89);
     sides[1] = cell->values[0] / in_metres(1, span_of("deg"));
     sides[0] = sides[1] / cos(latitude * (M_PI / 180));
