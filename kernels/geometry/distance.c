@@ -174,9 +174,12 @@ bool rf_is_enclosed(const rf_geometry *geometry, const double *point)
     return polygon_holds(geometry, point, RF_BOUNDARY_CLOSED);
 }
 
-double rf_distance_from(const rf_geometry *geometry, const double *point)
+double rf_distance_from(const rf_geometry *geometry, const double *point, double likely)
 {
-    return rf_is_enclosed(geometry, point) ? 0 : distance_to_edges(geometry, point, INFINITY, 0);
+    if (rf_is_enclosed(geometry, point))
+        return 0;
+    double distance = distance_to_edges(geometry, point, likely, 0);
+    return distance <= likely ? distance : distance_to_edges(geometry, point, INFINITY, 0);
 }
 
 bool rf_is_near(const rf_geometry *geometry, const double *point, double radius, bool open)

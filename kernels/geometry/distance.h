@@ -36,8 +36,9 @@ typedef struct rf_images {
 rf_images rf_images_near(const rf_geometry *geometry, const double *low, const double *high,
                          double distance);
 
-/* 0 inside a polygon, and infinite from a geometry without vertices. */
-double rf_distance_from(const rf_geometry *geometry, const double *point);
+/* 0 inside a polygon, and infinite from a geometry without vertices. It is found sooner if it is at
+ * most `likely`. */
+double rf_distance_from(const rf_geometry *geometry, const double *point, double likely);
 
 bool rf_is_near(const rf_geometry *geometry, const double *point, double radius, bool open);
 

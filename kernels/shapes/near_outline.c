@@ -311,5 +311,16 @@ static void anchor_outline(const rf_tree *tree, const rf_range *range, double *a
         anchor[0] = rf_meridian_of(anchor[0]);
 }
 
+static void measure_points(const rf_tree *tree, const rf_range *range, const uint32_t *positions,
+                           size_t count, double *distances)
+{
+    rf_geometry geometry = rf_geometry_of(tree, range);
+    for (size_t i = 0; i < count; i++) {
+        const double *point = tree->points.axes + positions[i];
+        distances[i] = rf_distance_from(&geometry, (double[]){point[0], point[tree->points.stride]},
+                                        range->radius);
+    }
+}
+
 const rf_shape_kernels RF_SYMBOL(near_outline) = {
-    .check = check_outline, .anchor = anchor_outline, RF_WALKS};
+    .check = check_outline, .anchor = anchor_outline, .distances = measure_points, RF_WALKS};
