@@ -215,6 +215,7 @@ void rf_weights_free(rf_weights *weights)
     rf_heap_release(heap, weights->sums.cells);
     rf_heap_release(heap, weights->summaries);
     rf_heap_release(heap, weights->magnitudes);
+    rf_heap_release(heap, weights->spreads);
     rf_heap_release(heap, weights->elements);
     rf_heap_release(heap, weights);
 }
@@ -229,5 +230,13 @@ rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, boo
         return rf_fail(RF_ERROR_ARGUMENT, "the index has changed; attach the weights again");
     if (custom != (weights->elements != NULL))
         return rf_fail(RF_ERROR_ARGUMENT, "rf_fold takes custom weights, and no other call does");
+    return RF_OK;
+}
+
+rf_status rf_check_sums(const rf_weights *weights)
+{
+    if (weights->sums_overflow)
+        return rf_fail(RF_ERROR_LIMIT, "a sum of these weights could pass the limit of %s",
+                       weights->integers ? "a 64-bit integer, 9.2e18" : "a double, 1.8e308");
     return RF_OK;
 }

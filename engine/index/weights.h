@@ -58,7 +58,8 @@ struct rf_weights {
     /* Without summaries, the sum of the magnitudes in each slot, if real weights have both signs.
      */
     double *magnitudes;
-    rf_ranked_cover covers[2]; /* for each end, if it was asked for */
+    rf_ranked_cover covers[2];          /* for each end, if it was asked for */
+    struct rf_spreads *_Atomic spreads; /* NULL until a standard deviation is asked for */
 
     /* In place of all that, for custom weights: an element for each slot, then for each position,
      * and then the identity. */
@@ -75,6 +76,9 @@ void rf_summarise_points(const rf_weights *weights, size_t slot, uint32_t first,
 void rf_merge_cell(const rf_weights *weights, size_t slot, size_t part);
 
 rf_status rf_check_weights(const rf_index *index, const rf_weights *weights, bool custom);
+
+/* Fails if the sum of some of the weights could overflow. */
+rf_status rf_check_sums(const rf_weights *weights);
 
 static inline double rf_as_real(rf_number number, const rf_weights *weights)
 {

@@ -87,9 +87,7 @@ static void mean_lanes(const rf_fold_plan *plan, rf_packet_query *shared)
 static rf_status start_sums(rf_fold_plan *plan)
 {
     const rf_weights *weights = plan->attached;
-    if (weights->sums_overflow)
-        return rf_fail(RF_ERROR_LIMIT, "a sum of these weights could pass the limit of %s",
-                       weights->integers ? "a 64-bit integer, 9.2e18" : "a double, 1.8e308");
+    RF_TRY(rf_check_sums(weights));
     plan->rounds |= !weights->integers;
     return RF_OK;
 }
