@@ -81,6 +81,8 @@ static bool run_without_verb(const program *self, int argc, char **argv, failure
         failure_set(why, EXIT_BAD_USAGE, "start with a verb, one of");
     for (size_t i = 0; self->verb_at(i, &each); i++)
         failure_append(why, "%s %s", i == 0 ? "" : ",", each.name);
+    if (*word && self->other_verbs)
+        failure_append(why, "; %s", self->other_verbs);
     return false;
 }
 

@@ -9,6 +9,7 @@ typedef struct program {
     const char *purpose;
     const char *examples;
     bool (*verb_at)(size_t number, verb *found); /* from 0; false after the last */
+    const char *other_verbs;                     /* says where those are that it lacks; or NULL */
 } program;
 
 /* Runs a command line, prints any failure, and returns the exit status. It never calls setlocale,

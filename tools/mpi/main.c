@@ -111,6 +111,11 @@ static bool check_files(const settings *given, failure *why)
 
 static bool run_root(const verb *self, const settings *given, pool *memory, failure *why)
 {
+    if (given->keep_point)
+        return FAIL_USAGE(why, "--keep-point needs all points in one process; give --ids for their "
+                               "rows, or use the rangefold program");
+    if (given->by)
+        return FAIL_USAGE(why, "--by needs all points in one process; use the rangefold program");
     join_team(self->name, given);
     /* A sketch shares out the files of a folder by itself. */
     if (ours.fold && ours.files > 0) {
@@ -146,7 +151,8 @@ static bool verb_at(size_t number, verb *found)
     found->most_operands = SIZE_MAX;
     found->details =
         "As the verb of the rangefold program, with each rank holding a share of the points: a\n"
-        "slice of a binary file, such as .npy, LAS, LAZ or Parquet, or some of several files.\n";
+        "slice of a binary file, such as .npy, LAS, LAZ or Parquet, or some of several files.\n"
+        "--by and --keep-point need all points in one process, and are refused.\n";
     found->explain = NULL;
     found->examples = NULL;
     found->run = run_root;
@@ -159,7 +165,7 @@ static int lead(int argc, char **argv)
         "rangefold-mpi", "Answers range queries over points that are spread across MPI ranks.",
         "  mpirun -n 8 rangefold-mpi count points.npy centres.npy --radius 0.5 -o counts.npy\n"
         "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n",
-        verb_at};
+        verb_at, "any other, such as mean, summary, list or tag, needs the rangefold program"};
     int status = program_run(&self, argc, argv);
     pass_order(ORDER_STOP);
     return status;

@@ -23,7 +23,10 @@ bool build_index(const job_inputs *inputs, built_index *built, failure *why)
 {
     *built = (built_index){.index = inputs->saved, .is_borrowed = inputs->saved != NULL};
     column *weights = pool_allocate(inputs->memory, inputs->weight_count, sizeof *weights, why);
-    bool done = weights != NULL;
+    if (inputs->needs.several_weights)
+        built->columns = (rf_weights **)pool_allocate(inputs->memory, inputs->weight_count,
+                                                      sizeof *built->columns, why);
+    bool done = weights && (built->columns || !inputs->needs.several_weights);
     for (size_t i = 0; done && i < inputs->weight_count; i++) {
         weights[i] = inputs->weight_source->data.values[i];
         done = gather_column(&inputs->points.kept, &weights[i], inputs->memory, why);
@@ -33,9 +36,10 @@ bool build_index(const job_inputs *inputs, built_index *built, failure *why)
         built->integers = weights[i].type == COLUMN_INTEGER;
         rf_array values = rf_packed(weights[i].data, built->integers ? RF_INT64 : RF_FLOAT64,
                                     inputs->points.kept.count, 1);
-        rf_weights_free(built->weights);
-        done = check_weight_status(inputs, i,
-                                   rf_weights_attach(built->index, values, &built->weights), why);
+        rf_weights **place =
+            built->columns ? &built->columns[built->column_count++] : &built->weights;
+        rf_weights_free(*place);
+        done = check_weight_status(inputs, i, rf_weights_attach(built->index, values, place), why);
     }
     if (inputs->sketch)
         built->integers = rf_index_describe(built->index)->integer_weights;
@@ -45,6 +49,8 @@ bool build_index(const job_inputs *inputs, built_index *built, failure *why)
 void free_index(built_index *built)
 {
     rf_weights_free(built->weights);
+    for (size_t i = 0; i < built->column_count; i++)
+        rf_weights_free(built->columns[i]);
     if (!built->is_borrowed)
         rf_index_free(built->index);
     *built = (built_index){0};

@@ -6,9 +6,11 @@
 
 typedef struct built_index {
     rf_index *index;
-    rf_weights *weights; /* or NULL */
-    bool integers;       /* those are, or a sketch's own */
-    bool is_borrowed;    /* the index is a saved one, which its table frees */
+    rf_weights *weights;  /* or NULL */
+    bool integers;        /* those are, or a sketch's own */
+    rf_weights **columns; /* with several_weights: one for each column, in the job's pool */
+    size_t column_count;
+    bool is_borrowed; /* the index is a saved one, which its table frees */
 } built_index;
 
 /* Builds the index, unless POINTS is one, and attaches the weights. It may use all that is left of

@@ -25,6 +25,11 @@ const job_inputs *job_inputs_of(const job *work)
     return &((const job_state *)work)->inputs;
 }
 
+bool job_has_integers(const job *work, size_t weight)
+{
+    return job_inputs_of(work)->weight_source->data.values[weight].type == COLUMN_INTEGER;
+}
+
 bool job_check(const job *work, rf_status status, failure *why)
 {
     return check_status(job_inputs_of(work), status, why);
@@ -43,6 +48,7 @@ bool job_build(job *work, failure *why)
     bool done = build_index(&own->inputs, &own->built, why);
     work->index = own->stats.index = own->built.index;
     work->weights = own->built.weights;
+    work->weight_columns = own->built.columns;
     work->integers = own->built.integers;
     own->stats.seconds.build += seconds_now() - start;
     return done;
@@ -111,9 +117,12 @@ bool job_end_output(job *work, failure *why)
 
 bool job_write(job *work, result_table *results, failure *why)
 {
-    results->rows = work->query_rows;
-    for (size_t i = 0; i < results->column_count; i++) {
-        results->columns[i].rows = work->queries.places;
+    row_subject subject = job_inputs_of(work)->needs.rows;
+    bool of_points = subject == ROWS_OF_POINTS;
+    if (subject != ROWS_OF_VERB)
+        results->rows = of_points ? work->point_rows : work->query_rows;
+    for (size_t i = 0; subject != ROWS_OF_VERB && i < results->column_count; i++) {
+        results->columns[i].rows = of_points ? work->points.places : work->queries.places;
         results->columns[i].has_gaps = results->columns[i].rows != NULL;
     }
     return job_begin_output(work, results, why) && job_append(work, results, NULL, why) &&
@@ -121,6 +130,13 @@ bool job_write(job *work, result_table *results, failure *why)
 }
 
 /* ---- The whole run ---- */
+
+/* A saved index that points were removed from has a row for each id that it gave out. */
+static size_t count_point_rows(const job_inputs *inputs)
+{
+    size_t ids = inputs->saved && !inputs->sketch ? rf_index_describe(inputs->saved)->next_id : 0;
+    return ids > inputs->points.data.rows ? ids : inputs->points.data.rows;
+}
 
 static bool read_job(job_state *own, failure *why)
 {
@@ -136,6 +152,7 @@ static bool read_job(job_state *own, failure *why)
                        .stats = &own->stats,
                        .points = inputs->points.kept,
                        .queries = inputs->range_source->kept,
+                       .point_rows = count_point_rows(inputs),
                        .query_rows = inputs->range_source->data.rows,
                        .ranges = &inputs->ranges,
                        .radius_count = inputs->radius_count};
@@ -147,7 +164,7 @@ bool job_run(const settings *given, job_needs needs, job_answer *answer, const v
 {
     if (needs.is_search && given->k == 0)
         return FAIL_USAGE(why, "%s needs -k K", needs.name);
-    if (given->radii.count > 1 && (needs.is_search || needs.has_pairs))
+    if (given->radii.count > 1 && (needs.is_search || needs.has_pairs || needs.one_radius))
         return FAIL_USAGE(why, "%s takes one --radius", needs.name);
     job_state own = {.inputs = {.given = given, .needs = needs, .memory = memory}};
     bool done = check_output(given, needs, why) && read_job(&own, why) &&

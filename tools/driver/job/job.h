@@ -14,14 +14,15 @@ typedef struct job {
     run_stats *stats;
 
     selection points, queries; /* the rows that are not skipped, which the library numbers from 0 */
-    size_t query_rows;         /* with those that are */
+    size_t point_rows, query_rows; /* with those that are */
     const rf_ranges *ranges;
     size_t radius_count; /* results for each query */
 
     /* These are set by job_build. */
     const rf_index *index;
     rf_weights *weights;
-    bool integers; /* those are, or a sketch's own */
+    bool integers;                     /* those are, or a sketch's own */
+    rf_weights *const *weight_columns; /* in their place, for a verb with several_weights */
 } job;
 
 /* Allocates its results, calls job_build, queries, and writes. */
@@ -49,8 +50,12 @@ bool job_end_query(job *work, rf_status status, failure *why);
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool job_check(const job *work, rf_status status, failure *why);
 
-/* Writes the kept columns and then `results`, which has a row for each query that is not skipped,
- * and the statistics. */
+/* Writes the kept columns and then `results`, and the statistics. By the verb's `rows`, the results
+ * have a row for each query that is not skipped, for each such point, or as many as they say.
+ *
+ * Two names join a result to the inputs, and such a column holds input rows. --keep-point follows
+ * each column named `point` or `point_SUFFIX`, and its copies get that suffix. In rows of points it
+ * copies the row's own point instead, and --keep follows the column `query`. */
 bool job_write(job *work, result_table *results, failure *why);
 
 /* The same in pieces. `layout` has the rows of all of them, and `queries` says to which input row
@@ -59,6 +64,9 @@ bool job_write(job *work, result_table *results, failure *why);
 bool job_begin_output(job *work, const result_table *layout, failure *why);
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
 bool job_end_output(job *work, failure *why);
+
+/* Whether that column of the weights holds integers. It is known before job_build. */
+bool job_has_integers(const job *work, size_t weight);
 
 /* The files and columns behind the job, for a program that shares it with other processes. */
 const struct job_inputs *job_inputs_of(const job *work);

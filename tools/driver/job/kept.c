@@ -143,53 +143,62 @@ static bool mark_empty_cells(column *texts, size_t rows, pool *memory, failure *
     return witnesses != NULL;
 }
 
-bool give_types(const job_inputs *inputs, column *kept, failure *why)
+copy_spelling spelling_of(const input_file *input, size_t copy)
 {
-    const input_file *input = inputs->range_source;
     const table *contents = &input->contents;
-    size_t rows = input->data.rows;
-    for (size_t i = 0; i < inputs->kept_count; i++) {
-        if (kept[i].type != COLUMN_TEXT)
-            continue;
-        size_t *position = &input->request.copies.positions[i];
-        bool is_plain = contents->format == &text_format;
-        decimal_mark mark = MARK_LIKELY_POINT;
-        if (is_plain) {
-            table_request numbers = input->request;
-            numbers.values = (column_list){1, position};
-            mark = detect_decimal_mark(contents, contents->state, &numbers);
-        }
-        bool is_printed = is_plain || contents->format->is_lonlat;
-        bool is_spelled = is_printed || contents->columns[*position].numeric;
-        column_type type = is_spelled && !kept[i].has_strings
-                               ? type_of_cells(&kept[i], rows, mark, is_printed)
-                               : COLUMN_TEXT;
-        if (!(type == COLUMN_TEXT ? mark_empty_cells(&kept[i], rows, inputs->memory, why)
-                                  : parse_cells(&kept[i], rows, type, mark, inputs->memory, why)))
-            return false;
+    size_t *position = &input->request.copies.positions[copy];
+    bool is_plain = contents->format == &text_format;
+    copy_spelling found = {MARK_LIKELY_POINT, is_plain || contents->format->is_lonlat, false};
+    if (is_plain) {
+        table_request numbers = input->request;
+        numbers.values = (column_list){1, position};
+        found.mark = detect_decimal_mark(contents, contents->state, &numbers);
     }
-    return true;
+    found.may_be_numbers = (found.is_printed || contents->columns[*position].numeric) &&
+                           !input->data.copies[copy].has_strings;
+    return found;
 }
 
-/* Databases take no notice of letter case. Of two kept columns, the first keeps its name. */
-static bool is_taken(const column *columns, size_t own, size_t kept, size_t count)
+column_type type_of_texts(const column *texts, size_t rows, copy_spelling spelling)
 {
-    for (size_t j = 0; j < count; j++)
-        if ((j < own || j >= kept) && strcasecmp(columns[j].name, columns[own].name) == 0)
-            return true;
-    return false;
+    return spelling.may_be_numbers ? type_of_cells(texts, rows, spelling.mark, spelling.is_printed)
+                                   : COLUMN_TEXT;
 }
 
-bool give_own_names(column *columns, size_t kept, size_t count, pool *memory, failure *why)
+bool give_type(const input_file *input, size_t copy, column *kept, pool *memory, failure *why)
 {
-    static const char prefix[] = "query_";
-    for (size_t i = 0; i < kept; i++)
-        while (is_taken(columns, i, kept, count)) {
-            char *name = pool_allocate(memory, sizeof prefix + strlen(columns[i].name), 1, why);
-            if (!name)
-                return false;
-            memcpy(stpcpy(name, prefix), columns[i].name, strlen(columns[i].name) + 1);
-            columns[i].name = name;
+    if (kept->type != COLUMN_TEXT)
+        return true;
+    size_t rows = input->data.rows;
+    copy_spelling spelling = spelling_of(input, copy);
+    column_type type = type_of_texts(kept, rows, spelling);
+    return type == COLUMN_TEXT ? mark_empty_cells(kept, rows, memory, why)
+                               : parse_cells(kept, rows, type, spelling.mark, memory, why);
+}
+
+bool give_numbers(const input_file *input, size_t copy, column *kept, pool *memory, failure *why)
+{
+    if (kept->type != COLUMN_TEXT)
+        return true;
+    decimal_mark mark = spelling_of(input, copy).mark;
+    bool integers = true;
+    bool has_gaps = false;
+    for (size_t row = 0; row < input->data.rows; row++) {
+        span cell = cell_at(kept, row);
+        number value = {0};
+        if (span_length(cell) > 0 && cell_number(cell, mark, &value)) {
+            integers &= value.is_integer;
+        } else if (lacks_value(cell)) {
+            has_gaps = true;
+        } else {
+            table_blame(&input->contents, row, input->request.copies.positions[copy],
+                        "the cell holds text, which the output cannot; write CSV instead", why);
+            return false;
         }
+    }
+    if (!parse_cells(kept, input->data.rows, integers ? COLUMN_INTEGER : COLUMN_REAL, mark, memory,
+                     why))
+        return false;
+    kept->witnesses = has_gaps ? kept->witnesses : NULL;
     return true;
 }

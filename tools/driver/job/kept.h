@@ -1,14 +1,26 @@
-/* The columns of --keep, for a format whose columns have types. */
+/* The types of columns that were copied from an input. `copy` is a place among its copies. */
 #ifndef RANGEFOLD_JOB_KEPT_H
 #define RANGEFOLD_JOB_KEPT_H
 
 #include "driver/job/read/inputs.h"
+#include "io/text/cells.h"
 
-/* Turns each copy of text into integers, reals or truths, if all its cells are such and nothing
- * would be lost, and marks the cells that have no value. */
-bool give_types(const job_inputs *inputs, column *kept, failure *why);
+/* How a copy that is text would write numbers. */
+typedef struct copy_spelling {
+    decimal_mark mark;
+    bool is_printed;     /* the file is text, so a double may have more digits than it needs */
+    bool may_be_numbers; /* the file does not declare the column to be text */
+} copy_spelling;
 
-/* Puts query_ before the name of each of the first `kept` columns while another one has it. */
-bool give_own_names(column *columns, size_t kept, size_t count, pool *memory, failure *why);
+copy_spelling spelling_of(const input_file *input, size_t copy);
+
+/* Integers, reals or truths, if all the cells are such and nothing would be lost; else text. */
+column_type type_of_texts(const column *texts, size_t rows, copy_spelling spelling);
+
+/* Turns a copy of text into that type, and marks the cells that have no value. */
+bool give_type(const input_file *input, size_t copy, column *kept, pool *memory, failure *why);
+
+/* For a format that holds no text: turns such a copy into numbers, or fails at a cell of text. */
+bool give_numbers(const input_file *input, size_t copy, column *kept, pool *memory, failure *why);
 
 #endif

@@ -99,7 +99,8 @@ void choose_kind(const job_inputs *inputs, rf_build_options *options)
     options->gamma = given->gamma;
     options->least_radius = given->radius_range.values[0];
     options->most_radius = given->radius_range.values[1];
-    options->weight_columns = inputs->weight_count > 0;
+    options->weight_columns =
+        inputs->needs.several_weights ? (int)inputs->weight_count : inputs->weight_count > 0;
     if (!given->radius_range.count && !inputs->needs.only_builds && !inputs->needs.is_search)
         cover_own_radii(inputs, options);
 }

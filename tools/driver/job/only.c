@@ -1,24 +1,35 @@
 #include "driver/job/only.h"
 
+#include "driver/job/joined.h"
+
 #include <strings.h>
 
+static bool is_named(const column *values, span name, bool exactly)
+{
+    size_t length = span_length(name);
+    return strlen(values->name) == length &&
+           (exactly ? strncmp : strncasecmp)(values->name, name.begin, length) == 0;
+}
+
+/* The values of --by may differ only in letter case, so the exact name is sought first. */
 bool find_tested(const job_inputs *inputs, const result_table *results, size_t *tested,
                  failure *why)
 {
     const comparison *test = &inputs->given->only;
-    size_t length = span_length(test->name);
-    for (*tested = 0; *tested < results->column_count; ++*tested) {
-        const char *name = results->columns[*tested].name;
-        if (strlen(name) != length || strncasecmp(name, test->name.begin, length) != 0)
+    for (size_t turn = 0; turn < 2 * results->column_count; turn++) {
+        *tested = turn % results->column_count;
+        const column *each = &results->columns[*tested];
+        if (is_hidden(inputs, each) || !is_named(each, test->name, turn == *tested))
             continue;
-        return !test->has_unit || (inputs->names.globe && strcmp(name, "distance") == 0) ||
+        return !test->has_unit || (inputs->names.globe && strcmp(each->name, "distance") == 0) ||
                FAIL_USAGE(why, "--only takes a unit only for a distance on the globe; give a bare "
                                "number, as the column has it");
     }
-    failure_set(why, EXIT_BAD_USAGE, "--only: no result is named \"%.*s\"; %s gives", (int)length,
-                test->name.begin, inputs->needs.name);
+    failure_set(why, EXIT_BAD_USAGE, "--only: no result is named \"%.*s\"; %s gives",
+                (int)span_length(test->name), test->name.begin, inputs->needs.name);
     for (size_t j = 0; j < results->column_count; j++)
-        failure_append(why, "%s %s", j > 0 ? "," : "", results->columns[j].name);
+        if (!is_hidden(inputs, &results->columns[j]))
+            failure_append(why, "%s %s", j > 0 ? "," : "", results->columns[j].name);
     return false;
 }
 

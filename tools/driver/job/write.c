@@ -1,6 +1,5 @@
 #include "driver/job/write.h"
 
-#include "driver/job/kept.h"
 #include "driver/job/only.h"
 #include "driver/job/read/grid.h"
 #include "driver/options/paths.h"
@@ -12,9 +11,10 @@
 /* ---- What a format asks of a job ---- */
 
 /* The file whose rows the results belong to. */
-static const char *subject_path(const settings *given)
+static const char *subject_path(const settings *given, job_needs needs)
 {
-    return queries_path(given) ? queries_path(given) : given->operands[0];
+    return queries_path(given) && needs.rows != ROWS_OF_POINTS ? queries_path(given)
+                                                               : given->operands[0];
 }
 
 /* The converter reads the cloud again, so a pipe will not do, and is not opened here. */
@@ -33,11 +33,36 @@ static bool may_be_cloud(const char *path)
     return is_las;
 }
 
+static bool check_cloud(const settings *given, job_needs needs, const writer_format *format,
+                        failure *why)
+{
+    bool of_points = needs.rows == ROWS_OF_POINTS;
+    bool keeps_own = given->keep && !(of_points && (queries_path(given) || given->grid.width));
+    if (keeps_own || (of_points && given->keep_point))
+        return FAIL_USAGE(why, "%s does not apply to %s, which keeps every field of the input",
+                          keeps_own ? "--keep" : "--keep-point", format->name);
+    bool of_grid = given->grid.width && !of_points;
+    return (!of_grid && may_be_cloud(subject_path(given, needs))) ||
+           FAIL_USAGE(why,
+                      "%s is written by adding the results to the cloud that is queried, and %s is "
+                      "not one LAS or LAZ file",
+                      format->name, of_grid ? "a grid" : subject_path(given, needs));
+}
+
 bool check_output(const settings *given, job_needs needs, failure *why)
 {
     const writer_format *format = writer_format_for(given->output, why);
     if (!format)
         return false;
+    if (needs.rows == ROWS_OF_VERB && (given->keep || given->keep_point))
+        return FAIL_USAGE(why, "the rows of %s belong to no query or point, so none can be kept",
+                          needs.name);
+    if ((format->is_raster && needs.rows != ROWS_OF_QUERIES) ||
+        (format->is_cloud && needs.rows == ROWS_OF_VERB))
+        return FAIL_USAGE(why,
+                          "%s holds results for each %s, and %s gives %s; write a table instead",
+                          format->name, format->is_raster ? "pixel" : "point", needs.name,
+                          needs.rows == ROWS_OF_POINTS ? "a row for each point" : "totals");
     if (!format->has_types || !(format->is_raster || format->is_cloud))
         return true;
     if (needs.has_pairs)
@@ -45,17 +70,12 @@ bool check_output(const settings *given, job_needs needs, failure *why)
             why,
             "%s holds one row of results for each query, and %s gives pairs; write a table instead",
             format->name, needs.name);
+    if (format->is_cloud)
+        return check_cloud(given, needs, format, why);
     if (given->keep)
-        return FAIL_USAGE(why, "--keep does not apply to %s, %s", format->name,
-                          format->is_cloud ? "which keeps every field of the input"
-                                           : "whose bands are the results");
-    if (format->is_raster)
-        return given->grid.width || FAIL_USAGE(why, "%s needs --grid or --cell", format->name);
-    return (!given->grid.width && may_be_cloud(subject_path(given))) ||
-           FAIL_USAGE(why,
-                      "%s is written by adding the results to the cloud that is queried, and %s is "
-                      "not one LAS or LAZ file",
-                      format->name, given->grid.width ? "a grid" : subject_path(given));
+        return FAIL_USAGE(why, "--keep does not apply to %s, whose bands are the results",
+                          format->name);
+    return given->grid.width || FAIL_USAGE(why, "%s needs --grid or --cell", format->name);
 }
 
 /* ---- Opening ---- */
@@ -67,7 +87,7 @@ static bool lists_points(const job_inputs *inputs)
 
 static const input_file *source_of_shapes(const job_inputs *inputs)
 {
-    return lists_points(inputs) ? &inputs->points : inputs->range_source;
+    return lists_points(inputs) ? &inputs->points : subject_of(inputs);
 }
 
 /* A row has the geometry of its query. A row of `list` has that of its point instead, and only
@@ -78,7 +98,7 @@ static row_shapes shapes_of(const job_inputs *inputs, const writer_format *forma
     size_t dimensions = inputs->names.count;
     row_shapes all;
     if (!(lists_points(inputs) ? format->is_features : format->has_shapes) ||
-        (input == &inputs->points && inputs->saved))
+        (input == &inputs->points && inputs->saved) || inputs->needs.rows == ROWS_OF_VERB)
         return (row_shapes){0};
     if (input == &inputs->points)
         all = shapes_of_rows(inputs->boxes ? RF_ROW_CORNERS : RF_ROW_CENTRE, dimensions,
@@ -118,15 +138,16 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
                               .raw_text = given->raw_text,
                               .is_filtered = given->only.name.begin != NULL,
                               .shapes = shapes_of(inputs, format),
-                              .cloud = format->is_cloud ? subject_path(given) : NULL,
+                              .cloud = format->is_cloud ? subject_path(given, inputs->needs) : NULL,
                               .scale = given->scale};
     if (given->grid.width)
         options.raster = frame_of_grid(inputs);
     if (format->is_raster || options.shapes.kind != SHAPES_NONE)
         options.crs = points_crs(inputs) ? points_crs(inputs) : queries_crs(inputs);
-    else if (format->is_features && inputs->range_source->data.rows > 0)
+    else if (format->is_features && inputs->needs.rows != ROWS_OF_VERB &&
+             subject_of(inputs)->data.rows > 0)
         tell_user("%s: the rows get no geometry, as %s", given->output,
-                  inputs->saved && (lists_points(inputs) || inputs->ranges.around_points)
+                  inputs->saved && source_of_shapes(inputs) == &inputs->points
                       ? "a saved index gives no coordinates back"
                       : "these are neither points of two or three dimensions nor polygons");
     return put_x_first(inputs, format, &options, why) &&
@@ -139,8 +160,9 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
 static const char *title_of(const job_inputs *inputs, const result_table *layout, failure *why)
 {
     const settings *given = inputs->given;
-    const char *weight =
-        inputs->weight_source == &inputs->points ? inputs->points.data.values[0].name : NULL;
+    const char *weight = inputs->weight_source == &inputs->points && !given->of
+                             ? inputs->points.data.values[0].name
+                             : NULL;
     span radius = given->radii.count ? given->radii.labels[0] : span_of("");
     char title[256];
     (void)snprintf(title, sizeof title, "%.40s%s%.80s%s%.*s", layout->columns[0].name,
@@ -149,68 +171,57 @@ static const char *title_of(const job_inputs *inputs, const result_table *layout
     return pool_string(inputs->memory, title, strlen(title), why);
 }
 
-/* When rows are left out, the place of a row does not tell its query. */
-static bool numbers_queries(const job_output *out)
+/* When rows are left out, the place of a row does not tell its query, or its point. */
+static bool numbers_rows(const job_output *out)
 {
     const writer_format *format = out->sink.format;
-    return out->sink.options.is_filtered && !out->inputs->needs.has_pairs && !format->is_raster &&
-           !format->is_cloud;
+    job_needs needs = out->inputs->needs;
+    return out->sink.options.is_filtered && !needs.has_pairs && needs.rows != ROWS_OF_VERB &&
+           !format->is_raster && !format->is_cloud;
 }
 
 bool begin_results(job_output *out, const result_table *layout, failure *why)
 {
     const job_inputs *inputs = out->inputs;
-    size_t kept = inputs->kept_count;
-    out->first_result = kept + numbers_queries(out);
-    size_t count = out->first_result + layout->column_count;
-    column *columns = pool_allocate(inputs->memory, count, 2 * sizeof *columns, why);
+    size_t tested = 0;
     out->sink.options.title = title_of(inputs, layout, why);
-    if (!columns || !out->sink.options.title ||
-        (out->sink.options.is_filtered && !find_tested(inputs, layout, &out->tested, why)))
+    if (!out->sink.options.title ||
+        (out->sink.options.is_filtered && !find_tested(inputs, layout, &tested, why)) ||
+        !join_layout(&out->table, inputs, out->sink.format, layout, numbers_rows(out), why))
         return false;
-    for (size_t i = 0; i < kept; i++)
-        columns[i] = inputs->kept[i];
-    columns[kept] = (column){.name = "query", .type = COLUMN_INTEGER, .stride = 1};
-    memcpy(columns + out->first_result, layout->columns, layout->column_count * sizeof *columns);
-    out->layout = (result_table){.rows = layout->rows, .column_count = count, .columns = columns};
-    out->shown = columns + count;
-    return (!out->sink.format->has_types ||
-            (give_types(inputs, columns, why) &&
-             give_own_names(columns, kept, count, inputs->memory, why))) &&
-           writer_begin(&out->sink, &out->layout, why);
+    out->tested = out->table.first_result;
+    for (size_t i = 0; i < tested; i++)
+        out->tested += !is_hidden(inputs, &layout->columns[i]);
+    return writer_begin(&out->sink, &out->table.layout, why);
 }
 
-static bool append_passing(job_output *out, result_table *all, failure *why)
+static bool drop_failing(const job_output *out, result_table *all, pool *scratch, failure *why)
 {
-    const pool *memory = out->inputs->memory;
-    pool scratch = {.limit = memory->limit, .used = memory->used};
-    bool done = keep_passing(&out->inputs->given->only, out->first_result + out->tested,
-                             out->sink.format->is_raster, all, &scratch, why);
-    if (done && numbers_queries(out)) {
-        column *numbers = &all->columns[out->inputs->kept_count];
+    if (!keep_passing(&out->inputs->given->only, out->tested, out->sink.format->is_raster, all,
+                      scratch, why))
+        return false;
+    if (numbers_rows(out)) {
+        column *numbers = &all->columns[out->table.first_result - 1];
         numbers->data = all->origins;
         numbers->rows = NULL;
     }
-    done = done && writer_append(&out->sink, all, why);
-    pool_release(&scratch);
-    return done;
+    return true;
 }
 
 bool append_results(job_output *out, const result_table *piece, const int64_t *queries,
                     failure *why)
 {
-    for (size_t i = 0; i < out->first_result; i++) {
-        out->shown[i] = out->layout.columns[i];
-        out->shown[i].rows = queries;
-    }
-    memcpy(out->shown + out->first_result, piece->columns, piece->column_count * sizeof(column));
-    result_table all = {piece->rows, out->layout.column_count, out->shown,
-                        piece->origins ? piece->origins : queries};
-    return out->sink.options.is_filtered ? append_passing(out, &all, why)
-                                         : writer_append(&out->sink, &all, why);
+    const pool *memory = out->inputs->memory;
+    pool scratch = {.limit = memory->limit, .used = memory->used};
+    result_table all;
+    bool done = join_piece(&out->table, piece, queries, &all, &scratch, why) &&
+                (!out->sink.options.is_filtered || drop_failing(out, &all, &scratch, why)) &&
+                writer_append(&out->sink, &all, why);
+    pool_release(&scratch);
+    return done;
 }
 
 bool finish_results(job_output *out, failure *why)
 {
-    return writer_finish(&out->sink, &out->layout, why);
+    return writer_finish(&out->sink, &out->table.layout, why);
 }

@@ -1,18 +1,15 @@
-/* Writes a job's results, after the columns of --keep. */
+/* Writes a job's results, after the columns of --keep and --keep-point. */
 #ifndef RANGEFOLD_JOB_WRITE_H
 #define RANGEFOLD_JOB_WRITE_H
 
-#include "driver/job/read/inputs.h"
-#include "io/writers/writer.h"
+#include "driver/job/joined.h"
 
 /* Zeros make one that is not open. End with writer_close on the sink. */
 typedef struct job_output {
     const job_inputs *inputs;
     writer sink;
-    result_table layout; /* the kept columns, any that numbers the queries, then the results */
-    column *shown;       /* room for the same columns of a piece */
-    size_t first_result;
-    size_t tested; /* the result that --only compares */
+    joined_table table;
+    size_t tested; /* the column of that table that --only compares */
 } job_output;
 
 /* Refuses a command line whose output cannot hold its results, before anything is read. */

@@ -89,7 +89,7 @@ static bool list_columns(const job *work, const rf_fold_info *fold, const rf_res
         if (is_answered && !find_witnesses(work, fold, out, &all[count], why))
             return false;
     }
-    if (work->given->ids)
+    if (work->given->ids || work->given->keep_point)
         all[count++] = (column){
             .name = "point", .type = COLUMN_INTEGER, .data = out->ids, .witnesses = out->ids};
 
@@ -195,7 +195,7 @@ bool run_fold(const rf_fold_info *fold, const settings *given, const partners *o
               failure *why)
 {
     job_needs needs = {fold->name, .needs_weights = fold->needs_weights,
-                       .only_counts = fold == rf_fold_named("count")};
+                       .only_counts = fold == rf_fold_named("count"), .hides_matches = !given->ids};
     return job_run(given, needs, answer, &(folding){fold, others}, memory, why);
 }
 
@@ -223,7 +223,8 @@ static const struct {
      "  rangefold min scan.csv --columns x,y --weight z --radius 2 -o ground.npy\n"},
     {"max", "find the greatest weight in each range",
      "Finds the greatest weight in each range. An empty range has none.\n",
-     "  rangefold max cities.csv countries.geojson --weight population --ids --keep NAME\n"},
+     "  rangefold max cities.csv countries.geojson --weight population --ids --keep NAME\n"
+     "  rangefold max peaks.csv huts.csv --radius 5km --weight height --keep-point name\n"},
     {"any", "tell whether each range holds a point",
      "Writes 1 for each range that holds a point, and 0 for the others.\n",
      "  rangefold any wells.csv homes.csv --radius 300 --keep address\n"},
@@ -242,7 +243,7 @@ verb fold_verb(const rf_fold_info *fold)
                  .most_operands = 2,
                  .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_BOUNDS |
                                   (fold->needs_weights ? OPTIONS_WEIGHTS : 0) |
-                                  (fold->has_ids ? OPTIONS_IDS : 0),
+                                  (fold->has_ids ? OPTIONS_IDS | OPTIONS_MATCHES : 0),
                  .summary = fold->summary,
                  .explain = explain_ranges,
                  .run = run_alone,

@@ -65,7 +65,7 @@ const verb list_verb = {
     .operands = "POINTS [QUERIES]",
     .least_operands = 1,
     .most_operands = 2,
-    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES,
+    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_MATCHES,
     .summary = "list the points in each range",
     .details =
         "Writes a (query, point) pair of rows, counted from 0, for each point in each range, in\n"

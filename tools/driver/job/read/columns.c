@@ -15,6 +15,31 @@ static bool has_rows_of_queries(const job_inputs *inputs)
 
 /* ---- The points ---- */
 
+static size_t saved_axes(const job_inputs *inputs)
+{
+    const saved_table *saved = saved_of(&inputs->points.contents);
+    return saved ? (size_t)rf_index_describe(saved->index)->dimensions : 0;
+}
+
+bool parse_point_columns(const job_inputs *inputs, const char *option, const char *text,
+                         column_list *list, failure *why)
+{
+    /* A column that is also an axis of a saved index is its later column of that name. */
+    size_t axes = saved_axes(inputs);
+    table rest = inputs->points.contents;
+    rest.columns += axes;
+    rest.column_count -= axes;
+    if (!parse_columns(&rest, option, text, list, why)) {
+        if (axes > 0)
+            failure_append(why,
+                           "; a saved index has only the numbers that `build --weight` listed");
+        return false;
+    }
+    for (size_t i = 0; i < list->count; i++)
+        list->positions[i] += axes;
+    return true;
+}
+
 static bool request_weights(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
@@ -25,28 +50,21 @@ static bool request_weights(job_inputs *inputs, failure *why)
         return (!given->weight && !given->weights) ||
                FAIL_USAGE(why, "%s is a sketch, whose weights were chosen when it was made",
                           points->contents.file.name);
-    size_t axes = saved ? (size_t)rf_index_describe(saved->index)->dimensions : 0;
-    /* A weight that is also an axis of a saved index is its later column of that name. */
-    table weights = points->contents;
-    weights.columns += axes;
-    weights.column_count -= axes;
-    if (saved && weights.column_count == 0 &&
+    size_t columns = points->contents.column_count - saved_axes(inputs);
+    if (saved && columns == 0 &&
         (given->weight || (inputs->needs.needs_weights && !given->weights)))
         return FAIL(why, "%s: holds no weights; build it with --weight, or give --weights FILE",
-                    weights.file.name);
-    bool implied =
-        saved && inputs->needs.needs_weights && !given->weights && weights.column_count == 1;
-    if (!parse_columns(&weights, "--weight",
-                       given->weight ? given->weight
-                       : implied     ? "1"
-                                     : NULL,
-                       list, why))
+                    points->contents.file.name);
+    bool implied = saved && inputs->needs.needs_weights && !given->weights && columns == 1;
+    if (!parse_point_columns(inputs, given->of ? "--of" : "--weight",
+                             given->weight ? given->weight
+                             : implied     ? "1"
+                                           : NULL,
+                             list, why))
         return false;
-    for (size_t i = 0; i < list->count; i++)
-        list->positions[i] += axes;
     if (inputs->needs.needs_weights && !given->weights && list->count == 0)
         return FAIL_USAGE(why, "%s needs --weight COLUMN or --weights FILE", inputs->needs.name);
-    if (list->count > 1 && !inputs->needs.only_builds)
+    if (list->count > 1 && !inputs->needs.only_builds && !inputs->needs.several_weights)
         return FAIL_USAGE(why, "--weight takes one column");
     inputs->weight_count = list->count;
     inputs->weight_source = list->count ? points : NULL;
@@ -92,8 +110,11 @@ static bool choose_axes(job_inputs *inputs, const adviser *advice, failure *why)
                      .boxes = inputs->boxes,
                      .wanted = family_of_queries(inputs)};
     table_heading facts;
-    if (!begin_choice(&points->contents, advice->columns, inputs->given->columns,
-                      points->request.values, &facts, &inputs->axes, why) ||
+    column_list aside;
+    if (!parse_point_columns(inputs, "--by", inputs->given->by, &aside, why) ||
+        !extend_list(&aside, points->request.values, inputs->memory, why) ||
+        !begin_choice(&points->contents, advice->columns, inputs->given->columns, aside, &facts,
+                      &inputs->axes, why) ||
         !choose_point_columns(&facts, use, advice, &inputs->axes, &inputs->names, why))
         return false;
     points->request.coordinates = inputs->axes;

@@ -15,6 +15,8 @@ static bool check_pairs(const settings *given, failure *why)
         {given->weight && given->weights, "--weight or --weights"},
         {given->open && given->half_open, "--open or --half-open"},
         {given->lonlat && given->periods.count, "--lonlat or --periodic"},
+        {given->by && given->bounds, "--by or --bounds"},
+        {given->by && !isnan(given->cover), "--by or --cover"},
         {given->grid.width && queries_path(given), "--grid or QUERIES"},
     };
     for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
@@ -54,8 +56,9 @@ static bool check_queries(job_inputs *inputs, failure *why)
         return false;
     inputs->keeps_text = format->holds_text;
     bool around_points = !queries_path(given) && !given->grid.width;
-    if (format->is_picture && (!given->grid.width || given->keep || given->bounds ||
-                               given->radii.count > 1 || inputs->needs.has_pairs))
+    if (format->is_picture &&
+        (!given->grid.width || given->keep || given->keep_point || given->by || given->bounds ||
+         given->radii.count > 1 || inputs->needs.has_pairs))
         return FAIL_USAGE(why, "a picture needs --grid, and one result for each query");
     if (given->domain.count && !given->grid.width)
         return FAIL_USAGE(why, "--domain needs --grid");
@@ -90,25 +93,54 @@ bool read_input(input_file *input, failure *why)
     return done;
 }
 
+bool extend_list(column_list *list, column_list more, pool *memory, failure *why)
+{
+    size_t *joined = pool_allocate(memory, list->count + more.count, sizeof *joined, why);
+    if (!joined)
+        return false;
+    for (size_t i = 0; i < list->count; i++)
+        joined[i] = list->positions[i];
+    for (size_t i = 0; i < more.count; i++)
+        joined[list->count++] = more.positions[i];
+    list->positions = joined;
+    return true;
+}
+
+static bool check_writable(const job_inputs *inputs, const table *contents, column_list kept,
+                           failure *why)
+{
+    for (size_t i = 0; !inputs->keeps_text && i < kept.count; i++)
+        if (!contents->columns[kept.positions[i]].numeric)
+            return FAIL(why, "%s: column %zu holds text, which %s cannot; write CSV instead",
+                        contents->file.name, kept.positions[i] + 1, inputs->given->output);
+    return true;
+}
+
 bool request_kept(job_inputs *inputs, input_file *input, column_list *kept, failure *why)
 {
     if (!parse_columns(&input->contents, "--keep", inputs->given->keep, kept, why))
         return false;
     inputs->kept_count = kept->count;
-    column_list *list = inputs->keeps_text ? &input->request.copies : &input->request.values;
-    size_t *joined = pool_allocate(inputs->memory, list->count + kept->count, sizeof *joined, why);
-    if (!joined)
+    return check_writable(inputs, &input->contents, *kept, why) &&
+           extend_list(inputs->keeps_text ? &input->request.copies : &input->request.values, *kept,
+                       inputs->memory, why);
+}
+
+bool request_point_copies(job_inputs *inputs, failure *why)
+{
+    column_list *copies = &inputs->points.request.copies;
+    column_list kept;
+    column_list by;
+    if (!parse_point_columns(inputs, "--keep-point", inputs->given->keep_point, &kept, why) ||
+        !parse_point_columns(inputs, "--by", inputs->given->by, &by, why))
         return false;
-    for (size_t i = 0; i < list->count; i++)
-        joined[i] = list->positions[i];
-    for (size_t i = 0; i < kept->count; i++) {
-        if (!inputs->keeps_text && !input->contents.columns[kept->positions[i]].numeric)
-            return FAIL(why, "%s: column %zu holds text, which %s cannot; write CSV instead",
-                        input->contents.file.name, kept->positions[i] + 1, inputs->given->output);
-        joined[list->count++] = kept->positions[i];
-    }
-    list->positions = joined;
-    return true;
+    if (by.count > 1)
+        return FAIL_USAGE(why, "--by takes one column");
+    inputs->first_kept_point = copies->count;
+    inputs->kept_point_count = kept.count;
+    return check_writable(inputs, &inputs->points.contents, kept, why) &&
+           extend_list(copies, kept, inputs->memory, why) &&
+           extend_list(copies, by, inputs->memory, why);
 }
 
 void report_skipped(const input_file *input)

@@ -36,7 +36,7 @@ typedef struct job_inputs {
 
     input_file weight_file;
     const input_file *weight_source; /* whose first value column holds the weights; or NULL */
-    size_t weight_count;             /* more than one only to be saved */
+    size_t weight_count;             /* more than one to be saved, or for a summary */
 
     input_file queries;
     const input_file *range_source; /* the queries, or without them the points */
@@ -52,12 +52,22 @@ typedef struct job_inputs {
     bool keeps_text; /* --keep asks for copies instead of values */
     column *kept;
     size_t kept_count;
+
+    /* Among the copies that were read of the points: those of --keep-point, and then any of --by.
+     */
+    size_t first_kept_point, kept_point_count;
 } job_inputs;
 
 /* Checks the command line, and reads the points, any weights and the queries. */
 bool read_inputs(job_inputs *inputs, failure *why);
 /* Call it even if that failed. The pool is the caller's to release. */
 void close_inputs(job_inputs *inputs);
+
+/* The input whose rows the results belong to. */
+static inline const input_file *subject_of(const job_inputs *inputs)
+{
+    return inputs->needs.rows == ROWS_OF_POINTS ? &inputs->points : inputs->range_source;
+}
 
 /* The declaration of the system that an input's chosen columns, or its polygons, are in; or NULL.
  */

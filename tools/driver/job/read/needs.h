@@ -4,6 +4,13 @@
 
 #include <stdbool.h>
 
+/* What a row of the output stands for. */
+typedef enum row_subject {
+    ROWS_OF_QUERIES,
+    ROWS_OF_POINTS,
+    ROWS_OF_VERB /* a small table of the verb's own, whose rows belong to no input */
+} row_subject;
+
 typedef struct job_needs {
     const char *name; /* of the verb */
     bool is_search;   /* the queries are centres, whose radius is optional */
@@ -12,6 +19,11 @@ typedef struct job_needs {
     bool only_builds;
     bool only_counts;
     bool is_share; /* of a larger job, which gives the notes on columns */
+    row_subject rows;
+    bool one_radius;      /* as searches and pairs have in any case */
+    bool needs_points;    /* so a sketch will not do */
+    bool several_weights; /* --weight may list more than one column */
+    bool hides_matches;   /* the `point` columns serve --keep-point, and are not written */
 } job_needs;
 
 #endif

@@ -76,6 +76,12 @@ bool open_points(job_inputs *inputs, failure *why)
                     "%s: is a sketch, which keeps no points: it needs QUERIES or --grid, and gives "
                     "no --ids",
                     name);
+    if (inputs->sketch && (given->keep_point || given->by || inputs->needs.needs_points))
+        return FAIL(why, "%s: is a sketch, which keeps no points; %s needs them, or a saved index",
+                    name,
+                    given->keep_point ? "--keep-point"
+                    : given->by       ? "--by"
+                                      : inputs->needs.name);
     inputs->boxes = info ? info->boxes : given->boxes;
     return true;
 }
@@ -85,7 +91,7 @@ bool read_points(job_inputs *inputs, failure *why)
     input_file *points = &inputs->points;
     column_list kept;
     return (!is_own_query(inputs) || request_kept(inputs, points, &kept, why)) &&
-           read_input(points, why) &&
+           request_point_copies(inputs, why) && read_input(points, why) &&
            (!inputs->boxes || listed_columns(inputs) || turn_boxes_upright(points, why)) &&
            (!inputs->given->weights || read_weight_file(inputs, why)) && select_points(inputs, why);
 }

@@ -68,6 +68,16 @@ bool read_input(input_file *input, failure *why);
 /* Gives the columns of --keep, and adds them to the request, after any weight. */
 bool request_kept(job_inputs *inputs, input_file *input, column_list *kept, failure *why);
 
+/* Adds the columns of --keep-point and of --by to the request for the points, after those. */
+bool request_point_copies(job_inputs *inputs, failure *why);
+
+/* As parse_columns, for the points. Of a saved index it finds only the columns that were saved. */
+bool parse_point_columns(const job_inputs *inputs, const char *option, const char *text,
+                         column_list *list, failure *why);
+
+/* Appends `more` to the list. */
+bool extend_list(column_list *list, column_list more, pool *memory, failure *why);
+
 void report_skipped(const input_file *input);
 
 #endif
