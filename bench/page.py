@@ -26,6 +26,7 @@ SUITES = {
     "sorted": (f"--suite sorted {TIMING} --workloads small|medium|large|slack|list|nearest", SMALL),
     "versus": (f"versus {RELEASE} --budget 1.5", SMALL),
     "python": ("python", SMALL),
+    "answers": ("answers", f"{SMALL} --polygons 500 --lines 100"),
     "cliffs": (f"--suite cliffs {TIMING} --slice 20 --budget 100", SMALL),
     "lidar": (f"--suite lidar {TIMING}", "--engines Rangefold --repeats 1"),
     "folds": (f"--suite folds {TIMING} --queries 250000", SMALL),

@@ -89,7 +89,7 @@ def test_nullable_weights_stay_integers():
     [
         (lambda i: i.count(POINTS, r=5), TypeError, "write radius="),
         (lambda i: i.nearest(POINTS, distance_upper_bound=5), TypeError, "write radius="),
-        (lambda i: i.count(POINTS, 1, p=1), TypeError, "Cubes"),
+        (lambda i: i.count(POINTS, 1, p=1), TypeError, "manhattan"),
         (lambda i: i.count(5), TypeError, "write radius="),
         (lambda i: i.count({"type": "Polygon"}), TypeError, "Polygons"),
         (lambda i: i.count(POINTS, [1, 5]), ValueError, r"\[\[1, 5\]\]"),

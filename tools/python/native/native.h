@@ -53,8 +53,33 @@ int to_axes(PyObject *object, void *place);
 /* Notes where the ranges lie, for a batch that needs no title. It needs no GIL. */
 void review_ranges(range_batch batch, axis_names *space, notes *kept);
 
-/* A tuple of a capsule that owns the list, the addresses of its offsets and its ids, and their
- * number. For NULL it has None and zeros. */
+/* What every query is given: an index, a batch of ranges and the options. */
+typedef struct request {
+    rf_index *index;
+    rf_ranges ranges;
+    rf_query_options options;
+    axis_names space;
+    view rows, radii, vertices, rings, parts, polygons;
+    PyThreadState *thread; /* while the GIL is released */
+    double next_check;     /* for Ctrl-C */
+} request;
+
+/* A converter from the Python half's Request into zeros. Release it even if that fails. */
+int to_request(PyObject *object, void *place);
+void release_request(request *asked);
+
+/* Makes the call without the GIL. Returns the notes on the ranges as bytes, or raises. */
+typedef rf_status library_call(const request *asked, void *context);
+PyObject *answer_request(request *asked, library_call *call, void *context);
+
+/* A query returns its notes and its result, which is None if it filled the caller's arrays. */
+static inline PyObject *notes_alone(PyObject *said)
+{
+    return said ? Py_BuildValue("(NO)", said, Py_None) : NULL;
+}
+
+/* A tuple of a capsule that owns the list, the number of its ids, and the addresses of its offsets,
+ * ids, distances and displacements. */
 PyObject *lend_members(rf_members *members);
 
 #define WITHOUT_GIL(statement)                      \
@@ -64,6 +89,7 @@ PyObject *lend_members(rf_members *members);
         PyEval_RestoreThread(saved);                \
     } while (0)
 
+extern PyMethodDef list_functions[], summary_functions[];
 extern PyMethodDef index_functions[], meaning_functions[], query_functions[], saved_functions[],
     single_functions[], table_functions[];
 

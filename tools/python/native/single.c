@@ -110,7 +110,7 @@ static PyObject *count(single *s)
     return status == RF_OK ? PyLong_FromLongLong(found) : raise_status();
 }
 
-/* The offsets and then the ids in a bytearray, or for a long list what `query` returns; and the
+/* The offsets and then the ids in a bytearray, or for a long list what lend_members gives; and the
  * limit of the ids. */
 static PyObject *list(single *s)
 {

@@ -1,4 +1,4 @@
-/* The library's tables of shapes and folds. */
+/* The library's tables of shapes, folds, statistics and metrics. */
 #include "native.h"
 
 static const char *name_of_form(rf_row_form form)
@@ -65,6 +65,32 @@ static PyObject *fold_at(PyObject *module, PyObject *arguments)
                          name_of_type(rf_result_type_of(fold, true)));
 }
 
+static PyObject *statistic_at(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    int number = 0;
+    if (!PyArg_ParseTuple(arguments, "i", &number))
+        return NULL;
+    rf_statistic statistic = (rf_statistic)number;
+    if (!rf_statistic_name(statistic))
+        Py_RETURN_NONE;
+    bool needs_weights = statistic != RF_STAT_COUNT && statistic != RF_STAT_ANY;
+    return Py_BuildValue("(siN(ss))", rf_statistic_name(statistic), number,
+                         PyBool_FromLong(needs_weights),
+                         name_of_type(rf_statistic_type(statistic, false)),
+                         name_of_type(rf_statistic_type(statistic, true)));
+}
+
+static PyObject *metric_at(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    int number = 0;
+    if (!PyArg_ParseTuple(arguments, "i", &number))
+        return NULL;
+    const char *name = rf_metric_name((size_t)number);
+    return name ? Py_BuildValue("(s)", name) : Py_NewRef(Py_None);
+}
+
 int to_shape(PyObject *object, void *place)
 {
     const char *name = PyUnicode_AsUTF8AndSize(object, NULL);
@@ -87,5 +113,7 @@ static PyObject *row_length(PyObject *module, PyObject *arguments)
 
 PyMethodDef table_functions[] = {{"shape_at", shape_at, METH_VARARGS, NULL},
                                  {"fold_at", fold_at, METH_VARARGS, NULL},
+                                 {"statistic_at", statistic_at, METH_VARARGS, NULL},
+                                 {"metric_at", metric_at, METH_VARARGS, NULL},
                                  {"row_length", row_length, METH_VARARGS, NULL},
                                  {0}};

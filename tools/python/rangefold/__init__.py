@@ -6,6 +6,8 @@ sums = index.sum(rangefold.Boxes(lows, highs))
 """
 
 from rangefold import _library
+from rangefold._angles import ARCMIN, ARCSEC, DEGREE
+from rangefold._categories import Categories
 from rangefold._generic import ranges
 from rangefold._index import Index
 from rangefold._layer import Layer
@@ -18,12 +20,18 @@ from rangefold._shapes import Boxes, Cubes, Halfspaces, Polytopes, Ranges, Simpl
 from rangefold._sketch import Sketch
 
 FOLDS = tuple(_library.FOLDS)
+METRICS = _library.METRICS
 SHAPES = tuple(_library.SHAPES)
 
 __all__ = [
+    "ARCMIN",
+    "ARCSEC",
+    "DEGREE",
     "FOLDS",
+    "METRICS",
     "SHAPES",
     "Boxes",
+    "Categories",
     "Cubes",
     "Halfspaces",
     "Index",
@@ -43,6 +51,7 @@ __all__ = [
 # Pickles and help name the package, and not its private modules.
 for _class in (
     Boxes,
+    Categories,
     Cubes,
     Halfspaces,
     Index,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, read_rows
 from rangefold._layer import Layer
-from rangefold._library import SHAPES
+from rangefold._library import METRICS, SHAPES
 from rangefold._shapes import NO_POLYGONS, Prepared, Ranges
 from rangefold._tables import numbers
 
@@ -24,12 +24,17 @@ class Options(TypedDict, total=False):
     side: Literal["both", "inner", "outer"]
     boundary: Literal["closed", "open", "half-open"]
     exclude_self: bool
+    metric: str | None
+
+
+# eps, and then the options in their order, as the library takes them.
+Settings = tuple[float, float, int, int, bool, str | None]
 
 
 class Batch(NamedTuple):
     ranges: tuple[int, Array | None, Array | None, Prepared]
     axes: Axes
-    options: tuple[float, float, int, int, bool]
+    options: Settings
     rows: int
     columns: int
     shape: tuple[int, ...]  # of the results
@@ -40,27 +45,35 @@ _INSTEAD = {
     "r distance distance_upper_bound max_distance radii": "write radius=",
     "x X center centers centre points": "write centres=",
     "workers n_jobs threads": "write threads= when you make the index",
-    "p metric": "distances are Euclidean; for the maximum norm, query Cubes(centres, radius)",
+    "p": 'write metric="manhattan" for p=1, or metric="chebyshev" for p=inf',
     "return_length count_only": "count() gives the numbers, and list() the ids",
     "return_sorted sort_results": "list() gives ascending ids, and nearest() ascending distances",
-    "return_distance": "nearest() and kth() give distances",
+    "return_distance distances": "list(distances=True), nearest() and kth() give distances",
+    "displacements once ordered": "it is an option of list()",
+    "unordered": "write list(ordered=False)",
     "n_neighbors k": "write nearest(centres, k)",
-    "weight weights": "give weights when you make the index",
+    "weight weights": "weights= is for sum(), mean(), min(), max(), their like and summary()",
+    "by": "by= is for count(), the other folds and summary()",
     "lonlat periodic boxsize": "write lonlat= or periodic= when you make the index",
 }
 
 
-def _options_of(eps: float, options: Options) -> tuple[float, float, int, int, bool]:
-    for name in options.keys() - Options.__annotations__.keys():
-        others = f"the options are {', '.join(Options.__annotations__)}"
+def settings_of(eps: float, options: Mapping[str, Any], accepted: type = Options) -> Settings:
+    """`accepted` is the TypedDict of the query's keywords, which may have more than `Options`."""
+    for name in options.keys() - accepted.__annotations__.keys():
+        others = f"the options are {', '.join(accepted.__annotations__)}"
         advice = next((text for names, text in _INSTEAD.items() if name in names.split()), others)
         raise TypeError(f"got an unexpected keyword argument {name!r}; {advice}")
+    metric = options.get("metric")
+    if metric is not None:
+        choice(metric, METRICS, "metric")
     return (
         eps,
         options.get("abs_eps", 0),
         choice(options.get("side", "both"), ("both", "inner", "outer"), "side"),
         choice(options.get("boundary", "closed"), ("closed", "open", "half-open"), "boundary"),
         options.get("exclude_self", False),
+        metric,
     )
 
 
@@ -90,11 +103,9 @@ def make_batch(
     points: Sized,
     centres: Centres,
     radius: ArrayLike | None,
-    eps: float,
-    options: Options,
+    settings: Settings,
 ) -> Batch:
     """`points` is the index, each of whose points is a centre if none is given."""
-    settings = _options_of(eps, options)
     if isinstance(radius, str):
         raise TypeError(f"radius must be a number, in metres on the globe, not {radius!r:.60}")
     radii = None if radius is None else numbers(radius, "radius")

@@ -1,182 +1,33 @@
-"""What indexes and sketches share: the folds, saving and pickling."""
+"""The folds, which give one result for each range."""
 
 from __future__ import annotations
 
-import os
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rangefold import _native, _saved
+from rangefold import _native
 from rangefold._arrays import Array
-from rangefold._axes import Axes, has_latitude_first
-from rangefold._batch import Batch, Centres, Options, make_batch
-from rangefold._crs import System, family_of
-from rangefold._geometries import are_areas
-from rangefold._library import FOLDS, NUMBERED_SHAPES, look_up
-from rangefold._notes import give_notes, note
-from rangefold._placing import Placed, place_among
-from rangefold._polygons import Polygons
-from rangefold._shapes import Ranges
-from rangefold._tables import Names, check_row_labels
-from rangefold._turns import Turns
-
-Path = str | os.PathLike[str]
-
-_FREE = nullcontext()
+from rangefold._batch import Centres, Options, settings_of
+from rangefold._categories import categories_of
+from rangefold._columns import Weights
+from rangefold._library import FOLDS, STATISTICS, look_up
+from rangefold._summary import Summarising, Wanted
+from rangefold._tables import check_row_labels
 
 
-def limits_of(threads: int | None, max_memory: int | None) -> tuple[int, int]:
-    if max_memory is not None and max_memory <= 0:
-        raise ValueError("max_memory must be a positive number of bytes")
-    return (0 if threads in (None, -1) else threads or 0, int(max_memory or 0))
+class FoldOptions(Options, total=False):
+    weights: ArrayLike | None
+    by: Any
 
 
-class Folding:
-    """Every query takes `centres` and a `radius`, or in their place a batch of `Ranges`.
+class Folding(Summarising):
+    """The folds of indexes and sketches.
 
-    Centres may be point geometries, and polygon geometries without a radius are ranges.
-
-    Without centres each point is one. A radius is one number, one for each centre, or a table with
-    a column for each result. `eps` is the relative slack, and the other options are `abs_eps`,
-    `side`, `boundary` and `exclude_self`.
+    On an index, `weights` has a number for each point, and stands in for the index's own. `by` has
+    a label for each point, and gives the results a last axis with an element for each value.
     """
-
-    def _adopt(
-        self,
-        index: _native.Handle,
-        extras: _saved.Extras,
-        limits: tuple[int, int],
-        swapped: bool = False,
-    ) -> None:
-        self._index, self._extras, self._limits = index, extras, limits
-        self._attached: _native.Handle | None = None
-        self._kind = self._info()["kind"]
-        self._turns = Turns() if self._kind in ("trie", "sketch") else None
-        self._name_axes(extras.names, swapped)
-
-    def _name_axes(self, names: Names, swapped: bool = False) -> None:
-        """The names are read once, so that a small query does not pay for it."""
-        info, count = self._info(), self.dimensions
-        self._extras = self._extras._replace(names=names)
-        self._axes = Axes(names[:count] or ("",) * count, info["globe"], info["boxes"], swapped)
-        self._family, directions, notes = _native.read_axes(self._axes, self._extras.crs)
-        # The notes on where ranges lie need no names if the axes are in the usual order.
-        self._unnamed = self._axes._replace(names=("",) * count) if directions == (0, 1) else None
-        self._distance_notes = b"" if info["periodic"] else notes
-        self._system = System(self._extras.crs, info["globe"] or self._family == _native.AXES_EARTH)
-        # Stored boxes take cubes, and swapped axes have a note for every centre without names.
-        is_plain = not (info["boxes"] or swapped or self._kind == "sketch")
-        target = (self._index, self._unnamed or self._axes, self._family, np.ndarray, np.float64)
-        self._single_target = target if is_plain else None
-
-    def _place_update(self, points: Any) -> Placed:
-        if self._axes.boxes:
-            return Placed(points)
-        return place_among(points, "points", self._axes, self._system, lasting=True)
-
-    def _declare(self, crs: str) -> None:
-        """The first points that declare a system settle it."""
-        if crs and not self._extras.crs:
-            self._extras = self._extras._replace(crs=crs)
-            self._name_axes(self._extras.names, self._axes.swapped)
-
-    @property
-    def _lock(self) -> AbstractContextManager[Any]:
-        return self._turns.lock if self._turns else _FREE
-
-    def _info(self) -> _native.Info:
-        return _native.describe(self._index)
-
-    def _weights(self) -> tuple[_native.Handle | None, bool]:
-        """What the library takes as weights, and whether they are integers."""
-        raise NotImplementedError
-
-    def __len__(self) -> int:
-        return self._info()["points"]
-
-    @property
-    def dimensions(self) -> int:
-        info = self._info()
-        return info["dimensions"] // (2 if info["boxes"] else 1)
-
-    @property
-    def axis_names(self) -> Names | None:
-        """The names of the columns that became the axes, in their order; None if they had none."""
-        return self._extras.names or None
-
-    @property
-    def crs(self) -> str | None:
-        """The coordinate reference system that the points declared, if they did."""
-        return self._extras.crs or None
-
-    @property
-    def nbytes(self) -> int:
-        """The memory of an index without its weights, or of a sketch with all its tables."""
-        return self._info()["bytes"]
-
-    def _batch(
-        self, centres: Centres, radius: ArrayLike | None, eps: float, options: Options
-    ) -> Batch:
-        crs = ""
-        if radius is None and not isinstance(centres, Ranges) and are_areas(centres):
-            centres = Polygons(cast(Any, centres))
-        if isinstance(centres, Ranges):
-            crs, centres = centres._crs, centres._moved(self._system)
-        elif centres is not None and radius is not None:
-            check_row_labels(centres, "centres", radius, "radius")
-            centres, crs = place_among(centres, "centres", self._axes, self._system)
-        batch = make_batch(self._axes, self, centres, radius, eps, options)
-        if crs and not self._system.crs and NUMBERED_SHAPES[batch.ranges[0]].has_radius:
-            self._note_degrees(crs)
-        return batch
-
-    def _note_degrees(self, crs: str) -> None:
-        """Where the points declare no system, that of the centres tells what a radius is in."""
-        if family_of(crs) == _native.AXES_EARTH and not self._info()["periodic"]:
-            give_notes(_native.read_axes(self._axes, crs)[2].removeprefix(self._distance_notes))
-
-    def _query(
-        self,
-        name: str,
-        batch: Batch,
-        outputs: tuple[Array | None, ...],
-        weights: _native.Handle | None = None,
-        k: int = 0,
-    ) -> _native.Listed:
-        notes, listed = _native.query(
-            name,
-            self._index,
-            weights,
-            batch.ranges,
-            batch.options,
-            k,
-            outputs,
-            self._unnamed or batch.axes,
-            self._family,
-        )
-        if self._distance_notes and NUMBERED_SHAPES[batch.ranges[0]].has_radius:
-            notes = self._distance_notes + notes
-        if notes:
-            give_notes(notes)
-        return listed
-
-    def _query_single(
-        self, name: str, centre: object, radius: object, eps: float, k: int = 1
-    ) -> tuple[bytes, bool, Any] | None:
-        """The native answer for one ball in plain numbers; None for anything else."""
-        if self._turns:
-            with self._turns.lock:
-                target = self._single_target
-                found = target and _native.query_single(name, target, centre, radius, eps, k)
-        else:  # even an empty context is slow beside such a query
-            target = self._single_target
-            found = target and _native.query_single(name, target, centre, radius, eps, k)
-        if found and (found[0] or self._distance_notes):
-            give_notes(self._distance_notes + found[0])
-        return found
 
     def _fold(
         self,
@@ -184,22 +35,34 @@ class Folding:
         centres: Centres,
         radius: ArrayLike | None,
         eps: float,
-        options: Options,
+        options: FoldOptions,
         extras: str = "",
     ) -> tuple[Array, ...]:
         """The results, and then the "ids" or the "bounds"."""
-        info = look_up(fold, FOLDS, "fold")
+        info, settings = look_up(fold, FOLDS, "fold"), settings_of(eps, options, FoldOptions)
+        given, by = options.get("weights"), options.get("by")
+        if given is not None and not info.needs_weights:
+            raise TypeError(f"{fold} takes no weights; sum() adds them up")
+        if by is not None and extras == "bounds":
+            raise NotImplementedError(
+                'there are no bounds by category; query with side="inner" and with side="outer"'
+            )
+        check_row_labels(given, "weights", by, "by")
+        categories = categories_of(by)
         with self._lock:
-            batch = self._batch(centres, radius, eps, options)
-            weights, integers = self._weights() if info.needs_weights else (None, False)
-            dtype = info.types[integers]
+            batch = self._batch(centres, radius, settings)
+            weights = self._weights(given) if info.needs_weights else Weights()
+            if categories is not None:
+                column = Wanted(look_up(fold, STATISTICS, "fold"), weights, extras == "ids")
+                return self._summarise(batch, [column], categories)[0]
+            dtype = info.types[weights.integers]
             types = (dtype, np.int64, dtype, dtype)
             wanted = (True, extras == "ids", extras == "bounds", extras == "bounds")
             outputs = tuple(
                 np.empty((batch.rows, batch.columns), own) if asked else None
                 for own, asked in zip(types, wanted, strict=True)
             )
-            self._query(fold, batch, outputs, weights)
+            self._run(_native.fold, batch, fold, weights.handle, outputs)
         return tuple(own.reshape(batch.shape)[()] for own in outputs if own is not None)
 
     def _extreme(
@@ -209,7 +72,7 @@ class Folding:
         radius: ArrayLike | None,
         eps: float,
         empty: float,
-        options: Options,
+        options: FoldOptions,
     ) -> Array:
         if self._kind == "sketch":
             (values,) = self._fold(fold, centres, radius, eps, options)
@@ -227,7 +90,7 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """The number of points in each range."""
         if not options and (found := self._query_single("count", centres, radius, eps)):
@@ -240,7 +103,7 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """Whether each range holds a point."""
         return self._fold("any", centres, radius, eps, options)[0]
@@ -250,7 +113,7 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """The sum of the weights in each range; exact for integers."""
         return self._fold("sum", centres, radius, eps, options)[0]
@@ -260,7 +123,7 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """The mean of the weights in each range; NaN for an empty one."""
         return self._fold("mean", centres, radius, eps, options)[0]
@@ -272,7 +135,7 @@ class Folding:
         eps: float = 0,
         *,
         empty: float = np.nan,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """The least weight in each range. With an integer as `empty`, integers stay integers."""
         return self._extreme("min", centres, radius, eps, empty, options)
@@ -284,7 +147,7 @@ class Folding:
         eps: float = 0,
         *,
         empty: float = np.nan,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """The greatest weight in each range. With an integer as `empty`, integers stay integers."""
         return self._extreme("max", centres, radius, eps, empty, options)
@@ -295,7 +158,7 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> Array:
         """One of the `FOLDS`, by name, with the library's own result for an empty range."""
         return self._fold(fold, centres, radius, eps, options)[0]
@@ -306,45 +169,43 @@ class Folding:
         centres: Centres = None,
         radius: ArrayLike | None = None,
         eps: float = 0,
-        **options: Unpack[Options],
+        **options: Unpack[FoldOptions],
     ) -> tuple[Array, Array]:
         """A lower and an upper bound on the exact answers of a fold, from queries with slack."""
         _, lower, upper = self._fold(fold, centres, radius, eps, options, "bounds")
         return lower, upper
 
-    def save(self, path: Path) -> None:
-        """Writes a file for `open` or the rangefold program. It appears whole or not at all."""
-        with self._lock:
-            _native.save(self._index, _saved.pack(self._extras, self._info()), os.fsencode(path))
 
-    def _load(
+class FoldingIds(Folding):
+    """The folds that name a point, which a sketch cannot."""
+
+    def ask_ids(
         self,
-        source: bytes,
-        is_path: bool,
-        weight: str | None,
-        limits: tuple[int, int],
-        swapped: bool = False,
-    ) -> None:
-        index = _native.load(source, is_path, limits)
-        self._adopt(index, _saved.unpack(index, weight), limits, swapped)
-        names = self._extras.names
-        if self._axes.globe and len(names) == 2 and has_latitude_first(names):
-            note(
-                f"this index was made with {names[0]!r} as its longitude and {names[1]!r} as its "
-                "latitude, so its distances are wrong; make it again"
-            )
+        fold: str,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[FoldOptions],
+    ) -> Array:
+        """The point that a fold such as "min" names in each range; -1 for an empty one."""
+        return self._as_rows(self._fold(fold, centres, radius, eps, options, "ids")[1])
 
-    def __getstate__(self) -> dict[str, Any]:
-        with self._lock:
-            saved = _native.save(self._index, _saved.pack(self._extras, self._info()))
-        threads, max_memory = self._limits
-        return {
-            "file": saved,
-            "threads": threads,
-            "max_memory": max_memory,
-            "swapped": self._axes.swapped,
-        }
+    def argmin(
+        self,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[FoldOptions],
+    ) -> Array:
+        """The lowest id with the least weight in each range; -1 for an empty one."""
+        return self.ask_ids("min", centres, radius, eps, **options)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        limits = state["threads"], state["max_memory"]
-        self._load(state["file"], False, None, limits, state.get("swapped", False))
+    def argmax(
+        self,
+        centres: Centres = None,
+        radius: ArrayLike | None = None,
+        eps: float = 0,
+        **options: Unpack[FoldOptions],
+    ) -> Array:
+        """The lowest id with the greatest weight in each range; -1 for an empty one."""
+        return self.ask_ids("max", centres, radius, eps, **options)

@@ -1,47 +1,32 @@
-"""Indexes over points, or over boxes."""
+"""Making and updating indexes over points, or over boxes. Their queries are inherited."""
 
 from __future__ import annotations
 
 import os
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future
-from typing import Literal, Self, Unpack
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rangefold import _native
+from rangefold._angles import EARTH_RADIUS
 from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, check_precision, read_axis_values, read_points, read_rows
-from rangefold._batch import Centres, Located, Options
-from rangefold._folds import Folding, Path, limits_of
-from rangefold._members import Members, members_of
+from rangefold._base import Path, limits_of
+from rangefold._batch import Located
+from rangefold._folds import FoldingIds
+from rangefold._lists import Listing
+from rangefold._neighbours import Neighbours
 from rangefold._notes import note
 from rangefold._placing import place_new
 from rangefold._saved import Extras
+from rangefold._summary import Summaries
 from rangefold._tables import check_row_labels, column_of, id_column
+from rangefold._threads import interruptibly
 from rangefold._turns import no_fork
 
 _KINDS = ("bbd", "kd", "range-tree", "trie", "tradeoff")
-_EARTH_RADIUS = 6371008.8
 _QUICK_ROWS = 1_000_000
-
-
-def _interruptibly(make: Callable[[], _native.Handle], slow: bool) -> _native.Handle:
-    """A build cannot be cancelled, so a slow one gets a thread, which Ctrl-C leaves behind."""
-    if not slow:
-        return make()
-    outcome: Future[_native.Handle] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(make())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    return outcome.result()
 
 
 def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
@@ -53,7 +38,7 @@ def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
     return periods
 
 
-class Index(Folding):
+class Index(FoldingIds, Summaries, Listing, Neighbours):
     """A copy of `points`, of the shape (n, d), with any `weights`. A point's id is its row.
 
     The points may be a table, geometries or a layer from `read`, whose CRS the index keeps.
@@ -99,7 +84,7 @@ class Index(Folding):
         least, most = radius_range or (0, 0)
 
         def build() -> _native.Handle:
-            sphere, weighted = _EARTH_RADIUS if lonlat else 0, int(values is not None)
+            sphere, weighted = EARTH_RADIUS if lonlat else 0, int(values is not None)
             return _native.build(
                 rows,
                 limits,
@@ -115,7 +100,7 @@ class Index(Folding):
                 weighted,
             )
 
-        index = _interruptibly(build, kind == "tradeoff" or len(rows) > _QUICK_ROWS)
+        index = interruptibly(build, kind == "tradeoff" or len(rows) > _QUICK_ROWS)
         self._adopt(index, Extras(names, values, crs=crs), limits, swapped)
         if values is not None:
             self._weights()
@@ -143,121 +128,6 @@ class Index(Folding):
     def __repr__(self) -> str:
         return f"<rangefold.Index: {self.kind}, {len(self)} rows in {self.dimensions}-D>"
 
-    def _weights(self) -> tuple[_native.Handle, bool]:
-        values = self._extras.values
-        if values is None:
-            raise ValueError("this index has no weights; give them when you make it")
-        if self._attached is None:
-            slow = self.kind == "tradeoff"
-            self._attached = _interruptibly(lambda: _native.attach(self._index, values), slow)
-        return self._attached, values.dtype == np.int64
-
-    def _as_rows(self, ids: Array) -> Array:
-        rows = self._extras.rows
-        return ids if rows is None else np.append(rows, -1)[ids]
-
-    def ask_ids(
-        self,
-        fold: str,
-        centres: Centres = None,
-        radius: ArrayLike | None = None,
-        eps: float = 0,
-        **options: Unpack[Options],
-    ) -> Array:
-        """The point that a fold such as "min" names in each range; -1 for an empty one."""
-        return self._as_rows(self._fold(fold, centres, radius, eps, options, "ids")[1])
-
-    def argmin(
-        self,
-        centres: Centres = None,
-        radius: ArrayLike | None = None,
-        eps: float = 0,
-        **options: Unpack[Options],
-    ) -> Array:
-        """The lowest id with the least weight in each range; -1 for an empty one."""
-        return self.ask_ids("min", centres, radius, eps, **options)
-
-    def argmax(
-        self,
-        centres: Centres = None,
-        radius: ArrayLike | None = None,
-        eps: float = 0,
-        **options: Unpack[Options],
-    ) -> Array:
-        """The lowest id with the greatest weight in each range; -1 for an empty one."""
-        return self.ask_ids("max", centres, radius, eps, **options)
-
-    def list(
-        self,
-        centres: Centres = None,
-        radius: ArrayLike | None = None,
-        eps: float = 0,
-        **options: Unpack[Options],
-    ) -> Members:
-        """The ids in each range."""
-        if not options and (found := self._query_single("list", centres, radius, eps)):
-            listed, limit = found[2]
-            members = members_of(listed, 1, limit)
-        else:
-            with self._lock:
-                batch = self._batch(centres, radius, eps, options)
-                listed = self._query("list", batch, (None,) * 4)
-                members = members_of(listed, batch.rows, self._info()["next_id"])
-        if self._extras.rows is None:
-            return members
-        return Members(members.offsets, self._as_rows(members.ids), self._extras.row_count)
-
-    def _search(
-        self,
-        name: str,
-        centres: Located | None,
-        k: int,
-        radius: ArrayLike,
-        eps: float,
-        options: Options,
-    ) -> tuple[Array, Array]:
-        if not hasattr(k, "__index__") or np.ndim(k):
-            advice = "call kth() for each rank" if np.ndim(k) else "a distance goes in radius="
-            raise TypeError(f"k must be one integer, not {k!r:.60}; {advice}")
-        if k < 1:
-            raise ValueError("k must be at least 1")
-        ranks = (k,) if name == "nearest" else ()
-        with self._lock:
-            batch = self._batch(centres, radius, eps, options)
-            size = (batch.rows, k if ranks else 1)
-            distances, ids = np.empty(size), np.empty(size, np.int64)
-            self._query(name, batch, (distances, ids, None, None), k=k)
-        shape = batch.shape + ranks
-        return distances.reshape(shape)[()], self._as_rows(ids.reshape(shape)[()])
-
-    def nearest(
-        self,
-        centres: Located | None = None,
-        k: int = 1,
-        eps: float = 0,
-        *,
-        radius: ArrayLike = np.inf,
-        **options: Unpack[Options],
-    ) -> tuple[Array, Array]:
-        """The (m, k) distances and ids of the k nearest points; NaN and -1 if missing."""
-        if not options and (found := self._query_single("nearest", centres, radius, eps, k)):
-            distances = np.frombuffer(found[2][0])
-            ids = self._as_rows(np.frombuffer(found[2][1], np.int64))
-            return (distances[np.newaxis], ids[np.newaxis]) if found[1] else (distances, ids)
-        return self._search("nearest", centres, k, radius, eps, options)
-
-    def kth(
-        self,
-        centres: Located | None = None,
-        k: int = 1,
-        eps: float = 0,
-        *,
-        radius: ArrayLike = np.inf,
-        **options: Unpack[Options],
-    ) -> tuple[Array, Array]:
-        """The distance and id of only the k-th nearest point, which is quick for any k."""
-        return self._search("kth", centres, k, radius, eps, options)
-
     def _check_updatable(self) -> None:
         if self._extras.rows is not None:
             raise NotImplementedError("an index that was built with skipped rows takes no updates")
@@ -284,7 +154,7 @@ class Index(Folding):
             check_row_labels(points, "points", ids, "ids")
             with no_fork():
                 _native.update("insert", self._index, rows, own)
-                self._attached = None
+                self._detach()
                 if old is not None and values is not None:
                     grown = _grown(old, self._info()["next_id"], values)
                     grown[own[:, 0]] = values
@@ -300,7 +170,7 @@ class Index(Folding):
         own = id_column(ids)
         with self._lock, no_fork():
             _native.update("remove", self._index, None, own)
-            self._attached = None
+            self._detach()
 
 
 def _grown(old: Array, rows: int, new: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The shapes and the folds, as the library describes them."""
+"""The shapes, folds, statistics and metrics, as the library describes them."""
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import count
@@ -24,6 +24,13 @@ class FoldInfo(NamedTuple):
     types: tuple[str, str]  # of the results, for real and for integer weights
 
 
+class StatisticInfo(NamedTuple):
+    name: str
+    number: int
+    needs_weights: bool
+    types: tuple[str, str]  # as for a fold
+
+
 def _rows(row_at: Callable[[int], tuple[Any, ...] | None]) -> Iterator[tuple[Any, ...]]:
     for number in count():
         row = row_at(number)
@@ -36,6 +43,8 @@ NUMBERED_SHAPES = tuple(ShapeInfo(*row) for row in _rows(_native.shape_at))
 # A shape whose rows are free needs tests in C.
 SHAPES = {shape.name: shape for shape in NUMBERED_SHAPES if shape.form != "free"}
 FOLDS = {row[0]: FoldInfo(*row) for row in _rows(_native.fold_at)}
+STATISTICS = {row[0]: StatisticInfo(*row) for row in _rows(_native.statistic_at)}
+METRICS: tuple[str, ...] = tuple(name for (name,) in _rows(_native.metric_at))
 
 
 def look_up(name: str, table: Mapping[str, Row], what: str) -> Row:

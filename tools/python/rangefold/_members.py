@@ -17,14 +17,18 @@ _INT64 = np.dtype(np.int64)
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """The ids in each range, ascending: range i holds ids[offsets[i]:offsets[i + 1]].
+    """The ids in each range: range i holds ids[offsets[i]:offsets[i + 1]].
 
-    These two are the `indptr` and `indices` of a sparse matrix with `id_limit` columns.
+    These two are the `indptr` and `indices` of a sparse matrix with `id_limit` columns. The ids
+    of a range ascend, unless the list was made with ordered=False. If they were asked for,
+    `distances` has a number for each id, and `displacements` a row.
     """
 
     offsets: Array
     ids: Array
     id_limit: int | None = None  # above every id of the index; not in the pickles of 1.0
+    distances: Array | None = None
+    displacements: Array | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -51,7 +55,10 @@ class Members:
         counts = self.offsets[rows + 1] - starts
         offsets = np.concatenate([[0], np.cumsum(counts)])
         places = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
-        return Members(offsets, self.ids[places], self.id_limit)
+        extras = (
+            None if own is None else own[places] for own in (self.distances, self.displacements)
+        )
+        return Members(offsets, self.ids[places], self.id_limit, *extras)
 
     def __iter__(self) -> Iterator[Array]:
         return (self[row] for row in range(len(self)))
@@ -61,28 +68,36 @@ class Members:
         return np.column_stack([np.repeat(np.arange(len(self)), np.diff(self.offsets)), self.ids])
 
     def to_sparse(self) -> Any:
-        """A SciPy `csr_array` of ones, with a row for each range and a column for each point."""
+        """A SciPy `csr_array` with a row for each range and a column for each point.
+
+        Its entries are the distances if the list has them, zeros included, and else ones.
+        """
         from scipy.sparse import csr_array
 
         columns = int(self.ids.max(initial=-1)) + 1 if self.id_limit is None else self.id_limit
-        parts = np.ones(len(self.ids)), self.ids.copy(), self.offsets.copy()
+        # SciPy sorts and prunes in place, so it gets copies. Parts of it take only 32-bit indices.
+        index_type = np.int32 if max(columns, len(self), len(self.ids)) < 2**31 else np.int64
+        entries = np.ones(len(self.ids)) if self.distances is None else self.distances.copy()
+        parts = entries, self.ids.astype(index_type), self.offsets.astype(index_type)
         return csr_array(parts, shape=(len(self), columns))
 
 
 class _Borrowed:
-    def __init__(self, owner: object, address: int, count: int) -> None:
+    def __init__(self, owner: object, address: int, shape: tuple[int, ...], dtype: type) -> None:
         self._owner = owner
         self.__array_interface__ = {
             "version": 3,
             "data": (address, False),
-            "shape": (count,),
-            "typestr": np.dtype(np.int64).str,
+            "shape": shape,
+            "typestr": np.dtype(dtype).str,
         }
 
 
-def borrow(owner: object, address: int, count: int) -> Array:
-    """The library's integers as an array that keeps their owner alive."""
-    return np.asarray(_Borrowed(owner, address, count))
+def borrow(owner: object, address: int, shape: tuple[int, ...], dtype: type = np.int64) -> Array:
+    """The library's numbers as an array that keeps their owner alive."""
+    return (
+        np.asarray(_Borrowed(owner, address, shape, dtype)) if address else np.empty(shape, dtype)
+    )
 
 
 def members_of(listed: _native.Listed | bytearray, ranges: int, id_limit: int) -> Members:
@@ -91,8 +106,8 @@ def members_of(listed: _native.Listed | bytearray, ranges: int, id_limit: int) -
         both = np.frombuffer(listed, _INT64)
         offsets, ids = both[: ranges + 1], both[ranges + 1 :]
     else:
-        owner, first_offset, first_id, total = listed
-        offsets, ids = borrow(owner, first_offset, ranges + 1), borrow(owner, first_id, total)
+        owner, total, first_offset, first_id, _, _ = listed
+        offsets, ids = borrow(owner, first_offset, (ranges + 1,)), borrow(owner, first_id, (total,))
     # The constructor of a frozen class is slow beside a small query.
     members = object.__new__(Members)
     fields = members.__dict__

@@ -2,12 +2,14 @@ from typing import Any, TypedDict
 
 from rangefold._arrays import Array
 from rangefold._axes import Axes, Heading
+from rangefold._batch import Settings
 from rangefold._saved import Packed
 from rangefold._shapes import Prepared
 
 version: str
 AXES_EARTH: int
 AXES_PLANE: int
+RF_MAX_CATEGORIES: int
 
 class Handle: ...
 
@@ -23,8 +25,11 @@ class Info(TypedDict):
     integers: bool
     abs_eps: float
 
-# A list's owner, the addresses of its offsets and its ids, and their number.
-Listed = tuple[Handle | None, int, int, int]
+# The index, the ranges, the options, the axes and their family.
+Request = tuple[Handle, tuple[int, Array | None, Array | None, Prepared], Settings, Axes, int]
+# A list's owner, its number of ids, and the addresses of its offsets, ids, distances and
+# displacements.
+Listed = tuple[Handle, int, int, int, int, int]
 # Positions, notes that each end in a zero byte, and whether latitude and longitude were swapped.
 Chosen = tuple[tuple[int, ...], bytes, bool]
 
@@ -38,6 +43,8 @@ def read_crs(declared: str, /) -> tuple[bytes, int]: ...
 def same_crs(first: str, second: str, /) -> bool: ...
 def shape_at(number: int, /) -> tuple[Any, ...] | None: ...
 def fold_at(number: int, /) -> tuple[Any, ...] | None: ...
+def statistic_at(number: int, /) -> tuple[Any, ...] | None: ...
+def metric_at(number: int, /) -> tuple[Any, ...] | None: ...
 def row_length(shape: str, dimensions: int, /) -> int: ...
 def build(
     points: Array,
@@ -76,17 +83,24 @@ def read_columns(
 def save(index: Handle, columns: Packed, path: bytes = ..., /) -> bytes: ...
 def load(source: bytes, is_path: bool, limits: tuple[int, int], /) -> Handle: ...
 def polygons(vertices: Array, rings: Array, parts: Array, polygons: Array, /) -> Handle: ...
-def query(
-    name: str,
-    index: Handle,
-    weights: Handle | None,
-    ranges: tuple[int, Array | None, Array | None, Prepared],
-    options: tuple[float, float, int, int, bool],
-    k: int,
-    outputs: tuple[Array | None, ...],
-    axes: Axes,
-    family: int,
+def attach_categories(index: Handle, labels: Array, count: int, /) -> Handle: ...
+
+# Each query returns its notes and its result.
+def fold(
+    request: Request, name: str, weights: Handle | None, outputs: tuple[Array | None, ...], /
+) -> tuple[bytes, None]: ...
+def summary(
+    request: Request,
+    columns: tuple[tuple[int, Handle | None, Array, Array | None], ...],
+    by: Handle | None,
     /,
+) -> tuple[bytes, None]: ...
+def neighbours(
+    request: Request, k: int, only_last: bool, distances: Array, ids: Array, /
+) -> tuple[bytes, None]: ...
+def tag(request: Request, tags: Array, /) -> tuple[bytes, None]: ...
+def members(
+    request: Request, distances: bool, displacements: bool, once: bool, ordered: bool, /
 ) -> tuple[bytes, Listed]: ...
 def query_single(
     name: str,

@@ -34,6 +34,11 @@ def pack(extras: Extras, info: _native.Info) -> Packed:
     return (*names, "weight"), values, kept, count, extras.crs
 
 
+def has_weights(index: _native.Handle) -> bool:
+    """Whether the index was opened from a file with columns of weights."""
+    return bool(_native.read_columns(index)[1])
+
+
 def unpack(index: _native.Handle, weight: str | None) -> Extras:
     """`weight` names a column; without it the first is taken."""
     encoded, columns, kept, count, crs = _native.read_columns(index)

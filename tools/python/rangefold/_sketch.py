@@ -16,9 +16,10 @@ from rangefold._axes import (
     read_axis_values,
     read_rows,
 )
+from rangefold._base import Path, limits_of
 from rangefold._batch import Located
 from rangefold._crs import conflict, is_foreign
-from rangefold._folds import Folding, Path, limits_of
+from rangefold._folds import Folding
 from rangefold._library import FOLDS, SHAPES, look_up
 from rangefold._notes import give_notes
 from rangefold._placing import place
@@ -93,9 +94,6 @@ class Sketch(Folding):
         return (
             f"<rangefold.Sketch: {len(self)} points in {self.dimensions}-D, within {self.abs_eps}>"
         )
-
-    def _weights(self) -> tuple[None, bool]:
-        return None, self._info()["integers"]
 
     def _change(self, action: str, points: Located, weights: ArrayLike | None) -> None:
         values = None if weights is None else column_of(weights, "weights")
