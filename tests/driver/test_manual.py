@@ -50,7 +50,7 @@ def installed():
 
 def test_the_man_page_has_every_option(installed):
     page = (installed / "man/man1/rangefold.1").read_text().replace("\\-", "-")
-    for verb in ["max", "sketch", "generate"]:
+    for verb in ["max", "summary", "tag", "sketch", "generate"]:
         section = page.split(f".SH {verb.upper()}\n")[1].split(".SH")[0]
         options = re.findall(r"(?m)^  ... (--[a-z-]+)", run(f"{verb} --help").stdout.decode())
         assert re.findall(r"(?m)^\.B (?:-., )?(--[a-z-]+)", section) == options
@@ -60,6 +60,8 @@ def test_the_man_page_has_every_option(installed):
     ("line", "expected"),
     [
         ("m", "mean min max merge"),
+        ("su", "sum summary"),
+        ("tag --keep", "--keep --keep-point"),
         ("count --rad", "--radius --radius-range"),
         ("count p.csv --index t", "trie tradeoff"),
         ("count p.csv --shape p", "polytope polygon"),

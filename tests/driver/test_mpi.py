@@ -127,3 +127,12 @@ def test_every_rank_reads_the_chosen_column_of_points():
         write(name, "home,work\nPOINT(9 9),POINT(1 1)\n")
     write("q.csv", "x,y\n1,1\n")
     assert mpi(2, "count a.csv b.csv q.csv -r 1 --columns work").stdout == b"count\n2\n"
+
+
+@pytest.mark.parametrize(
+    "job", ["count --by w", "max --weight w --keep-point w", "tag", "summary --of count"]
+)
+def test_what_needs_one_process_is_refused(table, job):
+    done = mpi(2, f"{job} p.npy balls.npy", 2)
+    assert not done.stdout
+    assert b"the rangefold program" in done.stderr

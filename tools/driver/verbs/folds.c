@@ -2,6 +2,7 @@
 
 #include "driver/job/progress.h"
 #include "driver/options/shapes.h"
+#include "driver/verbs/statistics.h"
 
 static size_t result_count(const job *work)
 {
@@ -46,7 +47,7 @@ static bool add_column(const job *work, result_table *results, column values, si
     return true;
 }
 
-static column_type column_type_of(rf_result_type type)
+column_type column_type_of(rf_result_type type)
 {
     switch (type) {
     case RF_RESULT_INT64:
@@ -196,6 +197,9 @@ bool run_fold(const rf_fold_info *fold, const settings *given, const partners *o
 {
     job_needs needs = {fold->name, .needs_weights = fold->needs_weights,
                        .only_counts = fold == rf_fold_named("count"), .hides_matches = !given->ids};
+    wanted_statistic alone = {.name = fold->name};
+    if (given->by && find_statistic(span_of(fold->name), &alone.statistic))
+        return run_statistics(&alone, 1, given, needs, memory, why);
     return job_run(given, needs, answer, &(folding){fold, others}, memory, why);
 }
 
@@ -208,7 +212,7 @@ static const struct {
     {"count", "count the points in each range", "Counts the points in each range.\n",
      "  rangefold count points.npy --radius 0.5 -o neighbours.npy\n"
      "  rangefold count galaxies.npy --radius 1,2,4,8 --exclude-self -o pairs.npy\n"
-     "  rangefold count trees.csv plots.csv --shape box --keep plot\n"
+     "  rangefold count trees.csv plots.csv --shape box --keep plot --by species\n"
      "  rangefold count cities.csv countries.geojson --keep NAME\n"},
     {"sum", "add up the weights in each range",
      "Adds up the weights of the points in each range. Integer weights give exact\n64-bit sums.\n",
@@ -237,11 +241,14 @@ static bool run_alone(const verb *self, const settings *given, pool *memory, fai
 
 verb fold_verb(const rf_fold_info *fold)
 {
+    rf_statistic statistic = RF_STAT_COUNT;
+    bool has_categories = find_statistic(span_of(fold->name), &statistic);
     verb made = {.name = fold->name,
                  .operands = "POINTS [QUERIES]",
                  .least_operands = 1,
                  .most_operands = 2,
                  .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_BOUNDS |
+                                  (has_categories ? OPTIONS_CATEGORIES : 0) |
                                   (fold->needs_weights ? OPTIONS_WEIGHTS : 0) |
                                   (fold->has_ids ? OPTIONS_IDS | OPTIONS_MATCHES : 0),
                  .summary = fold->summary,

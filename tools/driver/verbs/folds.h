@@ -20,6 +20,8 @@ typedef struct partners {
 bool run_fold(const rf_fold_info *fold, const settings *given, const partners *others, pool *memory,
               failure *why);
 
+column_type column_type_of(rf_result_type type);
+
 /* Makes the cover of --cover, if that is given. */
 rf_status make_cover(const settings *given, const rf_fold_info *fold, rf_weights *weights);
 

@@ -19,7 +19,7 @@ typedef struct verb {
 } verb;
 
 /* The verbs of the folds come from folds.h. */
-extern const verb list_verb, tag_verb, nearest_verb, kth_verb, build_verb, sketch_verb, merge_verb,
-    generate_verb, info_verb, dump_verb;
+extern const verb summary_verb, list_verb, tag_verb, nearest_verb, kth_verb, build_verb,
+    sketch_verb, merge_verb, generate_verb, info_verb, dump_verb;
 
 #endif
