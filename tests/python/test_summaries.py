@@ -170,6 +170,16 @@ def test_columns_have_a_row_for_each_row_that_the_program_read(tmp_path, monkeyp
         index.sum([0, 0], 9, weights=[1, 4])
 
 
+@pytest.mark.parametrize("column", ["price", "rooms"])
+def test_the_summary_of_a_sketch_is_its_folds(column):
+    sketch = rf.Sketch("ball", 0.2, [0, 0], [10, 10], folds=["sum", "min", "max"])
+    sketch.add(POINTS, FRAME[column])
+    found = sketch.summary(CENTRES, 0.5, of="count,any,sum,mean,min,max")
+    assert np.isnan(found["min"][-1])
+    for fold, values in found.items():
+        np.testing.assert_array_equal(values, getattr(sketch, fold)(CENTRES, 0.5))
+
+
 SKETCH = rf.Sketch("ball", 1, [0, 0], [10, 10], folds="sum")
 MANY = np.arange(len(POINTS))
 
@@ -193,6 +203,7 @@ def summary(of, **options):
         (lambda: INDEX.sum([1, 1], 1, weights=[1]), ValueError, "1 rows for 3000 points"),
         (lambda: SKETCH.sum([1, 1], 1, weights=[]), NotImplementedError, r"add\(\)"),
         (lambda: SKETCH.count([1, 1], 1, by=[]), NotImplementedError, "for each category"),
+        (lambda: SKETCH.summary([1, 1], 1, of="std"), NotImplementedError, "sketch"),
         (lambda: summary("median:price"), ValueError, "count, sum, mean, std"),
         (lambda: summary([]), ValueError, "needs a statistic"),
         (lambda: summary("count:price"), ValueError, "takes no column"),

@@ -13,7 +13,7 @@ from rangefold._batch import Centres, Options, settings_of
 from rangefold._categories import categories_of
 from rangefold._columns import Weights
 from rangefold._library import FOLDS, STATISTICS, look_up
-from rangefold._summary import Summarising, Wanted
+from rangefold._summary import Summarising, Wanted, fill_empty
 from rangefold._tables import check_row_labels
 
 
@@ -74,16 +74,8 @@ class Folding(Summarising):
         empty: float,
         options: FoldOptions,
     ) -> Array:
-        if self._kind == "sketch":
-            (values,) = self._fold(fold, centres, radius, eps, options)
-            none = np.isnan(values) | (values == (2**63 - 1 if fold == "min" else -(2**63))) & (
-                values.dtype == np.int64
-            )
-        else:
-            values, ids = self._fold(fold, centres, radius, eps, options, "ids")
-            none = ids < 0
-        result: Array = np.where(none, empty, values)[()]
-        return result
+        extras = "" if self._kind == "sketch" else "ids"
+        return fill_empty(fold, empty, *self._fold(fold, centres, radius, eps, options, extras))
 
     def count(
         self,

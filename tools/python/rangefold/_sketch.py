@@ -24,6 +24,7 @@ from rangefold._library import FOLDS, SHAPES, look_up
 from rangefold._notes import give_notes
 from rangefold._placing import place
 from rangefold._saved import Extras
+from rangefold._summary import Summaries
 from rangefold._tables import check_row_labels, column_of, table_of
 from rangefold._turns import no_fork
 
@@ -40,7 +41,7 @@ def _axes_of(low: ArrayLike, high: ArrayLike) -> Axes:
     return Axes(("",) * max(np.size(low), np.size(high)))
 
 
-class Sketch(Folding):
+class Sketch(Folding, Summaries):
     """An empty summary of points from `low` to `high`, with tables for one `shape`.
 
     Its answers are right for every point farther than `abs_eps` from a range's boundary. It is to

@@ -64,6 +64,18 @@ def _column_named(table: Table, name: str) -> Any:
     return table.column(table.names.index(name))
 
 
+def fill_empty(extreme: str, empty: float, values: Array, ids: Array | None = None) -> Array:
+    """Minima or maxima, with `empty` for an empty range. A sketch has no ids to tell those by."""
+    if ids is not None:
+        none = ids < 0
+    elif values.dtype == np.int64:
+        none = values == (2**63 - 1 if extreme == "min" else -(2**63))
+    else:
+        none = np.isnan(values)
+    result: Array = np.where(none, empty, values)[()]
+    return result
+
+
 def _by_name(items: list[_Item], results: list[Array], by: Categories | None) -> dict[str, Array]:
     if by is None:
         return {item.name: values[()] for item, values in zip(items, results, strict=True)}
@@ -158,10 +170,14 @@ class Summaries(Summarising):
             batch = self._batch(centres, radius, settings)
             names = dict.fromkeys(item.column for item in items if item.statistic.needs_weights)
             attached = {name: self._weights_named(name, weights, table) for name in names}
+            with_ids = () if self._kind == "sketch" else _EXTREMES
             wanted = [
-                Wanted(statistic, attached.get(column, Weights()), statistic.name in _EXTREMES)
+                Wanted(statistic, attached.get(column, Weights()), statistic.name in with_ids)
                 for statistic, column in items
             ]
             found = self._summarise(batch, wanted, categories)
-        results = [np.where(ids[0] < 0, empty, values) if ids else values for values, *ids in found]
+        results = [
+            fill_empty(statistic.name, empty, *own) if statistic.name in _EXTREMES else own[0]
+            for (statistic, _), own in zip(items, found, strict=True)
+        ]
         return _by_name(items, results, categories)
