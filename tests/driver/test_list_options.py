@@ -21,10 +21,14 @@ def test_pairs_once_with_distances(points, period):
     pairs = found[:, :2].astype(int)
     assert len(pairs) > 1 << 16
     assert pairs.tolist() == sorted(map(list, tree.query_pairs(5)))
-    assert np.array_equal(found[:, 2], tree.sparse_distance_matrix(tree, 5).toarray()[tuple(pairs.T)])
+    assert np.array_equal(
+        found[:, 2], tree.sparse_distance_matrix(tree, 5).toarray()[tuple(pairs.T)]
+    )
 
 
-@pytest.mark.parametrize("ranges", ["-r 1.3", "-r 150km --lonlat", "-r 80arcmin --lonlat", "-r 1.3 --metric manhattan"])
+@pytest.mark.parametrize(
+    "ranges", ["-r 1.3", "-r 150km --lonlat", "-r 80arcmin --lonlat", "-r 1.3 --metric manhattan"]
+)
 def test_distances_are_those_of_nearest(points, ranges):
     np.save("q.npy", points[:40] + 0.1)
     nearest = answers(f"nearest p.npy q.npy {ranges} -k 100")[:, [0, 2, 3]]

@@ -17,7 +17,9 @@ def frame(line):
 
 
 def same(found, expected):
-    return pd.Series(list(found)).fillna(-1).tolist() == pd.Series(list(expected)).fillna(-1).tolist()
+    return (
+        pd.Series(list(found)).fillna(-1).tolist() == pd.Series(list(expected)).fillna(-1).tolist()
+    )
 
 
 @pytest.fixture
@@ -62,9 +64,13 @@ def test_each_radius_has_its_own_point(places):
     found = frame(line)
     assert list(found) == ["name_0.5", "name_2", "max_0.5", "max_2"]
     for radius in (0.5, 2):
-        best = [points.name[points.w[own].idxmax()] if own.any() else None for own in apart <= radius]
+        best = [
+            points.name[points.w[own].idxmax()] if own.any() else None for own in apart <= radius
+        ]
         assert same(found[f"name_{radius}"], best)
-    assert frame(f"{line} --only 'max_2>280'").name_2.tolist() == list(found.name_2[found.max_2 > 280])
+    assert frame(f"{line} --only 'max_2>280'").name_2.tolist() == list(
+        found.name_2[found.max_2 > 280]
+    )
     assert refusal(f"{line} --only 'point_2>0'", 2).count("point_2") == 1
 
 
@@ -130,7 +136,10 @@ def test_a_tag_is_the_first_range(places, kind):
 
 def test_tags_of_polygons_and_pixels():
     write("p.csv", "x,y\n0.5,0.5\n1,0.5\n1.5,1.5\n")
-    write("z.csv", 'zone,wkt\nwest,"POLYGON((0 0,1 0,1 1,0 1,0 0))"\neast,"POLYGON((1 0,2 0,2 1,1 1,1 0))"\n')
+    write(
+        "z.csv",
+        'zone,wkt\nwest,"POLYGON((0 0,1 0,1 1,0 1,0 0))"\neast,"POLYGON((1 0,2 0,2 1,1 1,1 0))"\n',
+    )
     assert rows("tag p.csv z.csv --keep zone")[1:] == [["west", "0"], ["west", "0"], ["", ""]]
     assert rows("tag p.csv z.csv --half-open") == [["query"], ["0"], ["1"], [""]]
     assert np.array_equal(answers("tag p.csv z.csv"), [0, 0, np.nan], equal_nan=True)

@@ -36,7 +36,7 @@ def trees(rng):
 
 def test_a_summary_is_pandas(trees):
     points, apart = trees
-    items = "count,sum:age,mean:height,std:height,min:age,max:height,std:age,any".split(",")
+    items = ["count", "sum:age", "mean:height", "std:height", "min:age", "max:height", "std:age", "any"]
     found = frame(f"summary p.csv q.csv -r 1,2 --of {','.join(items)} --stats s.json")
     assert list(found) == [f"{item.replace(':', '_')}_{r}" for r in (1, 2) for item in items]
     assert (found.count_1 == 0).any()
@@ -82,7 +82,9 @@ def test_a_fold_by_category_is_pandas(trees, fold, by, values):
 
 
 def test_skipped_rows_and_the_points_of_extremes():
-    write("p.csv", "x,y,w,k,name\n,0,9,gone,a\n0,0,1,u,b\n0,1,,v,c\n1,0,3,u,d\n1,1,2,v,e\n0,0,7,,f\n")
+    write(
+        "p.csv", "x,y,w,k,name\n,0,9,gone,a\n0,0,1,u,b\n0,1,,v,c\n1,0,3,u,d\n1,1,2,v,e\n0,0,7,,f\n"
+    )
     write("q.csv", "x,y\n0,\n0,0\n1,1\n")
     line = "max p.csv q.csv -r 1 --weight w --by k --skip-invalid --keep-point name"
     assert rows(f"{line} --ids") == [
@@ -143,7 +145,12 @@ def test_the_column_is_no_coordinate_and_has_a_limit():
 
 @pytest.mark.parametrize(
     "ranges",
-    ["--grid 7x5", "--grid 70x50 --index range-tree", "-r 150km --lonlat --columns x,y", "-r 2 --periodic 10 --exclude-self"],
+    [
+        "--grid 7x5",
+        "--grid 70x50 --index range-tree",
+        "-r 150km --lonlat --columns x,y",
+        "-r 2 --periodic 10 --exclude-self",
+    ],
 )
 def test_the_categories_add_up(trees, ranges):
     parts = answers(f"count p.csv {ranges} --by plot --max-memory 64M")

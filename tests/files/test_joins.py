@@ -50,7 +50,8 @@ def test_a_tag_is_the_first_match_of_sjoin(layers, name):
     assert len(joined) > len(shops)
     expected, found = joined[~joined.index.duplicated()].sort_index(), read(name)
     assert list(found) == ["name", "rate", "point_name", "staff", "query", "geometry"]
-    for ours, theirs in zip(found, ["name_right", "rate", "name_left", "staff", "index_right"]):
+    names = ["name_right", "rate", "name_left", "staff", "index_right"]
+    for ours, theirs in zip(found.columns[:-1], names, strict=True):
         assert listed(found[ours]) == listed(expected[theirs])
     assert found.crs == shops.crs
     assert found.geometry.equals(shops.geometry)
@@ -101,7 +102,9 @@ def test_bands_of_categories_and_of_matched_points():
 def test_a_cloud_gets_its_tags(rng):
     given = make_cloud("p.las", "1.4", 6, rng)
     header = "xmin,ymin,xmax,ymax,plot,intensity,name\n"
-    write("z.csv", f"{header}5e5,4e6,500003.005,4000010,41,1,a\n5e5,4e6,500006.005,4000010,42,2,b\n")
+    write(
+        "z.csv", f"{header}5e5,4e6,500003.005,4000010,41,1,a\n5e5,4e6,500006.005,4000010,42,2,b\n"
+    )
     line = "tag p.las z.csv --shape box --columns x,y"
     run(f"{line} --keep plot,intensity --only 'query>=0' -o o.laz")
     found, inside = laspy.read("o.laz"), given.X <= 600

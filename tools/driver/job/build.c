@@ -25,7 +25,7 @@ bool build_index(const job_inputs *inputs, built_index *built, failure *why)
     column *weights = pool_allocate(inputs->memory, inputs->weight_count, sizeof *weights, why);
     if (inputs->needs.several_weights)
         built->columns = (rf_weights **)pool_allocate(inputs->memory, inputs->weight_count,
-                                                      sizeof *built->columns, why);
+                                                      sizeof(rf_weights *), why);
     bool done = weights && (built->columns || !inputs->needs.several_weights);
     for (size_t i = 0; done && i < inputs->weight_count; i++) {
         weights[i] = inputs->weight_source->data.values[i];

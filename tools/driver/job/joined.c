@@ -40,8 +40,8 @@ static bool follow(const column *matches, size_t rows, column *kept, size_t coun
                    failure *why)
 {
     const int64_t *shown = matches->data;
-    bool is_packed = matches->stride == 1 && !matches->rows &&
-                     (!matches->witnesses || matches->witnesses == shown);
+    bool is_packed = matches->stride == 1 && (!matches->witnesses || matches->witnesses == shown) &&
+                     !matches->rows;
     if (!is_packed && count > 0) {
         int64_t *packed = pool_allocate(scratch, rows, sizeof *packed, why);
         if (!packed)
