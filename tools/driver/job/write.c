@@ -105,7 +105,7 @@ static row_shapes shapes_of(const job_inputs *inputs, const writer_format *forma
                              input->data.coordinates);
     else if (inputs->given->grid.width)
         all = shapes_of_rows(RF_ROW_CENTRE, dimensions, centres_of_grid(inputs));
-    else if (inputs->polygons)
+    else if (inputs->polygons || inputs->lines)
         all = (row_shapes){.kind = SHAPES_POLYGONS, .axes = 2, .polygons = &inputs->outlines};
     else
         all = shapes_of_rows(inputs->form.shape->form, dimensions, inputs->ranges.rows);

@@ -174,6 +174,7 @@ bool read_inputs(job_inputs *inputs, failure *why)
 void close_inputs(job_inputs *inputs)
 {
     rf_polygons_free(inputs->polygons);
+    rf_lines_free(inputs->lines);
     table_close(&inputs->points.contents);
     table_close(&inputs->queries.contents);
     table_close(&inputs->weight_file.contents);

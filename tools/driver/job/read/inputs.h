@@ -47,6 +47,7 @@ typedef struct job_inputs {
     rf_ranges ranges;
     polygon_set outlines; /* those of the queries, in the points' system */
     rf_polygons *polygons;
+    rf_lines *lines;
     bool reprojected; /* the ranges are in another system than the file of queries */
 
     bool keeps_text; /* --keep asks for copies instead of values */

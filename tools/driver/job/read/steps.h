@@ -38,7 +38,17 @@ size_t place_of_longitude(const job_inputs *inputs, const input_file *input);
  * `all`; and the same for a saved index. */
 bool could_meet_points(const job_inputs *inputs, const rf_index_info *all);
 bool could_meet_saved(const job_inputs *inputs);
-/* Prepares inputs->outlines, if the queries are polygons. */
+
+/* Whether the queries, without --shape, are polygons or lines whatever their other columns are. */
+bool stands_for_outlines(const job_inputs *inputs);
+/* For a job whose shape has outlines: settles their column, and any column of radii. */
+bool choose_outlines(job_inputs *inputs, failure *why);
+/* A column of lines or polygons that the queries are if their other columns make no centres, or
+ * NO_COLUMN; and the step that makes them so. */
+size_t spare_outlines(const job_inputs *inputs);
+bool take_spare_outlines(job_inputs *inputs, failure *why);
+bool read_outlines(job_inputs *inputs, failure *why);
+/* Prepares inputs->outlines, if the queries are polygons or lines. */
 bool prepare_polygons(job_inputs *inputs, failure *why);
 
 /* Whether a length on the command line has a unit, that is not converted yet. */
