@@ -28,8 +28,8 @@ SMALL = RADII["small"]
 CATEGORIES = 10
 ROAD_VERTICES = 20
 CHECKED_RANGES = 50
-TUNING_STRIP = 0.04
-NODE_CAPACITIES = (4, 10, 32)
+TUNING_STRIP = 0.025
+NODE_CAPACITIES = (4, 10, 32, 100)
 
 
 def race(calls: list[Call], repeats: int) -> tuple[list[float], list[Any]]:
@@ -105,8 +105,7 @@ def compare_peer(
 ) -> tuple[Any, Any]:
     """`ours` runs on all cores and on one. `trials` is `theirs` on the strip."""
     _, setting = min(zip(race(list(trials.values()), 1)[0], trials, strict=True))
-    (other,), (expected,) = race([theirs[setting]], 1)
-    (own, alone), (found, _) = race(ours, repeats)
+    (own, alone, other), (found, _, expected) = race([*ours, theirs[setting]], repeats)
     ratios = f"{other / own:.1f}x | {other / alone:.1f}x"
     print(f"| {name} | {own:.3f} | {other:.2f} | {ratios} | {setting} |", flush=True)
     return found, expected
@@ -123,7 +122,7 @@ def sorted_pairs(rows: Array, ids: Array) -> Array:
 def sparse_settings(points: Array, centres: Array) -> dict[str, Call]:
     """Both trees are built off the clock. Records are SciPy's quickest form of output."""
     settings: dict[str, Call] = {}
-    for size in (8, 16, 32):
+    for size in (16, 32, 64):
         near, far = (cKDTree(own, size, balanced_tree=False) for own in (centres, points))
         call = partial(near.sparse_distance_matrix, far, SMALL, output_type="ndarray")
         settings[f"leaves of {size}, records"] = call
