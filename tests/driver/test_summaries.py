@@ -36,7 +36,16 @@ def trees(rng):
 
 def test_a_summary_is_pandas(trees):
     points, apart = trees
-    items = ["count", "sum:age", "mean:height", "std:height", "min:age", "max:height", "std:age", "any"]
+    items = [
+        "count",
+        "sum:age",
+        "mean:height",
+        "std:height",
+        "min:age",
+        "max:height",
+        "std:age",
+        "any",
+    ]
     found = frame(f"summary p.csv q.csv -r 1,2 --of {','.join(items)} --stats s.json")
     assert list(found) == [f"{item.replace(':', '_')}_{r}" for r in (1, 2) for item in items]
     assert (found.count_1 == 0).any()
