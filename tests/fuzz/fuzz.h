@@ -31,7 +31,8 @@ static inline table_request request_for(const table *input, size_t positions[2][
     return (table_request){{axes, positions[0]},
                            {numeric - axes, positions[0] + axes},
                            {copies, positions[1]},
-                           .polygons = input->has_polygons};
+                           .polygons = input->has_polygons,
+                           .all_parts = input->has_lines};
 }
 
 #endif

@@ -24,8 +24,13 @@ static void touch(const table *input, const table_request *request, const table_
     if (data->rows)
         table_blame(input, data->rows - 1, NO_COLUMN, "", &(failure){0});
     rf_polygons *polygons = NULL;
-    if (request->polygons)
-        polygons_prepare(&data->polygons, &polygons);
+    rf_lines *lines = NULL;
+    polygon_set set = data->polygons;
+    if (request->all_parts && count_parts(&set, PART_POLYGON) == 0)
+        lines_prepare(&set, &lines);
+    else if (request->polygons && retrace_lines(&set, &(failure){0}))
+        polygons_prepare(&set, &polygons);
+    rf_lines_free(lines);
     rf_polygons_free(polygons);
 }
 

@@ -66,6 +66,7 @@ typedef struct table_request {
     column_list copies;      /* each read as the file has it, which may be text */
     bool lenient;            /* a cell that holds no number has no value, and is no error */
     bool polygons;
+    bool all_parts; /* with the polygons come the lines and points of their rows */
 } table_request;
 
 typedef struct table_data {
@@ -84,7 +85,8 @@ typedef struct table {
     size_t column_count; /* 0 for a file with nothing in it */
     column_info *columns;
     bool has_names;
-    bool has_polygons;
+    bool has_polygons;      /* or lines, which are read in the same way */
+    bool has_lines;         /* the first of those is a line */
     bool is_geometry_file;  /* GeoJSON or WKT, as opposed to a table that may have such a column */
     size_t geometry_column; /* of a text table: the first that holds geometries, or NO_COLUMN */
     /* If the rows' geometries are points: 2 or 3. That many numeric columns, the last of the table,
@@ -131,6 +133,11 @@ typedef struct table_format {
     bool is_array;         /* a matrix, in which many columns without names are no surprise */
     bool is_lonlat;        /* by its standard, unless a file declares otherwise */
 } table_format;
+
+static inline const char *outlines_name(const table *input)
+{
+    return input->has_lines ? "lines" : "polygons";
+}
 
 /* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);

@@ -135,16 +135,15 @@ static bool answer_own(exchange *e, const unit *own, const double *numbers, size
 {
     const team *t = e->team;
     rf_ranges ranges;
-    rf_polygons *polygons = NULL;
     rf_results out = results_in(e, block, queries);
     rf_query_options options = query_options(&t->given, t->brief.shape);
     bool done =
-        unpack_queries(t, numbers, queries, &e->round, &ranges, &polygons, why) &&
+        unpack_queries(t, numbers, queries, &e->round, &ranges, why) &&
         succeeded(rf_ask(own->built.index, t->fold, own->built.weights, &ranges, &options, &out),
                   why);
     if (done && out.ids)
         places_to_rows(&(selection){.rows = own->rows}, out.ids, queries * e->radii);
-    rf_polygons_free(polygons);
+    free_unpacked(&ranges);
     return done;
 }
 

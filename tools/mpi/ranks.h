@@ -86,9 +86,10 @@ bool answer_together(team *t, job *work, const rf_results *out, failure *why);
 /* The doubles that a query takes in a message. It is written too, unless `packed` is NULL. */
 size_t pack_query(const job_inputs *inputs, size_t query, double *packed);
 
-/* Makes a batch of `count` packed queries. Any polygons are the caller's to free. */
+/* Makes a batch of `count` packed queries. Free it even if that fails. */
 bool unpack_queries(const team *t, const double *packed, size_t count, pool *memory,
-                    rf_ranges *ranges, rf_polygons **polygons, failure *why);
+                    rf_ranges *ranges, failure *why);
+void free_unpacked(const rf_ranges *ranges);
 
 /* ---- sketches.c: ORDER_SKETCH ---- */
 

@@ -101,6 +101,16 @@ bool lists_only_geometry(const table *input, const char *text)
            listed.positions[0] == chosen_geometry(input);
 }
 
+bool lists_geometry_and_one(const table *input, const char *text, column_list *rest)
+{
+    column_list listed;
+    if (!parse_list(input, "", text, true, &listed, &(failure){0}) || listed.count != 2 ||
+        listed.positions[0] != chosen_geometry(input) || listed.positions[1] == OWN_GEOMETRY)
+        return false;
+    *rest = (column_list){1, listed.positions + 1};
+    return true;
+}
+
 bool choose_geometry(table *input, const char *text, failure *why)
 {
     column_list listed;

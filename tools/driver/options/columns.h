@@ -24,6 +24,8 @@ bool choose_geometry(table *input, const char *text, failure *why);
 
 /* After that: whether the list is just the geometry that it chose. */
 bool lists_only_geometry(const table *input, const char *text);
+/* Whether it lists that and then one column, which `rest` gets. */
+bool lists_geometry_and_one(const table *input, const char *text, column_list *rest);
 
 /* A table's heading with the columns that `text` lists, and an empty list with room for those. */
 bool begin_choice(const table *input, const char *option, const char *text, column_list aside,

@@ -5,14 +5,15 @@
 /* A custom shape is made of functions, which no file can hold. */
 static bool is_offered(const rf_shape_info *shape)
 {
-    return shape->form != RF_ROW_FREE && shape->shape != RF_SHAPE_CUBE;
+    return shape->form != RF_ROW_FREE && shape->shape != RF_SHAPE_CUBE &&
+           shape->shape != RF_SHAPE_NEAR_POLYGON;
 }
 
 static const char *choice_at(size_t number, bool with_polygons)
 {
     for (rf_shape each = 0; rf_shape_describe(each); each++) {
         const rf_shape_info *shape = rf_shape_describe(each);
-        if (is_offered(shape) && (with_polygons || !is_polygon(shape)) && number-- == 0)
+        if (is_offered(shape) && (with_polygons || !has_outlines(shape)) && number-- == 0)
             return shape->name;
     }
     return NULL;
@@ -32,6 +33,8 @@ const rf_shape_info *shape_with_radius(const rf_shape_info *shape)
 {
     if (shape->shape == RF_SHAPE_BOX)
         return rf_shape_describe(RF_SHAPE_CUBE);
+    if (shape->shape == RF_SHAPE_POLYGON)
+        return rf_shape_describe(RF_SHAPE_NEAR_POLYGON);
     return shape->has_radius ? shape : NULL;
 }
 
@@ -39,11 +42,11 @@ static query_form form_without_radius(const rf_shape_info *shape)
 {
     query_form form = {shape, RADIUS_ABSENT, ""};
     const rf_shape_info *other = shape_with_radius(shape);
-    if (other == shape && shape->form == RF_ROW_CENTRE) {
+    if (other == shape) {
         form.radius = RADIUS_NEEDED;
         (void)snprintf(form.contents, sizeof form.contents,
                        "%s, then a radius unless --radius is given", shape->contents);
-    } else if (other && other != shape) {
+    } else if (other && !has_outlines(shape)) {
         (void)snprintf(form.contents, sizeof form.contents, "%s; or %s if --radius is given",
                        shape->contents, other->contents);
     } else {
@@ -57,8 +60,7 @@ bool choose_query_form(const rf_shape_info *shape, bool radius_given, query_form
 {
     *form = form_without_radius(shape);
     if (!radius_given)
-        return !shape->has_radius || form->radius == RADIUS_NEEDED ||
-               FAIL_USAGE(why, "a %s needs --radius", shape->name);
+        return true;
     const rf_shape_info *sized = shape_with_radius(shape);
     if (!sized)
         return FAIL_USAGE(why, "a %s takes no --radius", shape->name);
@@ -83,11 +85,13 @@ void explain_ranges(void)
         printf("  %-11s %s%s%s\n", shape->name, form_without_radius(shape).contents,
                shape->shape == RF_SHAPE_BALL ? " (the default)"
                : shape->form == RF_ROW_PLANE ? ": a and b, for a.x <= b"
-               : is_polygon(shape) ? " in GeoJSON, WKT or WKB (the default for such a file)"
-                                   : "",
+               : shape->form == RF_ROW_OUTLINE
+                   ? " in GeoJSON, WKT or WKB (the default for such a file)"
+                   : "",
                shape_choice(i + 1) ? ";" : ".");
     }
     printf(
+        "With --radius, a line or a polygon holds the points within that distance of it.\n"
         "Answers are exact unless --eps or --abs-eps is given, and in the order of the queries.\n");
 }
 

@@ -92,6 +92,10 @@ static void put_polygons(const polygon_set *set)
     put_level("rings", set->ring_ends);
     put_level("parts", set->part_ends);
     put_level("rows", set->row_ends);
+    if (set->kinds) {
+        put_header("kinds", "uint8", "", set->part_ends.count);
+        put_bytes(set->kinds, set->part_ends.count);
+    }
 }
 
 /* ---- Choosing the columns ---- */
@@ -149,6 +153,19 @@ static bool choose_shown(table *input, const settings *given, column_list *shown
     }
     shown->count = kept;
     return true;
+}
+
+/* Points among other geometries are parts like those. A column of lines is the table's geometry,
+ * and stays its text too, unless other columns are named as axes. */
+static void take_other_geometries(table *input)
+{
+    const geometry_columns *found = input->geometry;
+    table_heading facts = heading_of(input);
+    if (!found || input->has_polygons)
+        return;
+    if (found->are_mixed || (found->lines != NO_COLUMN && !input->point_axes && input->has_names &&
+                             family_of_table(&facts) == AXES_UNKNOWN))
+        table_take_outlines(input);
 }
 
 /* The columns of the points: those of a geometry, or the first three of a cloud. */
@@ -262,12 +279,15 @@ static bool dump_table(table *input, const settings *given, failure *why)
     column_list shown;
     if (!choose_shown(input, given, &shown, why))
         return false;
-    table_request request = {.lenient = true, .polygons = input->has_polygons};
+    take_other_geometries(input);
+    table_request request = {
+        .lenient = true, .polygons = input->has_polygons, .all_parts = input->has_polygons};
     if (!new_column_list(input, &request.values, why) ||
         !new_column_list(input, &request.copies, why))
         return false;
     size_t room[3];
-    column_list axes = axes_of(input, room);
+    column_list axes = input->geometry && input->geometry->are_mixed ? (column_list){0, room}
+                                                                     : axes_of(input, room);
     request_columns(input, shown, &request);
     request_columns(input, axes, &request);
     table_data data = {0};

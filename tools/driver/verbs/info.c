@@ -98,9 +98,24 @@ static void describe_geometry(const table *input, const char *what, size_t posit
     printf("\n");
 }
 
+static void describe_outlines(const polygon_set *set)
+{
+    size_t lines = count_parts(set, PART_LINE);
+    size_t points = count_parts(set, PART_POINT);
+    size_t rings = set->ring_ends.count - lines - points;
+    if (lines + points == 0)
+        printf("polygons: %zu rings", rings);
+    else if (rings + points == 0)
+        printf("lines: %zu paths", lines);
+    else
+        printf("geometries: %zu rings of polygons, %zu paths, %zu points", rings, lines, points);
+    printf(", %zu vertices\n", set->vertices.count);
+}
+
 static bool describe_table(table *input, failure *why)
 {
-    table_request request = {.lenient = true, .polygons = input->has_polygons};
+    table_request request = {
+        .lenient = true, .polygons = input->has_polygons, .all_parts = input->has_polygons};
     table_data data;
     if (!new_column_list(input, &request.values, why))
         return false;
@@ -123,11 +138,12 @@ static bool describe_table(table *input, failure *why)
     describe_crs(input);
     if (input->geometry) {
         describe_geometry(input, "points", input->geometry->points);
-        describe_geometry(input, "polygons", input->geometry->polygons);
+        describe_geometry(input, outlines_name(input), input->geometry->polygons);
+        if (!input->has_polygons && input->geometry->lines != input->geometry->points)
+            describe_geometry(input, "lines", input->geometry->lines);
     }
     if (input->has_polygons)
-        printf("polygons: %zu rings, %zu vertices\n", data.polygons.ring_ends.count,
-               data.polygons.vertices.count);
+        describe_outlines(&data.polygons);
     else
         describe_coordinates(input);
     return true;

@@ -189,12 +189,17 @@ static bool parse_nested(const shape_batch *batch, size_t row, geometry_sink *si
             parts.begin++;
         return parts.begin == parts.end;
     }
-    stretch vertices = vertices_of(batch, row);
     if (geometry_types[type].family == FAMILY_LINES) {
-        add_vertices(batch, vertices, sink);
-        sink_end_line(sink);
+        int level = type == GEOMETRY_MULTI_LINE_STRING;
+        stretch paths =
+            level ? members(batch, 0, (stretch){row, row + 1}) : (stretch){row, row + 1};
+        for (size_t path = paths.begin; path < paths.end; path++) {
+            add_vertices(batch, members(batch, level, (stretch){path, path + 1}), sink);
+            sink_end_line(sink);
+        }
         return true;
     }
+    stretch vertices = vertices_of(batch, row);
     for (size_t i = vertices.begin; i < vertices.end; i++) {
         const double *point = vertex_at(batch, i);
         sink_point(sink, point[0], point[1], batch->width == 3 ? point[2] : NAN);

@@ -108,13 +108,13 @@ static bool read_polygons(reading *job, polygon_set *set, failure *why)
 {
     const geometry_columns *found = job->input->geometry;
     geometry_rows rows = next_rows(job, found->polygons);
-    if (!read_polygon_rows(job->input, rows, set, why))
+    if (!read_polygon_rows(job->input, rows, job->request->all_parts, set, why))
         return false;
     if (found->more_polygons != NO_COLUMN)
-        tell_user("%s: columns %zu and %zu both hold polygons, and those of column %zu are read; "
+        tell_user("%s: columns %zu and %zu both hold %s, and those of column %zu are read; "
                   "--query-columns chooses another",
                   job->input->file.name, found->polygons + 1, found->more_polygons + 1,
-                  found->polygons + 1);
+                  outlines_name(job->input), found->polygons + 1);
     size_t nulls = 0;
     size_t first = 0;
     for (size_t row = 0; rows.position != NO_COLUMN && row < rows.count; row++)

@@ -15,6 +15,8 @@ typedef struct geometry_columns {
     size_t points, polygons; /* the columns of a text table that hold them, or NO_COLUMN */
     size_t more_points, more_polygons; /* another column of each, or NO_COLUMN */
     size_t chosen;                     /* the column that the user listed, or NO_COLUMN */
+    size_t lines;                      /* the first with lines, or with mixed types; or NO_COLUMN */
+    bool are_mixed;                    /* there are lines or polygons among the first points */
     const struct survey *surveys;      /* of a text table's own columns */
     bool saw_z;                        /* a point that was read has one */
     bool told_of_z, told_of_more;

@@ -26,6 +26,7 @@ typedef struct reading {
     chunk *chunks;
     size_t chunk_count;
     point_request request;
+    bool all_parts;
     double *points;    /* or NULL, for polygons */
     int64_t *row_ends; /* in vertices, from the start of the row's chunk */
 } reading;
@@ -106,11 +107,13 @@ static bool store_point(const reading *job, chunk *part)
 static bool store_polygon(const reading *job, chunk *part)
 {
     const geometry_summary *found = &part->sink.found;
-    if (found->type != GEOMETRY_COLLECTION && (found->points > 0 || found->lines > 0))
-        return sink_refuse(&part->sink, "the geometry is a %s, %s",
-                           geometry_types[found->type].name,
-                           found->points ? "among polygons; a column must hold one or the other"
-                                         : "and only points and polygons are read");
+    if (!job->all_parts && found->type != GEOMETRY_COLLECTION &&
+        (found->points > 0 || found->lines > 0))
+        return sink_refuse(
+            &part->sink, "the geometry is a %s, %s", geometry_types[found->type].name,
+            found->points
+                ? "among polygons; without --radius, a column must hold one or the other"
+                : "which has no inside; --radius asks for the points within a distance of it");
     if (found->completed && part->completed++ == 0)
         part->completed_row = part->begin;
     job->row_ends[part->begin] = (int64_t)part->sink.count;
@@ -194,6 +197,7 @@ static bool share_out_room(const reading *job, geometry_sink *whole, failure *wh
         return false;
     for (chunk *part = job->chunks; part < job->chunks + job->chunk_count; part++) {
         part->sink.vertices = whole->vertices + part->slot;
+        part->sink.all_parts = job->all_parts;
         part->sink.marks = whole->marks + part->slot;
     }
     return true;
@@ -213,9 +217,10 @@ static void tell_of_completed_rings(const reading *job)
                   job->input->file.name, count, job->rows.count, first + 1);
 }
 
-bool read_polygon_rows(table *input, geometry_rows rows, polygon_set *set, failure *why)
+bool read_polygon_rows(table *input, geometry_rows rows, bool all_parts, polygon_set *set,
+                       failure *why)
 {
-    reading job = {.input = input, .rows = rows};
+    reading job = {.input = input, .rows = rows, .all_parts = all_parts};
     geometry_sink whole = {0};
     int64_t *row_offsets = pool_allocate(input->memory, rows.count + 1, sizeof *row_offsets, why);
     if (!row_offsets)

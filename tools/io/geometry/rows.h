@@ -28,6 +28,7 @@ typedef struct point_request {
 /* Both check each row's SRID against the table's CRS, and set that if there is none. */
 bool read_point_rows(struct table *input, geometry_rows rows, point_request request,
                      double **points, failure *why);
-bool read_polygon_rows(struct table *input, geometry_rows rows, polygon_set *set, failure *why);
+bool read_polygon_rows(struct table *input, geometry_rows rows, bool all_parts, polygon_set *set,
+                       failure *why);
 
 #endif

@@ -45,24 +45,38 @@ bool sink_start(geometry_sink *sink, geometry_type type)
                        geometry_types[type].name);
 }
 
+static void mark_last_vertex(geometry_sink *sink, unsigned mark)
+{
+    if (sink->count > sink->part_start && sink->count <= sink->room)
+        sink->marks[sink->count - 1] = (uint8_t)mark;
+}
+
+static void end_part_without_area(geometry_sink *sink, part_kind kind)
+{
+    unsigned collected = sink->found.type == GEOMETRY_COLLECTION ? PART_COLLECTED : 0;
+    if (sink->all_parts) {
+        mark_last_vertex(sink, (unsigned)MARK_PART + kind + collected);
+        sink->part_start = sink->count;
+    }
+    sink->count = sink->part_start;
+}
+
 void sink_point(geometry_sink *sink, double x, double y, double z)
 {
     if (isnan(x) && isnan(y))
         return;
     sink->found.points++;
     memcpy(sink->found.point, (double[]){x, y, z}, sizeof sink->found.point);
+    if (sink->all_parts) {
+        sink_vertex(sink, x, y);
+        end_part_without_area(sink, PART_POINT);
+    }
 }
 
 void sink_end_line(geometry_sink *sink)
 {
     sink->found.lines += sink->count > sink->part_start;
-    sink->count = sink->part_start;
-}
-
-static void mark_last_vertex(geometry_sink *sink, vertex_mark mark)
-{
-    if (sink->count > sink->part_start && sink->count <= sink->room)
-        sink->marks[sink->count - 1] = (uint8_t)mark;
+    end_part_without_area(sink, PART_LINE);
 }
 
 void sink_end_ring(geometry_sink *sink)
@@ -98,12 +112,16 @@ bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *ro
                         size_t rows, pool *memory, failure *why)
 {
     if (sink->count > RF_MAX_VERTICES)
-        return FAIL(why, "the polygons have more vertices than the limit of %d", RF_MAX_VERTICES);
+        return FAIL(why, "the geometries have more vertices than the limit of %d", RF_MAX_VERTICES);
     size_t most_rings = 0;
-    for (size_t i = 0; i < sink->count; i++)
+    bool has_kinds = false;
+    for (size_t i = 0; i < sink->count; i++) {
         most_rings += sink->marks[i] != MARK_NOTHING;
+        has_kinds |= sink->marks[i] > MARK_PART;
+    }
     int64_t *ring_offsets = pool_allocate(memory, most_rings + 1, 2 * sizeof *ring_offsets, why);
-    if (!ring_offsets)
+    uint8_t *kinds = has_kinds ? pool_allocate(memory, most_rings, 1, why) : NULL;
+    if (!ring_offsets || (has_kinds && !kinds))
         return false;
     int64_t *part_offsets = ring_offsets + most_rings + 1;
     int64_t rings = 0;
@@ -113,8 +131,11 @@ bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *ro
         for (; vertex < row_offsets[row]; vertex++) {
             if (sink->marks[vertex] != MARK_NOTHING)
                 ring_offsets[++rings] = vertex + 1;
-            if (sink->marks[vertex] == MARK_PART)
-                part_offsets[++parts] = rings;
+            if (sink->marks[vertex] < MARK_PART)
+                continue;
+            if (kinds)
+                kinds[parts] = (uint8_t)(sink->marks[vertex] - MARK_PART);
+            part_offsets[++parts] = rings;
         }
         row_offsets[row] = parts;
     }
@@ -123,6 +144,7 @@ bool polygons_from_sink(polygon_set *set, const geometry_sink *sink, int64_t *ro
                          {ring_offsets, (size_t)rings},
                          {part_offsets, (size_t)parts},
                          {row_offsets, rows},
-                         memory};
+                         memory,
+                         kinds};
     return true;
 }

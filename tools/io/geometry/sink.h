@@ -53,7 +53,8 @@ geometry_type geometry_type_named(span name);
 /* Of collections in WKT and WKB. */
 enum { MAX_NESTING = 32 };
 
-/* What ends with a vertex. The end of a part is that of its last ring too. */
+/* What ends with a vertex. The end of a part is that of its last ring too, and its mark is
+ * MARK_PART plus the part's kind. */
 typedef enum vertex_mark { MARK_NOTHING, MARK_RING, MARK_PART } vertex_mark;
 
 /* What one row's geometry holds. */
@@ -71,6 +72,7 @@ typedef struct geometry_sink {
     uint8_t *marks; /* a vertex_mark for each */
     size_t count, room;
     size_t part_start;
+    bool all_parts; /* lines and points are kept, and not only counted */
     geometry_summary found;
     char cause[200]; /* why a parser returned false */
 } geometry_sink;
@@ -96,8 +98,7 @@ static inline void sink_vertex(geometry_sink *sink, double x, double y)
     sink->count++;
 }
 
-/* Each ends what the vertices since the last such call make. What is empty leaves no trace. A line
- * string is counted, and its vertices are dropped. */
+/* Each ends what the vertices since the last such call make. What is empty leaves no trace. */
 void sink_end_line(geometry_sink *sink);
 void sink_end_ring(geometry_sink *sink);
 void sink_end_polygon(geometry_sink *sink);

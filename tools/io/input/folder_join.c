@@ -162,42 +162,15 @@ static bool join_column(const joining *all, const table_request *request, size_t
 
 /* ---- Polygons ---- */
 
-static void append_level(polygon_level *to, polygon_level from)
-{
-    int64_t *ends = (int64_t *)to->offsets + to->count;
-    for (size_t i = 1; i <= from.count; i++)
-        ends[i] = ends[0] + from.offsets[i];
-    to->count += from.count;
-}
-
 static bool join_polygons(const joining *all, polygon_set *joined, failure *why)
 {
-    size_t vertices = 0;
-    size_t rings = 0;
-    size_t parts = 0;
-    for (size_t i = 0; i < all->count; i++) {
-        vertices += all->parts[i].polygons.vertices.count;
-        rings += all->parts[i].polygons.ring_ends.count;
-        parts += all->parts[i].polygons.part_ends.count;
-    }
-    double *numbers = pool_allocate(all->memory, vertices, 2 * sizeof *numbers, why);
-    int64_t *ends = pool_allocate(all->memory, rings + parts + all->rows + 3, sizeof *ends, why);
-    if (!numbers || !ends)
+    polygon_room room = {0};
+    for (size_t i = 0; i < all->count; i++)
+        polygons_add_room(&room, &all->parts[i].polygons);
+    if (!polygons_start(joined, room, all->memory, why))
         return false;
-    *joined = (polygon_set){{numbers, vertices},
-                            {ends, 0},
-                            {ends + rings + 1, 0},
-                            {ends + rings + parts + 2, 0},
-                            all->memory};
-    for (size_t i = 0; i < all->count; i++) {
-        const polygon_set *part = &all->parts[i].polygons;
-        if (part->vertices.count)
-            memcpy(numbers, part->vertices.data, part->vertices.count * 2 * sizeof *numbers);
-        numbers += 2 * part->vertices.count;
-        append_level(&joined->ring_ends, part->ring_ends);
-        append_level(&joined->part_ends, part->part_ends);
-        append_level(&joined->row_ends, part->row_ends);
-    }
+    for (size_t i = 0; i < all->count; i++)
+        polygons_append(joined, &all->parts[i].polygons, 0, all->parts[i].polygons.row_ends.count);
     return true;
 }
 

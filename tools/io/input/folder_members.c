@@ -41,6 +41,7 @@ bool copy_heading(table *model, const table *first, pool *memory, failure *why)
                      .memory = memory,
                      .has_names = first->has_names,
                      .has_polygons = first->has_polygons,
+                     .has_lines = first->has_lines,
                      .is_geometry_file = first->is_geometry_file,
                      .geometry_column = first->geometry_column,
                      .point_axes = first->point_axes};
@@ -132,8 +133,11 @@ bool match_columns(const table *model, const char *first, table *member,
     *own = *request;
     if (!refuse_saved(member, why) || !match_geometry(&pair, request->polygons, why))
         return false;
+    if (request->all_parts && !member->has_polygons)
+        table_take_outlines(member);
     if (request->polygons && !member->has_polygons)
-        return FAIL(why, "%s: holds no polygons, unlike %s", member->file.name, first);
+        return FAIL(why, "%s: holds no %s, unlike %s", member->file.name, outlines_name(model),
+                    first);
     if (model->point_axes == 2 && member->point_axes == 3)
         tell_user("%s: its points have no z, so that of later files is ignored", first);
     return match_list(&pair, &own->coordinates, why) && match_list(&pair, &own->values, why) &&

@@ -16,4 +16,8 @@ void table_close(table *input);
  * only one. That may change its CRS and the points' columns. */
 bool table_choose_geometry(table *input, column_list listed, failure *why);
 
+/* Unless the table has polygons or lines already, takes for them a column of lines that was left as
+ * text, or else its points, which may have other geometries among them. */
+void table_take_outlines(table *input);
+
 #endif

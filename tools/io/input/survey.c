@@ -1,4 +1,4 @@
-/* Learns from the first rows whether a table's geometries are points or polygons. */
+/* Learns from the first rows whether a table's geometries are points, lines or polygons. */
 #include "io/input/survey.h"
 
 #include "io/fields.h"
@@ -14,10 +14,11 @@
 enum { SURVEY_ROWS = 1000 };
 
 typedef struct survey {
-    geometry_family family; /* of the first geometry that is a point or has a polygon */
-    geometry_family hint;   /* of the first other that has a family: a line, or an empty one */
+    geometry_family family; /* of the first geometry that is a point or a line, or has a polygon */
+    geometry_family hint;   /* of the first other that has a family, such as an empty one */
     bool has_z;
-    bool has_more; /* some row is more than one point */
+    bool has_more;     /* some row is more than one point */
+    bool has_outlines; /* some row has a line or a polygon */
     int32_t srid;
     const char *crs; /* as a typed table declares it for the column, or NULL */
     bool is_text;    /* in a text table: the column's first value is no geometry */
@@ -32,7 +33,7 @@ static void add_to_survey(survey *seen, const geometry_summary *found)
                            : found->points ? FAMILY_POINTS
                                            : FAMILY_NONE;
     /* A repaired polygon that has collapsed may be a collection of one point. */
-    bool decides = held == FAMILY_POLYGONS || (held == FAMILY_POINTS && named == FAMILY_POINTS);
+    bool decides = held == FAMILY_POLYGONS || (held != FAMILY_NONE && held == named);
     if (seen->family == FAMILY_NONE && decides)
         seen->family = held;
     if (seen->hint == FAMILY_NONE && found->type != GEOMETRY_NULL)
@@ -41,12 +42,19 @@ static void add_to_survey(survey *seen, const geometry_summary *found)
                                                                    : named;
     seen->has_z |= found->points > 0 && !isnan(found->point[2]);
     seen->has_more |= found->points > 1 || found->lines > 0 || found->polygons > 0;
+    seen->has_outlines |= found->lines > 0 || found->polygons > 0;
     seen->srid = seen->srid ? seen->srid : found->srid;
 }
 
 static geometry_family family_of(const survey *seen)
 {
     return seen->family != FAMILY_NONE ? seen->family : seen->hint;
+}
+
+/* Only of points is there more to learn from later rows. */
+static bool is_settled(const survey *seen)
+{
+    return seen->family == FAMILY_POLYGONS || seen->family == FAMILY_LINES;
 }
 
 static bool is_own_name(const table *input, const char *name)
@@ -83,7 +91,7 @@ static bool survey_file(table *input, failure *why)
 {
     geometry_rows rows = input->format->geometries(input);
     survey seen = {0};
-    for (size_t row = 0; row < rows.count && seen.family != FAMILY_POLYGONS &&
+    for (size_t row = 0; row < rows.count && !is_settled(&seen) &&
                          (row < SURVEY_ROWS || seen.family == FAMILY_NONE);
          row++) {
         geometry_sink sink = {0};
@@ -92,6 +100,8 @@ static bool survey_file(table *input, failure *why)
     }
     declare_srid(input, seen.srid);
     input->has_polygons = family_of(&seen) != FAMILY_POINTS;
+    input->has_lines = family_of(&seen) == FAMILY_LINES;
+    input->geometry->are_mixed = !input->has_polygons && seen.has_outlines;
     /* A file without rows has no polygons and no points, and may stand for either. */
     return (input->has_polygons && rows.count > 0) || add_point_columns(input, seen.has_z, why);
 }
@@ -100,7 +110,7 @@ static bool survey_file(table *input, failure *why)
 
 static void survey_cell(survey *seen, span cell, bool is_known)
 {
-    if (seen->is_text || seen->family == FAMILY_POLYGONS || is_null_geometry(cell))
+    if (seen->is_text || is_settled(seen) || is_null_geometry(cell))
         return;
     if (!is_known && family_of(seen) == FAMILY_NONE && !is_whole_geometry(cell)) {
         seen->is_text = !starts_with_geometry(cell);
@@ -158,12 +168,15 @@ static bool survey_columns(table *input, failure *why)
 
 static bool take_columns(table *input, failure *why)
 {
-    const geometry_columns *found = input->geometry;
+    geometry_columns *found = input->geometry;
     input->has_polygons = found->polygons != NO_COLUMN;
+    input->has_lines =
+        input->has_polygons && family_of(&found->surveys[found->polygons]) == FAMILY_LINES;
     if (input->has_polygons)
         declare_srid(input, found->surveys[found->polygons].srid);
     if (found->points == NO_COLUMN)
         return true;
+    found->are_mixed = found->surveys[found->points].has_outlines;
     declare_srid(input, found->surveys[found->points].srid);
     return add_point_columns(input, found->surveys[found->points].has_z, why);
 }
@@ -187,18 +200,20 @@ static bool survey_text(table *input, failure *why)
             found->more_polygons = found->polygons;
             found->polygons = i;
         }
+        if (family == FAMILY_LINES || (family == FAMILY_POINTS && columns[i].has_outlines))
+            found->lines = i;
         if (family == FAMILY_POINTS && !(columns[i].has_more && has_other_use)) {
             found->more_points = found->points;
             found->points = i;
         }
     }
     if (found->polygons == NO_COLUMN && found->points == NO_COLUMN && !has_other_use)
-        found->polygons = input->geometry_column;
+        found->polygons = found->lines != NO_COLUMN ? found->lines : input->geometry_column;
     return take_columns(input, why);
 }
 
-static const geometry_columns no_columns = {NO_COLUMN, NO_COLUMN, NO_COLUMN, NO_COLUMN,
-                                            .chosen = NO_COLUMN};
+static const geometry_columns no_columns = {NO_COLUMN, NO_COLUMN,           NO_COLUMN,
+                                            NO_COLUMN, .chosen = NO_COLUMN, .lines = NO_COLUMN};
 
 bool table_choose_geometry(table *input, column_list listed, failure *why)
 {
@@ -224,6 +239,22 @@ bool table_choose_geometry(table *input, column_list listed, failure *why)
         return take_columns(input, why);
     }
     return true;
+}
+
+void table_take_outlines(table *input)
+{
+    geometry_columns *found = input->geometry;
+    if (!found || input->has_polygons)
+        return;
+    if (!input->is_geometry_file && found->chosen == NO_COLUMN && found->lines != NO_COLUMN) {
+        found->chosen = found->polygons = found->lines;
+        input->has_lines = family_of(&found->surveys[found->lines]) == FAMILY_LINES;
+        input->crs = found->surveys[found->lines].crs;
+        declare_srid(input, found->surveys[found->lines].srid);
+    } else {
+        found->polygons = found->points;
+    }
+    input->has_polygons = input->is_geometry_file || found->polygons != NO_COLUMN;
 }
 
 bool open_geometries(table *input, failure *why)

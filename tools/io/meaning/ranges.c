@@ -1,4 +1,5 @@
 /* Chooses the columns of a table of queries. */
+#include "io/meaning/line_radius.h"
 #include "io/meaning/rows.h"
 
 /* The columns that a row should have, given that it seems to have `found`. */
@@ -158,6 +159,15 @@ static bool choose_columns(row_search *search, failure *why)
     if (has_centre(search) && list->count > search->space->count)
         note_guessed_radius(search);
     return true;
+}
+
+bool choose_radius_column(const table_heading *queries, const adviser *advice, column_list *list)
+{
+    row_kind kind = {RF_ROW_PATHS, RADIUS_OPTIONAL, "a line"};
+    row_search search =
+        start_search(queries, &(axis_names){0}, kind, advice->query_columns, advice, list);
+    find_radius(&search);
+    return list->count > 0;
 }
 
 bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_names *space,

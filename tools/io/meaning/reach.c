@@ -225,7 +225,7 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
 {
     const rf_ranges *ranges = batch->ranges;
     rf_row_form form = rf_shape_describe(ranges->shape)->form;
-    bool polygons = form == RF_ROW_OUTLINE;
+    bool polygons = form == RF_ROW_OUTLINE || form == RF_ROW_PATHS; /* or lines */
     bool globe = points->sphere_radius > 0;
     size_t upper = points->boxes ? (size_t)points->dimensions / 2 : 0;
     survey s = {.batch = batch,
@@ -251,7 +251,7 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
         note_reordered_axes(batch, space, directions, advice);
     if (in_degrees && !globe && points->periods[0] == 0)
         note_two_conventions(&s, advice);
-    if (polygons && (in_degrees || globe))
+    if (form == RF_ROW_OUTLINE && (in_degrees || globe))
         note_long_edges(&s, advice);
     note_apart(&s, advice);
 }

@@ -79,7 +79,8 @@ static const char *geometry_name(const writer *sink)
         return "";
     if (all->kind == SHAPES_POINTS)
         return all->axes == 3 ? "Point Z" : "Point";
-    return has_several_parts(all) ? "MultiPolygon" : "Polygon";
+    geometry_type type = common_type(all);
+    return type == GEOMETRY_NULL ? "Unknown" : geometry_types[type].name;
 }
 
 static frame_type frame_of(const column *values)

@@ -69,35 +69,54 @@ static char *format_position(char *out, const double *numbers, size_t count)
     return end_list(out);
 }
 
-static char *format_polygon(char *out, const row_shape *found, size_t part)
+static char *format_coordinates(char *out, const row_shape *found, size_t part)
 {
-    *out++ = '[';
+    geometry_type type = type_of_part(found, part);
+    if (type == GEOMETRY_POINT)
+        return format_position(out, ring_vertex(found, found->parts[part], 0), 2);
+    if (type == GEOMETRY_POLYGON)
+        *out++ = '[';
     for (int64_t ring = found->parts[part]; ring < found->parts[part + 1]; ring++) {
         *out++ = '[';
-        for (size_t i = 0, length = closed_length(found, ring); i < length; i++)
+        for (size_t i = 0, length = written_length(found, part, ring); i < length; i++)
             out = format_position(out, ring_vertex(found, ring, i), 2);
         out = end_list(out);
     }
-    return end_list(out);
+    return type == GEOMETRY_POLYGON ? end_list(out) : out;
+}
+
+static char *begin_geometry(char *out, geometry_type type)
+{
+    out = stpcpy(PUT(out, "{\"type\":\""), geometry_types[type].name);
+    return type == GEOMETRY_COLLECTION ? PUT(out, "\",\"geometries\":")
+                                       : PUT(out, "\",\"coordinates\":");
+}
+
+static char *end_geometry(char *out)
+{
+    out[-1] = '}';
+    return out;
+}
+
+static char *format_part(char *out, const row_shape *found, size_t part)
+{
+    out = begin_geometry(out, type_of_part(found, part));
+    return end_geometry(format_coordinates(out, found, part));
 }
 
 static char *format_geometry(char *out, const row_shape *found)
 {
-    if (found->axes) {
-        out = format_position(PUT(out, "{\"type\":\"Point\",\"coordinates\":"), found->point,
-                              found->axes);
-    } else if (found->part_count == 1) {
-        out = format_polygon(PUT(out, "{\"type\":\"Polygon\",\"coordinates\":"), found, 0);
-    } else if (found->part_count > 1) {
-        out = PUT(out, "{\"type\":\"MultiPolygon\",\"coordinates\":[");
-        for (size_t part = 0; part < found->part_count; part++)
-            out = format_polygon(out, found, part);
-        out = end_list(out);
-    } else {
-        return PUT(out, "null");
-    }
-    out[-1] = '}';
-    return out;
+    if (found->axes)
+        return end_geometry(
+            format_position(begin_geometry(out, GEOMETRY_POINT), found->point, found->axes));
+    if (found->part_count < 2)
+        return found->part_count ? format_part(out, found, 0) : PUT(out, "null");
+    geometry_type type = type_of_parts(found);
+    out = PUT(begin_geometry(out, type), "[");
+    for (size_t part = 0; part < found->part_count; part++)
+        out = type == GEOMETRY_COLLECTION ? PUT(format_part(out, found, part), ",")
+                                          : format_coordinates(out, found, part);
+    return end_geometry(end_list(out));
 }
 
 static size_t block_bound(const writer *sink, const result_table *piece, size_t first, size_t last)

@@ -1,7 +1,6 @@
 #include "io/writers/shapes.h"
 
 #include "io/binary/records.h"
-#include "io/geometry/sink.h"
 
 #include <math.h>
 
@@ -69,6 +68,7 @@ void find_shape(const row_shapes *all, size_t row, row_shape *found)
     found->axes = found->part_count = 0;
     found->parts = one_ring_each;
     found->rings = triangle;
+    found->kinds = NULL;
     found->vertices = found->corners;
     if (all->kind == SHAPES_POINTS) {
         found->axes = read_numbers(all, row, all->axes, found->point) ? all->axes : 0;
@@ -76,8 +76,10 @@ void find_shape(const row_shapes *all, size_t row, row_shape *found)
         find_box(all, row, found);
     } else if (all->kind == SHAPES_TRIANGLES) {
         found->part_count = read_numbers(all, row, 6, found->corners);
-    } else if (all->kind == SHAPES_POLYGONS) {
-        const int64_t *ends = all->polygons->row_ends.offsets + row;
+    } else if (all->kind == SHAPES_POLYGONS && !(all->places && all->places[row] < 0)) {
+        const int64_t *ends =
+            all->polygons->row_ends.offsets + (all->places ? (size_t)all->places[row] : row);
+        found->kinds = all->polygons->kinds ? all->polygons->kinds + ends[0] : NULL;
         found->part_count = (size_t)(ends[1] - ends[0]);
         found->parts = all->polygons->part_ends.offsets + ends[0];
         found->rings = all->polygons->ring_ends.offsets;
@@ -85,26 +87,55 @@ void find_shape(const row_shapes *all, size_t row, row_shape *found)
     }
 }
 
-bool has_several_parts(const row_shapes *all)
+geometry_type type_of_part(const row_shape *found, size_t part)
+{
+    static const geometry_type types[] = {[PART_POLYGON] = GEOMETRY_POLYGON,
+                                          [PART_LINE] = GEOMETRY_LINE_STRING,
+                                          [PART_POINT] = GEOMETRY_POINT};
+    return types[kind_of_part(found->kinds, part)];
+}
+
+static geometry_type several_of(geometry_type member)
+{
+    return (geometry_type)(member + GEOMETRY_MULTI_POINT - GEOMETRY_POINT);
+}
+
+geometry_type type_of_parts(const row_shape *found)
+{
+    for (size_t part = 1; part < found->part_count; part++)
+        if (type_of_part(found, part) != type_of_part(found, 0))
+            return GEOMETRY_COLLECTION;
+    return several_of(type_of_part(found, 0));
+}
+
+geometry_type common_type(const row_shapes *all)
 {
     row_shapes packed = *all;
     packed.places = NULL;
     size_t rows = all->kind == SHAPES_POLYGONS ? all->polygons->row_ends.count
                   : all->kind == SHAPES_BOXES  ? all->numbers.rows
                                                : 0;
+    geometry_type member = GEOMETRY_NULL;
+    bool has_several = false;
     row_shape found;
     for (size_t row = 0; row < rows; row++) {
         find_shape(&packed, row, &found);
-        if (found.part_count > 1)
-            return true;
+        has_several |= found.part_count > 1;
+        for (size_t part = 0; part < found.part_count; part++) {
+            if (member != GEOMETRY_NULL && member != type_of_part(&found, part))
+                return GEOMETRY_NULL;
+            member = type_of_part(&found, part);
+        }
     }
-    return false;
+    return member == GEOMETRY_NULL ? GEOMETRY_POLYGON : has_several ? several_of(member) : member;
 }
 
-/* Readers refuse a ring of fewer than four vertices. */
-size_t closed_length(const row_shape *outline, int64_t ring)
+/* Readers refuse a ring of fewer than four vertices, and a line of one. */
+size_t written_length(const row_shape *outline, size_t part, int64_t ring)
 {
     size_t length = (size_t)(outline->rings[ring + 1] - outline->rings[ring]);
+    if (type_of_part(outline, part) == GEOMETRY_LINE_STRING)
+        return length < 2 ? 2 : length;
     const double *first = ring_vertex(outline, ring, 0);
     const double *last = ring_vertex(outline, ring, length - 1);
     length += first[0] != last[0] || first[1] != last[1];
@@ -141,6 +172,24 @@ static char *format_type(char *out, size_t type)
     return format_count(out + 1, type);
 }
 
+static char *format_part(char *out, const row_shape *found, size_t part)
+{
+    const int64_t *rings = found->parts + part;
+    geometry_type type = type_of_part(found, part);
+    out = format_type(out, type);
+    if (type == GEOMETRY_POINT)
+        return mempcpy(out, ring_vertex(found, rings[0], 0), 2 * sizeof(double));
+    if (type == GEOMETRY_POLYGON)
+        out = format_count(out, (size_t)(rings[1] - rings[0]));
+    for (int64_t ring = rings[0]; ring < rings[1]; ring++) {
+        size_t length = written_length(found, part, ring);
+        out = format_count(out, length);
+        for (size_t i = 0; i < length; i++)
+            out = mempcpy(out, ring_vertex(found, ring, i), 2 * sizeof(double));
+    }
+    return out;
+}
+
 char *format_wkb(char *out, const row_shape *found, bool as_multi)
 {
     if (found->axes) {
@@ -148,15 +197,8 @@ char *format_wkb(char *out, const row_shape *found, bool as_multi)
         return mempcpy(out, found->point, found->axes * sizeof(double));
     }
     if (found->part_count > (as_multi ? 0 : 1))
-        out = format_count(format_type(out, GEOMETRY_MULTI_POLYGON), found->part_count);
-    for (const int64_t *part = found->parts; part < found->parts + found->part_count; part++) {
-        out = format_count(format_type(out, GEOMETRY_POLYGON), (size_t)(part[1] - part[0]));
-        for (int64_t ring = part[0]; ring < part[1]; ring++) {
-            size_t length = closed_length(found, ring);
-            out = format_count(out, length);
-            for (size_t i = 0; i < length; i++)
-                out = mempcpy(out, ring_vertex(found, ring, i), 2 * sizeof(double));
-        }
-    }
+        out = format_count(format_type(out, type_of_parts(found)), found->part_count);
+    for (size_t part = 0; part < found->part_count; part++)
+        out = format_part(out, found, part);
     return out;
 }

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from rangefold._axes import Axes, Points, match_row, upright
 from rangefold._library import NUMBERED_SHAPES, SHAPES, look_up
+from rangefold._lines import Lines
 from rangefold._placing import place
 from rangefold._polygons import Polygons
 from rangefold._shapes import Ranges, read_batch
@@ -29,16 +30,16 @@ def ranges(shape: str, rows: Any, radius: ArrayLike | None = None) -> Ranges:
     """A batch of one of the `SHAPES`, with a row of numbers for each range.
 
     A row is laid out as for the C library, unless its columns have names. A shape that has a radius
-    needs one, and without rows lies around each point. Polygons are given as for `Polygons`.
+    needs one, and without rows lies around each point. Polygons and lines are given as for
+    `Polygons` and `Lines`.
     """
     info = look_up(shape, SHAPES, "shape")
     if info.has_radius != (radius is not None):
         raise TypeError(f"a {shape} {'needs a' if info.has_radius else 'takes no'} radius")
     radii = None if radius is None else numbers(radius, "radius")
-    if info.form == "outline":
-        polygons = Polygons(rows)
-        polygons._shape, polygons._radii = info.number, radii
-        return polygons
+    if info.form in ("outline", "paths"):
+        outlined = Polygons(rows) if info.form == "outline" else Lines(rows)
+        return outlined if radii is None else outlined._within(radii)
     if rows is None and info.form == "centre":
         return _Rows(shape, None, radii)
     given, crs = place(rows, "rows") if info.form == "centre" else (rows, "")

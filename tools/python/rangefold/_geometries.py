@@ -111,10 +111,22 @@ def read_point_cells(cells: Array) -> Array | int:
     return np.array(rows, np.float64).reshape(-1, 3)
 
 
+def has_outlines(given: Any) -> bool:
+    """Whether the input stands for lines or polygons, where a query has a radius."""
+    if isinstance(given, Layer):
+        return given._parts is not None and given._points is None
+    found = geometries_of(given)
+    if found is None:
+        return False
+    if (shapes := _shapely.in_bulk(found.cells)) is not None:
+        return _shapely.first_other_than_point(shapes) is not None
+    return any(_point_of(cell) is None for cell in found.cells)
+
+
 def are_areas(given: Any) -> bool:
     """Whether the input stands for polygons, where a query has no radius."""
     if isinstance(given, Layer):
-        return given._outlines is not None
+        return given._parts is not None
     found = geometries_of(given)
     if found is None:
         return False

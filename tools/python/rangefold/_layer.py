@@ -8,31 +8,49 @@ from typing import Any
 import numpy as np
 
 from rangefold._arrays import Array
-from rangefold._shapely import Outlines
+from rangefold._shapely import COLLECTED, LINE, POINT, POLYGON, Parts
 
 POINT_AXES = ("geometry.x", "geometry.y", "geometry.z")
 
 
-def _as_geojson(outlines: Outlines) -> list[dict[str, Any] | None]:
+def _as_geojson(given: Parts) -> list[dict[str, Any] | None]:
     def cut(items: list[Any], offsets: Array) -> list[Any]:
         return [items[start:end] for start, end in pairwise(offsets[:, 0].tolist())]
 
-    rings = cut(outlines.vertices.tolist(), outlines.rings)
-    closed = [ring if ring[:1] == ring[-1:] else ring + ring[:1] for ring in rings]
-    rows = cut(cut(closed, outlines.parts), outlines.rows)
-    return [{"type": "MultiPolygon", "coordinates": parts} if parts else None for parts in rows]
+    def member(rings: list[Any], kind: int) -> dict[str, Any]:
+        if kind == POINT:
+            return {"type": "Point", "coordinates": rings[0][0]}
+        if kind == LINE:
+            return {"type": "LineString", "coordinates": rings[0]}
+        closed = [ring if ring[:1] == ring[-1:] else ring + ring[:1] for ring in rings]
+        return {"type": "Polygon", "coordinates": closed}
+
+    def whole(members: list[dict[str, Any]]) -> dict[str, Any] | None:
+        types = {own["type"] for own in members}
+        if len(types) != 1:
+            return {"type": "GeometryCollection", "geometries": members} if members else None
+        return {"type": f"Multi{types.pop()}", "coordinates": [m["coordinates"] for m in members]}
+
+    vertices, rings, parts, rows = given.outlines
+    members = map(member, cut(cut(vertices.tolist(), rings), parts), given.kinds % COLLECTED)
+    return [whole(own) for own in cut(list(members), rows)]
+
+
+def _name_of(given: Parts) -> str:
+    kinds = set(np.unique(given.kinds % COLLECTED))
+    return "polygons" if kinds <= {POLYGON} else "lines" if kinds == {LINE} else "geometries"
 
 
 class Layer:
     """A file's columns as NumPy arrays, with its geometry and its coordinate reference system.
 
-    `layer["name"]` is a column. `Index`, `Polygons` and every query take a layer as it is.
+    `layer["name"]` is a column. `Index`, `Polygons`, `Lines` and every query take a layer.
     """
 
     def __init__(self, rows: int, columns: dict[str, Array], crs: str = "") -> None:
         self._rows, self._columns, self._crs = rows, columns, crs
         self._points: Array | None = None
-        self._outlines: Outlines | None = None
+        self._parts: Parts | None = None
         self._named = True  # the names of the columns are the file's own
         self._spatial = False  # by the format, the geometry outranks any column's name
 
@@ -48,7 +66,8 @@ class Layer:
         return self._columns[name]
 
     def __repr__(self) -> str:
-        shapes = "polygons" if self._outlines else "rows" if self._points is None else "points"
+        shapes = "rows" if self._points is None else "points"
+        shapes = _name_of(self._parts) if self._parts else shapes
         return f"<rangefold.Layer: {len(self)} {shapes}, with the columns {list(self._columns)}>"
 
     @property
@@ -67,15 +86,15 @@ class Layer:
 
     @property
     def geometry(self) -> Layer | None:
-        """The points or polygons with their CRS and no columns; None if the file has neither."""
-        if self._points is None and self._outlines is None:
+        """The points, lines or polygons with their CRS and no columns; None if it has none."""
+        if self._points is None and self._parts is None:
             return None
         bare = Layer(self._rows, {}, self._crs)
-        bare._points, bare._outlines = self._points, self._outlines
+        bare._points, bare._parts = self._points, self._parts
         return bare
 
     def to_pandas(self) -> Any:
-        """A DataFrame. Points become `geometry.x` and so on, and polygons GeoJSON mappings."""
+        """A DataFrame. Points become `geometry.x` and so on, and other geometries GeoJSON."""
         import pandas as pd
 
         columns: dict[str, Any] = dict(self._columns)
@@ -83,8 +102,8 @@ class Layer:
             own = list(self._columns.values())[: self._points.shape[1]]
             is_cloud = len(own) > 2 and all(map(np.array_equal, own, self._points.T))
             columns |= {} if is_cloud else dict(zip(POINT_AXES, self._points.T, strict=False))
-        if self._outlines:
-            columns[unused_name("geometry", columns)] = _as_geojson(self._outlines)
+        if self._parts:
+            columns[unused_name("geometry", columns)] = _as_geojson(self._parts)
         return pd.DataFrame(columns, index=pd.RangeIndex(self._rows))
 
 

@@ -64,7 +64,7 @@ def _named_pair(given: Any, what: str, globe: bool) -> _Pair | None:
 
 def _source_of(given: Any, what: str, globe: bool) -> _Source | None:
     if isinstance(given, Layer):
-        if given._points is None and given._outlines is None:
+        if given._points is None and given._parts is None:
             return None
         outranks = given._spatial and given._points is not None
         pair = None if outranks else _named_pair(given, what, globe)
@@ -80,8 +80,8 @@ def _checked(points: Array | int, what: str) -> Array:
     """The coordinates that every point has."""
     if isinstance(points, int):
         raise TypeError(
-            f"{what}, row {points}: the geometry is not a point; polygons are the ranges of a "
-            "query without a radius, and their .centroid or .representative_point() are points"
+            f"{what}, row {points}: the geometry is not a point; lines and polygons are the "
+            "ranges of a query, and their .centroid or .representative_point() are points"
         )
     lacking = np.isnan(points)
     if lacking[:, :2].any():
@@ -132,6 +132,12 @@ def _by_columns(source: _Source, what: str, globe: bool) -> Placed | None:
     names = " and ".join(repr(pair.table.names[at]) for at in pair.positions)
     note(f"{what}: the columns {names} are read, which differ from the geometry; {_CHOOSE}")
     return Placed(pair.table)
+
+
+def names_centres(given: Any, axes: Axes) -> bool:
+    """Whether columns beside the geometries are named as coordinates."""
+    source = _source_of(given, "centres", axes.globe)
+    return source is not None and source.pair is not None
 
 
 def place(given: Any, what: str, globe: bool = False) -> Placed:

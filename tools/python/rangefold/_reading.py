@@ -20,7 +20,7 @@ from rangefold._arrays import Array
 from rangefold._crs import LONLAT
 from rangefold._layer import Layer, unused_name
 from rangefold._notes import note
-from rangefold._shapely import Outlines
+from rangefold._shapely import POLYGON, Outlines, Parts
 
 _NOTE, _FAILURE = "rangefold: note: ", "rangefold: "
 
@@ -95,7 +95,7 @@ def _reworded(message: str) -> str:
 
 
 def _fits_the_globe(layer: Layer) -> bool:
-    rows = layer._outlines.vertices if layer._outlines else layer._points
+    rows = layer._parts.outlines.vertices if layer._parts else layer._points
     return rows is not None and not (np.abs(rows[:, :2]) > (360, 90.001)).any()
 
 
@@ -111,7 +111,11 @@ def _assemble(records: list[_Record]) -> Layer:
         layer._points = np.stack(axes, axis=1, dtype=np.float64)
     if levels := [values for role, _, values in records if role == "polygons"]:
         vertices, *offsets = levels
-        layer._outlines = Outlines(vertices.reshape(-1, 2), *(own[:, None] for own in offsets))
+        outlines = Outlines(vertices.reshape(-1, 2), *(own[:, None] for own in offsets))
+        kinds = [values for role, _, values in records if role == "kinds"]
+        layer._parts = Parts(
+            outlines, kinds[0] if kinds else np.full(len(outlines.parts) - 1, POLYGON, np.uint8)
+        )
     # GeoJSON is in longitude and latitude by its standard, but much of it is planar in practice.
     if "lonlat" in facts and _fits_the_globe(layer):
         layer._crs = LONLAT

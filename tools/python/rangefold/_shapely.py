@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rangefold._arrays import Array, is_missing
-from rangefold._notes import note
 
 # Shapely's numbers for the types. A missing geometry has -1.
-_POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON, _COLLECTION = 0, 3, 4, 6, 7
+_POINT, _POLYGON, _MULTIPOINT, _COLLECTION = 0, 3, 4, 7
 
-LEFT_OUT = "polygons: the points and lines of a collection are left out"
+# The kinds of parts, as tools/io/polygons.h numbers them. A line or a point has one open ring.
+POLYGON, LINE, POINT, COLLECTED = 0, 1, 2, 4
 
 
 class Outlines(NamedTuple):
@@ -21,6 +21,16 @@ class Outlines(NamedTuple):
     rings: Array
     parts: Array
     rows: Array
+
+
+class Parts(NamedTuple):
+    """Geometries of any type."""
+
+    outlines: Outlines
+    kinds: Array  # of each part, plus COLLECTED for a line or a point within a collection
+
+    def row_of(self, part: int) -> int:
+        return int(np.searchsorted(self.outlines.rows[:, 0], part, "right")) - 1
 
 
 def _library() -> Any:
@@ -60,38 +70,31 @@ def points_of(shapes: Array) -> Array:
 
 
 def _simple_parts(shapes: Array) -> tuple[Array, Array]:
-    """The polygons within the geometries, however deeply nested, and the row of each."""
+    """The polygons, lines and points within the geometries, however nested, and the row of each."""
     shapely = _library()
-    rows, types = np.arange(len(shapes)), shapely.get_type_id(shapes)
-    filled = (types >= 0) & ~shapely.is_empty(shapes)
-    wrong = filled & ~np.isin(types, (_POLYGON, _MULTIPOLYGON, _COLLECTION))
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise ValueError(f"polygons, row {row}: a {shapes[row].geom_type} is not a polygon")
+    rows = np.arange(len(shapes))
     parts, owners = [shapes[:0]], [rows[:0]]
     while len(shapes):
-        simple = filled & (types == _POLYGON)
-        nested = filled & np.isin(types, (_MULTIPOLYGON, _COLLECTION))
-        if (filled & ~simple & ~nested).any():
-            note(LEFT_OUT)
+        types = shapely.get_type_id(shapes)
+        filled = (types >= 0) & ~shapely.is_empty(shapes)
+        simple, nested = filled & (types < _MULTIPOINT), filled & (types >= _MULTIPOINT)
         parts.append(shapes[simple])
         owners.append(rows[simple])
         shapes, within = shapely.get_parts(shapes[nested], return_index=True)
-        rows, types = rows[nested][within], shapely.get_type_id(shapes)
-        filled = ~shapely.is_empty(shapes)
+        rows = rows[nested][within]
     rows = np.concatenate(owners)
     order = np.argsort(rows, kind="stable")
     return np.concatenate(parts)[order], rows[order]
 
 
-def _offsets(sizes: Array) -> Array:
+def offsets_of(sizes: Array) -> Array:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])[:, np.newaxis]
 
 
 def _ring_sizes(parts: Array, ring_counts: Array) -> Array:
     """Taking a ring copies it, so a shell's size is found as what its holes leave of the whole."""
     shapely = _library()
-    shells = _offsets(ring_counts)[:-1, 0]
+    shells = offsets_of(ring_counts)[:-1, 0]
     owners = np.repeat(np.arange(len(parts)), ring_counts)
     numbers = (np.arange(len(owners)) - shells[owners] - 1).astype(np.intc)
     holes = numbers >= 0
@@ -102,15 +105,19 @@ def _ring_sizes(parts: Array, ring_counts: Array) -> Array:
     return sizes
 
 
-def outlines_of(shapes: Array) -> Outlines:
+def parts_of(shapes: Array) -> Parts:
     shapely = _library()
     parts, rows = _simple_parts(shapes)
     ring_counts = shapely.get_num_interior_rings(parts) + 1
     ring_sizes = _ring_sizes(parts, ring_counts)
     filled = ring_sizes > 0
-    return Outlines(
+    outlines = Outlines(
         shapely.get_coordinates(parts),
-        _offsets(ring_sizes[filled]),
-        _offsets(filled)[_offsets(ring_counts)[:, 0]],
-        _offsets(np.bincount(rows, minlength=len(shapes))),
+        offsets_of(ring_sizes[filled]),
+        offsets_of(filled)[offsets_of(ring_counts)[:, 0]],
+        offsets_of(np.bincount(rows, minlength=len(shapes))),
     )
+    types = shapely.get_type_id(parts)
+    kinds = np.select([types == _POLYGON, types == _POINT], [POLYGON, POINT], LINE)
+    collected = (shapely.get_type_id(shapes) == _COLLECTION)[rows] & (kinds != POLYGON)
+    return Parts(outlines, kinds + COLLECTED * collected)

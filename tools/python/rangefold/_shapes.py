@@ -1,4 +1,4 @@
-"""Batches of ranges other than balls and polygons."""
+"""Batches of ranges other than balls, polygons and lines."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from rangefold._tables import Names, check_row_labels, numbers, table_of
 
 
 class Prepared(NamedTuple):
-    """Polygons for the library, and the arrays that they were made from."""
+    """Polygons or lines for the library, and the arrays that they were made from."""
 
     handle: _native.Handle | None = None
     vertices: Array | None = None

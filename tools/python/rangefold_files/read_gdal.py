@@ -156,6 +156,10 @@ class Layer(Table):
         facts = _pyogrio.read_info(
             self._name, layer=self._layer, force_feature_count=True, **self._options
         )
+        if opening.key == "flatgeobuf":
+            # GDAL's shortcut garbles null geometries, which only a file without an index can have.
+            is_indexed = facts["capabilities"]["fast_spatial_filter"]
+            _pyogrio.set_gdal_config_options({"OGR_FLATGEOBUF_STREAM_BASE_IMPL": not is_indexed})
         self.rows = self._count_rows() if opening.key == "geopackage" else facts["features"]
         self._key = facts["fid_column"] if facts["fid_column"] not in facts["fields"] else ""
         with self._open(return_fids=bool(self._key)) as reader:

@@ -212,7 +212,8 @@ class Table(Source):
             if geometry.has_arcs and not _are_points(geometry, sample):
                 self.opening.notes.append(
                     "its edges are declared as arcs on the globe, but are read as straight lines "
-                    "in longitude and latitude; add vertices to long ones"
+                    "in longitude and latitude, except for distances on the globe; add vertices "
+                    "to long ones"
                 )
 
     def _short_batches(self, fields: list[int], first: int, end: int) -> Iterator[pa.RecordBatch]:

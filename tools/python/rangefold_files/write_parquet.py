@@ -42,7 +42,7 @@ def _geo_metadata(name: str, geometry: str, crs: Any) -> str:
     column = {
         "encoding": "WKB",
         # Polygons may stand among multipolygons, and an empty list promises nothing.
-        "geometry_types": [] if geometry == "MultiPolygon" else [geometry],
+        "geometry_types": [] if geometry.startswith(("Multi", "Unknown")) else [geometry],
         # Without this member, the system would be longitude and latitude.
         "crs": crs,
     }

@@ -18,7 +18,8 @@ static const input_file *culprit(const job_inputs *inputs, size_t weight, const 
     column_list columns = input->request.coordinates;
     if (error->input == RF_INPUT_RADII && inputs->ranges.radii.columns > 0 && columns.count > 0)
         *position = columns.positions[columns.count - 1];
-    else if (error->column >= 0 && (size_t)error->column < columns.count)
+    else if (!input->request.polygons && error->column >= 0 &&
+             (size_t)error->column < columns.count)
         *position = columns.positions[error->column];
     return error->input == RF_INPUT_NONE ? NULL : input;
 }
@@ -38,7 +39,7 @@ bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status stat
     else
         failure_set(why, EXIT_BAD_RUN, "%s", error->message);
     if (status == RF_ERROR_DATA && strstr(error->cause, "NaN") && !inputs->given->skip_invalid &&
-        !(input && input->request.polygons))
+        !(input && input->request.polygons && error->input != RF_INPUT_RADII))
         failure_append(why, SKIP_ADVICE);
     if (status == RF_ERROR_MEMORY && inputs->memory->limit)
         failure_append(why, " (the input and the results hold another %zu bytes of --max-memory)",
@@ -60,7 +61,7 @@ void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_in
 {
     range_batch batch = {
         .title = inputs->queries.contents.file.name, .index = index, .ranges = &inputs->ranges};
-    if (inputs->ranges.polygons) {
+    if (inputs->ranges.polygons || inputs->ranges.lines) {
         const polygon_set *all = &inputs->outlines;
         batch.vertices = rf_doubles(all->vertices.data, all->vertices.count, 2);
         batch.rings = offsets_of(all->ring_ends);

@@ -6,10 +6,8 @@
 /* The shape of a job without --shape. */
 static rf_shape usual_shape(const job_inputs *inputs)
 {
-    const table *queries = &inputs->queries.contents;
     bool has_radius = inputs->given->radii.count > 0;
-    if (queries->has_polygons &&
-        !(has_radius && (queries->point_axes || !queries->is_geometry_file)))
+    if (stands_for_outlines(inputs))
         return RF_SHAPE_POLYGON;
     if (inputs->given->grid.width && !has_radius)
         return RF_SHAPE_BOX;
@@ -19,6 +17,19 @@ static rf_shape usual_shape(const job_inputs *inputs)
         (!has_radius || shape_with_radius(sketched)))
         return sketched->shape;
     return inputs->boxes ? RF_SHAPE_BOX : RF_SHAPE_BALL;
+}
+
+static bool check_metric(const job_inputs *inputs, failure *why)
+{
+    const rf_shape_info *shape = inputs->form.shape;
+    return inputs->given->metric == 0 || shape->shape == RF_SHAPE_BALL ||
+           FAIL_USAGE(
+               why,
+               "--metric %s is for balls and neighbours, but a query here is a %s; leave it out",
+               rf_metric_name((size_t)inputs->given->metric),
+               shape->shape == RF_SHAPE_CUBE ? "box"
+               : has_outlines(shape)         ? "line or polygon"
+                                             : shape->name);
 }
 
 static bool choose_form(job_inputs *inputs, failure *why)
@@ -35,6 +46,8 @@ static bool choose_form(job_inputs *inputs, failure *why)
         return false;
     if (given->grid.width && !given->radii.count && chosen->shape != RF_SHAPE_BOX)
         return FAIL_USAGE(why, "balls on a --grid need --radius");
+    if (has_outlines(chosen) && !queries_path(given))
+        return FAIL_USAGE(why, "--shape %s needs a QUERIES file", chosen->name);
     if (given->half_open && !chosen->has_half_open)
         return FAIL_USAGE(why, "--half-open is for boxes and polygons, not for a %s", chosen->name);
     return true;
@@ -57,35 +70,8 @@ bool open_queries(job_inputs *inputs, failure *why)
     if (saved_of(&inputs->queries.contents))
         return FAIL(why, "%s: is a saved index, which can stand only as POINTS",
                     inputs->queries.contents.file.name);
-    return choose_form(inputs, why);
-}
-
-static bool read_polygons(job_inputs *inputs, failure *why)
-{
-    input_file *queries = &inputs->queries;
-    if (!queries->contents.has_polygons)
-        return FAIL(why, "%s: holds no polygons: it is neither GeoJSON nor WKT",
-                    queries->contents.file.name);
-    const char *text = inputs->given->query_columns;
-    if (text && !lists_only_geometry(&queries->contents, text))
-        return FAIL_USAGE(
-            why, "--query-columns does not apply to polygons, except to name their column");
-    queries->request.polygons = true;
-    bool done = read_input(queries, why);
-    inputs->outlines = queries->data.polygons;
-    return done;
-}
-
-bool prepare_polygons(job_inputs *inputs, failure *why)
-{
-    if (!inputs->queries.request.polygons)
-        return true;
-    rf_polygons_free(inputs->polygons);
-    inputs->polygons = NULL;
-    if (!check_status(inputs, polygons_prepare(&inputs->outlines, &inputs->polygons), why))
-        return false;
-    inputs->ranges.polygons = inputs->polygons;
-    return true;
+    return choose_form(inputs, why) &&
+           (!has_outlines(inputs->form.shape) || choose_outlines(inputs, why));
 }
 
 /* A column such as radius_km is converted to the map's unit, or on the globe to metres. */
@@ -162,9 +148,11 @@ static bool read_queries(job_inputs *inputs, failure *why)
 {
     const table *contents = &inputs->queries.contents;
     if (contents->column_count == 0 && !contents->has_polygons) {
-        /* A file with nothing in it has no polygons to prepare, so no boxes stand for them. */
-        const rf_shape_info *shape =
-            is_polygon(inputs->form.shape) ? rf_shape_describe(RF_SHAPE_BOX) : inputs->form.shape;
+        /* A file with nothing in it has no polygons to prepare, so no boxes or balls stand for
+         * them. */
+        const rf_shape_info *shape = inputs->form.shape;
+        if (has_outlines(shape))
+            shape = rf_shape_describe(shape->has_radius ? RF_SHAPE_BALL : RF_SHAPE_BOX);
         size_t length = rf_row_length(shape->form, range_dimensions(inputs), 0);
         inputs->ranges = rf_ranges_of(shape->shape, rf_doubles(NULL, 0, length));
         return true;
@@ -172,19 +160,22 @@ static bool read_queries(job_inputs *inputs, failure *why)
     column_list kept;
     if (!request_kept(inputs, &inputs->queries, &kept, why))
         return false;
-    if (is_polygon(inputs->form.shape))
-        return read_polygons(inputs, why);
+    if (has_outlines(inputs->form.shape))
+        return read_outlines(inputs, why) && convert_radii(inputs, why);
     return read_rows(inputs, why);
 }
 
 bool read_ranges(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
+    if (!check_metric(inputs, why))
+        return false;
     inputs->ranges = rf_ranges_of(inputs->form.shape->shape, rf_doubles(NULL, 0, 0));
     inputs->ranges.around_points = inputs->range_source == &inputs->points;
     if (!inputs->ranges.around_points &&
         !(given->grid.width ? make_grid : read_queries)(inputs, why))
         return false;
+    inputs->ranges.metric = given->metric ? rf_metric_name((size_t)given->metric) : NULL;
     inputs->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
     inputs->radius_count = given->radii.count > 1 ? given->radii.count : 1;
     if (inputs->radius_count > 1)

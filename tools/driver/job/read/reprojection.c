@@ -179,8 +179,10 @@ static void tell_of_move(const move *m)
         failure_append(&note, "; no shift between their datums is known, so none is made");
     else if (m->accuracy > 0)
         failure_append(&note, "; the change of datum is good to about %g m", m->accuracy);
-    if (is_polygon(inputs->form.shape))
-        failure_append(&note, "; edges are straight between the moved vertices");
+    if (has_outlines(inputs->form.shape))
+        failure_append(&note, "; edges are %s between the moved vertices",
+                       inputs->form.shape->has_radius && expects_globe(inputs) ? "arcs"
+                                                                               : "straight");
     else if (range_dimensions(inputs) > 2)
         failure_append(&note, "; heights stay as they are");
     if (inputs->form.shape->has_radius && !expects_globe(inputs) && !inputs->map_unit &&
@@ -212,7 +214,7 @@ bool reproject_ranges(job_inputs *inputs, const char *from, const char *to, fail
               place_of_longitude(inputs, &inputs->queries),
               place_of_longitude(inputs, &inputs->points),
               0};
-    if (!(is_polygon(inputs->form.shape) ? move_polygons : move_rows)(&m, why))
+    if (!(has_outlines(inputs->form.shape) ? move_polygons : move_rows)(&m, why))
         return false;
     tell_of_move(&m);
     return true;
