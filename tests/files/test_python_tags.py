@@ -1,4 +1,4 @@
-"""Tags and summaries of polygons from Python, against Shapely and GeoPandas."""
+"""Tags, summaries and distances of geometries from Python, against Shapely and GeoPandas."""
 
 import geopandas
 import numpy as np
@@ -37,3 +37,15 @@ def test_a_summary_is_a_join_and_a_pivot():
     wanted = ZONES.sjoin(HOMES).reset_index().pivot_table("price", "index", "use", ["mean", "max"])
     wanted.columns = [f"{statistic}_price_{use}" for statistic, use in wanted.columns]
     pd.testing.assert_frame_equal(pd.DataFrame(found), wanted, check_names=False, rtol=1e-12)
+
+
+def test_tags_and_distances_near_lines_and_polygons():
+    index = rangefold.Index(HOMES)
+    for shapes in (ZONES.geometry, ZONES.boundary):
+        table = shapely.distance(np.asarray(shapes)[:, np.newaxis], np.asarray(HOMES.geometry))
+        is_near = table <= 1.5
+        first = np.where(is_near.any(axis=0), is_near.argmax(axis=0), -1)
+        assert index.tag(shapes, 1.5).tolist() == first.tolist()
+        members = index.list(shapes, 1.5, distances=True)
+        assert members.pairs().tolist() == np.argwhere(is_near).tolist()
+        np.testing.assert_allclose(members.distances, table[is_near], atol=1e-12)

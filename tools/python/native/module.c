@@ -8,6 +8,7 @@ PyMODINIT_FUNC PyInit__native(void)
     if (module && (PyModule_AddFunctions(module, query_functions) != 0 ||
                    PyModule_AddFunctions(module, list_functions) != 0 ||
                    PyModule_AddFunctions(module, summary_functions) != 0 ||
+                   PyModule_AddFunctions(module, line_functions) != 0 ||
                    PyModule_AddFunctions(module, meaning_functions) != 0 ||
                    PyModule_AddFunctions(module, saved_functions) != 0 ||
                    PyModule_AddFunctions(module, single_functions) != 0 ||

@@ -11,6 +11,7 @@ from rangefold._categories import Categories
 from rangefold._generic import ranges
 from rangefold._index import Index
 from rangefold._layer import Layer
+from rangefold._lines import Lines
 from rangefold._members import Members
 from rangefold._native import version as __version__
 from rangefold._notes import InputWarning
@@ -37,6 +38,7 @@ __all__ = [
     "Index",
     "InputWarning",
     "Layer",
+    "Lines",
     "Members",
     "Polygons",
     "Polytopes",
@@ -57,6 +59,7 @@ for _class in (
     Index,
     InputWarning,
     Layer,
+    Lines,
     Members,
     Polygons,
     Polytopes,

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, TypeVar, TypeVarTuple, cast
+from typing import Any, TypeVar, TypeVarTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,11 +20,10 @@ from rangefold._arrays import Array
 from rangefold._axes import Axes, has_latitude_first
 from rangefold._batch import Batch, Centres, Settings, make_batch
 from rangefold._crs import System, family_of
-from rangefold._geometries import are_areas
 from rangefold._library import NUMBERED_SHAPES
+from rangefold._lines import as_ranges
 from rangefold._notes import give_notes, note
 from rangefold._placing import Placed, place_among
-from rangefold._polygons import Polygons
 from rangefold._shapes import Ranges
 from rangefold._tables import Names, check_row_labels
 from rangefold._turns import Turns
@@ -137,8 +136,7 @@ class Base:
 
     def _batch(self, centres: Centres, radius: ArrayLike | None, settings: Settings) -> Batch:
         crs = ""
-        if radius is None and not isinstance(centres, Ranges) and are_areas(centres):
-            centres = Polygons(cast(Any, centres))
+        centres, radius = as_ranges(centres, radius, self._axes)
         if isinstance(centres, Ranges):
             crs, centres = centres._crs, centres._moved(self._system)
         elif centres is not None and radius is not None:

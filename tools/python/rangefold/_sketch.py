@@ -29,7 +29,7 @@ from rangefold._tables import check_row_labels, column_of, table_of
 from rangefold._turns import no_fork
 
 _FOLDS = {name: fold for name, fold in FOLDS.items() if fold.keep}
-_SHAPES = {name: shape for name, shape in SHAPES.items() if shape.form != "outline"}
+_SHAPES = {name: shape for name, shape in SHAPES.items() if shape.form not in ("outline", "paths")}
 
 
 def _axes_of(low: ArrayLike, high: ArrayLike) -> Axes:
