@@ -46,7 +46,9 @@ def test_a_saved_index_and_any_distance(sky):
 
 
 def test_a_written_distance_is_the_least_radius_that_finds_its_point(sky):
-    found = np.array([float(row[0]) for row in rows("kth stars.csv sources.csv -k 4 -r 999arcsec")[1:]])
+    found = np.array(
+        [float(row[0]) for row in rows("kth stars.csv sources.csv -k 4 -r 999arcsec")[1:]]
+    )
     for radii, count in (found, 4), (np.nextafter(found, 0), 3):
         save("cones.csv", "ra,dec,radius_arcsec", np.column_stack([sky[0], radii]))
         assert not run("count stars.csv cones.csv").stderr

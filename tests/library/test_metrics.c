@@ -137,7 +137,8 @@ static void check_lists(const rf_index *index, const cloud *points, const batch 
             unsigned verdict = judge(&metric_ball, &balls->ranges[q], point_of(points, id), &rule);
             bool listed = next < members->offsets[q + 1] && members->ids[next] == (int64_t)id;
             wrong += listed ? !(verdict & ALLOWED) : verdict & REQUIRED;
-            wrong += listed && members->distances[next] != distance(&balls->ranges[q], point_of(points, id));
+            wrong += listed &&
+                     members->distances[next] != distance(&balls->ranges[q], point_of(points, id));
             next += listed;
             least += verdict & REQUIRED;
             most += (verdict & ALLOWED) != 0;
@@ -164,7 +165,8 @@ static void check_neighbours(const rf_index *index, const neighbour *ranked, siz
         must((only_kth ? rf_kth : rf_nearest)(index, &balls, k, &rule, distances, ids));
         for (size_t i = 0; i < POINTS * width; i++) {
             neighbour truth = ranked[i / width * POINTS + k - width + i % width];
-            wrong += !(fabs(distances[i] - truth.distance) <= (long double)eps * truth.distance * ROUNDING) ||
+            wrong += !(fabs(distances[i] - truth.distance) <=
+                       (long double)eps * truth.distance * ROUNDING) ||
                      (eps == 0 && ids[i] != truth.id);
         }
     }
