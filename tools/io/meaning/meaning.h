@@ -97,9 +97,6 @@ typedef struct row_kind {
 bool choose_row_columns(const table_heading *queries, row_kind kind, const axis_names *space,
                         const adviser *advice, column_list *list, failure *why);
 
-/* For lines: the column that is plainly named as their radius. False if there is none. */
-bool choose_radius_column(const table_heading *queries, const adviser *advice, column_list *list);
-
 /* The top of a box is its high side on a map, and its low side in an image. For boxes in two
  * dimensions whose second and fourth columns have these names: whether those are a top and a
  * bottom that the numbers show to be the wrong way round. */
