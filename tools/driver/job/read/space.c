@@ -65,8 +65,9 @@ static const char *remedy_for_degrees(const job_inputs *inputs)
         return "--lonlat to build";
     if (!inputs->given->radii.count)
         return "--lonlat";
-    return family_of_axes(&inputs->names) == AXES_SKY ? "the radius a unit, such as 5arcsec"
-                                                      : "the radius a unit, such as 20km";
+    return family_of_axes(&inputs->names) == AXES_SKY
+               ? "a radius such as 5arcsec, or --lonlat and one such as 0.1deg"
+               : "the radius a unit, such as 20km";
 }
 
 static bool choose_periods(job_inputs *inputs, failure *why)
@@ -128,6 +129,11 @@ static bool choose_globe(job_inputs *inputs, failure *why)
                  "arcmin or arcsec, and other coordinates a bare number in their own unit");
     if (given->periods.count)
         return FAIL_USAGE(why, "--periodic does not apply on the globe");
+    if (given->metric)
+        return FAIL_USAGE(why,
+                          "--metric %s does not apply on the globe, where distance is along great "
+                          "circles; leave it out, or reproject the points",
+                          rf_metric_name((size_t)given->metric));
     if ((given->radii.has_bare || given->abs_eps.has_bare) &&
         !(saved && saved->sphere_radius != RF_EARTH_RADIUS))
         return FAIL_USAGE(
