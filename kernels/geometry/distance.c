@@ -192,11 +192,42 @@ bool rf_is_near(const rf_geometry *geometry, const double *point, double radius,
            rf_is_enclosed(geometry, point);
 }
 
-/* The plane has a tighter test for a long thin box. */
-static bool is_beside_box(const rf_chain *whole, const double *low, const double *high, double gap)
+/* Bounds the error of a distance of up to `radius`. On the globe it covers the drift of any arc. */
+static double margin_for(const rf_geometry *geometry, double radius)
 {
-    return low[0] - whole->high[0] > gap || whole->low[0] - high[0] > gap ||
-           low[1] - whole->high[1] > gap || whole->low[1] - high[1] > gap;
+    const rf_tree *tree = geometry->tree;
+    const rf_chain *whole = rf_whole_chain(geometry);
+    double sides = (whole->high[0] - whole->low[0]) + (whole->high[1] - whole->low[1]);
+    double lengths = radius + sides + RF_MOST_PERIODS * (tree->periods[0] + tree->periods[1]);
+    if (tree->sphere > 0)
+        return tree->sphere * (sides < 170 ? 0x1p-40 : 0x1p-19);
+    return lengths * 0x1p-44 + RF_UNDERFLOW;
+}
+
+/* Rounding is monotone, so a double that is strictly beyond a rounded side is beyond the true one.
+ */
+double rf_box_near(const rf_geometry *geometry, double radius, double *low, double *high)
+{
+    const rf_tree *tree = geometry->tree;
+    const rf_chain *whole = rf_whole_chain(geometry);
+    if (whole->low[0] > whole->high[0])
+        return INFINITY;
+    const rf_arc_box *arcs = tree->sphere > 0 ? &geometry->all->boxes[geometry->root] : NULL;
+    double reach[2];
+    reach[0] = reach[1] = radius + margin_for(geometry, radius);
+    if (arcs) {
+        reach[1] *= (1 + 0x1p-30) / (tree->sphere * RADIANS);
+        double polar = rf_greater(-arcs->low[1], arcs->high[1]) + reach[1];
+        reach[0] = polar < 90 ? reach[1] / cosine_of(polar) : INFINITY;
+    }
+    bool wraps = false;
+    for (int axis = 0; axis < 2; axis++) {
+        low[axis] = (arcs ? arcs->low : whole->low)[axis] - reach[axis];
+        high[axis] = (arcs ? arcs->high : whole->high)[axis] + reach[axis];
+        wraps |= tree->periods[axis] > 0 && (low[axis] <= 0 || high[axis] >= tree->periods[axis]);
+    }
+    wraps |= arcs && (low[0] <= -180 || high[0] >= 180);
+    return wraps ? INFINITY : rf_greater(high[0] - low[0], high[1] - low[1]);
 }
 
 bool rf_is_far(const rf_geometry *geometry, const double *low, const double *high, double radius)
@@ -205,11 +236,10 @@ bool rf_is_far(const rf_geometry *geometry, const double *low, const double *hig
     const rf_chain *whole = rf_whole_chain(geometry);
     if (whole->low[0] > whole->high[0])
         return true;
-    double sides = (whole->high[0] - whole->low[0]) + (whole->high[1] - whole->low[1]);
-    double lengths = radius + sides + RF_MOST_PERIODS * (tree->periods[0] + tree->periods[1]);
-    /* On the globe the margin covers the drift of any arc. */
-    double margin = tree->sphere > 0 ? tree->sphere * 0x1p-19 : lengths * 0x1p-44 + RF_UNDERFLOW;
-    if (tree->space == RF_PLANE && is_beside_box(whole, low, high, radius + margin))
+    double least[2];
+    double most[2];
+    if (rf_box_near(geometry, radius, least, most) < INFINITY &&
+        (low[0] > most[0] || high[0] < least[0] || low[1] > most[1] || high[1] < least[1]))
         return true;
     double centre[2];
     double half[2];
@@ -222,5 +252,6 @@ bool rf_is_far(const rf_geometry *geometry, const double *low, const double *hig
     double corner = tree->sphere > 0 ? hypot(half[0] * widest_cosine(low[1], high[1]), half[1]) *
                                            RADIANS * tree->sphere
                                      : hypot(half[0], half[1]);
-    return !rf_is_near(geometry, centre, radius + corner * (1 + 0x1p-40) + margin, false);
+    double reach = radius + corner * (1 + 0x1p-40);
+    return !rf_is_near(geometry, centre, reach + margin_for(geometry, reach), false);
 }

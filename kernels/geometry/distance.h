@@ -36,6 +36,10 @@ typedef struct rf_images {
 rf_images rf_images_near(const rf_geometry *geometry, const double *low, const double *high,
                          double distance);
 
+/* Sets a box around the points within `radius`, and returns its longer side. That is infinite, and
+ * the box of no use, if the geometry is empty or the box reaches where coordinates wrap. */
+double rf_box_near(const rf_geometry *geometry, double radius, double *low, double *high);
+
 /* 0 inside a polygon, and infinite from a geometry without vertices. It is found sooner if it is at
  * most `likely`. */
 double rf_distance_from(const rf_geometry *geometry, const double *point, double likely);

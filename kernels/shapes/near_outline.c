@@ -4,8 +4,8 @@
  * once for each image of the node that comes near. */
 #include "kernels/geometry/arcs.h"
 #include "kernels/geometry/distance.h"
-#include "kernels/geometry/sphere.h"
-#include "kernels/shapes/capsule_lanes.h"
+#include "kernels/shapes/few_edges.h"
+#include "kernels/shapes/lifting.h"
 #include "kernels/shapes/polygon.h"
 
 struct shape {
@@ -13,19 +13,20 @@ struct shape {
     double radius;
     bool open;
     double exact, take, reach; /* the radius, and its outer and inner ones, as capsules measure */
+    double low[2], high[2];    /* a box around the range */
+    double side;               /* the longer one of that box; infinite if there is none */
+    bool boxed;
+    few_edges edges;
 };
 
-/* A node's centre on the globe. */
-typedef struct bearings {
-    float middle[2]; /* in the frame */
-    float unit;      /* the frame's side in radians */
-    float sine[2], cosine[2];
-    float widest; /* the greatest cosine of the node's latitudes */
-} bearings;
+/* How a node is tested. */
+typedef enum method { BY_BOX, BY_EDGES, BY_CAPSULES } method;
 
 struct framed {
     const shape *shape;
     const rf_node *node;
+    method method;
+    framed_edges edges;
     site site;
     bearings globe;
     rf_images images;
@@ -43,44 +44,28 @@ RF_INLINE void shape_prepare(shape *s, const rf_tree *tree, const rf_rule *rule,
     (void)dims;
     double radius = range->radius;
     double exact = as_capsules_measure(tree, radius);
-    *s = (shape){rf_geometry_of(tree, range),
-                 radius,
-                 rule->boundary == RF_BOUNDARY_OPEN,
-                 exact,
-                 exact,
-                 exact};
+    s->geometry = rf_geometry_of(tree, range);
+    s->radius = radius;
+    s->open = rule->boundary == RF_BOUNDARY_OPEN;
+    s->exact = s->take = s->reach = exact;
     if (rf_has_slack(rule) && radius > 0 && radius < INFINITY) {
         slack_pair slack = slack_of(rule, radius);
         s->take = as_capsules_measure(tree, radius + slack.outward);
         s->reach = as_capsules_measure(tree, rf_greater(radius - slack.inward * (1 - 0x1p-40), 0));
     }
+    s->side = rf_box_near(&s->geometry, radius, s->low, s->high);
+    s->boxed = s->side < INFINITY;
+    s->edges.count = 0;
+    if (tree->space != RF_GLOBE)
+        collect_edges(&s->edges, s->geometry.all->outlines, range->row);
 }
 
 /* ---- A node's frame ---- */
 
-/* Turns a site in degrees, whose box has the half sides `half`, into one in space. */
-static void lift_site(framed *f, const double *half)
-{
-    site flat = f->site;
-    double widest = widest_cosine(f->node->box[1], f->node->box[3]);
-    f->globe = (bearings){.unit = (float)(RADIANS / flat.scale), .widest = (float)widest};
-    for (int axis = 0; axis < 2; axis++) {
-        f->globe.middle[axis] = flat.middle[axis];
-        f->globe.sine[axis] = (float)sin(flat.centre[axis] * RADIANS);
-        f->globe.cosine[axis] = (float)cos(flat.centre[axis] * RADIANS);
-    }
-    double width = half[0] * widest;
-    f->site = (site){.radius = sqrt(width * width + half[1] * half[1]) * RADIANS * (1 + 0x1p-40),
-                     .scale = flat.scale / RADIANS};
-    unit_vector(flat.centre, f->site.centre);
-}
-
-RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)
+static void frame_capsules(framed *f, const shape *s, const rf_node *node, int dims)
 {
     const rf_geometry *geometry = &s->geometry;
     const double *periods = geometry->tree->periods;
-    f->shape = s;
-    f->node = node;
     site *at = &f->site;
     *at = (site){.scale = node->scale, .error = (periods[0] + periods[1]) * 0x1p-46};
     double half[2];
@@ -96,7 +81,7 @@ RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int d
     const rf_images *images = &f->images;
     bool unmoved = !(images->first[0] | images->last[0] | images->first[1] | images->last[1]);
     if (geometry->all->vectors)
-        lift_site(f, half);
+        lift_site(at, &f->globe, node, half);
     if (!unmoved || rf_whole_chain(geometry)->edges)
         return;
     if (geometry->all->vectors)
@@ -105,56 +90,60 @@ RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int d
         find_starts(&f->starts, geometry->all, geometry->root, at, s->exact, 2);
 }
 
-/* ---- From degrees into space ---- */
-
-typedef struct rotation {
-    vf sine, versine;
-} rotation;
-
-/* The terms of the series of sin(x) / x, or of cos(x), from the one that has `first` factorial.
- * Seven leave out less than 1e-8 for an x up to pi / 2. */
-RF_INLINE vf series(vf squared, int first)
+RF_INLINE void shape_frame(framed *f, const shape *s, const rf_node *node, int dims)
 {
-    vf sum = vf_all(1);
-    for (int n = first + 12; n > first; n -= 2)
-        sum = vf_fma(vf_mul(squared, vf_all(-1.0F / (float)(n * (n - 1)))), sum, vf_all(1));
-    return sum;
-}
-
-/* For angles from the centre of up to half a turn. They and the results are in the frame's unit. */
-RF_INLINE rotation rotation_to(const bearings *globe, const float *coordinates, int axis)
-{
-    vf angle = vf_sub(vf_load(coordinates), vf_all(globe->middle[axis]));
-    vf half = vf_mul(angle, vf_all(globe->unit / 2));
-    vf chord = vf_mul(angle, series(vf_mul(half, half), 1));
-    return (rotation){vf_mul(chord, series(vf_mul(half, half), 0)),
-                      vf_mul(vf_mul(chord, vf_all(globe->unit / 2)), chord)};
-}
-
-RF_INLINE vf mix(vf a, float a_share, vf b, float b_share)
-{
-    return vf_fma(a, vf_all(a_share), vf_mul(b, vf_all(b_share)));
-}
-
-/* Replaces the discs' centres by their offsets in space from the node's. */
-static void lift_discs(discs *d, const bearings *globe, float offsets[3][RF_LEAF_POINTS])
-{
-    for (int i = 0; i < RF_LEAF_POINTS && d->live >> i; i += RF_WIDTH) {
-        rotation lon = rotation_to(globe, d->centres[0] + i, 0);
-        rotation lat = rotation_to(globe, d->centres[1] + i, 1);
-        vf widening = mix(lat.versine, -globe->cosine[1], lat.sine, -globe->sine[1]);
-        vf cosine = vf_fma(widening, vf_all(globe->unit), vf_all(globe->cosine[1]));
-        vf outward = vf_sub(widening, vf_mul(cosine, lon.versine));
-        vf east = vf_mul(cosine, lon.sine);
-        vf_store(offsets[0] + i, mix(outward, globe->cosine[0], east, -globe->sine[0]));
-        vf_store(offsets[1] + i, mix(outward, globe->sine[0], east, globe->cosine[0]));
-        vf_store(offsets[2] + i, mix(lat.sine, globe->cosine[1], lat.versine, -globe->sine[1]));
+    f->shape = s;
+    f->node = node;
+    /* A range much smaller than a node takes few children whole, and those cost little to enter. */
+    if (s->boxed && !node->leaves && s->side * node->scale < 0.25) {
+        f->method = BY_BOX;
+    } else if ((s->boxed || s->geometry.tree->space == RF_PLANE) &&
+               frame_edges(&f->edges, &s->edges, rf_whole_chain(&s->geometry), node)) {
+        f->method = BY_EDGES;
+    } else {
+        f->method = BY_CAPSULES;
+        frame_capsules(f, s, node, dims);
     }
-    for (int axis = 0; axis < 3; axis++)
-        d->centres[axis] = offsets[axis];
 }
 
 /* ---- Children and points ---- */
+
+/* Like sift_discs, by every edge. */
+RF_INLINE sifted sift_by_edges(const framed *f, const float *const *centres, const float *radii,
+                               const float *const *low, const float *const *high, uint64_t lanes)
+{
+    const shape *s = f->shape;
+    double scale = f->node->scale;
+    vf take = vf_all((float)rf_greater((radii ? s->take : s->exact) * scale - f->edges.margin, 0));
+    vf reach = vf_all((float)((radii ? s->reach : s->exact) * scale + f->edges.margin));
+    if (radii) {
+        take = vf_max(vf_sub(take, vf_load(radii)), vf_all(0));
+        reach = vf_add(reach, vf_load(radii));
+    }
+    uint64_t near = 0;
+    uint64_t far = ~lanes;
+    for (uint64_t rest = lanes; rest;) {
+        int i = rf_lowest(rest) & -RF_WIDTH;
+        rest &= ~((uint64_t)0xFFFF << i);
+        vf squared = squared_from_edges(&f->edges, &s->edges, vf_load(centres[0] + i),
+                                        vf_load(centres[1] + i));
+        near |= (uint64_t)vf_less(squared, vf_mul(take, take)) << i;
+        far |= (uint64_t)vf_less(vf_mul(reach, reach), squared) << i;
+    }
+    sifted found = {near & lanes, ~(near | far)};
+    if (!s->geometry.all->has_inside)
+        return found;
+    /* A child that may touch a ring is entered, wherever it lies. */
+    const rf_chain *whole = rf_whole_chain(&s->geometry);
+    lanes = meeting_box(f->node, whole->low, whole->high, low, high, lanes & far);
+    if (!lanes)
+        return found;
+    rf_outline outline = {.all = s->geometry.all->outlines, .root = s->geometry.root};
+    sifted sides = RF_SYMBOL(sift_by_polygon)(&outline, f->node, s->geometry.tree->dimensions, low,
+                                              high, lanes);
+    return (sifted){found.inside | (sides.inside & lanes),
+                    found.doubtful | (sides.doubtful & lanes)};
+}
 
 static void meet_outline(discs *d, const framed *f)
 {
@@ -229,11 +218,19 @@ static sifted sift_discs(discs *d, const framed *f, const float *const *low,
     return (sifted){d->near, d->unsure & ~d->near};
 }
 
+RF_INLINE verdict verdict_of(sifted children)
+{
+    return (verdict){(unsigned)children.inside, (unsigned)~(children.inside | children.doubtful)};
+}
+
 RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
 {
     const shape *s = f->shape;
     const float *low[] = {rf_child_lows(node, 0, dims), rf_child_lows(node, 1, dims)};
     const float *high[] = {rf_child_highs(node, 0, dims), rf_child_highs(node, 1, dims)};
+    uint64_t lanes = s->boxed ? meeting_box(node, s->low, s->high, low, high, node->used) : node->used;
+    if (f->method == BY_BOX || !lanes)
+        return (verdict){0, (unsigned)~lanes};
     float shrink = s->geometry.all->vectors ? f->globe.widest : 1;
     float centres[2][RF_WIDTH];
     float radii[RF_WIDTH];
@@ -245,16 +242,18 @@ RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
         centres[1][i] = (low[1][i] + high[1][i]) / 2;
         radii[i] = sqrtf(width * width + height * height) / 2 + (float)FLOAT_ROUNDING;
     }
+    if (f->method == BY_EDGES)
+        return verdict_of(
+            sift_by_edges(f, (const float *[]){centres[0], centres[1]}, radii, low, high, lanes));
     discs d = {s->geometry.all,
                f->site,
                {centres[0], centres[1]},
                radii,
                s->take,
                s->reach,
-               .live = node->used,
+               .live = lanes,
                .too_large = vf_less(vf_all((float)(s->take * f->site.scale)), vf_load(radii))};
-    sifted children = sift_discs(&d, f, low, high, 0);
-    return (verdict){(unsigned)children.inside, (unsigned)~(children.inside | children.doubtful)};
+    return verdict_of(sift_discs(&d, f, low, high, 0));
 }
 
 RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride, uint32_t count,
@@ -263,8 +262,15 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
     (void)dims;
     const shape *s = f->shape;
     const float *axes[] = {points, points + stride};
+    uint64_t lanes = rf_first_bits(count);
+    if (s->boxed)
+        lanes = meeting_box(f->node, s->low, s->high, axes, axes, lanes);
+    if (!lanes)
+        return (sifted){0, 0};
+    if (f->method == BY_EDGES)
+        return sift_by_edges(f, axes, NULL, axes, axes, lanes);
     discs d = {s->geometry.all, f->site,  {axes[0], axes[1]},          NULL,
-               s->exact,        s->exact, .live = rf_first_bits(count)};
+               s->exact,        s->exact, .live = lanes};
     return sift_discs(&d, f, axes, axes, (size_t)(points - s->geometry.tree->filter));
 }
 
