@@ -199,11 +199,13 @@ typedef struct rf_build_options {
     /* If not 0, the points are longitude, from -360 to 360, and latitude, in degrees. Balls,
      * neighbours and abs_eps then go by great-circle distance in the unit of this radius. A box
      * whose low longitude is above its high one crosses the antimeridian. Boxes and polygons have
-     * straight edges in degrees. Of the other shapes only custom ones are taken. */
+     * straight edges in degrees. What is near lines or polygons goes by great-circle arcs. Of the
+     * other shapes only custom ones are taken. */
     double sphere_radius;
 
     /* An axis whose period is not 0 wraps around. Coordinates on it are wrapped to from 0 up to the
-     * period, and distances go the shorter way. Takes balls, cubes, boxes and custom shapes. */
+     * period, and distances go the shorter way. Takes balls, cubes, boxes, custom shapes and what
+     * is near lines or polygons. */
     double periods[RF_MAX_DIMENSIONS];
 
     rf_numa numa;
