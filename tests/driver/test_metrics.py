@@ -31,4 +31,4 @@ def test_balls_and_neighbours(rng, metric, p, period):
 def test_the_globe_and_other_shapes_refuse_a_metric():
     write("places.csv", "lon,lat\n0,0\n1,1\n")
     assert "globe" in refusal("count places.csv -r 5km --metric manhattan", 2)
-    assert "balls" in refusal("count places.csv -r 5 --shape cube --metric manhattan", 2)
+    assert "balls" in refusal("count places.csv -r 5 --shape box --metric manhattan", 2)
