@@ -133,8 +133,9 @@ def test_shapely_objects_of_any_version():
     assert index.count(frame.iloc[12], 1) == index.count(list(frame.itertuples())[12], 1) == 5
     with pytest.raises(TypeError, match="need a radius"):
         index.count(frame)
+    assert index.count(SHAPES, 0).tolist() == COUNTS
     with pytest.raises(TypeError, match="row 0.*not a point"):
-        index.count(SHAPES, 1)
+        rf.Index(SHAPES)
 
 
 def test_triangles_of_point_geometries():
