@@ -57,40 +57,45 @@ static void take_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
     }
 }
 
-/* One addition serves two neighbouring counts, as neither can carry into the other. */
-RF_INLINE void count_pair(uint32_t *group, const uint64_t *window, uint64_t mask)
+/* Spelled out, since most vector instruction sets have no population count. The last step is not
+ * the usual one, which compilers turn into a scalar instruction. */
+RF_INLINE uint32_t bits_in(uint32_t x)
 {
-    uint64_t counts[] = {(uint64_t)__builtin_popcountll(window[0] & mask),
-                         (uint64_t)__builtin_popcountll(window[1] & mask)};
-    int low = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
-    uint64_t both = 0;
-    memcpy(&both, group, sizeof both);
-    both += counts[low] | counts[!low] << 32;
-    memcpy(group, &both, sizeof both);
+    x -= x >> 1 & 0x55555555;
+    x = (x & 0x33333333) + (x >> 2 & 0x33333333);
+    x = (x + (x >> 4)) & 0x0F0F0F0F;
+    return x * 0x02020202 >> 25;
 }
 
-/* After an odd number of categories, the entry of the points without any takes a stray count. */
-static void count_in_windows(const rf_lane_groups *own, const rf_hit *hits, size_t count)
+/* A hit lies in two words of each bitmap, at bits that do not overlap, so both are counted as one.
+ */
+RF_INLINE void count_in_bitmaps(const rf_lane_groups *own, const rf_hit *hits, size_t count,
+                                size_t width)
 {
     rf_lane_groups local = *own;
     for (const rf_hit *hit = hits; hit < hits + count; hit++) {
         uint32_t *group = rf_group_of(&local, hit->lane);
-        const uint64_t *window = local.by.windows + hit->first / RF_RUN * local.by.count;
+        const uint32_t *words = local.by.bitmaps + hit->first / RF_RUN * width;
         uint64_t mask = (uint64_t)hit->mask << hit->first % RF_RUN;
-#pragma GCC unroll 16
-        for (size_t i = 0; i < RF_FEW_CATEGORIES; i += 2) {
-            if (i >= local.by.count)
-                break;
-            count_pair(group + i, window + i, mask);
-        }
+        uint32_t low = (uint32_t)mask;
+        uint32_t high = (uint32_t)(mask >> RF_RUN);
+#pragma omp simd
+        for (size_t i = 0; i < width; i++)
+            group[i] += bits_in((words[i] & low) | (words[width + i] & high));
     }
 }
 
 static void take_points(rf_lane_sink *sink, const rf_hit *hits, size_t count)
 {
     const rf_lane_groups *own = (rf_lane_groups *)sink;
-    if (own->by.windows) {
-        count_in_windows(own, hits, count);
+    if (own->by.bitmaps) {
+        size_t width = rf_bitmap_count(own->by.count);
+        if (width == RF_WIDTH / 2)
+            count_in_bitmaps(own, hits, count, RF_WIDTH / 2);
+        else if (width == RF_WIDTH)
+            count_in_bitmaps(own, hits, count, RF_WIDTH);
+        else
+            count_in_bitmaps(own, hits, count, width);
         return;
     }
     const uint16_t *labels = own->by.labels;

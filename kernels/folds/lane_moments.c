@@ -49,33 +49,73 @@ RF_INLINE vn multiply_add(vn a, vn b, vn c)
     return vn_load(z);
 }
 
+RF_INLINE vn multiply(vn a, vn b)
+{
+    rf_number x[RF_SUM_LANES];
+    rf_number y[RF_SUM_LANES];
+    vn_store(x, a);
+    vn_store(y, b);
+#pragma omp simd
+    for (int i = 0; i < RF_SUM_LANES; i++)
+        x[i].real *= y[i].real;
+    return vn_load(x);
+}
+
+/* The low eight bits of a mask, as ones and zeros. A factor can be fused into an addition, and a
+ * mask cannot. */
+RF_INLINE vn factors_of(uint32_t mask)
+{
+    // clang-format off
+#define BIT(m, i) {(m) >> (i) & 1}
+#define ROW(m) {BIT(m, 0), BIT(m, 1), BIT(m, 2), BIT(m, 3), BIT(m, 4), BIT(m, 5), BIT(m, 6), BIT(m, 7)}
+#define ROWS_4(m) ROW(m), ROW((m) + 1), ROW((m) + 2), ROW((m) + 3)
+#define ROWS_16(m) ROWS_4(m), ROWS_4((m) + 4), ROWS_4((m) + 8), ROWS_4((m) + 12)
+#define ROWS_64(m) ROWS_16(m), ROWS_16((m) + 16), ROWS_16((m) + 32), ROWS_16((m) + 48)
+    // clang-format on
+    _Alignas(64) static const rf_number rows[256][RF_SUM_LANES] = {ROWS_64(0), ROWS_64(64),
+                                                                   ROWS_64(128), ROWS_64(192)};
+    return vn_load(rows[mask & 0xFF]);
+}
+
 RF_INLINE void add_to(rf_number *totals, vn more, bool integers)
 {
     vn_store(totals, vn_add(vn_load(totals), more, integers));
 }
 
-RF_INLINE void take_cell(rf_lane_moments *own, size_t slot, uint32_t count, uint32_t lanes,
+RF_INLINE void take_cell(rf_lane_moments *own, rf_moments cell, rf_number sum, uint32_t lanes,
                          bool integers)
 {
-    rf_moments cell = own->cells[slot];
     for (uint32_t fresh = lanes & ~own->seeded; fresh; fresh &= fresh - 1)
         own->shifts[rf_lowest(fresh)] = shift_for(cell.pivot, integers);
     own->seeded |= lanes;
-    for (int i = 0; i < RF_PACKET && lanes >> i; i += RF_SUM_LANES) {
-        unsigned mask = lanes >> i;
+    if (!(lanes & (lanes - 1))) {
+        int lane = rf_lowest(lanes);
+        double mean = rf_add(cell.pivot, own->shifts[lane], integers).real -
+                      (integers ? carrier.real : 0) + cell.offset;
+        own->totals[RF_WEIGHTS][lane] = rf_add(own->totals[RF_WEIGHTS][lane], sum, integers);
+        own->totals[RF_DIFFERENCES][lane].real += mean * cell.count;
+        own->totals[RF_SQUARES][lane].real += mean * mean * cell.count + cell.spread;
+        own->counts[lane] += (uint32_t)cell.count;
+        return;
+    }
+#pragma GCC unroll 4
+    for (int i = 0; i < RF_PACKET; i += RF_SUM_LANES) {
+        vn factors = factors_of(lanes >> i);
         vn pivots = differences(vn_all(cell.pivot), vn_load(own->shifts + i), integers);
-        vn mean = vn_where(mask, vn_add_reals(pivots, all_reals(cell.offset)));
-        vn all = multiply_add(mean, all_reals(cell.count), all_reals(0));
+        vn mean =
+            vn_add_reals(integers ? vn_where(lanes >> i, pivots) : pivots, all_reals(cell.offset));
+        vn all = multiply(mean, multiply(factors, all_reals(cell.count)));
         add_to(own->totals[RF_DIFFERENCES] + i, all, false);
-        add_to(own->totals[RF_SQUARES] + i,
-               multiply_add(mean, all, vn_where(mask, all_reals(cell.spread))), false);
-        if (own->adds)
-            add_to(own->totals[RF_WEIGHTS] + i, vn_where(mask, vn_all(own->sums.cells[slot])),
-                   integers);
+        rf_number *squares = own->totals[RF_SQUARES] + i;
+        vn within = multiply_add(factors, all_reals(cell.spread), vn_load(squares));
+        vn_store(squares, multiply_add(mean, all, within));
+        add_to(own->totals[RF_WEIGHTS] + i,
+               integers ? vn_where(lanes >> i, vn_all(sum)) : multiply(factors, vn_all(sum)),
+               integers);
     }
     for (int i = 0; i < RF_PACKET; i += RF_WIDTH)
         vu_store(own->counts + i,
-                 vu_add_where(vu_load(own->counts + i), lanes >> i, vu_all(count)));
+                 vu_add_where(vu_load(own->counts + i), lanes >> i, vu_all((uint32_t)cell.count)));
 }
 
 static void take_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
@@ -85,10 +125,11 @@ static void take_cells(rf_lane_sink *sink, const rf_whole_cells *cells)
         int slot = rf_lowest(rest);
         size_t place = (size_t)cells->index * RF_WIDTH + (size_t)slot;
         uint32_t lanes = cells->mixed >> slot & 1 ? cells->takers[slot] : cells->lanes;
+        rf_number sum = own->adds ? own->sums.cells[place] : (rf_number){0};
         if (own->integers)
-            take_cell(own, place, cells->node->count[slot], lanes, true);
+            take_cell(own, own->cells[place], sum, lanes, true);
         else
-            take_cell(own, place, cells->node->count[slot], lanes, false);
+            take_cell(own, own->cells[place], sum, lanes, false);
     }
 }
 
@@ -108,11 +149,15 @@ RF_INLINE void take_hits(rf_lane_moments *own, const rf_hit *hits, size_t count,
 #pragma GCC unroll 4
         for (int i = 0; i < RF_RUN; i += RF_SUM_LANES) {
             vn weights = vn_load(run + i);
-            vn apart = vn_where(one.mask >> i, differences(weights, shift, integers));
+            vn factors = factors_of(one.mask >> i);
+            /* An integer of the padding may turn into a NaN, which no factor would remove. */
+            vn apart = differences(weights, shift, integers);
+            apart = integers ? vn_where(one.mask >> i, apart) : multiply(factors, apart);
             first = vn_add_reals(first, apart);
             second = multiply_add(apart, apart, second);
             if (adds)
-                sum = vn_add(sum, vn_where(one.mask >> i, weights), integers);
+                sum = integers ? vn_add_integers(sum, vn_where(one.mask >> i, weights))
+                               : multiply_add(factors, weights, sum);
         }
         vn_store(totals[RF_WEIGHTS], sum);
         vn_store(totals[RF_DIFFERENCES], first);

@@ -35,7 +35,7 @@ typedef struct rf_lane_moments {
     rf_number in_leaves[RF_PACKET][RF_POWERS][RF_SUM_LANES];
 } rf_lane_moments;
 
-enum { RF_FEW_CATEGORIES = 32 };
+enum { RF_FEW_CATEGORIES = 48 };
 
 #define RF_NO_ROW UINT32_MAX
 
@@ -43,9 +43,9 @@ enum { RF_FEW_CATEGORIES = 32 };
 typedef struct rf_labels {
     size_t count;
     uint16_t *labels; /* by position; NULL if all points are in one category */
-    /* With few categories, and else NULL: for every RF_RUN positions and each category, a bit for
-     * each of the 64 positions from there on, so that any run lies in one word. */
-    uint64_t *windows;
+    /* With few categories, and else NULL: for every RF_RUN positions, a word of each category's
+     * bitmap. */
+    uint32_t *bitmaps;
     uint32_t *rows; /* of the tables, by slot; RF_NO_ROW for a small cell, whose points are read */
 } rf_labels;
 
@@ -62,6 +62,13 @@ typedef struct rf_lane_groups {
 RF_INLINE size_t rf_counts_in_group(size_t categories)
 {
     return (categories / RF_WIDTH + 1) * RF_WIDTH;
+}
+
+/* Empty bitmaps fill up the last half vector. */
+RF_INLINE size_t rf_bitmap_count(size_t categories)
+{
+    size_t half = RF_WIDTH / 2;
+    return (categories + half - 1) / half * half;
 }
 
 RF_INLINE void *rf_group_of(const rf_lane_groups *own, size_t lane)

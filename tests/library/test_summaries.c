@@ -285,7 +285,7 @@ static void an_outlier_is_no_pivot(void)
 
 static void any_number_of_categories_will_do(void)
 {
-    static const size_t counts[] = {1, 2, 10, 15, 16, 31, 32, 33, 100, RF_MAX_CATEGORIES};
+    static const size_t counts[] = {1, 8, 10, 15, 16, 17, 48, 49, 100, RF_MAX_CATEGORIES};
     job crowded = crowded_job(700, 0.6);
     job large = job_of(&box_shape, uniform_cloud(40000, 1), 70, OWN_RADII, 2);
     rf_isa isa = RF_ISA_AUTO;

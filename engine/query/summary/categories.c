@@ -64,15 +64,17 @@ static void gather_labels(void *context, size_t begin, size_t end)
     }
 }
 
-static void fill_windows(void *context, size_t begin, size_t end)
+static void fill_bitmaps(void *context, size_t begin, size_t end)
 {
     const gathering *job = context;
+    size_t width = rf_bitmap_count(job->by->count);
     for (size_t run = begin; run < end; run++) {
-        uint64_t words[RF_FEW_CATEGORIES + 1] = {0};
+        uint32_t words[RF_FEW_CATEGORIES + 1] = {0};
         size_t first = run * RF_RUN;
-        for (size_t at = first; at < rf_least(first + RF_LEAF_POINTS, job->index->positions); at++)
-            words[job->by->labels[at]] |= (uint64_t)1 << (at - first);
-        memcpy(job->by->windows + run * job->by->count, words, job->by->count * sizeof *words);
+        for (size_t at = first; at < rf_least(first + RF_RUN, job->index->positions); at++)
+            words[job->by->labels[at]] |= 1U << (at - first);
+        words[job->by->count] = 0;
+        memcpy(job->by->bitmaps + run * width, words, width * sizeof *words);
     }
 }
 
@@ -88,12 +90,13 @@ static rf_status label_positions(rf_categories *own, rf_array labels)
     rf_parallel_spans(index->threads, index->positions, POSITIONS_PER_SPAN, gather_labels, &job);
     if (by->count == 0 || by->count > RF_FEW_CATEGORIES)
         return RF_OK;
-    /* The kernel reads words in pairs, and so may read one of the run after the last. */
+    /* A hit also reads the words after those of its first position. */
     size_t runs = index->positions / RF_RUN + 2;
-    by->windows = rf_heap_allocate(index->heap, runs * by->count, sizeof *by->windows, RF_LASTING);
-    if (!by->windows)
+    by->bitmaps = rf_heap_allocate(index->heap, runs * rf_bitmap_count(by->count),
+                                   sizeof *by->bitmaps, RF_LASTING);
+    if (!by->bitmaps)
         return rf_fail_memory(index->heap);
-    rf_parallel_spans(index->threads, runs, POSITIONS_PER_SPAN / RF_RUN, fill_windows, &job);
+    rf_parallel_spans(index->threads, runs, POSITIONS_PER_SPAN / RF_RUN, fill_bitmaps, &job);
     return RF_OK;
 }
 
@@ -150,7 +153,7 @@ void rf_categories_free(rf_categories *categories)
         return;
     rf_heap *heap = categories->index->heap;
     rf_heap_release(heap, categories->by.labels);
-    rf_heap_release(heap, categories->by.windows);
+    rf_heap_release(heap, categories->by.bitmaps);
     rf_heap_release(heap, categories->by.rows);
     rf_heap_release(heap, categories->counts);
     rf_heap_release(heap, categories);
