@@ -905,10 +905,14 @@ RF_API rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
 
 typedef struct rf_list_options {
     size_t size;
-    bool distances;     /* as rf_nearest gives them; for lines and polygons, to the geometry */
-    bool displacements; /* from a centre to the point, or to its nearest image in a periodic box */
-    bool once;          /* for ranges of one radius around the points: only ids above the row */
-    bool unordered;     /* any order within a range, the same on every run and thread count */
+    /* For balls, as rf_nearest gives them; near lines and polygons, to the geometry. Other shapes
+     * have none. */
+    bool distances;
+    /* For balls and cubes: from the centre to the point, or to its nearest image in a periodic box.
+     * On the globe, east and north at the centre, with the length of the distance. */
+    bool displacements;
+    bool once;      /* for ranges of one radius around the points: only ids above the row */
+    bool unordered; /* any order within a range, the same on every run and thread count */
 } rf_list_options;
 
 static inline rf_list_options rf_list_defaults(void)
