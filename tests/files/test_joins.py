@@ -80,7 +80,7 @@ def test_typed_categories(layers, by, names):
     expected = pd.crosstab(joined.index_right, joined[by]).reindex(zones.index, fill_value=0)
     found = read("o.parquet").drop(columns="geometry")
     assert list(found) == [f"count_{own}" for own in names.values()]
-    assert np.array_equal(found, expected[list(names)])
+    assert np.array_equal(found, expected.sort_index(axis=1))
 
 
 def test_a_geopackage_takes_no_notice_of_case():
@@ -120,3 +120,21 @@ def test_a_cloud_gets_the_fields_of_its_neighbours(rng):
     run("kth p.las -k 2 --keep-point intensity -o o.las")
     neighbours = answers("kth p.las -k 2")[:, 1].astype(int)
     assert np.array_equal(laspy.read("o.las")["point_intensity"], given.intensity[neighbours])
+
+
+def test_the_shops_near_roads_are_those_of_sjoin(layers, rng):
+    shops = layers[0]
+    lines = shapely.linestrings(rng.random((4, 3, 2)) * 100)
+    roads = gpd.GeoDataFrame({"road": list("abcd")}, geometry=lines, crs=shops.crs)
+    roads.to_parquet("roads.parquet")
+    joined = gpd.sjoin(roads, shops, predicate="dwithin", distance=5)
+    joined = joined.sort_values(["road", "index_right"])
+    line = "shops.parquet roads.parquet -r 5 --keep road --keep-point name -o o.parquet"
+    run(f"list {line} --distances")
+    found = pd.read_parquet("o.parquet")
+    assert (list(found.road), list(found.name)) == (list(joined.road), list(joined.name))
+    expected = joined.distance(shops.geometry[joined.index_right], align=False)
+    assert np.allclose(found.distance, expected, rtol=0, atol=1e-12)
+    run(f"tag {line}")
+    first = joined.groupby("index_right").road.min().reindex(shops.index)
+    assert listed(read("o.parquet").road) == listed(first)
