@@ -136,3 +136,17 @@ def test_what_needs_one_process_is_refused(table, job):
     done = mpi(2, f"{job} p.npy balls.npy", 2)
     assert not done.stdout
     assert b"the rangefold program" in done.stderr
+
+
+@pytest.mark.parametrize("last", ["MULTIPOINT(5 5,30 9)", "POLYGON((3 3,30 4,20 30,3 3))"])
+@pytest.mark.parametrize("radius", ["", "-r 1,3"])
+def test_the_points_near_lines(table, last, radius):
+    shapes = ["LINESTRING(1 1,39 9,20 38)", "", "MULTILINESTRING((0 9,5 30),(31 2,39 30))", last]
+    write("q.csv", "radius,wkt\n" + "".join(f'{i + 1},"{own}"\n' for i, own in enumerate(shapes)))
+    line = f"count p.npy q.csv --columns x,y {radius}"
+    assert mpi(3, line).stdout == run(line).stdout
+
+
+def test_every_rank_has_the_metric(table):
+    line = "count p.npy centres.npy --columns x,y -r 2 --metric manhattan"
+    assert mpi(2, line).stdout == run(line).stdout

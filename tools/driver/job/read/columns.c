@@ -1,10 +1,12 @@
 /* Decides which columns a job reads, before it reads any. */
+#include "io/geometry/columns.h"
 #include "driver/job/read/steps.h"
 #include "driver/job/read/units.h"
+#include "io/meaning/words.h"
 
 static bool asks_polygons(const job_inputs *inputs)
 {
-    return inputs->form.shape && is_polygon(inputs->form.shape);
+    return inputs->form.shape && has_outlines(inputs->form.shape);
 }
 
 static bool has_rows_of_queries(const job_inputs *inputs)
@@ -128,8 +130,8 @@ static bool choose_row(job_inputs *inputs, const adviser *advice, failure *why)
     const table *contents = &inputs->queries.contents;
     column_list *list = &inputs->queries.request.coordinates;
     if (contents->is_geometry_file && !contents->point_axes && !inputs->given->query_columns)
-        return FAIL(why, "%s: holds polygons, but a query here is %s", contents->file.name,
-                    inputs->form.contents);
+        return FAIL(why, "%s: holds %s, but a query here is %s", contents->file.name,
+                    outlines_name(contents), inputs->form.contents);
     column_list kept;
     table_heading facts;
     if (!parse_columns(contents, "--keep", inputs->given->keep, &kept, why) ||
@@ -154,7 +156,8 @@ static bool choose_row(job_inputs *inputs, const adviser *advice, failure *why)
 const char *unit_of_radii(const job_inputs *inputs)
 {
     column_list row = inputs->queries.request.coordinates;
-    if (!inputs->form.shape->has_radius || row.count <= inputs->names.count)
+    if (!inputs->form.shape->has_radius ||
+        row.count <= (asks_polygons(inputs) ? 0 : inputs->names.count))
         return NULL;
     return radius_unit(inputs->queries.contents.columns[row.positions[row.count - 1]].name);
 }
@@ -203,7 +206,7 @@ static bool measures_on_map(job_inputs *inputs)
 static void find_unit_of_radii(job_inputs *inputs)
 {
     failure why;
-    if (!has_rows_of_queries(inputs) || !inputs->form.shape->has_radius ||
+    if (inputs->queries.contents.column_count == 0 || !inputs->form.shape->has_radius ||
         inputs->given->radii.count || !choose_both(inputs, &silent_advice, &why) ||
         !unit_of_radii(inputs))
         return;
@@ -218,15 +221,44 @@ static void find_unit_of_radii(job_inputs *inputs)
         tell_user("the radii are taken as they are (%s)", why.message);
 }
 
+static bool has_centres(job_inputs *inputs)
+{
+    if (!choose_both(inputs, &silent_advice, &(failure){0}))
+        return false;
+    column_list row = inputs->queries.request.coordinates;
+    for (size_t i = 0; i < row.count; i++)
+        if (is_identifier(inputs->queries.contents.columns[row.positions[i]].name))
+            return false;
+    return true;
+}
+
+/* Columns that make centres come before a column of lines or polygons beside them. */
+static bool weigh_spare_outlines(job_inputs *inputs, failure *why)
+{
+    size_t spare = spare_outlines(inputs);
+    const table *queries = &inputs->queries.contents;
+    if (spare == NO_COLUMN)
+        return true;
+    if (spare == queries->geometry->points || !has_centres(inputs))
+        return take_spare_outlines(inputs, why);
+    if (!inputs->needs.is_share)
+        tell_user("%s: its rows are taken as centres; for the points near the geometries of column "
+                  "%zu, give --query-columns %zu",
+                  queries->file.name, spare + 1, spare + 1);
+    return true;
+}
+
 bool choose_columns(job_inputs *inputs, failure *why)
 {
     const table *points = &inputs->points.contents;
     if (points->is_geometry_file && !points->point_axes && !inputs->given->columns)
-        return FAIL(why, "%s: holds no points, and polygons can stand only as QUERIES",
-                    points->file.name);
+        return FAIL(why, "%s: holds no points, and %s can stand only as QUERIES", points->file.name,
+                    outlines_name(points));
     if (points->column_count == 0)
         return FAIL(why, "%s: is empty: it has neither rows nor a header", points->file.name);
     if (!request_weights(inputs, why) || (measures_on_map(inputs) && !take_map_unit(inputs, why)))
+        return false;
+    if (!weigh_spare_outlines(inputs, why))
         return false;
     find_unit_of_radii(inputs);
     return choose_both(inputs, advice_of(inputs), why);
