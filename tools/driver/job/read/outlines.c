@@ -2,6 +2,7 @@
 #include "driver/job/read/steps.h"
 #include "io/geometry/columns.h"
 #include "io/meaning/line_radius.h"
+#include "io/meaning/words.h"
 
 /* ---- Choosing ---- */
 
@@ -25,7 +26,8 @@ static bool find_radii(job_inputs *inputs, failure *why)
     column_list *radii = &inputs->queries.request.coordinates;
     bool may_have_column = !inputs->given->radii.count;
     if (listed && !lists_only_geometry(queries, listed))
-        return (may_have_column && lists_geometry_and_one(queries, listed, radii)) ||
+        return (may_have_column && lists_geometry_and_one(queries, listed, radii) &&
+                !is_identifier(queries->columns[radii->positions[0]].name)) ||
                FAIL_USAGE(why,
                           "--query-columns does not apply to %s, except to name their column, and "
                           "then one of radii unless --radius is given",
