@@ -32,11 +32,6 @@ static inline bool has_outlines(const rf_shape_info *shape)
     return shape->form == RF_ROW_OUTLINE || shape->form == RF_ROW_PATHS;
 }
 
-static inline bool is_polygon(const rf_shape_info *shape)
-{
-    return has_outlines(shape);
-}
-
 /* For --help: what the rows of QUERIES hold, for ranges and for searches. */
 void explain_ranges(void);
 void explain_centres(void);
