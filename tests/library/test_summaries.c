@@ -415,6 +415,50 @@ static void memory_does_not_grow_with_the_categories(void)
     rf_index_free(index);
 }
 
+static void threads_change_no_bit(void)
+{
+    job one = crowded_job(3000, 0.1);
+    one.kind = MEAN_BY_REGION;
+    one.rule.eps = 0.1;
+    rf_index *index = index_of(&one.points, RF_ISA_AUTO, 1, 0);
+    for (one.categories = 0; one.categories <= 2; one.categories += 2) {
+        draw_columns(&one);
+        job many = one;
+        many.rule.threads = 4;
+        must(summarise(&one, index, 1));
+        must(summarise(&many, index, 1));
+        bool same = true;
+        for (size_t s = 0; s < STATISTICS; s++)
+            for (size_t i = 0; i < one.queries.count * one.width; i++)
+                same &= one.results[s][i].integer == many.results[s][i].integer;
+        CU_ASSERT(same);
+    }
+    rf_index_free(index);
+}
+
+static void a_sketch_gives_what_its_folds_do(void)
+{
+    rf_sketch_options design = rf_sketch_for(RF_SHAPE_BOX, 0.05, 1);
+    design.high[0] = 1;
+    design.folds = RF_KEEP_COUNT | RF_KEEP_SUM;
+    rf_index *sketch = NULL;
+    must(rf_sketch_create(&design, NULL, &sketch));
+    rf_array weights = rf_integers((const int64_t[]){3, 4, 50}, 3, 1);
+    must(rf_sketch_add(sketch, rf_doubles((const double[]){0.1, 0.2, 0.9}, 3, 1), &weights));
+    int64_t count = 0;
+    int64_t sum = 0;
+    rf_summary_column pair[] = {rf_column_of(RF_STAT_COUNT, NULL, &count),
+                                rf_column_of(RF_STAT_SUM, NULL, &sum)};
+    rf_ranges box = rf_boxes(rf_doubles((const double[]){0, 0.5}, 1, 2));
+    must(rf_summary(sketch, pair, 2, NULL, &box, NULL));
+    CU_ASSERT(count == 2 && sum == 7);
+    pair[1].statistic = RF_STAT_STD;
+    EXPECT_REFUSAL(rf_summary(sketch, pair, 2, NULL, &box, NULL), RF_ERROR_UNSUPPORTED, "bbd");
+    rf_categories *by = NULL;
+    EXPECT_REFUSAL(rf_categories_attach(sketch, weights, 51, &by), RF_ERROR_UNSUPPORTED, "bbd");
+    rf_index_free(sketch);
+}
+
 static bool cancel(void *context, size_t done, size_t total)
 {
     (void)context;
@@ -506,6 +550,8 @@ const test_case test_cases[] = {
     TEST(radii_and_categories_are_laid_out_in_that_order),
     TEST(columns_do_not_disturb_each_other),
     TEST(memory_does_not_grow_with_the_categories),
+    TEST(threads_change_no_bit),
+    TEST(a_sketch_gives_what_its_folds_do),
     TEST(failures_hold_no_memory),
     TEST(bad_columns_are_refused),
     TEST(bad_categories_are_refused),

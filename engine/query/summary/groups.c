@@ -68,14 +68,16 @@ void rf_clear_groups(const rf_grouping *own, size_t first, size_t count)
 
 /* ---- The sinks ---- */
 
-/* NULL if the cell's points must be read. */
+RF_INLINE bool has_group(const rf_lane_groups *lanes, size_t slot)
+{
+    return !lanes->by.labels || (lanes->table && lanes->by.rows[slot] != RF_NO_ROW);
+}
+
 RF_INLINE const void *group_of_cell(const rf_grouping *own, size_t slot, rf_entry_kind kind)
 {
     const rf_lane_groups *lanes = &own->lanes;
     if (lanes->by.labels)
-        return lanes->table && lanes->by.rows[slot] != RF_NO_ROW
-                   ? lanes->table + lanes->by.rows[slot] * lanes->group_bytes
-                   : NULL;
+        return lanes->table + lanes->by.rows[slot] * lanes->group_bytes;
     if (kind == RF_ENTRY_SUM)
         return &own->weights->sums.cells[slot];
     if (kind == RF_ENTRY_MOMENTS)
@@ -87,10 +89,12 @@ RF_INLINE void add_cell(const rf_grouping *own, size_t lane, const rf_whole_cell
                         rf_entry_kind kind)
 {
     void *group = rf_group_of(&own->lanes, lane);
-    const void *whole = group_of_cell(own, (size_t)cells->index * RF_WIDTH + (size_t)slot, kind);
-    if (whole)
-        add_group(own, group, whole, kind);
-    for (uint32_t i = 0; !whole && i < cells->node->count[slot]; i++)
+    size_t place = (size_t)cells->index * RF_WIDTH + (size_t)slot;
+    if (has_group(&own->lanes, place)) {
+        add_group(own, group, group_of_cell(own, place, kind), kind);
+        return;
+    }
+    for (uint32_t i = 0; i < cells->node->count[slot]; i++)
         add_point(own, group, cells->node->first[slot] + i, kind);
 }
 
