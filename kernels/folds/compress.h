@@ -11,9 +11,11 @@
 #include <immintrin.h>
 #endif
 
-/* Copies those of 32 numbers that the mask names. It may read all 32, and write as many. */
-RF_INLINE void compress_run(rf_short_id *out, const uint32_t *run, uint32_t mask)
+/* Copies those of 32 numbers that the mask names, and returns how many they are. It may read all
+ * 32, and write as many. */
+RF_INLINE size_t compress_run(rf_short_id *out, const uint32_t *run, uint32_t mask)
 {
+    const rf_short_id *start = out;
 #ifdef RF_COMPRESS_WITH_AVX2
 #pragma GCC unroll 4
     for (int i = 0; i < RF_RUN; i += 8) {
@@ -27,6 +29,7 @@ RF_INLINE void compress_run(rf_short_id *out, const uint32_t *run, uint32_t mask
     for (; mask; mask &= mask - 1)
         *out++ = run[rf_lowest(mask)];
 #endif
+    return (size_t)(out - start);
 }
 
 /* The same for the numbers from `first` on. */
@@ -126,6 +129,30 @@ RF_INLINE void widen_past_caches(int64_t *out, const rf_short_id *ids, size_t co
                                 _mm256_cvtepu32_epi64(_mm_loadu_si128((const __m128i *)(ids + i))));
 #endif
     widen(out + done, ids + done, count - done);
+}
+
+/* The same two for the ids at positions. */
+RF_INLINE void gather_wide(int64_t *out, const uint32_t *ids, const rf_short_id *at, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = ids[at[i]];
+}
+
+RF_INLINE void gather_past_caches(int64_t *out, const uint32_t *ids, const rf_short_id *at,
+                                  size_t count)
+{
+    size_t done = 0;
+#ifdef RF_COMPRESS_WITH_AVX2
+    done = -(uintptr_t)out % 64 / sizeof *out;
+    gather_wide(out, ids, at, done);
+    for (; done + 8 <= count; done += 8)
+        for (size_t i = done; i < done + 8; i += 4) {
+            __m128i four = _mm_setr_epi32((int)ids[at[i]], (int)ids[at[i + 1]], (int)ids[at[i + 2]],
+                                          (int)ids[at[i + 3]]);
+            _mm256_stream_si256((__m256i *)(out + i), _mm256_cvtepu32_epi64(four));
+        }
+#endif
+    gather_wide(out + done, ids, at + done, count - done);
 }
 
 RF_INLINE void finish_streaming(void)

@@ -109,13 +109,15 @@ static size_t expand(const rf_tree *tree, const rf_run *runs, size_t count, uint
     for (size_t i = 0; i < count; i++) {
         uint32_t first = (uint32_t)runs[i];
         uint32_t mask = (uint32_t)(runs[i] >> 32);
-        compress_positions(positions + points, first, mask);
-        if (padded)
-            compress_run(ids + points, all + first, mask);
-        points += (size_t)__builtin_popcount(mask);
+        if (positions)
+            compress_positions(positions + points, first, mask);
+        if (padded) {
+            points += compress_run(ids + points, all + first, mask);
+            continue;
+        }
+        for (; mask; mask &= mask - 1)
+            ids[points++] = all[first + (uint32_t)rf_lowest(mask)];
     }
-    for (size_t i = 0; !padded && i < points; i++)
-        ids[i] = all[positions[i]];
     return points;
 }
 
@@ -131,6 +133,7 @@ static void expand_sorted(const rf_tree *tree, const rf_run *runs, size_t count,
     for (uint32_t i = 0; i < points; i++) {
         uint32_t rank = ranks[i];
         in_order[rank] = found[i];
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): each id has its position. */
         positions[rank] = found_at[i];
     }
     widen(ids, in_order, points);
@@ -146,12 +149,14 @@ static void transpose(uint32_t *lanes, size_t count)
 }
 
 static size_t pick(const uint32_t *values, const uint32_t *transposed, int lane, size_t begin,
-                   size_t end, rf_short_id *picked)
+                   size_t end, rf_short_id *picked, const double *next)
 {
     size_t found = 0;
     uint32_t allowed = UINT32_MAX << begin % RF_RUN;
     for (size_t run = begin - begin % RF_RUN; run < end; run += RF_RUN, allowed = UINT32_MAX) {
         uint32_t mask = transposed[run + (size_t)lane] & allowed;
+        if (next)
+            __builtin_prefetch(next + found, 1);
         compress_run(picked + found, values + run, mask);
         found += (size_t)__builtin_popcount(mask);
     }
@@ -160,12 +165,25 @@ static size_t pick(const uint32_t *values, const uint32_t *transposed, int lane,
 
 static void widen_ids(int64_t *wide, const rf_short_id *ids, size_t count, bool far)
 {
-    if (far && count > RF_FEW) {
+    if (far && count > RF_FEW)
         widen_past_caches(wide, ids, count);
-        finish_streaming();
-    } else {
+    else
         widen(wide, ids, count);
-    }
+}
+
+static void widen_at(int64_t *wide, const rf_tree *tree, const rf_short_id *positions, size_t count,
+                     bool far)
+{
+    const uint32_t *ids = tree->points.ids;
+    if (far && count > RF_FEW)
+        gather_past_caches(wide, ids, positions, count);
+    else
+        gather_wide(wide, ids, positions, count);
+}
+
+static void finish(void)
+{
+    finish_streaming();
 }
 
 const rf_run_kernels RF_SYMBOL(runs) = {
@@ -177,4 +195,6 @@ const rf_run_kernels RF_SYMBOL(runs) = {
     .transpose = transpose,
     .pick = pick,
     .widen = widen_ids,
+    .widen_at = widen_at,
+    .finish = finish,
 };

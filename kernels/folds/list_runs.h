@@ -35,7 +35,8 @@ typedef struct rf_run_kernels {
     rf_lane_sink apart; /* for rf_lane_runs */
     /* Puts up to RF_FEW runs into the order of their positions. */
     void (*order_few)(rf_run *runs, size_t count);
-    /* Writes the id and the position of each point of the runs, and returns how many they are. */
+    /* Writes the id and the position of each point of the runs, and returns how many they are.
+     * `positions` may be NULL. */
     size_t (*expand)(const rf_tree *tree, const rf_run *runs, size_t count, uint32_t *ids,
                      uint32_t *positions);
     /* The same for runs that hold up to RF_FEW points, in the order of their ids. */
@@ -43,11 +44,16 @@ typedef struct rf_run_kernels {
                           uint32_t *positions);
     /* Turns the lanes of each RF_RUN entries of a union into the entries of each lane. */
     void (*transpose)(uint32_t *lanes, size_t count);
-    /* Copies the values of a lane's entries from `begin` on, and returns how many they are. */
+    /* Copies the values of a lane's entries from `begin` on, and returns how many they are.
+     * Meanwhile it fetches as much of `next`, which is about to be written. */
     size_t (*pick)(const uint32_t *values, const uint32_t *transposed, int lane, size_t begin,
-                   size_t end, rf_short_id *picked);
-    /* `far` is that of rf_hands. */
+                   size_t end, rf_short_id *picked, const double *next);
+    /* Both write ids, the second those at positions. `far` is that of rf_hands, and calls for
+     * `finish` before another thread reads them. */
     void (*widen)(int64_t *wide, const rf_short_id *ids, size_t count, bool far);
+    void (*widen_at)(int64_t *wide, const rf_tree *tree, const rf_short_id *positions, size_t count,
+                     bool far);
+    void (*finish)(void);
 } rf_run_kernels;
 
 #endif

@@ -7,7 +7,6 @@
 
 #include "engine/base/parallel.h"
 #include "engine/base/sort_ids.h"
-#include "kernels/lanes.h"
 
 #include <stdlib.h>
 
@@ -114,15 +113,17 @@ static void write_unordered(const rf_filling *filling, const rf_query *query, si
 {
     const rf_tree *tree = &query->index->tree;
     const rf_run_kernels *kernels = kernels_of(query);
+    bool measures = rf_measures_any(&filling->measures);
     size_t count = tree->nodes ? order_runs(query, list) : list->count;
     const rf_run *runs = clear_the_way(list->runs, count, filling->ids + at, list->points);
     for (size_t done = 0; done < count; done += BLOCK_RUNS) {
         uint32_t ids[BLOCK + RF_RUN];
         uint32_t positions[BLOCK + RF_RUN];
-        size_t points =
-            kernels->expand(tree, runs + done, rf_least(count - done, BLOCK_RUNS), ids, positions);
+        size_t points = kernels->expand(tree, runs + done, rf_least(count - done, BLOCK_RUNS), ids,
+                                        measures ? positions : NULL);
         kernels->widen(filling->ids + at, ids, points, filling->far);
-        rf_measure_points(&filling->measures, query, at, filling->ids, positions, points);
+        if (measures)
+            rf_measure_points(&filling->measures, query, at, filling->ids, positions, points);
         at += points;
     }
 }
@@ -202,6 +203,8 @@ void rf_fill_matches(rf_filling *filling, const rf_query *query)
     give_room(&found.list, filling->ids + offsets[0], count, few);
     rf_walk(query, &found.sink);
     write_runs(filling, query, (size_t)offsets[0], count, &found.list);
+    if (filling->far && count > RF_FEW)
+        kernels_of(query)->finish();
 }
 
 /* ---- Packets ---- */
@@ -223,10 +226,16 @@ RF_INLINE uint32_t prefetch_matches(const rf_filling *filling, const rf_hands *h
     return lanes;
 }
 
+/* The range is set field by field, since a copy of a whole new one waits for its stores. */
 static void turn_to_lane(rf_query *query, const rf_packet_query *shared, int lane,
                          double numbers[RF_AXES])
 {
-    query->range = rf_range_in_lane(&shared->packet, lane, numbers);
+    const rf_packet *packet = &shared->packet;
+    for (size_t i = 0; i < packet->length; i++)
+        numbers[i] = packet->numbers[i * packet->stride + (size_t)lane];
+    query->range.numbers = numbers;
+    query->range.length = packet->length;
+    query->range.radius = packet->radii[lane];
     query->range.row = shared->rows[lane];
 }
 
@@ -240,10 +249,13 @@ void rf_write_lane_runs(rf_filling *filling, const rf_packet_query *shared, cons
     for (uint32_t rest = hands->lanes; rest; rest &= rest - 1) {
         int lane = rf_lowest(rest);
         unfetched = prefetch_matches(filling, hands, dims, unfetched, 1);
-        turn_to_lane(&query, shared, lane, numbers);
+        if (rf_measures_any(&filling->measures))
+            turn_to_lane(&query, shared, lane, numbers);
         write_runs(filling, &query, (size_t)(hands->ids[lane] - filling->ids), hands->counts[lane],
                    &lists[lane]);
     }
+    if (filling->far)
+        kernels_of(&query)->finish();
 }
 
 void rf_fill_matches_apart(rf_filling *filling, const rf_packet_query *shared,
@@ -275,22 +287,27 @@ bool rf_deal_matches(const rf_filling *filling, const rf_packet_query *shared,
     size_t dims = (size_t)query.index->tree.dimensions;
     double numbers[RF_AXES];
     uint32_t unfetched = prefetch_matches(filling, hands, dims, hands->lanes, RF_AREAS_AHEAD);
+    bool measures = rf_measures_any(&filling->measures);
+    const double *distances = filling->measures.distances;
     kernels->transpose(all->lanes, all->count);
     for (uint32_t rest = hands->lanes; rest; rest &= rest - 1) {
         int lane = rf_lowest(rest);
         unfetched = prefetch_matches(filling, hands, dims, unfetched, 1);
         size_t begin =
             filling->wanted.once ? first_above(all->ids, all->count, shared->rows[lane]) : 0;
-        size_t count = kernels->pick(all->ids, all->lanes, lane, begin, all->count, all->spare);
+        size_t at = (size_t)(hands->ids[lane] - filling->ids);
+        size_t count = kernels->pick(measures ? all->positions : all->ids, all->lanes, lane, begin,
+                                     all->count, all->spare, distances ? distances + at : NULL);
         if (count != hands->counts[lane])
             return false;
-        kernels->widen(hands->ids[lane], all->spare, count, hands->far);
-        if (!rf_measures_any(&filling->measures))
+        if (!measures) {
+            kernels->widen(hands->ids[lane], all->spare, count, hands->far);
             continue;
-        kernels->pick(all->positions, all->lanes, lane, begin, all->count, all->spare);
+        }
         turn_to_lane(&query, shared, lane, numbers);
-        rf_measure_points(&filling->measures, &query, (size_t)(hands->ids[lane] - filling->ids),
-                          filling->ids, all->spare, count);
+        rf_measure_points(&filling->measures, &query, at, filling->ids, all->spare, count);
+        kernels->widen_at(hands->ids[lane], &query.index->tree, all->spare, count, hands->far);
     }
+    kernels->finish();
     return true;
 }
