@@ -7,9 +7,8 @@
 #ifndef RF_KERNELS_SHAPES_CAP_H
 #define RF_KERNELS_SHAPES_CAP_H
 
+#include "kernels/geometry/sphere.h"
 #include "kernels/walks/radii.h"
-
-#define RADIANS (M_PI / 180)
 
 struct shape {
     double lon, lat;
@@ -27,12 +26,6 @@ struct framed {
     float lon, image, lat; /* from the centre */
     float north, south;    /* to the poles */
 };
-
-/* Exactly 0 at the poles, so that all longitudes meet there. */
-RF_INLINE double cosine_of(double latitude)
-{
-    return sin((90 - fabs(latitude)) * RADIANS);
-}
 
 /* More than any point's for a ball that holds the whole globe. */
 RF_INLINE double sine_for(const shape *s, double radius)
@@ -140,24 +133,12 @@ RF_INLINE vf shape_excess(const framed *f, const float *points, size_t stride, i
                      from_pole(f, y, y), vf_all(-f->radii.sure2));
 }
 
-RF_INLINE double half_sine2(double degrees)
-{
-    double sine = sin(degrees * (RADIANS / 2));
-    return sine * sine;
-}
-
-/* The arcsine loses precision near the antipode, so the far half is measured from there. */
 RF_INLINE double shape_distance(const shape *s, const double *point, size_t stride, int dims)
 {
     (void)dims;
-    double lon = fabs(point[0] - s->lon);
-    lon = rf_lesser(lon, 360 - lon);
     double cosines = s->cosine * cosine_of(point[stride]);
-    double near = half_sine2(point[stride] - s->lat) + cosines * half_sine2(lon);
-    if (near <= 0.5)
-        return 2 * asin(sqrt(near)) * s->sphere;
-    double far = half_sine2(point[stride] + s->lat) + cosines * half_sine2(180 - lon);
-    return (M_PI - 2 * asin(sqrt(far))) * s->sphere;
+    return angle_between((double[]){s->lon, s->lat}, (double[]){point[0], point[stride]}, cosines) *
+           s->sphere;
 }
 
 #include "kernels/shapes/round.h"

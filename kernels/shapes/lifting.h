@@ -27,7 +27,7 @@ static void lift_site(site *at, bearings *globe, const rf_node *node, const doub
     }
     double width = half[0] * widest;
     *at = (site){.radius = sqrt(width * width + half[1] * half[1]) * RADIANS * (1 + 0x1p-40),
-                     .scale = flat.scale / RADIANS};
+                 .scale = flat.scale / RADIANS};
     unit_vector(flat.centre, at->centre);
 }
 

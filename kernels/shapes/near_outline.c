@@ -228,7 +228,8 @@ RF_INLINE verdict shape_classify(const framed *f, const rf_node *node, int dims)
     const shape *s = f->shape;
     const float *low[] = {rf_child_lows(node, 0, dims), rf_child_lows(node, 1, dims)};
     const float *high[] = {rf_child_highs(node, 0, dims), rf_child_highs(node, 1, dims)};
-    uint64_t lanes = s->boxed ? meeting_box(node, s->low, s->high, low, high, node->used) : node->used;
+    uint64_t lanes =
+        s->boxed ? meeting_box(node, s->low, s->high, low, high, node->used) : node->used;
     if (f->method == BY_BOX || !lanes)
         return (verdict){0, (unsigned)~lanes};
     float shrink = s->geometry.all->vectors ? f->globe.widest : 1;
@@ -269,7 +270,7 @@ RF_INLINE sifted shape_sift(const framed *f, const float *points, size_t stride,
         return (sifted){0, 0};
     if (f->method == BY_EDGES)
         return sift_by_edges(f, axes, NULL, axes, axes, lanes);
-    discs d = {s->geometry.all, f->site,  {axes[0], axes[1]},          NULL,
+    discs d = {s->geometry.all, f->site,  {axes[0], axes[1]}, NULL,
                s->exact,        s->exact, .live = lanes};
     return sift_discs(&d, f, axes, axes, (size_t)(points - s->geometry.tree->filter));
 }

@@ -3,7 +3,8 @@
 
 #include <math.h>
 
-#define NUMBERS(...) rf_doubles((const double[]){__VA_ARGS__}, LENGTH(((double[]){__VA_ARGS__})) / 2, 2)
+#define NUMBERS(...) \
+    rf_doubles((const double[]){__VA_ARGS__}, LENGTH(((double[]){__VA_ARGS__})) / 2, 2)
 
 static rf_status build_line(rf_array vertices, const rf_build_options *options, rf_lines **line)
 {
@@ -52,7 +53,8 @@ static void near_polygon(rf_array vertices, int64_t shell, bool on_globe, double
                          rf_boundary boundary, rf_array points, const char *wanted)
 {
     rf_polygons *polygon = NULL;
-    must(rf_polygons_build(vertices, rf_integers((int64_t[]){0, shell, (int64_t)vertices.rows}, 3, 1),
+    must(rf_polygons_build(vertices,
+                           rf_integers((int64_t[]){0, shell, (int64_t)vertices.rows}, 3, 1),
                            rf_integers((int64_t[]){0, 2}, 2, 1), NULL, &polygon));
     expect_held(points, on_globe, rf_near_polygons(polygon, radius), boundary, wanted);
     rf_polygons_free(polygon);
@@ -109,8 +111,9 @@ static void a_long_line_takes_whole_cells(void)
     int64_t wanted[3] = {0};
     for (size_t id = 0; id < POINTS; id++)
         for (size_t i = 0; i < 3; i++)
-            wanted[i] += fabs(hypot(point_of(&points, id)[0] - 0.5, point_of(&points, id)[1] - 0.5) -
-                              0.3) <= radii[i];
+            wanted[i] +=
+                fabs(hypot(point_of(&points, id)[0] - 0.5, point_of(&points, id)[1] - 0.5) - 0.3) <=
+                radii[i];
     rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 16);
     rf_lines *line = NULL;
     must(build_line(rf_doubles(circle[0], VERTICES, 2), NULL, &line));

@@ -50,7 +50,11 @@ static double from_flat_path(const scene *s, size_t path, const double *p)
     size_t count = (size_t)(s->paths[path + 1] - s->paths[path]);
     double least = INFINITY;
     for (size_t i = 0; i < count; i++)
-        least = fmin(least, from_segment(v[i], v[i + 1 < count ? i + 1 : s->are_polygons ? 0 : i], p));
+        least = fmin(least, from_segment(v[i],
+                                         v[i + 1 < count     ? i + 1
+                                           : s->are_polygons ? 0
+                                                             : i],
+                                         p));
     tally ring = {false, false};
     if (s->are_polygons && count)
         tally_ring(&ring, v[0], count, p, 0);
@@ -161,7 +165,8 @@ static void draw_path(scene *s, size_t path, const cloud *aims, double stride, g
         if (s->space.sphere_radius > 0) {
             v[i][1] = fmax(fmin(v[i][1], 90), -90);
             double limit = s->are_polygons ? 1.4 : 3;
-            if (i > 0 && angle_of(vector_of(v[s->are_polygons ? 0 : i - 1]), vector_of(v[i])) > limit)
+            if (i > 0 &&
+                angle_of(vector_of(v[s->are_polygons ? 0 : i - 1]), vector_of(v[i])) > limit)
                 memcpy(v[i], v[i - 1], sizeof v[i]);
         }
     }
@@ -273,9 +278,10 @@ static size_t check_scene(scene *s)
         parts[i] = (int64_t)i;
     rf_lines *lines = NULL;
     rf_polygons *polygons = NULL;
-    must(s->are_polygons ? rf_polygons_build_parts(vertices, starts, rf_integers(parts, paths + 1, 1),
-                                                   rows, NULL, &polygons)
-                         : rf_lines_build(vertices, starts, rows, NULL, &lines));
+    must(s->are_polygons
+             ? rf_polygons_build_parts(vertices, starts, rf_integers(parts, paths + 1, 1), rows,
+                                       NULL, &polygons)
+             : rf_lines_build(vertices, starts, rows, NULL, &lines));
     rf_ranges ranges = lines ? rf_near_lines(lines, 0) : rf_near_polygons(polygons, 0);
     ranges.radii = rf_doubles(s->radii, ROWS, 1);
     for (rf_isa isa = next_isa(RF_ISA_AUTO); isa != RF_ISA_AUTO; isa = next_isa(isa)) {
@@ -311,8 +317,8 @@ static void the_plane_follows_the_formula(void)
             continue;
         const layout *kind = &layouts[trial / 2];
         generator random = generator_seeded(18, trial);
-        scene *s = scene_of(kind->name, draw_cloud(kind, POINTS, 2 + (trial % 3 == 2), trial),
-                            trial % 2);
+        scene *s =
+            scene_of(kind->name, draw_cloud(kind, POINTS, 2 + (trial % 3 == 2), trial), trial % 2);
         cloud aims = as_typed(kind, &s->points);
         double stride = fabs(point_of(&aims, 1)[0] - point_of(&aims, 2)[0]) / 8;
         draw_rows(s, &aims, stride < 1e140 ? stride : 0, &random);
@@ -344,10 +350,11 @@ static void the_globe_has_great_circles(void)
     static const struct {
         const char *name;
         double centre[2], half[2], grid;
-    } regions[] = {{"world", {0, 0}, {180, 90}, 0},        {"graticule", {0, 0}, {180, 90}, 15},
-                   {"north", {0, 88}, {180, 2}, 0},        {"south", {0, -89.75}, {180, 0.25}, 0},
-                   {"antimeridian", {180, -17}, {3, 3}, 0}, {"town", {-73.98, 40.75}, {.01, .01}, 0},
-                   {"tenths", {180, 60}, {1, 1}, 0.1},     {"yard", {151, -34}, {1e-5, 1e-5}, 0}};
+    } regions[] = {
+        {"world", {0, 0}, {180, 90}, 0},         {"graticule", {0, 0}, {180, 90}, 15},
+        {"north", {0, 88}, {180, 2}, 0},         {"south", {0, -89.75}, {180, 0.25}, 0},
+        {"antimeridian", {180, -17}, {3, 3}, 0}, {"town", {-73.98, 40.75}, {.01, .01}, 0},
+        {"tenths", {180, 60}, {1, 1}, 0.1},      {"yard", {151, -34}, {1e-5, 1e-5}, 0}};
     for (size_t trial = 0; trial < 2 * LENGTH(regions); trial++) {
         if (trial > 1 && test_passes_over())
             continue;

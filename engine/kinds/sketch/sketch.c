@@ -270,13 +270,15 @@ static rf_status open_saved(rf_index *index, const rf_attachment *sections, size
     return fill_cells(index, sections + 1);
 }
 
-const rf_structure rf_sketch_structure = {.name = "sketch",
-                                          .shapes = RF_ALL & ~(1 << RF_SHAPE_POLYGON | 1 << RF_SHAPE_NEAR_LINE | 1 << RF_SHAPE_NEAR_POLYGON),
-                                          .questions = RF_TOTALS | RF_EXTREMES,
-                                          .most_dimensions = RF_SKETCH_AXES,
-                                          .open = open_saved,
-                                          .save = save,
-                                          .release = release,
-                                          .forgets_points = true,
-                                          .check = rf_check_sketch_range,
-                                          .prepare = rf_prepare_sketch};
+const rf_structure rf_sketch_structure = {
+    .name = "sketch",
+    .shapes =
+        RF_ALL & ~(1 << RF_SHAPE_POLYGON | 1 << RF_SHAPE_NEAR_LINE | 1 << RF_SHAPE_NEAR_POLYGON),
+    .questions = RF_TOTALS | RF_EXTREMES,
+    .most_dimensions = RF_SKETCH_AXES,
+    .open = open_saved,
+    .save = save,
+    .release = release,
+    .forgets_points = true,
+    .check = rf_check_sketch_range,
+    .prepare = rf_prepare_sketch};

@@ -15,6 +15,7 @@ enum {
     PREFETCH_DISTANCE = 8
 };
 
+_Static_assert((int)PREFETCH_DISTANCE >= RF_OUTLINES_AHEAD, "one test guards both");
 _Static_assert(LEAST_TO_ORDER > RF_SMALL_BATCH, "small batches allocate nothing");
 
 static bool is_centred(const rf_range_source *source)
@@ -36,6 +37,7 @@ static rf_status open_outlines(rf_range_source *source, const rf_polygons *polyg
     if (source->row->info.has_radius)
         RF_TRY(rf_capsules_of(polygons, tree->sphere > 0, &capsules));
     source->object = capsules ? (const void *)capsules : &polygons->outlines;
+    source->outlines = &polygons->outlines;
     source->count = polygons->count;
     source->given.rows = rf_doubles(NULL, polygons->count, 0);
     return RF_OK;
@@ -161,6 +163,8 @@ void rf_source_read(const rf_range_source *source, size_t place, double numbers[
     if (!is_centred(source) && !source->borrowed) {
         if (given->rows.columns)
             __builtin_prefetch(rf_element(&given->rows, ahead, 0));
+        if (source->outlines && place + PREFETCH_DISTANCE < source->count)
+            rf_prefetch_outlines(source->outlines, order->ids + place);
         *range = range_in_row(source, order->ids[place], numbers);
         return;
     }

@@ -14,7 +14,8 @@ typedef struct rf_range_source {
     rf_ranges given;
     const rf_shape_row *row;
     const rf_shape_kernels *shape;
-    const void *object; /* of every rf_range */
+    const void *object;                 /* of every rf_range */
+    const struct rf_outlines *outlines; /* of its lines or polygons; or NULL */
     size_t count;
     size_t radii;    /* for each range; 1 if it has none */
     rf_points order; /* anchors and rows in the order of work; no ids if that is the caller's */

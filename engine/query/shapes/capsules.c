@@ -42,11 +42,13 @@ static rf_capsule around_both(const rf_capsule *const *halves, int axes)
     double radii[2];
     for (int i = 0; i < 2; i++) {
         for (int axis = 0; axis < axes; axis++)
-            centres[i][axis] = halves[i]->from[axis] + halves[i]->along[axis] * halves[i]->length / 2;
+            centres[i][axis] =
+                halves[i]->from[axis] + halves[i]->along[axis] * halves[i]->length / 2;
         radii[i] = halves[i]->length / 2 + halves[i]->width;
     }
     rf_capsule between = rf_spine_between(centres[0], centres[1], axes);
-    double step = rf_lesser(rf_greater(between.length + radii[1] - radii[0], 0) / 2, between.length);
+    double step =
+        rf_lesser(rf_greater(between.length + radii[1] - radii[0], 0) / 2, between.length);
     rf_capsule ball = {0};
     for (int axis = 0; axis < axes; axis++)
         ball.from[axis] = between.from[axis] + step * between.along[axis];

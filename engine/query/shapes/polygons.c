@@ -62,8 +62,8 @@ static rf_status check_layout(const builder *b)
     if (b->vertices.columns != 2)
         return rf_fail(RF_ERROR_ARGUMENT, "vertices have %zu columns, not 2", b->vertices.columns);
     if (rf_most(b->vertices.rows, b->polygon_offsets.rows) > RF_MAX_VERTICES)
-        return rf_fail(RF_ERROR_LIMIT, "more vertices or %s than the limit of %d",
-                       noun_of(b), RF_MAX_VERTICES);
+        return rf_fail(RF_ERROR_LIMIT, "more vertices or %s than the limit of %d", noun_of(b),
+                       RF_MAX_VERTICES);
     RF_TRY(check_offsets(&b->ring_offsets, b->vertices.rows,
                          b->are_lines ? "path_offsets" : "ring_offsets"));
     if (!b->has_parts)

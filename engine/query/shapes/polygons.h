@@ -19,6 +19,24 @@ struct rf_lines {
     rf_polygons paths;
 };
 
+enum { RF_OUTLINES_AHEAD = 4 };
+
+/* `rows` are those that a batch comes to next. A root leads to its chains and they to their
+ * vertices, so each is fetched for an earlier row than the one before. It is inlined by force, as
+ * GCC drops a call that only prefetches. */
+RF_INLINE void rf_prefetch_outlines(const rf_outlines *all, const uint32_t *rows)
+{
+    __builtin_prefetch(&all->roots[rows[RF_OUTLINES_AHEAD]]);
+    const char *chains = (const char *)&all->chains[all->roots[rows[2]]];
+    size_t bytes = (all->roots[rows[2] + 1] - all->roots[rows[2]]) * sizeof *all->chains;
+    for (size_t offset = 0; offset < bytes + 63 && offset < 384; offset += 64)
+        __builtin_prefetch(chains + (offset < bytes ? offset : bytes - 1));
+    const rf_chain *last = &all->chains[all->roots[rows[1] + 1] - 1];
+    uint32_t end = last->link + last->edges;
+    for (uint32_t back = 0; back <= 12 && back <= end; back += 4)
+        __builtin_prefetch(all->vertices[end - back]);
+}
+
 /* Gives strips to the chains whose boxes do not keep their edges apart. */
 rf_status rf_add_strips(rf_polygons *polygons);
 

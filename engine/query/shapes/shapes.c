@@ -91,8 +91,7 @@ static const rf_shape_row shapes[] = {
     {{RF_SHAPE_NEAR_LINE, "line", RF_ROW_PATHS, "a line", .has_radius = true},
      bound_edges,
      .kernels = {&near_outline, &near_outline, &near_outline}},
-    {{RF_SHAPE_NEAR_POLYGON, "near-polygon", RF_ROW_OUTLINE, "a polygon",
-      .has_radius = true},
+    {{RF_SHAPE_NEAR_POLYGON, "near-polygon", RF_ROW_OUTLINE, "a polygon", .has_radius = true},
      bound_edges,
      .kernels = {&near_outline, &near_outline, &near_outline}},
 };
