@@ -236,8 +236,8 @@ bool rf_is_far(const rf_geometry *geometry, const double *low, const double *hig
     const rf_chain *whole = rf_whole_chain(geometry);
     if (whole->low[0] > whole->high[0])
         return true;
-    double least[2];
-    double most[2];
+    double least[2] = {0, 0};
+    double most[2] = {0, 0};
     if (rf_box_near(geometry, radius, least, most) < INFINITY &&
         (low[0] > most[0] || high[0] < least[0] || low[1] > most[1] || high[1] < least[1]))
         return true;

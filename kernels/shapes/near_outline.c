@@ -210,7 +210,7 @@ static sifted sift_discs(discs *d, const framed *f, const float *const *low,
         mark_unsure(d, sides.doubtful & lanes);
     }
     float offsets[3][RF_LEAF_POINTS];
-    if (tree->space == RF_GLOBE)
+    if (d->all->vectors)
         lift_discs(d, &f->globe, offsets);
     meet_outline(d, f);
     if (d->all->has_inside && tree->space != RF_PLANE)

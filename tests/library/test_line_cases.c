@@ -216,7 +216,7 @@ static void what_has_no_meaning_is_refused(void)
     must(rf_sketch_create(&design, NULL, &indexes[1]));
     int64_t counts[10];
     rf_ranges ranges = rf_near_lines(line, 1);
-    for (size_t i = 1; i < LENGTH(indexes); i++)
+    for (size_t i = 1; i < 4; i++)
         EXPECT_REFUSAL(rf_count(indexes[i], &ranges, NULL, counts), RF_ERROR_UNSUPPORTED,
                        "does not take a line");
     rf_query_options options = rf_query_defaults();
@@ -226,7 +226,7 @@ static void what_has_no_meaning_is_refused(void)
     EXPECT_REFUSAL(rf_count(indexes[0], &ranges, NULL, counts), RF_ERROR_ARGUMENT, "no centre");
     ranges = rf_near_lines(NULL, 1);
     EXPECT_REFUSAL(rf_count(indexes[0], &ranges, NULL, counts), RF_ERROR_ARGUMENT, "NULL");
-    for (size_t i = 0; i < LENGTH(indexes); i++)
+    for (size_t i = 0; i < 4; i++)
         rf_index_free(indexes[i]);
     rf_lines_free(line);
 }
