@@ -130,7 +130,8 @@ static double from_row(const scene *s, size_t row, const vector *vectors, const 
     return least;
 }
 
-/* Most radii are a point's own distance, so that the boundary goes through it. */
+/* Most radii are a point's own distance, so that the boundary goes through it, or passes as near
+ * as the oracle can tell. */
 static void measure(scene *s, generator *random)
 {
     vector *vectors = test_memory(LENGTH(s->vertices), sizeof *vectors);
@@ -142,6 +143,7 @@ static void measure(scene *s, generator *random)
         s->radii[row] = row % 6 == 1 ? 0 : INFINITY;
         for (size_t draws = row * row / 4; draws > 0; draws--) {
             double distance = s->distances[row][generator_bits(random) % POINTS];
+            distance += (row % 2 ? -2 : 2) * s->tolerance * (distance > 2 * s->tolerance);
             s->radii[row] = distance > 0 ? fmin(s->radii[row], distance) : s->radii[row];
         }
     }
