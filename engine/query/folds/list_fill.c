@@ -10,6 +10,7 @@
 enum {
     LEAST_SHARING = 2,     /* lanes to a point, below which a union does not pay */
     SHORT_SHARING = 4,     /* the same for short lists, which are quick to sort apart */
+    UNORDERED_SHARING = 8, /* the same for lists that need no sort apart */
     LEAST_UNITED = 256,    /* ids in a packet */
     MOST_UNITED = 1 << 17, /* points, so that a bench stays in cache */
     PAUSE = 15             /* packets that do not try a union after one has failed */
@@ -24,7 +25,7 @@ typedef struct rf_bench {
 
 rf_status rf_make_benches(rf_filling *filling, const rf_batch *batch, size_t longest, rf_heap *heap)
 {
-    if (longest * RF_PACKET < LEAST_UNITED || filling->wanted.unordered)
+    if (longest * RF_PACKET < LEAST_UNITED)
         return RF_OK;
     size_t count = (size_t)rf_threads_for(batch->threads, batch->source.count, RF_PACKET);
     size_t room = rf_least(longest * RF_PACKET / LEAST_SHARING, MOST_UNITED);
@@ -183,15 +184,18 @@ static bool deal_union(const rf_packet_query *shared, const rf_union *all, rf_be
     return index->kernels->lists->deal(ids, lanes, count, (rf_short_id *)sorted, hands);
 }
 
-/* For a union of positions, which lies in the bench's entries. The tag of an id is its entry. */
+/* For a union of positions, which lies in the bench's entries. They are sorted by id, or for
+ * unordered lists by position, and the tag of either is its entry. */
 static bool deal_matches(const rf_filling *filling, const rf_packet_query *shared,
                          const rf_union *all, rf_bench *bench, const rf_hands *hands,
                          bool without_rows)
 {
     const rf_index *index = shared->common.index;
     size_t count = all->count;
+    const uint32_t *ids = index->tree.points.ids;
+    bool unordered = filling->wanted.unordered;
     for (size_t i = 0; i < count; i++)
-        bench->keys[i] = (uint64_t)i << 32 | index->tree.points.ids[all->ids[i]];
+        bench->keys[i] = (uint64_t)i << 32 | (unordered ? all->ids[i] : ids[all->ids[i]]);
     uint64_t *sorted =
         rf_sort_tagged_ids(bench->keys, bench->spare, count, (uint32_t)index->info.next_id);
     rf_short_id *free_half = (rf_short_id *)(sorted == bench->keys ? bench->spare : bench->keys);
@@ -200,7 +204,7 @@ static bool deal_matches(const rf_filling *filling, const rf_packet_query *share
                                 all->ids};
     for (size_t i = 0; i < count; i++) {
         uint64_t key = sorted[i];
-        in_order.ids[i] = (uint32_t)key;
+        in_order.ids[i] = unordered ? ids[(uint32_t)key] : (uint32_t)key;
         in_order.positions[i] = all->ids[key >> 32];
         in_order.lanes[i] = all->lanes[key >> 32];
     }
@@ -228,8 +232,9 @@ static bool fill_together(rf_filling *filling, const rf_packet_query *shared, co
         all.lanes = all.ids + filling->bench_room + RF_RUN;
         all.count = all.occupied = 0;
         bool are_short = total <= RF_SHORT_LIST * (size_t)__builtin_popcount(hands->lanes);
-        all.room =
-            rf_least(total / (are_short ? SHORT_SHARING : LEAST_SHARING), filling->bench_room);
+        size_t sharing = are_short ? SHORT_SHARING : LEAST_SHARING;
+        all.room = rf_least(total / (filling->wanted.unordered ? UNORDERED_SHARING : sharing),
+                            filling->bench_room);
         rf_walk_lanes(shared, &all.collector.sink);
         kernels->close_union(&all);
         united = !all.collector.sink.done;
@@ -266,7 +271,10 @@ void rf_fill_lanes(rf_filling *filling, rf_packet_query *shared, uint32_t wanted
         return;
     if (!rf_has_slack(&shared->common.rule))
         shared->packet.lanes = hands.lanes;
-    if (total >= LEAST_UNITED && fill_together(filling, shared, &hands, total, without_rows))
+    /* A lane finds the ids to leave out of a union by their order. */
+    bool may_unite = !(filling->wanted.unordered && (filling->wanted.once || without_rows));
+    if (may_unite && total >= LEAST_UNITED &&
+        fill_together(filling, shared, &hands, total, without_rows))
         return;
     if (rf_is_plain_list(&filling->wanted))
         fill_apart(filling, shared, &hands, without_rows);
