@@ -25,7 +25,8 @@ void rf_record(rf_status status, const char *format, ...)
 
 void rf_record_flaw(rf_input input, size_t row, int column, const char *cause)
 {
-    static const char *const names[] = {"input", "points", "weights", "ranges", "radii", "ids"};
+    static const char *const names[] = {"input", "points", "weights", "ranges",
+                                        "radii", "ids",    "labels"};
     char place[32] = "";
     if (column >= 0)
         (void)snprintf(place, sizeof place, ", column %d", column);
