@@ -526,7 +526,7 @@ static void bad_categories_are_refused(void)
     rf_index *other = index_of(&points, RF_ISA_AUTO, 1, 0);
     rf_array labels = column_of((const int64_t[]){-1, 2}, 2, true);
     rf_categories *by = NULL;
-    EXPECT_FLAW(rf_categories_attach(index, labels, 2, &by), RF_INPUT_WEIGHTS, 1, 0, "label");
+    EXPECT_FLAW(rf_categories_attach(index, labels, 2, &by), RF_INPUT_LABELS, 1, 0, "label");
     EXPECT_REFUSAL(rf_categories_attach(index, labels, 1025, &by), RF_ERROR_LIMIT, "1024");
     EXPECT_REFUSAL(rf_categories_attach(index, column_of(points.coordinates, 2, false), 3, &by),
                    RF_ERROR_ARGUMENT, "RF_INT64");

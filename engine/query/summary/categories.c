@@ -39,7 +39,7 @@ static rf_status check_labels(const rf_index *index, const rf_array *labels, siz
                        labels->rows, labels->columns, index->info.next_id);
     for (size_t row = 0; row < labels->rows; row++)
         if (label_at(labels, row) < -1 || label_at(labels, row) >= (int64_t)count)
-            return rf_fail_at(RF_INPUT_WEIGHTS, row, 0,
+            return rf_fail_at(RF_INPUT_LABELS, row, 0,
                               "the label is neither -1 nor the number of a category");
     return RF_OK;
 }
