@@ -1,7 +1,7 @@
 option(RANGEFOLD_AVX512 "Compile the AVX-512 kernels" ON)
 option(RANGEFOLD_EMULATE_AVX512 "Compile the AVX-512 kernels through SIMDe, to test them anywhere" OFF)
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS vector/table.c folds/*.c shapes/*.c tradeoff/*.c
+file(GLOB kernel_sources CONFIGURE_DEPENDS vector/table.c analyses/*.c folds/*.c shapes/*.c tradeoff/*.c
      orthogonal/range_tree.c)
 
 # What is compiled only once, for the baseline processor.

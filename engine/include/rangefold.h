@@ -558,7 +558,8 @@ RF_API const rf_shape_info *rf_shape_named(const char *name);
 /* The least length of such a row that is at least `given`, or its only length. */
 RF_API size_t rf_row_length(rf_row_form form, size_t dimensions, size_t given);
 
-/* The names of the metrics, from 0, which is "euclidean"; NULL after the last. */
+/* The names of the metrics, from 0; NULL after the last. They are "euclidean", "manhattan", which
+ * is sum |p - c|, and "chebyshev", which is max |p - c|. */
 RF_API const char *rf_metric_name(size_t number);
 
 /* The next two calls look at `count` ranges from row `first` on, each with its largest radius, as
@@ -947,6 +948,72 @@ RF_API rf_status rf_nearest(const rf_index *index, const rf_ranges *balls, size_
  * whose distance is within eps times the true one, or within abs_eps, on either side. */
 RF_API rf_status rf_kth(const rf_index *index, const rf_ranges *balls, size_t k,
                         const rf_query_options *options, double *distances, int64_t *ids);
+
+/* ---- Pairs, clusters and densities ----------------------------------------------------------- */
+
+/* These take balls, in any space and metric, on a bbd, kd or tradeoff index. Whatever the radius,
+ * their memory is linear in the points and the centres. */
+
+/* `balls` has one row of ascending radii. Writes for each radius the number of pairs of a centre
+ * and a point that its ball holds and the ball of the radius before does not. For balls around the
+ * points, each pair of distinct points counts once. Bounds are laid out like the counts. */
+RF_API rf_status rf_pairs(const rf_index *index, const rf_ranges *balls,
+                          const rf_query_options *options, int64_t *pairs);
+
+/* The same, and the sum over those pairs of the product of their two weights, which is the same on
+ * every thread count. `centre_weights` is one column, and must be NULL for balls around the points.
+ * Weights that are NULL count as 1. */
+RF_API rf_status rf_pairs_weighted(const rf_index *index, const rf_weights *weights,
+                                   const rf_ranges *balls, const rf_array *centre_weights,
+                                   const rf_query_options *options, int64_t *pairs,
+                                   double *products);
+
+/* DBSCAN, for balls of one radius around the points. A core point has `min_points` or more in its
+ * ball, itself included. Core points in each other's balls are one cluster, and clusters are
+ * numbered from 0 by their lowest core id. Any other point joins the lowest-numbered cluster that
+ * reaches it, or is noise, -1. Writes a result for each id; `core` may be NULL. */
+RF_API rf_status rf_cluster(const rf_index *index, const rf_ranges *balls, size_t min_points,
+                            const rf_query_options *options, int64_t *clusters, bool *core);
+
+/* The weight of a point at the distance d in a ball of the radius R, where u is d / R. */
+typedef enum rf_kernel_form {
+    RF_KERNEL_QUARTIC = 0,  /* (1 - u^2)^2 */
+    RF_KERNEL_TOPHAT,       /* 1 */
+    RF_KERNEL_LINEAR,       /* 1 - u */
+    RF_KERNEL_EPANECHNIKOV, /* 1 - u^2 */
+    RF_KERNEL_GAUSSIAN,     /* exp(-(d / bandwidth)^2 / 2) */
+    RF_KERNEL_INVERSE       /* 1 / d^power, for means; points at distance 0 decide alone */
+} rf_kernel_form;
+
+/* "quartic", "tophat", "linear", "epanechnikov", "gaussian" or "inverse"; NULL for any other value.
+ */
+RF_API const char *rf_kernel_name(rf_kernel_form form);
+
+typedef struct rf_kernel {
+    size_t size;
+    rf_kernel_form form;
+    double bandwidth; /* of a Gaussian; 0: the radius over RF_GAUSSIAN_REACH */
+    double power;     /* of an inverse distance; 0: 2 */
+} rf_kernel;
+
+#define RF_GAUSSIAN_REACH 6 /* the usual radius, in bandwidths */
+
+static inline rf_kernel rf_kernel_of(rf_kernel_form form)
+{
+    rf_kernel made = {sizeof made, form, 0, 0};
+    return made;
+}
+
+/* The sum of each point's weight times the kernel, over the kernel's integral: weight for a unit of
+ * volume. Weights that are NULL count as 1. `eps` bounds the relative error of a result. */
+RF_API rf_status rf_density(const rf_index *index, const rf_weights *weights,
+                            const rf_kernel *kernel, const rf_ranges *balls,
+                            const rf_query_options *options, double *densities);
+
+/* The mean of the weights, each counting by the kernel; NaN where no point counts. */
+RF_API rf_status rf_kernel_mean(const rf_index *index, const rf_weights *weights,
+                                const rf_kernel *kernel, const rf_ranges *balls,
+                                const rf_query_options *options, double *means);
 
 #ifdef __cplusplus
 }
