@@ -51,7 +51,7 @@ const verb build_verb = {
     .operands = "POINTS -o INDEX",
     .least_operands = 1,
     .most_operands = 1,
-    .option_groups = (OPTIONS_OF_JOBS & ~OPTIONS_RANGES) | OPTIONS_WEIGHTS,
+    .option_groups = (OPTIONS_OF_JOBS & ~OPTIONS_OF_QUERIES) | OPTIONS_WEIGHTS,
     .summary = "save an index, to stand for POINTS later",
     .details =
         "Saves an index. Every verb takes it in place of POINTS, without reading or building\n"

@@ -33,7 +33,8 @@ const verb tag_verb = {
     .operands = "POINTS QUERIES",
     .least_operands = 1,
     .most_operands = 2,
-    .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_MATCHES,
+    .option_groups =
+        (OPTIONS_OF_JOBS & ~(OPTIONS_SELF | OPTIONS_PICTURE)) | OPTIONS_SHAPES | OPTIONS_MATCHES,
     .summary = "find the range that holds each point",
     .details =
         "Writes a row for each point, in the order of POINTS. Its query is the row, from 0, of "

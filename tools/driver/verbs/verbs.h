@@ -9,7 +9,8 @@ typedef struct verb {
     const char *operands; /* as the usage line shows them */
     size_t least_operands, most_operands;
     unsigned option_groups;
-    const char *summary; /* one line */
+    unsigned idle_groups; /* those of them that have no effect, and that --help leaves out */
+    const char *summary;  /* one line */
     /* Its own --help: a text, a function that prints more, and command lines. Each may be NULL. */
     const char *details;
     void (*explain)(void);
