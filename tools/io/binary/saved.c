@@ -20,6 +20,24 @@ static bool write_bytes(void *context, const void *bytes, size_t count)
     return output_write(own->file, bytes, count, own->why);
 }
 
+/* A cell without a value is saved as NaN, or among integers as 0. Only skipped rows have such. */
+static bool fill_gaps(const column *values, size_t rows, saved_weight *saved, pool *memory,
+                      failure *why)
+{
+    *saved = (saved_weight){values->data, values->type == COLUMN_INTEGER};
+    if (!values->witnesses)
+        return true;
+    void *filled = pool_allocate(memory, rows, sizeof(double), why);
+    for (size_t row = 0; filled && row < rows; row++)
+        if (saved->integers)
+            ((int64_t *)filled)[row] =
+                column_is_empty(values, row) ? 0 : column_integer(values, row);
+        else
+            ((double *)filled)[row] = column_real(values, row);
+    saved->data = filled;
+    return filled != NULL;
+}
+
 bool saved_write(output *file, const saved_table *what, const column *columns, size_t count,
                  pool *memory, failure *why)
 {
@@ -36,9 +54,9 @@ bool saved_write(output *file, const saved_table *what, const column *columns, s
         return false;
     for (size_t i = 0; i < count; i++) {
         saved.names[i] = columns[i].name;
-        if (i >= axes)
-            saved.weights[saved.weight_count++] =
-                (saved_weight){columns[i].data, columns[i].type == COLUMN_INTEGER};
+        if (i >= axes &&
+            !fill_gaps(&columns[i], what->rows, &saved.weights[saved.weight_count++], memory, why))
+            return false;
     }
     char *text = pool_allocate(memory, packed_text_bytes(&saved, info), 1, why);
     if (!text)
@@ -99,6 +117,26 @@ static bool open_saved(table *input, failure *why)
     return read_columns(input, own, why);
 }
 
+/* The file cannot tell an integer 0 in a skipped row from a missing one, so neither is shown. */
+static bool mark_gaps(const table *input, column *values, failure *why)
+{
+    const saved_table *own = input->state;
+    if (!own->kept_rows)
+        return true;
+    int64_t *witnesses = pool_allocate(input->memory, own->rows, sizeof *witnesses, why);
+    if (!witnesses)
+        return false;
+    for (size_t row = 0; row < own->rows; row++)
+        witnesses[row] =
+            -(values->type == COLUMN_INTEGER ? ((const int64_t *)values->data)[row] == 0
+                                             : isnan(((const double *)values->data)[row]) != 0);
+    size_t points = rf_index_describe(own->index)->points;
+    for (size_t point = 0; point < points; point++)
+        witnesses[own->kept_rows[point]] = 0;
+    values->witnesses = witnesses;
+    return true;
+}
+
 static bool give_weights(const table *input, column_list list, column *columns, failure *why)
 {
     const saved_table *own = input->state;
@@ -112,6 +150,8 @@ static bool give_weights(const table *input, column_list list, column *columns, 
         const saved_weight *weights = &own->weights[list.positions[i] - axes];
         columns[i].type = weights->integers ? COLUMN_INTEGER : COLUMN_REAL;
         columns[i].data = weights->data;
+        if (!mark_gaps(input, &columns[i], why))
+            return false;
     }
     return true;
 }

@@ -27,7 +27,8 @@ def pack(extras: Extras, info: _native.Info) -> Packed:
     if extras.rows is not None:
         kept, count = extras.rows[:, np.newaxis], extras.row_count
         if values is not None:
-            values = np.zeros((count, 1), values.dtype)
+            missing = np.nan if values.dtype.kind == "f" else 0
+            values = np.full((count, 1), missing, values.dtype)
             values[extras.rows] = extras.values
     if values is not None:
         values = np.ascontiguousarray(values, np.int64 if values.dtype == np.int64 else np.float64)
