@@ -82,7 +82,9 @@ static bool store_point(const reading *job, chunk *part)
     const geometry_summary *found = &part->sink.found;
     const char *type = geometry_types[found->type].name;
     if (found->lines > 0 || found->polygons > 0)
-        return sink_refuse(&part->sink, "the geometry is a %s, where each row must be one point",
+        return sink_refuse(&part->sink,
+                           "the geometry is a %s, where each row must be one point; for QUERIES "
+                           "that mix types, give --shape line and a radius",
                            type);
     if (found->points > 1)
         return sink_refuse(&part->sink,

@@ -251,7 +251,8 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
         note_reordered_axes(batch, space, directions, advice);
     if (in_degrees && !globe && points->periods[0] == 0)
         note_two_conventions(&s, advice);
-    if (form == RF_ROW_OUTLINE && (in_degrees || globe))
+    /* On the globe the edges of a polygon with a radius are arcs, which take the short way. */
+    if (form == RF_ROW_OUTLINE && (globe ? ranges->shape == RF_SHAPE_POLYGON : in_degrees))
         note_long_edges(&s, advice);
     note_apart(&s, advice);
 }

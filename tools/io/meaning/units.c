@@ -1,5 +1,6 @@
 /* The units and senses that names state. Numbers are never converted by them here, so a name that
  * disagrees with how its numbers are taken gets a note. */
+#include "io/meaning/line_radius.h"
 #include "io/meaning/rows.h"
 
 #include <string.h>
@@ -198,6 +199,13 @@ static void note_radius_unit(const row_search *search, const char *name)
         axis_unit = "m";
     if (differ(unit, axis_unit))
         note_other_unit(search, name, unit, axis, axis_unit);
+}
+
+void note_radius_column(const table_heading *queries, const axis_names *space,
+                        const adviser *advice, size_t position)
+{
+    row_search search = {.input = queries, .space = space, .advice = advice};
+    note_radius_unit(&search, name_at(queries, position));
 }
 
 void note_range_units(const row_search *search)

@@ -84,7 +84,9 @@ PyObject *raise_status(void)
                      : error->status == RF_ERROR_UNSUPPORTED ? PyExc_NotImplementedError
                      : error->status == RF_ERROR_FILE        ? PyExc_OSError
                                                              : PyExc_ValueError;
-    PyObject *message = PyUnicode_DecodeFSDefault(error->message);
+    /* A refusal may start with the name of a C function, whose method has no prefix. */
+    bool names_function = type == PyExc_ValueError && strncmp(error->message, "rf_", 3) == 0;
+    PyObject *message = PyUnicode_DecodeFSDefault(error->message + (names_function ? 3 : 0));
     if (message && error->system_error)
         message = Py_BuildValue("(iN)", error->system_error, message);
     if (message)

@@ -2,7 +2,8 @@
 #include "io/geometry/columns.h"
 #include "driver/job/read/steps.h"
 #include "driver/job/read/units.h"
-#include "io/meaning/words.h"
+#include "io/meaning/axes.h"
+#include "io/meaning/line_radius.h"
 
 static bool asks_polygons(const job_inputs *inputs)
 {
@@ -125,13 +126,40 @@ static bool choose_axes(job_inputs *inputs, const adviser *advice, failure *why)
 
 /* ---- The queries ---- */
 
+/* A column without a name says nothing against being an axis. */
+static bool may_be_axis(const job_inputs *inputs, size_t position)
+{
+    const column_info *own = &inputs->queries.contents.columns[position];
+    bool found = !*own->name || read_axis_name(own->name, "").rank < RANK_DERIVED;
+    for (size_t axis = 0; axis < inputs->names.count; axis++)
+        found |= is_spelled(own->name, inputs->names.names[axis], "");
+    return found && own->numeric;
+}
+
+/* Whether the queries are lines or polygons, with too few columns named like axes for a centre. */
+static bool has_only_outlines(const job_inputs *inputs)
+{
+    const table *queries = &inputs->queries.contents;
+    if (queries->point_axes || inputs->given->query_columns || !queries->geometry)
+        return false;
+    if (queries->is_geometry_file)
+        return true;
+    size_t axes = 0;
+    for (size_t i = 0; i < queries->column_count; i++)
+        axes += may_be_axis(inputs, i);
+    return inputs->needs.is_search && axes < (inputs->names.count > 1 ? 2 : 1) &&
+           (queries->has_polygons || queries->geometry->lines != NO_COLUMN);
+}
+
 static bool choose_row(job_inputs *inputs, const adviser *advice, failure *why)
 {
     const table *contents = &inputs->queries.contents;
     column_list *list = &inputs->queries.request.coordinates;
-    if (contents->is_geometry_file && !contents->point_axes && !inputs->given->query_columns)
-        return FAIL(why, "%s: holds %s, but a query here is %s", contents->file.name,
-                    outlines_name(contents), inputs->form.contents);
+    if (has_only_outlines(inputs))
+        return FAIL(why, "%s: holds %s, but a query here is %s%s", contents->file.name,
+                    contents->has_polygons ? outlines_name(contents) : "lines",
+                    inputs->form.contents,
+                    contents->column_count > 2 ? "; --query-columns can list its columns" : "");
     column_list kept;
     table_heading facts;
     if (!parse_columns(contents, "--keep", inputs->given->keep, &kept, why) ||
@@ -171,6 +199,11 @@ static bool choose_both(job_inputs *inputs, const adviser *advice, failure *why)
     inputs->names.reprojects = inputs->names.declared == AXES_PLANE;
     inputs->names.converts_radii = inputs->radii_have_unit;
     const table *queries = &inputs->queries.contents;
+    column_list radii = inputs->queries.request.coordinates;
+    if (asks_polygons(inputs) && radii.count) {
+        table_heading facts = heading_of(queries);
+        note_radius_column(&facts, &inputs->names, advice, radii.positions[0]);
+    }
     return (queries->column_count == 0 && !queries->has_polygons) || asks_polygons(inputs) ||
            choose_row(inputs, advice, why);
 }
@@ -226,13 +259,18 @@ static bool has_centres(job_inputs *inputs)
     if (!choose_both(inputs, &silent_advice, &(failure){0}))
         return false;
     column_list row = inputs->queries.request.coordinates;
-    for (size_t i = 0; i < row.count; i++)
-        if (is_identifier(inputs->queries.contents.columns[row.positions[i]].name))
+    bool is_centre = inputs->form.shape->form == RF_ROW_CENTRE;
+    for (size_t i = 0; i < row.count; i++) {
+        /* The first two axes tell, as a third may be named anything. */
+        bool needs_name = is_centre && i < 2 && i < inputs->names.count;
+        if (is_identifier(inputs->queries.contents.columns[row.positions[i]].name) ||
+            (needs_name && !may_be_axis(inputs, row.positions[i])))
             return false;
+    }
     return true;
 }
 
-/* Columns that make centres come before a column of lines or polygons beside them. */
+/* Columns that are named as centres come before a column of lines or polygons beside them. */
 static bool weigh_spare_outlines(job_inputs *inputs, failure *why)
 {
     size_t spare = spare_outlines(inputs);

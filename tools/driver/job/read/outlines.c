@@ -4,6 +4,8 @@
 #include "io/meaning/line_radius.h"
 #include "io/meaning/words.h"
 
+#include <stdio.h>
+
 /* ---- Choosing ---- */
 
 bool stands_for_outlines(const job_inputs *inputs)
@@ -16,6 +18,18 @@ bool stands_for_outlines(const job_inputs *inputs)
     if (queries->point_axes)
         return queries->geometry && queries->geometry->are_mixed && is_meant;
     return queries->has_polygons && is_meant;
+}
+
+static void note_unused_radii(const table *queries, size_t position)
+{
+    const geometry_columns *found = queries->geometry;
+    char number[24];
+    (void)snprintf(number, sizeof number, "%zu", found->polygons + 1);
+    tell_user(
+        "%s: its polygons are taken as they are, without the column \"%.40s\"; for the points "
+        "within that distance of them, give --query-columns %s,%zu",
+        queries->file.name, queries->columns[position].name,
+        found->polygons == NO_COLUMN ? found->name : number, position + 1);
 }
 
 /* Polygons are ranges by themselves, so only the user can make a column their radius. */
@@ -32,11 +46,18 @@ static bool find_radii(job_inputs *inputs, failure *why)
                           "--query-columns does not apply to %s, except to name their column, and "
                           "then one of radii unless --radius is given",
                           outlines_name(queries));
-    if (!may_have_column || !(queries->has_lines || inputs->form.shape->has_radius))
+    if (!may_have_column)
         return true;
     table_heading facts;
     if (!begin_choice(queries, "", NULL, (column_list){0}, &facts, radii, why))
         return false;
+    if (!queries->has_lines && !inputs->form.shape->has_radius) {
+        if (!listed && !inputs->needs.is_share &&
+            choose_radius_column(&facts, &silent_advice, radii))
+            note_unused_radii(queries, radii->positions[0]);
+        *radii = (column_list){0};
+        return true;
+    }
     return choose_radius_column(&facts, advice_of(inputs), radii) ||
            !inputs->form.shape->has_radius ||
            FAIL_USAGE(why, "a line needs --radius, or a column named radius");
