@@ -1015,6 +1015,23 @@ RF_API rf_status rf_kernel_mean(const rf_index *index, const rf_weights *weights
                                 const rf_kernel *kernel, const rf_ranges *balls,
                                 const rf_query_options *options, double *means);
 
+/* What some of the points give to a kernel mean, which is weighted / total. Both sums are in units
+ * of 2^exponent, so that a steep kernel neither overflows nor vanishes. The exponent is infinite
+ * for the inverse kernel's points at distance 0. All zeros stand for no points. */
+typedef struct rf_kernel_part {
+    double weighted; /* the sum of each weight times the kernel */
+    double total;    /* the sum of the kernel */
+    double exponent;
+} rf_kernel_part;
+
+/* For points that are spread over several indexes: the first is rf_kernel_mean before it divides,
+ * and the second adds each of `count` parts to its total. Densities simply add up. */
+RF_API rf_status rf_kernel_parts(const rf_index *index, const rf_weights *weights,
+                                 const rf_kernel *kernel, const rf_ranges *balls,
+                                 const rf_query_options *options, rf_kernel_part *parts);
+RF_API void rf_merge_kernel_parts(rf_kernel_part *totals, const rf_kernel_part *parts,
+                                  size_t count);
+
 #ifdef __cplusplus
 }
 #endif
