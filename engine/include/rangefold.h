@@ -975,6 +975,12 @@ RF_API rf_status rf_pairs_weighted(const rf_index *index, const rf_weights *weig
 RF_API rf_status rf_cluster(const rf_index *index, const rf_ranges *balls, size_t min_points,
                             const rf_query_options *options, int64_t *clusters, bool *core);
 
+/* The same, for a caller with its own rule: `core` says for each id whether it is a core point.
+ * Neither call takes slack or `exclude_self`. */
+RF_API rf_status rf_cluster_with_core(const rf_index *index, const rf_ranges *balls,
+                                      const bool *core, const rf_query_options *options,
+                                      int64_t *clusters);
+
 /* The weight of a point at the distance d in a ball of the radius R, where u is d / R. */
 typedef enum rf_kernel_form {
     RF_KERNEL_QUARTIC = 0,  /* (1 - u^2)^2 */
