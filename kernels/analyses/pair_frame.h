@@ -1,0 +1,156 @@
+/* The centres of one leaf and the points near them, as floats in the leaf's own frame.
+ *
+ * The frame's origin is the middle of the leaf, and its unit a power of two. If the centres are
+ * within h of the origin, rounding a centre and a point at the distance d moves them by at most
+ * 2^-24 (2h + d) together, and the arithmetic adds at most 2^-24 (dimensions + 4) d. So from
+ * d = h / 128 on a distance is within RF_LEVEL_ERROR, whatever the coordinates' offset. */
+#ifndef RF_KERNELS_ANALYSES_PAIR_FRAME_H
+#define RF_KERNELS_ANALYSES_PAIR_FRAME_H
+
+#include "kernels/analyses/pairs.h"
+#include "kernels/vector/isa.h"
+
+/* Far beyond every radius in a frame, and yet no square overflows. */
+#define FARTHEST_OFFSET 0x1p40F
+/* No square underflows from here on. */
+#define NEAREST_DISTANCE 0x1p-40
+
+typedef struct pair_frame {
+    uint32_t first, count; /* the centres that are tested */
+    uint32_t copies;       /* that each of them stands for */
+    double origin[RF_AXES];
+    double scale;
+    bool wraps;   /* the image of a point that is nearest the origin does not serve every centre */
+    double error; /* of a float distance in the frame, beside the part that grows with it */
+    float floor2; /* smaller squares have no level */
+    float cut2;   /* larger ones are in the last bin, and need no visit */
+    int32_t level_base;
+    float halves[RF_AXES], periods[RF_AXES];
+    double weights[RF_LEAF_POINTS];
+    _Alignas(64) float centres[RF_AXES][RF_LEAF_POINTS];
+} pair_frame;
+
+/* Writes the points from a position on, each as its image nearest the origin. */
+static void put_in_frame(const pair_frame *f, const rf_pair_space *space, const rf_pair_side *side,
+                         uint32_t first, uint32_t count, float (*target)[RF_LEAF_POINTS])
+{
+    size_t padded = ((size_t)count + 7) / 8 * 8;
+    double scale = f->scale;
+    for (int axis = 0; axis < space->dimensions; axis++) {
+        const double *source = side->axes + (size_t)axis * side->tree->points.stride + first;
+        double origin = f->origin[axis];
+        double period = space->periods[axis];
+        float *row = target[axis];
+#pragma omp simd
+        for (size_t i = 0; i < padded; i++) {
+            double offset = source[i] - origin;
+            offset -= fabs(offset) > period / 2 ? copysign(period, offset) : 0;
+            float framed = (float)(offset * scale);
+            framed = framed < FARTHEST_OFFSET ? framed : FARTHEST_OFFSET;
+            row[i] = framed > -FARTHEST_OFFSET ? framed : -FARTHEST_OFFSET;
+        }
+    }
+}
+
+static void frame_centres(pair_frame *f, const rf_pair_job *job, uint32_t index)
+{
+    const rf_pair_space *space = &job->space;
+    const rf_pair_bins *bins = &job->bins;
+    const rf_pair_cell *cell = &job->centres.cells[index];
+    const double *box = rf_pair_box(space, &job->centres, index);
+    int dims = space->dimensions;
+    double halves[RF_AXES];
+    double extent = 0;
+    double room = INFINITY;
+    for (int axis = 0; axis < dims; axis++) {
+        double origin = f->origin[axis] = (box[axis] + box[dims + axis]) / 2;
+        halves[axis] = rf_greater(box[dims + axis] - origin, origin - box[axis]);
+        extent = rf_pair_norm_add(space->norm, extent, halves[axis]);
+        room = rf_lesser(room, space->periods[axis] / 2 - halves[axis]);
+    }
+    extent = rf_pair_norm_finish(space->norm, extent);
+    double top = bins->reach[bins->last - 1];
+    /* Wrapping in floats also rounds the period, which is then at most 2 (h + d). */
+    f->wraps = room < 1.001 * top + 4 * space->error;
+    double rounding = extent * (f->wraps ? 0x1p-20 : 0x1p-23);
+    double floor = rf_greater(rounding * 0x1p16, space->error * 0x1p17);
+    int exponent = 0;
+    frexp(rf_greater(rf_greater(extent, floor), bins->exact[bins->last - 1]), &exponent);
+    f->scale = ldexp(1, -exponent);
+    f->error = (2 * rounding + space->error) * f->scale + NEAREST_DISTANCE;
+    floor = rf_greater(floor * f->scale, NEAREST_DISTANCE);
+    double cut = rf_greater(top * f->scale, floor) * (1 + 2 * RF_LEVEL_ERROR);
+    f->floor2 = (float)(floor * floor);
+    f->cut2 = bins->sums_last ? INFINITY : (float)(cut * cut);
+    f->level_base = bins->level_base + (bins->exponent - exponent) * (2 << RF_LEVEL_BITS);
+    for (int axis = 0; axis < dims; axis++) {
+        f->halves[axis] = (float)(halves[axis] * f->scale);
+        f->periods[axis] = (float)(space->periods[axis] * f->scale);
+    }
+    f->first = cell->first;
+    f->count = cell->one_place ? 1 : cell->count;
+    f->copies = cell->one_place ? cell->count : 1;
+    put_in_frame(f, space, &job->centres, f->first, f->count, f->centres);
+    for (uint32_t i = 0; job->weighted && i < f->count; i++)
+        f->weights[i] = cell->one_place ? cell->weight : job->centres.weights[f->first + i];
+}
+
+/* How distances are taken. Its members are literals in the inner loops. */
+typedef struct pair_form {
+    rf_pair_norm norm;
+    bool wraps;
+    int dimensions;
+} pair_form;
+
+RF_INLINE vf magnitude_of(vf offset)
+{
+    return vf_max(offset, vf_sub(vf_all(0), offset));
+}
+
+RF_INLINE vf add_offset(vf total, vf offset, int axis, pair_form form)
+{
+    if (form.norm == RF_PAIR_EUCLIDEAN)
+        return axis ? vf_fma(offset, offset, total) : vf_mul(offset, offset);
+    return form.norm == RF_PAIR_MANHATTAN ? vf_add(total, offset) : vf_max(total, offset);
+}
+
+RF_INLINE vf square_of(vf total, pair_form form)
+{
+    return form.norm == RF_PAIR_EUCLIDEAN ? total : vf_mul(total, total);
+}
+
+/* The squared distances from a centre to 16 points. */
+RF_INLINE vf squares_from(const pair_frame *f, const float *centre, const float *points,
+                          size_t stride, pair_form form)
+{
+    vf total = vf_all(0);
+    for (int axis = 0; axis < form.dimensions; axis++) {
+        vf offset = vf_sub(vf_all(centre[axis]), vf_load(points + (size_t)axis * stride));
+        if (form.wraps || form.norm != RF_PAIR_EUCLIDEAN)
+            offset = magnitude_of(offset);
+        if (form.wraps)
+            offset = vf_min(offset, vf_sub(vf_all(f->periods[axis]), offset));
+        total = add_offset(total, offset, axis, form);
+    }
+    return square_of(total, form);
+}
+
+/* The same from the box of the centres. */
+RF_INLINE vf squares_from_box(const pair_frame *f, const float *points, pair_form form)
+{
+    vf total = vf_all(0);
+    for (int axis = 0; axis < form.dimensions; axis++) {
+        vf offset = magnitude_of(vf_load(points + (size_t)axis * RF_LEAF_POINTS));
+        vf gap = vf_max(vf_sub(offset, vf_all(f->halves[axis])), vf_all(0));
+        total = add_offset(total, gap, axis, form);
+    }
+    return square_of(total, form);
+}
+
+RF_INLINE void read_centre(const pair_frame *f, uint32_t number, float *centre, pair_form form)
+{
+    for (int axis = 0; axis < form.dimensions; axis++)
+        centre[axis] = f->centres[axis][number];
+}
+
+#endif
