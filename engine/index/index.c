@@ -95,6 +95,7 @@ void rf_index_free(rf_index *index)
     if (index->mapping)
         munmap(index->mapping, index->mapped_bytes);
     rf_heap_release(index->heap, index->sections);
+    rf_heap_release(index->heap, index->moments);
     rf_heap_release(index->heap, index);
 }
 

@@ -24,6 +24,7 @@ struct rf_index {
     void *mapping;
     size_t mapped_bytes;
     rf_index *replicas[RF_MAX_NODES]; /* NULL for a node that reads this one */
+    struct rf_moment_table *_Atomic moments; /* NULL until a kernel needs them without weights */
 
     /* The parts that change after the build, which replicas share. */
     rf_heap *heap;

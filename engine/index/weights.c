@@ -216,6 +216,7 @@ void rf_weights_free(rf_weights *weights)
     rf_heap_release(heap, weights->summaries);
     rf_heap_release(heap, weights->magnitudes);
     rf_heap_release(heap, weights->spreads);
+    rf_heap_release(heap, weights->moments);
     rf_heap_release(heap, weights->elements);
     rf_heap_release(heap, weights);
 }
