@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pictures import read_png
 from running import answers, real_data, refusal, rows, run, write
 
 
@@ -121,25 +122,6 @@ def test_grids(rng):
     assert found[:, 2].tolist() == [
         (np.hypot(*(points[:, :2] - row[:2]).T) <= 1).sum() for row in found
     ]
-
-
-def read_png(name):
-    data = Path(name).read_bytes()
-    width, height, depth, colours = struct.unpack(">IIBB", data[16:26])
-    assert (depth, colours) == (8, 2)
-    at, packed = 8, b""
-    while at < len(data):
-        size, kind = struct.unpack_from(">I4s", data, at)
-        packed += data[at + 8 : at + 8 + size] if kind == b"IDAT" else b""
-        at += size + 12
-    lines = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(height, -1).astype(int)
-    image = np.zeros((height + 1, width + 1, 3), int)
-    for y, x in np.ndindex(height, width):
-        near = np.array([image[y + 1, x], image[y, x + 1], image[y, x]])
-        paeth = near[abs(near[0] + near[1] - near[2] - near).argmin(axis=0), range(3)]
-        guess = [0, near[0], near[1], (near[0] + near[1]) // 2, paeth][lines[y, 0]]
-        image[y + 1, x + 1] = (lines[y, 1 + 3 * x : 4 + 3 * x] + guess) % 256
-    return image[1:, 1:]
 
 
 def test_pictures():

@@ -150,3 +150,15 @@ def test_the_points_near_lines(table, last, radius):
 def test_every_rank_has_the_metric(table):
     line = "count p.npy centres.npy --columns x,y -r 2 --metric manhattan"
     assert mpi(2, line).stdout == run(line).stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("pairs", b"needs the rangefold program"),
+        ("sum --kernel linear", b"does not apply to sum"),
+        ("sum --query-weight w", b"does not apply to sum"),
+    ],
+)
+def test_analyses_are_refused(line, message):
+    assert message in mpi(2, f"{line} p.npy q.npy -r 1", 2).stderr

@@ -183,3 +183,16 @@ def test_many_vertices_go_to_parquet_in_several_groups(rng):
     assert shapely.equals_exact(back.geometry.values, polygons, 0).all()
     inside = frame.centroid.sindex.query(polygons, predicate="intersects")[0]
     assert back["count"].tolist() == np.bincount(inside, minlength=5000).tolist()
+
+
+def test_a_heat_map_a_surface_and_a_table_of_pairs():
+    write_projected("p.csv", ["POINT(500001 4000001)", "POINT(500030 4000019)"])
+    for verb in ["density", "mean --weight w --kernel inverse"]:
+        line = f"{verb} p.csv -r 12m --cell 10m"
+        run(f"{line} -o o.tif")
+        with rasterio.open("o.tif") as raster:
+            assert raster.crs.to_epsg() == 32633
+            assert raster.descriptions == (verb.split()[0],)
+            assert np.array_equal(raster.read(1).ravel(), answers(line), equal_nan=True)
+    run("pairs p.csv -r 10m,0.1km -o o.parquet")
+    assert pq.read_table("o.parquet").to_pydict() == {"radius": [10, 100], "pairs": [0, 1]}

@@ -76,3 +76,15 @@ def test_a_cloud_of_queries_is_the_one_written(rng):
     run("kth p.npy q.las -k 1 --only 'distance<0' -o o.laz")
     assert len(laspy.read("o.laz")) == 0
     assert "gives pairs" in refusal("list q.las -r 1 -o o.las", 2)
+
+
+def test_clusters_without_their_noise(rng):
+    given = make_cloud("p.las", "1.4", 6, rng)
+    line = "cluster p.las -r 1.1 --min-points 4"
+    results = answers(line)
+    members = results[:, 0] >= 0
+    assert 0 < members.sum() < len(members)
+    run(f"{line} --only 'cluster>=0' -o o.laz")
+    found = laspy.read("o.laz")
+    assert np.array_equal(found.xyz, given.xyz[members])
+    assert np.array_equal(np.column_stack([found["cluster"], found["core"]]), results[members])

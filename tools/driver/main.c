@@ -9,9 +9,10 @@ __attribute__((used)) static void *(*const needs_jemalloc)(size_t, int) = malloc
 #endif
 
 /* These follow the verbs of the folds. */
-static const verb *const verbs[] = {&summary_verb,  &list_verb,  &tag_verb,    &nearest_verb,
-                                    &kth_verb,      &build_verb, &sketch_verb, &merge_verb,
-                                    &generate_verb, &info_verb,  &dump_verb};
+static const verb *const verbs[] = {&summary_verb, &list_verb,   &tag_verb,     &nearest_verb,
+                                    &kth_verb,     &pairs_verb,  &cluster_verb, &density_verb,
+                                    &build_verb,   &sketch_verb, &merge_verb,   &generate_verb,
+                                    &info_verb,    &dump_verb};
 
 static bool verb_at(size_t number, verb *found)
 {

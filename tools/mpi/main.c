@@ -165,13 +165,25 @@ static int lead(int argc, char **argv)
         "rangefold-mpi", "Answers range queries over points that are spread across MPI ranks.",
         "  mpirun -n 8 rangefold-mpi count points.npy centres.npy --radius 0.5 -o counts.npy\n"
         "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n",
-        verb_at, "any other, such as mean, summary, list or tag, needs the rangefold program"};
+        verb_at,
+        "any other, such as mean, summary, list, tag, pairs, cluster or density, needs the "
+        "rangefold program"};
     int status = program_run(&self, argc, argv);
     pass_order(ORDER_STOP);
     return status;
 }
 
 /* ---- The others ---- */
+
+/* An option such as --radius is not read alike by all verbs. */
+static unsigned groups_of(const char *name)
+{
+    verb each;
+    for (size_t i = 0; verb_at(i, &each); i++)
+        if (strcmp(name, each.name) == 0)
+            return each.option_groups;
+    return 0;
+}
 
 /* An order comes only if the root took the same command line, and the root reports any failure. */
 static void follow(int argc, char **argv)
@@ -181,7 +193,8 @@ static void follow(int argc, char **argv)
     order next = pass_order(ORDER_STOP);
     if (next == ORDER_STOP)
         return;
-    if (argc < 2 || !parse_options(&given, argv[1], ~0U, argc - 2, argv + 2, &ours.memory, &why)) {
+    if (argc < 2 || !parse_options(&given, argv[1], groups_of(argv[1]), argc - 2, argv + 2,
+                                   &ours.memory, &why)) {
         MPI_Abort(MPI_COMM_WORLD, EXIT_BAD_USAGE);
         return;
     }

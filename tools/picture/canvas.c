@@ -4,6 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+const colour paper = {255, 255, 255};
+const colour ink = {32, 32, 32};
+
 static const char letters[] = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ.-+,:()";
 
 /* Five columns of dots for each letter. Bit 0 is the top row. */
@@ -34,6 +37,22 @@ void fill_rectangle(const canvas *picture, int x, int y, int width, int height, 
             picture->pixels[(size_t)row * (size_t)picture->width + (size_t)at] = paint;
 }
 
+void fill_disc(const canvas *picture, int x, int y, int radius, colour paint)
+{
+    for (int down = -radius; down <= radius; down++)
+        for (int across = -radius; across <= radius; across++)
+            if (is_in_disc(across, down, radius))
+                fill_rectangle(picture, x + across, y + down, 1, 1, paint);
+}
+
+void draw_line(const canvas *picture, int from_x, int from_y, int to_x, int to_y, colour paint)
+{
+    double steps = fmax(fmax(fabs((double)to_x - from_x), fabs((double)to_y - from_y)), 1);
+    for (int i = 0; i <= (int)steps; i++)
+        fill_rectangle(picture, from_x + (int)lround((to_x - from_x) * (i / steps)),
+                       from_y + (int)lround((to_y - from_y) * (i / steps)), 2, 2, paint);
+}
+
 void draw_text(const canvas *picture, int x, int y, const char *text, int zoom, colour paint)
 {
     for (; *text; text++, x += GLYPH_WIDTH * zoom) {
@@ -54,12 +73,10 @@ static unsigned char to_srgb(double linear)
         255 * (linear < 0.0031308 ? 12.92 * linear : 1.055 * pow(linear, 1 / 2.4) - 0.055));
 }
 
-/* A spiral in Ottosson's Oklab space, whose lightness rises in a straight line. */
-colour colour_at(double fraction)
+/* In Ottosson's Oklab space, where equal steps look about equal. */
+static colour from_oklab(double lightness, double chroma, double degrees)
 {
-    double lightness = 0.22 + 0.74 * fraction;
-    double chroma = 0.08 + 0.11 * sin(M_PI * pow(fraction, 1.1)) + 0.02 * fraction;
-    double hue = (270 + 195 * fraction) * M_PI / 180;
+    double hue = degrees * M_PI / 180;
     double a = chroma * cos(hue);
     double b = chroma * sin(hue);
     double l = pow(lightness + 0.3963377774 * a + 0.2158037573 * b, 3);
@@ -68,4 +85,19 @@ colour colour_at(double fraction)
     return (colour){to_srgb(4.0767416621 * l - 3.3077115913 * m + 0.2309699292 * s),
                     to_srgb(-1.2684380046 * l + 2.6097574011 * m - 0.3413193965 * s),
                     to_srgb(-0.0041960863 * l - 0.7034186147 * m + 1.7076147010 * s)};
+}
+
+/* A spiral whose lightness rises in a straight line. */
+colour colour_at(double fraction)
+{
+    double chroma = 0.08 + 0.11 * sin(M_PI * pow(fraction, 1.1)) + 0.02 * fraction;
+    return from_oklab(0.22 + 0.74 * fraction, chroma, 270 + 195 * fraction);
+}
+
+/* Hues turn by the golden angle, so they come close again after 5, 8, 13 or 21 steps. None of those
+ * is a multiple of the 6 after which the lightness repeats. */
+colour distinct_colour(size_t number)
+{
+    static const double lightness[] = {0.55, 0.66, 0.74, 0.48, 0.80, 0.62};
+    return from_oklab(lightness[number % 6], 0.17, fmod(255 + 137.50776405 * (double)number, 360));
 }

@@ -115,6 +115,23 @@ bool job_end_output(job *work, failure *why)
     return done && commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why);
 }
 
+bool job_draws(const job *work)
+{
+    return job_inputs_of(work)->needs.draw &&
+           ((const job_state *)work)->out.sink.format->is_picture;
+}
+
+static bool draw_results(job *work, const result_table *results, failure *why)
+{
+    job_state *own = state_of(work);
+    double start = seconds_now();
+    canvas picture;
+    bool done = own->inputs.needs.draw(work, results, &picture, why) &&
+                write_picture(&own->out.sink, &picture, why);
+    own->stats.seconds.write += seconds_now() - start;
+    return done && job_end_output(work, why);
+}
+
 bool job_write(job *work, result_table *results, failure *why)
 {
     row_subject subject = job_inputs_of(work)->needs.rows;
@@ -125,6 +142,8 @@ bool job_write(job *work, result_table *results, failure *why)
         results->columns[i].rows = of_points ? work->points.places : work->queries.places;
         results->columns[i].has_gaps = results->columns[i].rows != NULL;
     }
+    if (job_draws(work))
+        return draw_results(work, results, why);
     return job_begin_output(work, results, why) && job_append(work, results, NULL, why) &&
            job_end_output(work, why);
 }
@@ -147,15 +166,17 @@ static bool read_job(job_state *own, failure *why)
     own->stats = (run_stats){.seconds.read = seconds_now() - start,
                              .queries = inputs->query_count,
                              .threads = inputs->given->tables.threads};
-    own->shown = (job){.given = inputs->given,
-                       .memory = inputs->memory,
-                       .stats = &own->stats,
-                       .points = inputs->points.kept,
-                       .queries = inputs->range_source->kept,
-                       .point_rows = count_point_rows(inputs),
-                       .query_rows = inputs->range_source->data.rows,
-                       .ranges = &inputs->ranges,
-                       .radius_count = inputs->radius_count};
+    own->shown =
+        (job){.given = inputs->given,
+              .memory = inputs->memory,
+              .stats = &own->stats,
+              .points = inputs->points.kept,
+              .queries = inputs->range_source->kept,
+              .point_rows = count_point_rows(inputs),
+              .query_rows = inputs->range_source->data.rows,
+              .ranges = &inputs->ranges,
+              .radius_count = inputs->radius_count,
+              .query_weights = inputs->query_weights.columns ? &inputs->query_weights : NULL};
     return true;
 }
 

@@ -16,7 +16,8 @@ typedef struct job {
     selection points, queries; /* the rows that are not skipped, which the library numbers from 0 */
     size_t point_rows, query_rows; /* with those that are */
     const rf_ranges *ranges;
-    size_t radius_count; /* results for each query */
+    size_t radius_count;           /* results for each query */
+    const rf_array *query_weights; /* of --query-weight; or NULL */
 
     /* These are set by job_build. */
     const rf_index *index;
@@ -58,9 +59,12 @@ bool job_check(const job *work, rf_status status, failure *why);
  * copies the row's own point instead, and --keep follows the column `query`. */
 bool job_write(job *work, result_table *results, failure *why);
 
-/* The same in pieces. `layout` has the rows of all of them, and `queries` says to which input row
- * each row belongs; NULL if they are the queries' own. A row has that query's geometry, unless the
- * piece has origins, which are rows of the points. */
+/* Whether job_write will have the verb's `draw` make a picture of the results instead. */
+bool job_draws(const job *work);
+
+/* As job_write, in pieces. `layout` has the rows of all of them, and `queries` says to which input
+ * row each row belongs; NULL if they are the queries' own. A row has that query's geometry, unless
+ * the piece has origins, which are rows of the points. */
 bool job_begin_output(job *work, const result_table *layout, failure *why);
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
 bool job_end_output(job *work, failure *why);

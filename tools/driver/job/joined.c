@@ -191,7 +191,7 @@ bool join_piece(const joined_table *joined, const result_table *piece, const int
 {
     const job_inputs *inputs = joined->inputs;
     *all = (result_table){piece->rows, joined->layout.column_count, joined->shown,
-                          piece->origins ? piece->origins : queries};
+                          .origins = piece->origins ? piece->origins : queries};
     for (size_t i = 0; i < joined->first_result; i++) {
         all->columns[i] = joined->layout.columns[i];
         all->columns[i].rows = queries;

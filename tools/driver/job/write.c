@@ -54,6 +54,8 @@ bool check_output(const settings *given, job_needs needs, failure *why)
     const writer_format *format = writer_format_for(given->output, why);
     if (!format)
         return false;
+    if (format->is_picture && needs.draw)
+        return true;
     if (needs.rows == ROWS_OF_VERB && (given->keep || given->keep_point))
         return FAIL_USAGE(why, "the rows of %s belong to no query or point, so none can be kept",
                           needs.name);
@@ -134,6 +136,8 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
     out->inputs = inputs;
     if (!format)
         return false;
+    if (format->is_picture && inputs->needs.draw)
+        return writer_open(&out->sink, given->output, (writer_options){0}, why);
     writer_options options = {.threads = given->tables.threads,
                               .raw_text = given->raw_text,
                               .is_filtered = given->only.name.begin != NULL,
@@ -159,6 +163,8 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
 /* Such as "sum of population within 100km". */
 static const char *title_of(const job_inputs *inputs, const result_table *layout, failure *why)
 {
+    if (layout->title)
+        return pool_string(inputs->memory, layout->title, strlen(layout->title), why);
     const settings *given = inputs->given;
     const char *weight = inputs->weight_source == &inputs->points && !given->of
                              ? inputs->points.data.values[0].name

@@ -54,18 +54,24 @@ double units_per_degree(const char *unit)
     return found ? found->per_degree : 0;
 }
 
+bool parse_length(span label, double *value)
+{
+    const char *unit = parse_double(label.begin, label.end, value);
+    if (unit && unit < label.end)
+        *value = in_metres(*value, trimmed((span){unit, label.end}));
+    return unit && !isnan(*value);
+}
+
 bool parse_lengths(const char *text, length_list *list)
 {
     for (const char *at = text; list->count < MAX_LENGTHS; at++) {
         span item = trimmed((span){at, strchrnul(at, ',')});
         double value = 0;
-        const char *unit = parse_double(item.begin, item.end, &value);
-        if (unit && unit < item.end)
-            value = in_metres(value, trimmed((span){unit, item.end}));
-        if (!unit || isnan(value))
+        if (!parse_length(item, &value))
             return false;
-        list->has_unit |= unit < item.end;
-        list->has_bare |= unit == item.end && value != 0 && isfinite(value);
+        bool has_unit = unit_of_length(item) != NULL;
+        list->has_unit |= has_unit;
+        list->has_bare |= !has_unit && value != 0 && isfinite(value);
         list->values[list->count] = value;
         list->labels[list->count++] = item;
         at = strchrnul(at, ',');

@@ -14,6 +14,9 @@ typedef struct length_list {
     bool has_bare; /* a number without one, other than 0 and infinity */
 } length_list;
 
+/* A number with or without a unit. False if `label` is anything else. */
+bool parse_length(span label, double *value);
+
 /* Numbers between commas, each with or without a unit. False if `text` is anything else. */
 bool parse_lengths(const char *text, length_list *list);
 

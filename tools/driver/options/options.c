@@ -43,15 +43,29 @@ static const char *isa_choice(size_t number)
     return rf_isa_name((rf_isa)number);
 }
 
+static const char *kernel_choice_at(size_t number)
+{
+    return rf_kernel_name((rf_kernel_form)number);
+}
+
 #define FIELD(name) .field = offsetof(settings, name)
 
+/* Two rows may have one name, if no verb takes the groups of both. */
 static const option options[] = {
     {"neighbours", "K", "how many neighbours, or which one, counting from 1", parse_whole, FIELD(k),
      .group = OPTIONS_SEARCH, .letter = 'k', .least = 1, .most = RF_MAX_ROWS, .section = "Ranges"},
     {"shape", "NAME", "", parse_shape, FIELD(shape), .choice_at = shape_choice,
      .group = OPTIONS_SHAPES},
     {"radius", "R[,R2...]", "the radius of every ball, or half the side of every box",
-     parse_distances, FIELD(radii), .group = OPTIONS_RANGES, .letter = 'r', .most = MAX_LENGTHS},
+     parse_distances, FIELD(radii), .group = OPTIONS_RADIUS, .letter = 'r', .most = MAX_LENGTHS},
+    {"radius", "R,R2...", "where the bins end; or lin:LOW:HIGH:BINS, or log:LOW:HIGH:BINS",
+     parse_text, FIELD(bins), .group = OPTIONS_PAIRS, .letter = 'r'},
+    {"min-points", "M", "how many in a ball make its centre a core point (default: 1)", parse_whole,
+     FIELD(min_points), .group = OPTIONS_CLUSTER, .least = 1, .most = RF_MAX_ROWS},
+    {"kernel", "NAME", "", parse_kernel, FIELD(kernel), .choice_at = kernel_choice_at,
+     .group = OPTIONS_KERNEL},
+    {"bandwidth", "H", "the standard deviation of a Gaussian (default: a sixth of the radius)",
+     parse_distances, FIELD(bandwidth), .group = OPTIONS_KERNEL, .most = 1},
     {"metric", "NAME", ": the distance of balls and neighbours", parse_choice, FIELD(metric),
      .choice_at = rf_metric_name, .group = OPTIONS_RANGES},
     {"open", NULL, "leave out points on the boundary", NULL, FIELD(open), .group = OPTIONS_RANGES},
@@ -60,9 +74,9 @@ static const option options[] = {
     {"exclude-self", NULL, "without QUERIES: leave out each query's own point", NULL,
      FIELD(exclude_self), .group = OPTIONS_SELF},
     {"grid", "WxH", "query a raster over the points, row by row from the top left", parse_grid,
-     FIELD(grid), .group = OPTIONS_RANGES, .most = MAX_GRID_SIDE},
+     FIELD(grid), .group = OPTIONS_GRID, .most = MAX_GRID_SIDE},
     {"cell", "SIZE", "the same, by the side of its pixels", parse_distances, FIELD(cell),
-     .group = OPTIONS_RANGES, .most = 1},
+     .group = OPTIONS_GRID, .most = 1},
     {"for", "SHAPE", ": what it answers fastest", parse_shape, FIELD(shape),
      .choice_at = sketch_shape_choice, .group = OPTIONS_SKETCH, .section = "The sketch"},
     {"folds", "A,B", " (default: all that the input allows)", parse_folds, FIELD(folds),
@@ -70,12 +84,14 @@ static const option options[] = {
     {"table-radius", "R", "for balls: keep a table of those up to radius R", parse_real,
      FIELD(table_radius), .group = OPTIONS_SKETCH, .most = RF_MAX_COORDINATE},
     {"domain", "LO...,HI...", "what the grid or sketch covers (default: the points' box)",
-     parse_numbers, FIELD(domain), .group = OPTIONS_RANGES | OPTIONS_SKETCH,
+     parse_numbers, FIELD(domain), .group = OPTIONS_GRID | OPTIONS_SKETCH,
      .least = -RF_MAX_COORDINATE, .section = "Extent and slack"},
     {"eps", "E", "points within E x the radius of the boundary may go either way", parse_real,
-     FIELD(eps), .group = OPTIONS_RANGES | OPTIONS_INDEX, .most = 1},
+     FIELD(eps), .group = OPTIONS_SLACK | OPTIONS_TRADEOFF, .most = 1},
+    {"eps", "E", "the relative error that a result may have", parse_real, FIELD(eps),
+     .group = OPTIONS_DENSITY, .most = 1},
     {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_distances,
-     FIELD(abs_eps), .group = OPTIONS_RANGES | OPTIONS_SKETCH, .most = 1},
+     FIELD(abs_eps), .group = OPTIONS_SLACK | OPTIONS_SKETCH, .most = 1},
     {"side", "inner|outer|both", "slack may only leave points out, only let them in, or both",
      parse_choice, FIELD(side), .choices = side_names, .group = OPTIONS_SHAPES},
     {"bounds", NULL, "add a lower and an upper bound on the exact answer", NULL, FIELD(bounds),
@@ -83,13 +99,15 @@ static const option options[] = {
     {"columns", "A,B", "the coordinates in POINTS, by name or position from 1", parse_text,
      FIELD(columns), .group = OPTIONS_COLUMNS | OPTIONS_SKETCH, .section = "Input"},
     {"query-columns", "A,B", "the numbers of a range in QUERIES", parse_text, FIELD(query_columns),
-     .group = OPTIONS_RANGES},
+     .group = OPTIONS_QUERY_FILE},
     {"weight", "COLUMN", "the column of POINTS that holds the weights", parse_text, FIELD(weight),
      .group = OPTIONS_WEIGHTS},
     {"weights", "FILE", "a file with one weight for each point", parse_text, FIELD(weights),
      .group = OPTIONS_WEIGHTS},
+    {"query-weight", "COLUMN", "the column of QUERIES that holds their weights", parse_text,
+     FIELD(query_weight), .group = OPTIONS_PAIRS},
     {"boxes", NULL, "POINTS holds boxes, lows then highs; a range finds those it meets", NULL,
-     FIELD(boxes), .group = OPTIONS_COLUMNS},
+     FIELD(boxes), .group = OPTIONS_BOXES},
     {"lonlat", NULL, "great-circle distances; lengths take a unit, as in 20km", NULL, FIELD(lonlat),
      .group = OPTIONS_COLUMNS},
     {"periodic", "L[,L2...]", "wrap the axes around at these lengths; 0 for one that does not",
@@ -99,7 +117,7 @@ static const option options[] = {
     {"layer", "NAME", "the layer or sheet to read from a file that has several", parse_text,
      FIELD(tables.layer), .group = OPTIONS_TEXT},
     {"query-layer", "NAME", "the same for QUERIES alone", parse_text, FIELD(tables.query_layer),
-     .group = OPTIONS_RANGES},
+     .group = OPTIONS_QUERY_FILE},
     {"delimiter", "NAME", "comma, semicolon, tab, space or bar (default: detected)",
      parse_delimiter, FIELD(tables.delimiter), .group = OPTIONS_TEXT},
     {"decimal", "point|comma", "the decimal mark of text input (default: detected)", parse_decimal,
@@ -119,7 +137,7 @@ static const option options[] = {
     {"output", "FILE", "in the format that its extension names (default: CSV on standard output)",
      parse_text, FIELD(output), .group = OPTIONS_OUTPUT, .letter = 'o', .section = "Output"},
     {"keep", "A,B", "copy these columns of the queries to the output", parse_text, FIELD(keep),
-     .group = OPTIONS_RANGES},
+     .group = OPTIONS_KEEP},
     {"keep-point", "A,B", "copy these columns of the matched point to the output", parse_text,
      FIELD(keep_point), .group = OPTIONS_MATCHES | OPTIONS_SEARCH},
     {"of", "FOLD:COLUMN,...", "what to report, such as count,mean:price,std:price", parse_text,
@@ -137,17 +155,17 @@ static const option options[] = {
     {"ids", NULL, "add the row, from 0, of the point that has the value", NULL, FIELD(ids),
      .group = OPTIONS_IDS},
     {"no-formula-guard", NULL, "put no ' before kept text that a spreadsheet would run", NULL,
-     FIELD(raw_text), .group = OPTIONS_RANGES},
-    {"scale", "auto|linear|log", "the colour scale of a picture", parse_choice, FIELD(scale),
+     FIELD(raw_text), .group = OPTIONS_KEEP},
+    {"scale", "auto|linear|log", "the scale of the values in a picture", parse_choice, FIELD(scale),
      .choices = scale_names, .group = OPTIONS_PICTURE},
     {"stats", "FILE", "write timings and sizes as JSON", parse_text, FIELD(stats),
      .group = OPTIONS_INDEX | OPTIONS_SKETCH},
     {"index", "KIND", " (default: by the job)", parse_kind, FIELD(index), .choice_at = kind_choice,
      .group = OPTIONS_INDEX, .section = "Running"},
     {"gamma", "G", "for tradeoff: 2 to 1/E, larger is faster (default: what fits)", parse_real,
-     FIELD(gamma), .group = OPTIONS_INDEX, .least = 2, .most = 1000},
+     FIELD(gamma), .group = OPTIONS_TRADEOFF, .least = 2, .most = 1000},
     {"radius-range", "LO,HI", "for tradeoff: the radii to cover (default: the job's)",
-     parse_numbers, FIELD(radius_range), .group = OPTIONS_INDEX, .least = 1e-100},
+     parse_numbers, FIELD(radius_range), .group = OPTIONS_TRADEOFF, .least = 1e-100},
     {"cover", "R", "for extremes in halfspaces: the radius of a cover; 0: the usual", parse_real,
      FIELD(cover), .group = OPTIONS_SKETCH | OPTIONS_IDS, .most = RF_MAX_COORDINATE},
     {"max-memory", "SIZE", "refuse a run that needs more, such as 512M or 8G", parse_size,
@@ -164,9 +182,11 @@ enum { OPTION_COUNT = sizeof options / sizeof *options };
 
 /* Also gives the value that is attached to the word, as in --eps=0.1 and -n5, or NULL.
  * Abbreviations are not taken: every new option would break some. */
-static const option *find_option(const char *word, const char **value)
+static const option *find_option(const char *word, unsigned groups, const char **value)
 {
     for (const option *entry = options; entry < options + OPTION_COUNT; entry++) {
+        if (!(entry->group & groups))
+            continue;
         size_t length = strlen(entry->name);
         if (word[1] == entry->letter && !isalpha((unsigned char)word[2])) {
             *value = word[2] ? word + 2 : NULL;
@@ -200,6 +220,7 @@ static settings default_settings(void)
                       .cover = NAN,
                       .index = ANY_KIND,
                       .tables.threads = rf_default_threads(),
+                      .min_points = 1,
                       .points = 1000,
                       .dimensions = 2,
                       .seed = 1};
@@ -236,11 +257,12 @@ bool parse_options(settings *given, const char *verb, unsigned groups, int count
         if (only_operands)
             continue;
         const char *value = NULL;
-        const option *entry = find_option(word, &value);
-        if (!entry)
-            return FAIL_USAGE(why, "unknown option %s", word);
-        if (!(entry->group & groups))
-            return FAIL_USAGE(why, "--%s does not apply to %s", entry->name, verb);
+        const option *entry = find_option(word, groups, &value);
+        if (!entry) {
+            entry = find_option(word, ~0U, &value);
+            return entry ? FAIL_USAGE(why, "--%s does not apply to %s", entry->name, verb)
+                         : FAIL_USAGE(why, "unknown option %s", word);
+        }
         if (seen[entry - options])
             return FAIL_USAGE(why, "--%s is given twice", entry->name);
         seen[entry - options] = true;

@@ -30,9 +30,22 @@ enum {
     OPTIONS_CATEGORIES = 1 << 16,
     OPTIONS_SELF = 1 << 17,
     OPTIONS_PICTURE = 1 << 18,
-    OPTIONS_OF_QUERIES = OPTIONS_RANGES | OPTIONS_SELF | OPTIONS_PICTURE,
-    OPTIONS_OF_JOBS = OPTIONS_OF_QUERIES | OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX |
-                      OPTIONS_THREADS | OPTIONS_OUTPUT
+    OPTIONS_RADIUS = 1 << 19,
+    OPTIONS_QUERY_FILE = 1 << 20,
+    OPTIONS_GRID = 1 << 21,
+    OPTIONS_SLACK = 1 << 22,
+    OPTIONS_KEEP = 1 << 23,
+    OPTIONS_TRADEOFF = 1 << 24,
+    OPTIONS_BOXES = 1 << 25,
+    OPTIONS_PAIRS = 1 << 26,
+    OPTIONS_CLUSTER = 1 << 27,
+    OPTIONS_KERNEL = 1 << 28,
+    OPTIONS_DENSITY = 1 << 29,
+    OPTIONS_OF_POINTS =
+        OPTIONS_COLUMNS | OPTIONS_TEXT | OPTIONS_INDEX | OPTIONS_THREADS | OPTIONS_OUTPUT,
+    OPTIONS_OF_QUERIES = OPTIONS_RANGES | OPTIONS_SELF | OPTIONS_PICTURE | OPTIONS_RADIUS |
+                         OPTIONS_QUERY_FILE | OPTIONS_GRID | OPTIONS_SLACK | OPTIONS_KEEP,
+    OPTIONS_OF_JOBS = OPTIONS_OF_QUERIES | OPTIONS_OF_POINTS | OPTIONS_TRADEOFF | OPTIONS_BOXES
 };
 
 enum { ANY_KIND = -1, MAX_GRID_SIDE = 16384 };
@@ -41,6 +54,12 @@ typedef struct grid_size {
     size_t width, height;
 } grid_size;
 
+typedef struct kernel_choice {
+    bool is_given;
+    rf_kernel_form form;
+    double power; /* or 0 */
+} kernel_choice;
+
 /* A string that is not given is NULL, and a real number NaN. */
 typedef struct settings {
     const char **operands;
@@ -48,7 +67,9 @@ typedef struct settings {
     bool help;
 
     const rf_shape_info *shape;
-    length_list radii, abs_eps, cell, periods, domain, radius_range;
+    length_list radii, abs_eps, cell, periods, domain, radius_range, bandwidth;
+    const char *bins; /* the radii of pair counts, as they were typed */
+    kernel_choice kernel;
     double eps, cover;
     double table_radius, gamma; /* or 0 */
     unsigned folds;             /* RF_KEEP_ bits */
@@ -59,8 +80,8 @@ typedef struct settings {
     bool open, half_open, exclude_self, bounds, ids;
     bool distances, once, unordered;
     int metric; /* its number in rf_metric_name */
-    int64_t k;
-    const char *weight, *weights;
+    int64_t k, min_points;
+    const char *weight, *weights, *query_weight;
     const char *columns, *query_columns, *keep, *keep_point, *of, *by;
     const char *listed_columns; /* in a share of a job: the user's, as `columns` is worked out */
     table_options tables;       /* its threads, instruction set and placement serve the whole run */

@@ -179,6 +179,22 @@ bool parse_folds(const option *self, const char *text, void *field, failure *why
     return true;
 }
 
+bool parse_kernel(const option *self, const char *text, void *field, failure *why)
+{
+    kernel_choice *kernel = field;
+    const char *end = text + strlen(text);
+    size_t length = strlen("inverse:");
+    kernel->is_given = true;
+    if (strncmp(text, "inverse:", length) != 0)
+        return parse_choice(self, text, &kernel->form, why);
+    kernel->form = RF_KERNEL_INVERSE;
+    if (parse_double(text + length, end, &kernel->power) == end && kernel->power > 0 &&
+        isfinite(kernel->power))
+        return true;
+    failure_append(why, "a power above 0 after the colon, as in inverse:3");
+    return false;
+}
+
 /* One of a few characters, by its name or as itself. */
 static bool parse_character(const char *text, const char *const *names, const char *characters,
                             char *field, failure *why)

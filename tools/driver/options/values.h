@@ -37,6 +37,7 @@ option_parser parse_size;
 option_parser parse_choice; /* for a field whose enumerators number the choices */
 option_parser parse_shape;
 option_parser parse_folds;
+option_parser parse_kernel;
 option_parser parse_delimiter;
 option_parser parse_decimal;
 option_parser parse_header;

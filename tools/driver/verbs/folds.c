@@ -2,6 +2,7 @@
 
 #include "driver/job/progress.h"
 #include "driver/options/shapes.h"
+#include "driver/verbs/analyses/analyses.h"
 #include "driver/verbs/statistics.h"
 
 static size_t result_count(const job *work)
@@ -25,8 +26,7 @@ static int64_t no_integer(const rf_fold_info *fold)
 
 /* ---- The columns ---- */
 
-/* `name` gets the radius appended if there are several. */
-static bool add_column(const job *work, result_table *results, column values, size_t radius,
+bool add_radius_column(const job *work, result_table *results, column values, size_t radius,
                        failure *why)
 {
     const length_list *radii = &work->given->radii;
@@ -98,7 +98,7 @@ static bool list_columns(const job *work, const rf_fold_info *fold, const rf_res
     results->columns = pool_allocate(work->memory, count * work->radius_count, sizeof(column), why);
     bool done = results->columns != NULL;
     for (size_t i = 0; done && i < count * work->radius_count; i++)
-        done = add_column(work, results, all[i % count], i / count, why);
+        done = add_radius_column(work, results, all[i % count], i / count, why);
     return done;
 }
 
@@ -220,8 +220,13 @@ static const struct {
      "  rangefold sum cities.csv --weight population -r 100km --grid 1600x700 -o map.png\n"
      "  rangefold sum stars.npy --weights mass.npy --radius 1.5 --eps 0.1 --bounds\n"},
     {"mean", "average the weights in each range",
-     "Averages the weights of the points in each range. An empty range has no mean.\n",
-     "  rangefold mean sales.csv --radius 500 --weight price --exclude-self\n"},
+     "Averages the weights of the points in each range. An empty range has no mean.\n"
+     "\n"
+     "With --kernel the ranges are balls, and each point counts by that function of its distance.\n"
+     "inverse:P is 1 / distance^P, where P is 2 by default and points at distance 0 decide alone.\n"
+     "With --grid or --cell, -o FILE.png or FILE.tif is then an interpolated surface.\n",
+     "  rangefold mean sales.csv --radius 500 --weight price --exclude-self\n"
+     "  rangefold mean gauges.csv --weight rain --kernel inverse -r 50km --cell 1km -o rain.tif\n"},
     {"min", "find the least weight in each range",
      "Finds the least weight in each range. An empty range has none.\n",
      "  rangefold min scan.csv --columns x,y --weight z --radius 2 -o ground.npy\n"},
@@ -236,6 +241,8 @@ static const struct {
 
 static bool run_alone(const verb *self, const settings *given, pool *memory, failure *why)
 {
+    if (given->kernel.is_given || given->bandwidth.count)
+        return run_kernel_mean(given, memory, why);
     return run_fold(self->context, given, NULL, memory, why);
 }
 
@@ -250,6 +257,7 @@ verb fold_verb(const rf_fold_info *fold)
                  .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_BOUNDS |
                                   (has_categories ? OPTIONS_CATEGORIES : 0) |
                                   (fold->needs_weights ? OPTIONS_WEIGHTS : 0) |
+                                  (fold == rf_fold_named("mean") ? OPTIONS_KERNEL : 0) |
                                   (fold->has_ids ? OPTIONS_IDS | OPTIONS_MATCHES : 0),
                  .summary = fold->summary,
                  .explain = explain_ranges,

@@ -20,6 +20,11 @@ typedef struct partners {
 bool run_fold(const rf_fold_info *fold, const settings *given, const partners *others, pool *memory,
               failure *why);
 
+/* Appends the column for one radius, of `values` that have one for each radius of each query. Its
+ * name gets the radius appended if there are several. */
+bool add_radius_column(const job *work, result_table *results, column values, size_t radius,
+                       failure *why);
+
 column_type column_type_of(rf_result_type type);
 
 /* Makes the cover of --cover, if that is given. */

@@ -1,4 +1,4 @@
-/* The verbs. Each is a file in this folder, a name here, and a row in main.c. */
+/* The verbs. Each is a file in or under this folder, a name here, and a row in main.c. */
 #ifndef RANGEFOLD_VERBS_H
 #define RANGEFOLD_VERBS_H
 
@@ -20,7 +20,8 @@ typedef struct verb {
 } verb;
 
 /* The verbs of the folds come from folds.h. */
-extern const verb summary_verb, list_verb, tag_verb, nearest_verb, kth_verb, build_verb,
-    sketch_verb, merge_verb, generate_verb, info_verb, dump_verb;
+extern const verb summary_verb, list_verb, tag_verb, nearest_verb, kth_verb, pairs_verb,
+    cluster_verb, density_verb, build_verb, sketch_verb, merge_verb, generate_verb, info_verb,
+    dump_verb;
 
 #endif

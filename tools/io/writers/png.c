@@ -1,6 +1,6 @@
 /* Draws the first column of results, a pixel for each row, with a legend underneath. */
 #include "io/writers/writer.h"
-#include "picture/canvas.h"
+#include "picture/chart.h"
 
 #include <png.h>
 #include <stdio.h>
@@ -8,8 +8,6 @@
 
 enum { SHADES = 256, NARROWEST = 240, LEGEND_HEIGHT = 40, MARGIN = 8, LABEL_BYTES = 32 };
 
-static const colour paper = {255, 255, 255};
-static const colour ink = {32, 32, 32};
 static const colour no_value = {200, 200, 200};
 static const colour zero_on_log_scale = {0, 0, 0};
 
@@ -75,9 +73,7 @@ static void draw_ticks(const canvas *legend, scale s, int zoom)
     int length = legend->width - 2 * left - 1;
     double low = s.logarithmic ? log10(s.low) : s.low;
     double high = s.logarithmic ? log10(s.high) : s.high;
-    double wanted = (high - low) / floor(length / (64.0 * zoom));
-    double step = pow(10, floor(log10(wanted)));
-    step *= wanted > 5 * step ? 10 : wanted > 2 * step ? 5 : wanted > step ? 2 : 1;
+    double step = round_step((high - low) / floor(length / (64.0 * zoom)));
     step = s.logarithmic ? ceil(step) : step;
     double first = ceil(low / step);
     double count = floor(high / step) - first + 1;
@@ -121,7 +117,7 @@ static void draw_map(const canvas *picture, const writer_options *options, const
         }
 }
 
-static bool encode(writer *sink, const canvas *picture, failure *why)
+bool write_picture(writer *sink, const canvas *picture, failure *why)
 {
     png_image image = {.version = PNG_IMAGE_VERSION,
                        .width = (png_uint_32)picture->width,
@@ -153,7 +149,7 @@ static bool draw(writer *sink, const result_table *results, failure *why)
     canvas legend = {picture.width, LEGEND_HEIGHT * zoom,
                      picture.pixels + options->raster.height * (size_t)picture.width};
     draw_legend(&legend, s, options->title, zoom);
-    bool done = encode(sink, &picture, why);
+    bool done = write_picture(sink, &picture, why);
     free(picture.pixels);
     return done;
 }

@@ -6,12 +6,14 @@
 #include "io/converter/process.h"
 #include "io/output.h"
 #include "io/writers/shapes.h"
+#include "picture/canvas.h"
 
 typedef struct result_table {
     size_t rows;
     size_t column_count;
     column *columns;
     const int64_t *origins; /* the input row whose geometry each row has; NULL: its own number */
+    const char *title;      /* of a picture; NULL: one is made of the names */
 } result_table;
 
 static inline size_t origin_of(const result_table *piece, size_t row)
@@ -89,6 +91,9 @@ bool writer_open(writer *sink, const char *path, writer_options options, failure
 bool writer_begin(writer *sink, const result_table *layout, failure *why);
 bool writer_append(writer *sink, const result_table *piece, failure *why);
 bool writer_finish(writer *sink, const result_table *layout, failure *why);
+
+/* For a PNG file, in place of the three calls after writer_open. */
+bool write_picture(writer *sink, const canvas *picture, failure *why);
 
 /* Discards what is not committed. Call it in every case. */
 void writer_close(writer *sink);

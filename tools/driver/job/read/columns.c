@@ -160,10 +160,13 @@ static bool choose_row(job_inputs *inputs, const adviser *advice, failure *why)
                     contents->has_polygons ? outlines_name(contents) : "lines",
                     inputs->form.contents,
                     contents->column_count > 2 ? "; --query-columns can list its columns" : "");
-    column_list kept;
+    column_list aside;
+    column_list weight;
     table_heading facts;
-    if (!parse_columns(contents, "--keep", inputs->given->keep, &kept, why) ||
-        !begin_choice(contents, advice->query_columns, inputs->given->query_columns, kept, &facts,
+    if (!parse_columns(contents, "--keep", inputs->given->keep, &aside, why) ||
+        !parse_columns(contents, "--query-weight", inputs->given->query_weight, &weight, why) ||
+        !extend_list(&aside, weight, inputs->memory, why) ||
+        !begin_choice(contents, advice->query_columns, inputs->given->query_columns, aside, &facts,
                       list, why))
         return false;
     row_kind kind = {inputs->form.shape->form, inputs->form.radius, inputs->form.contents};

@@ -56,7 +56,9 @@ static bool check_queries(job_inputs *inputs, failure *why)
         return false;
     inputs->keeps_text = format->holds_text;
     bool around_points = !queries_path(given) && !given->grid.width;
-    if (format->is_picture &&
+    if (format->is_picture && inputs->needs.draw && given->keep)
+        return FAIL_USAGE(why, "--keep does not apply to a picture");
+    if (format->is_picture && !inputs->needs.draw &&
         (!given->grid.width || given->keep || given->keep_point || given->by || given->bounds ||
          given->radii.count > 1 || inputs->needs.has_pairs))
         return FAIL_USAGE(why, "a picture needs --grid, and one result for each query");

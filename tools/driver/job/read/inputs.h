@@ -41,6 +41,7 @@ typedef struct job_inputs {
     input_file queries;
     const input_file *range_source; /* the queries, or without them the points */
     query_form form;
+    rf_array query_weights; /* of the queries that are not skipped, with --query-weight */
     bool radii_have_unit;
     size_t query_count;  /* that are not skipped */
     size_t radius_count; /* results for each query */

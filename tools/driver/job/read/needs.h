@@ -2,7 +2,11 @@
 #ifndef RANGEFOLD_READ_NEEDS_H
 #define RANGEFOLD_READ_NEEDS_H
 
-#include <stdbool.h>
+#include "io/failure.h"
+#include "picture/canvas.h"
+
+struct job;
+struct result_table;
 
 /* What a row of the output stands for. */
 typedef enum row_subject {
@@ -24,6 +28,10 @@ typedef struct job_needs {
     bool needs_points;    /* so a sketch will not do */
     bool several_weights; /* --weight may list more than one column */
     bool hides_matches;   /* the `point` columns serve --keep-point, and are not written */
+    bool refuses_boxes;   /* in place of the points */
+    /* For a verb whose picture is not a grid: makes it of the results, in the job's pool. */
+    bool (*draw)(const struct job *work, const struct result_table *results, canvas *picture,
+                 failure *why);
 } job_needs;
 
 #endif

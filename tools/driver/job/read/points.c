@@ -83,7 +83,8 @@ bool open_points(job_inputs *inputs, failure *why)
                     : given->by       ? "--by"
                                       : inputs->needs.name);
     inputs->boxes = info ? info->boxes : given->boxes;
-    return true;
+    return !(inputs->boxes && inputs->needs.refuses_boxes) ||
+           FAIL(why, "%s: holds boxes, and %s measures between points", name, inputs->needs.name);
 }
 
 bool read_points(job_inputs *inputs, failure *why)

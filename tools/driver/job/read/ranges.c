@@ -121,6 +121,35 @@ static rf_ranges ranges_from_rows(const rf_shape_info *shape, size_t dimensions,
     return ranges;
 }
 
+/* They are the first of the queries' values. */
+static bool request_query_weights(job_inputs *inputs, failure *why)
+{
+    column_list *values = &inputs->queries.request.values;
+    return parse_columns(&inputs->queries.contents, "--query-weight", inputs->given->query_weight,
+                         values, why) &&
+           (values->count <= 1 || FAIL_USAGE(why, "--query-weight takes one column"));
+}
+
+static bool take_query_weights(job_inputs *inputs, failure *why)
+{
+    const input_file *queries = &inputs->queries;
+    column weights = queries->data.values[0];
+    for (size_t place = 0; place < queries->kept.count; place++) {
+        size_t row = selected_row(&queries->kept, place);
+        if (!isfinite(column_real(&weights, row))) {
+            table_blame(&queries->contents, row, queries->request.values.positions[0],
+                        "the weight is not a finite number" SKIP_ADVICE, why);
+            return false;
+        }
+    }
+    if (!gather_column(&queries->kept, &weights, inputs->memory, why))
+        return false;
+    inputs->query_weights =
+        rf_packed(weights.data, weights.type == COLUMN_INTEGER ? RF_INT64 : RF_FLOAT64,
+                  queries->kept.count, 1);
+    return true;
+}
+
 static bool read_rows(job_inputs *inputs, failure *why)
 {
     input_file *queries = &inputs->queries;
@@ -129,19 +158,20 @@ static bool read_rows(job_inputs *inputs, failure *why)
     validity rule = {.may_be_infinite = true,
                      .on_globe = inputs->names.globe && dimensions == 2 && form == RF_ROW_CENTRE};
     rf_array *rows = &queries->data.coordinates;
+    bool has_weights = inputs->given->query_weight != NULL;
     if (!read_input(queries, why) ||
         (form == RF_ROW_PLANES && !pad_polytopes(dimensions, rows, inputs->memory, why)))
         return false;
     if (form == RF_ROW_CORNERS && !inputs->given->query_columns &&
         !turn_boxes_upright(queries, why))
         return false;
-    if (inputs->given->skip_invalid &&
-        !(select_valid(*rows, NULL, 0, rule, &queries->kept, inputs->memory, why) &&
-          gather_array(&queries->kept, rows, inputs->memory, why)))
+    if (inputs->given->skip_invalid && !(select_valid(*rows, queries->data.values, has_weights,
+                                                      rule, &queries->kept, inputs->memory, why) &&
+                                         gather_array(&queries->kept, rows, inputs->memory, why)))
         return false;
     report_skipped(queries);
     inputs->ranges = ranges_from_rows(inputs->form.shape, dimensions, *rows);
-    return convert_radii(inputs, why);
+    return convert_radii(inputs, why) && (!has_weights || take_query_weights(inputs, why));
 }
 
 static bool read_queries(job_inputs *inputs, failure *why)
@@ -158,7 +188,7 @@ static bool read_queries(job_inputs *inputs, failure *why)
         return true;
     }
     column_list kept;
-    if (!request_kept(inputs, &inputs->queries, &kept, why))
+    if (!request_query_weights(inputs, why) || !request_kept(inputs, &inputs->queries, &kept, why))
         return false;
     if (has_outlines(inputs->form.shape))
         return read_outlines(inputs, why) && convert_radii(inputs, why);

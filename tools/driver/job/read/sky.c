@@ -15,9 +15,10 @@ static const char *sky_unit_among(const length_list *list)
 const char *sky_unit_of(const job_inputs *inputs)
 {
     const settings *given = inputs->given;
-    const char *units[] = {
-        sky_unit_among(&given->radii), inputs->radii_have_unit ? unit_of_radii(inputs) : NULL,
-        sky_unit_among(&given->abs_eps), given->grid.width ? sky_unit_among(&given->cell) : NULL};
+    const char *units[] = {sky_unit_among(&given->radii),
+                           inputs->radii_have_unit ? unit_of_radii(inputs) : NULL,
+                           sky_unit_among(&given->abs_eps), sky_unit_among(&given->bandwidth),
+                           given->grid.width ? sky_unit_among(&given->cell) : NULL};
     for (size_t i = 0; i < sizeof units / sizeof *units; i++)
         if (is_sky_unit(units[i]))
             return units[i];

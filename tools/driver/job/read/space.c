@@ -14,7 +14,7 @@ static const rf_index_info *saved_info(const job_inputs *inputs)
 
 bool lengths_have_unit(const settings *given)
 {
-    return given->radii.has_unit || given->abs_eps.has_unit ||
+    return given->radii.has_unit || given->abs_eps.has_unit || given->bandwidth.has_unit ||
            (given->grid.width && given->cell.has_unit);
 }
 
@@ -35,6 +35,7 @@ bool take_map_unit(job_inputs *inputs, failure *why)
     inputs->given = &inputs->converted;
     return convert_lengths(&inputs->converted.radii, metres, why) &&
            convert_lengths(&inputs->converted.abs_eps, metres, why) &&
+           convert_lengths(&inputs->converted.bandwidth, metres, why) &&
            convert_lengths(&inputs->converted.cell, metres, why);
 }
 
@@ -134,7 +135,7 @@ static bool choose_globe(job_inputs *inputs, failure *why)
                           "--metric %s does not apply on the globe, where distance is along great "
                           "circles; leave it out, or reproject the points",
                           rf_metric_name((size_t)given->metric));
-    if ((given->radii.has_bare || given->abs_eps.has_bare) &&
+    if ((given->radii.has_bare || given->abs_eps.has_bare || given->bandwidth.has_bare) &&
         !(saved && saved->sphere_radius != RF_EARTH_RADIUS))
         return FAIL_USAGE(
             why, "on the globe a length needs its unit, as in 500m, 20km, 3mi, 0.1deg or 5arcsec");

@@ -17,18 +17,23 @@ double in_map_units(double count, span unit, double metres)
     return in_metres(1, unit) == metres ? count : in_metres(count, unit) / metres;
 }
 
+bool convert_length(span label, double metres, double *value, failure *why)
+{
+    double count = 0;
+    parse_double(label.begin, label.end, &count);
+    const char *unit = unit_of_length(label);
+    if (units_per_degree(unit) > 0)
+        return FAIL_USAGE(why, "%.*s is an angle, but the points are in a projected system",
+                          (int)span_length(label), label.begin);
+    *value = unit ? in_map_units(count, span_of(unit), metres) : count;
+    return true;
+}
+
 bool convert_lengths(length_list *list, double metres, failure *why)
 {
-    for (size_t i = 0; list->has_unit && i < list->count; i++) {
-        span label = list->labels[i];
-        double count = 0;
-        parse_double(label.begin, label.end, &count);
-        const char *unit = unit_of_length(label);
-        if (units_per_degree(unit) > 0)
-            return FAIL_USAGE(why, "%.*s is an angle, but the points are in a projected system",
-                              (int)span_length(label), label.begin);
-        list->values[i] = unit ? in_map_units(count, span_of(unit), metres) : count;
-    }
+    for (size_t i = 0; list->has_unit && i < list->count; i++)
+        if (!convert_length(list->labels[i], metres, &list->values[i], why))
+            return false;
     list->has_bare |= list->has_unit;
     list->has_unit = false;
     return true;

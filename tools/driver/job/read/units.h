@@ -11,6 +11,9 @@ bool has_linear_unit(const char *crs);
  */
 double in_map_units(double count, span unit, double metres);
 
+/* The length that was typed as `label`, in such a unit. A bare number is in that unit already. */
+bool convert_length(span label, double metres, double *value, failure *why);
+
 /* Converts the lengths that have a unit to a unit of that many metres, so that all are bare. */
 bool convert_lengths(length_list *list, double metres, failure *why);
 
