@@ -121,3 +121,10 @@ def test_a_point_can_be_left_out_of_its_own_mean():
 def test_refusals(line, message):
     write("p.csv", "x,y,w\n0,0,1\n")
     assert message in refusal(f"{line} p.csv", 2)
+
+
+def test_a_bad_radius_or_line_is_not_blamed_on_a_column():
+    write("p.csv", "x,y\n0,0\n")
+    write("roads.csv", 'id,geom\n1,"LINESTRING(0 0,1 1)"\n')
+    assert refusal("density p.csv -r 0,1").startswith("rangefold: --radius: ")
+    assert "holds lines" in refusal("density p.csv roads.csv -r 1")

@@ -29,6 +29,8 @@ bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status stat
     if (status == RF_OK)
         return true;
     const rf_error *error = rf_last_error();
+    if (error->input == RF_INPUT_RADII && inputs->given->radii.count)
+        return FAIL(why, "--radius: %s", error->cause);
     size_t position = NO_COLUMN;
     const input_file *input = culprit(inputs, weight, error, &position);
     if (input && error->row >= 0)

@@ -83,7 +83,7 @@ bool open_points(job_inputs *inputs, failure *why)
                     : given->by       ? "--by"
                                       : inputs->needs.name);
     inputs->boxes = info ? info->boxes : given->boxes;
-    return !(inputs->boxes && inputs->needs.refuses_boxes) ||
+    return !(inputs->boxes && inputs->needs.between_points) ||
            FAIL(why, "%s: holds boxes, and %s measures between points", name, inputs->needs.name);
 }
 

@@ -14,7 +14,7 @@ bool run_on_balls(const settings *given, job_needs needs, job_answer *answer, co
                           needs.name);
     settings own = *given;
     own.shape = rf_shape_describe(RF_SHAPE_BALL);
-    needs.needs_points = needs.refuses_boxes = true;
+    needs.needs_points = needs.between_points = true;
     return job_run(&own, needs, answer, context, memory, why);
 }
 
