@@ -53,8 +53,7 @@ static uint32_t still_short(rf_lane_sink *sink, uint32_t node, int slot, uint32_
 
 /* ---- Cells that are one set ---- */
 
-/* Whether a position is in the set of `*root`, which is kept fresh. With `unites` it is put there.
- */
+/* Whether a position is in the set of `*root`, which is kept fresh. `unites` puts it there. */
 RF_INLINE bool is_with(rf_shared *parents, uint32_t *root, uint32_t position, bool unites)
 {
     if (rf_peek(&parents[position]) == *root)
@@ -128,8 +127,7 @@ RF_INLINE uint32_t lanes_with(const rf_link_sink *own, uint32_t root)
     return lanes;
 }
 
-/* Unites a lane's set with that of a position, and tells all the lanes in either. Returns the root.
- */
+/* Unites a lane's set with a position's, and tells all the lanes in either. Returns the root. */
 RF_INLINE uint32_t link_to(rf_link_sink *own, uint32_t lane_root, uint32_t position)
 {
     uint32_t other = rf_find_root(own->all.parents, position);

@@ -1,8 +1,8 @@
 /* Disjoint sets of positions, which any number of threads may search and unite without locks.
  *
- * A parent is always a lower position of the same set, so there are no cycles, and a root is its own
- * parent. Sets only grow, so whatever a thread reads stays true, however stale it is. That is why
- * relaxed order is enough. */
+ * A parent is always a lower position of the same set, so there are no cycles, and a root is its
+ * own parent. Sets only grow, so whatever a thread reads stays true, however stale it is. That is
+ * why relaxed order is enough. */
 #ifndef RF_KERNELS_ANALYSES_UNION_FIND_H
 #define RF_KERNELS_ANALYSES_UNION_FIND_H
 

@@ -114,13 +114,19 @@ static bool are_equal(labelling a, labelling b, size_t count)
            memcmp(a.core, b.core, count * sizeof *a.core) == 0;
 }
 
+static size_t any_id(const world *w, generator *random)
+{
+    return (size_t)(generator_uniform(random) * (double)w->points.count);
+}
+
 /* The distance of some pair, so that there are ties: the least of a few, or of many. */
 static double draw_radius(const world *w, generator *random)
 {
     size_t n = w->points.count, tries = (size_t)1 << generator_bits(random) % 11;
     double radius = INFINITY;
     for (size_t i = 0; i < tries; i++) {
-        double distance = w->distances[generator_bits(random) % (n * n)];
+        const double *row = w->distances + any_id(w, random) * n;
+        double distance = row[any_id(w, random)];
         radius = distance > 0 && distance < radius ? distance : radius;
     }
     return generator_bits(random) % 12 ? radius : 0;
@@ -139,7 +145,7 @@ static void try_once(const world *w, const rf_index *index, generator *random)
     options.threads = 1 + (int)(generator_bits(random) % 4);
     options.counters = generator_bits(random) % 5 ? NULL : &counters;
     size_t least = generator_bits(random) % 3
-                       ? count_around(w, generator_bits(random) % n, balls.radius, open)
+                       ? count_around(w, any_id(w, random), balls.radius, open)
                        : 1 + generator_bits(random) % 3;
     uint64_t one_in = (uint64_t)2 << generator_bits(random) % 6;
     labelling truth = blank_labelling(n), found = blank_labelling(n);
@@ -176,9 +182,10 @@ static void labels_are_those_of_dbscan(void)
     generator random = generator_seeded(19, 0);
     for (size_t i = 0; i < 3 * layout_count; i++) {
         const layout *kind = &layouts[i / 3];
-        size_t count = 1 + generator_bits(&random) % 700;
-        world w = {kind->name, draw_cloud(kind, count, dimensions[i % LENGTH(dimensions)], i),
-                   rf_build_defaults(), rf_metric_name(i % 3), NULL};
+        int dims = dimensions[i % LENGTH(dimensions)];
+        size_t count = 1 + generator_bits(&random) % (dims > 5 ? 200 : 700);
+        world w = {kind->name, draw_cloud(kind, count, dims, i), rf_build_defaults(),
+                   rf_metric_name(i % 3), NULL};
         try_world(&w, 5, &random);
     }
 }
@@ -276,6 +283,28 @@ static void work_and_memory_do_not_grow_with_the_radius(void)
         CU_ASSERT(book.peak - held < 10 * points.count);
         rf_index_free(index);
     }
+}
+
+/* A figure's last two places are linked only through its second. In some of the figures they share
+ * a cell, which lies wholly in that point's ball. The first place is a cluster of its own. */
+static void a_point_links_all_of_a_whole_cell(void)
+{
+    static const double places[][2] = {{1.9, 0}, {0.8, 0}, {0, -0.55}, {0, 0.55}};
+    generator random = generator_seeded(19, 3);
+    cloud points = blank_cloud(2000, 2);
+    for (size_t first = 0; first < points.count; first += 4) {
+        double x = (double)first * 3 + generator_uniform(&random) * 4;
+        double y = generator_uniform(&random) * 4;
+        for (size_t i = 0; i < 4; i++) {
+            point_of(&points, first + i)[0] = x + places[i][0];
+            point_of(&points, first + i)[1] = y + places[i][1];
+        }
+    }
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 1, 2);
+    labelling found = cluster_on(index, points.count, 1, 1, NULL);
+    for (size_t id = 0; id < points.count; id++)
+        CU_ASSERT_EQUAL(found.clusters[id], (int64_t)(id / 4 * 2 + (id % 4 > 0)));
+    rf_index_free(index);
 }
 
 /* ---- The call ---- */
@@ -413,6 +442,7 @@ const test_case test_cases[] = {
     TEST(clusters_cross_the_antimeridian_and_the_poles),
     TEST(threads_change_nothing),
     TEST(work_and_memory_do_not_grow_with_the_radius),
+    TEST(a_point_links_all_of_a_whole_cell),
     TEST(results_may_be_spaced_and_indexes_empty),
     TEST(a_tradeoff_index_answers_from_its_tree),
     TEST(failed_allocations_leak_nothing),

@@ -1,4 +1,4 @@
-/* What clustering does between its walks: it describes the cells, and names and numbers the sets. */
+/* The work between the walks of a clustering: describing cells, and naming and numbering sets. */
 #ifndef RF_ENGINE_QUERY_ANALYSES_CLUSTER_NUMBERS_H
 #define RF_ENGINE_QUERY_ANALYSES_CLUSTER_NUMBERS_H
 
