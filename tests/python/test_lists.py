@@ -106,6 +106,19 @@ def test_changing_the_matrix_leaves_the_list():
     assert pickle.dumps(members) == before
 
 
+def test_a_matrix_without_copies_shares_the_lists_arrays():
+    members = rf.Index(POINTS).list(CENTRES, 0.5, distances=True, ordered=False)
+    copied, shared = members.to_sparse(), members.to_sparse(copy=False)
+    assert np.shares_memory(shared.data, members.distances)
+    assert np.shares_memory(shared.indices, members.ids)
+    del members
+    shared.check_format()
+    copied.sort_indices()
+    shared.sort_indices()
+    for part in ("data", "indices", "indptr"):
+        assert np.array_equal(getattr(shared, part), getattr(copied, part))
+
+
 def test_scipy_is_imported_only_for_a_matrix():
     script = (
         "import sys, rangefold; rangefold.Index([[0, 0]]).list([0, 0], 1, distances=True);"

@@ -67,19 +67,29 @@ class Members:
         """A (range, id) row for each member."""
         return np.column_stack([np.repeat(np.arange(len(self)), np.diff(self.offsets)), self.ids])
 
-    def to_sparse(self) -> Any:
+    def to_sparse(self, *, copy: bool = True) -> Any:
         """A SciPy `csr_array` with a row for each range and a column for each point.
 
-        Its entries are the distances if the list has them, zeros included, and else ones.
+        Its entries are the distances if the list has them, zeros included, and else ones. With
+        copy=False it takes over the list's arrays, which costs no time; it then has 64-bit indices,
+        and what SciPy does to it in place also changes the list.
         """
         from scipy.sparse import csr_array
 
         columns = int(self.ids.max(initial=-1)) + 1 if self.id_limit is None else self.id_limit
-        # SciPy sorts and prunes in place, so it gets copies. Parts of it take only 32-bit indices.
-        index_type = np.int32 if max(columns, len(self), len(self.ids)) < 2**31 else np.int64
-        entries = np.ones(len(self.ids)) if self.distances is None else self.distances.copy()
-        parts = entries, self.ids.astype(index_type), self.offsets.astype(index_type)
-        return csr_array(parts, shape=(len(self), columns))
+        # Parts of SciPy take only 32-bit indices.
+        narrow = copy and max(columns, len(self), len(self.ids)) < 2**31
+        index_type = np.int32 if narrow else np.int64
+        ids, offsets = (own.astype(index_type, copy=copy) for own in (self.ids, self.offsets))
+        if self.distances is None:
+            entries: Array = np.ones(len(ids))
+        else:
+            entries = self.distances.copy() if copy else self.distances
+        # The constructor of older SciPy would copy the ids alone, and a sort in place would then
+        # part the list's distances from their ids.
+        matrix = csr_array((len(self), columns))
+        matrix.data, matrix.indices, matrix.indptr = entries, ids, offsets
+        return matrix
 
 
 class _Borrowed:
