@@ -89,7 +89,7 @@ PyObject *lend_members(rf_members *members);
         PyEval_RestoreThread(saved);                \
     } while (0)
 
-extern PyMethodDef list_functions[], summary_functions[];
+extern PyMethodDef analysis_functions[], list_functions[], summary_functions[];
 extern PyMethodDef index_functions[], meaning_functions[], query_functions[], line_functions[],
     saved_functions[], single_functions[], table_functions[];
 

@@ -1,4 +1,4 @@
-/* The library's tables of shapes, folds, statistics and metrics. */
+/* The library's tables of shapes, folds, statistics, metrics and kernels. */
 #include "native.h"
 
 static const char *name_of_form(rf_row_form form)
@@ -91,6 +91,16 @@ static PyObject *metric_at(PyObject *module, PyObject *arguments)
     return name ? Py_BuildValue("(s)", name) : Py_NewRef(Py_None);
 }
 
+static PyObject *kernel_at(PyObject *module, PyObject *arguments)
+{
+    (void)module;
+    int number = 0;
+    if (!PyArg_ParseTuple(arguments, "i", &number))
+        return NULL;
+    const char *name = rf_kernel_name((rf_kernel_form)number);
+    return name ? Py_BuildValue("(s)", name) : Py_NewRef(Py_None);
+}
+
 int to_shape(PyObject *object, void *place)
 {
     const char *name = PyUnicode_AsUTF8AndSize(object, NULL);
@@ -115,5 +125,6 @@ PyMethodDef table_functions[] = {{"shape_at", shape_at, METH_VARARGS, NULL},
                                  {"fold_at", fold_at, METH_VARARGS, NULL},
                                  {"statistic_at", statistic_at, METH_VARARGS, NULL},
                                  {"metric_at", metric_at, METH_VARARGS, NULL},
+                                 {"kernel_at", kernel_at, METH_VARARGS, NULL},
                                  {"row_length", row_length, METH_VARARGS, NULL},
                                  {0}};

@@ -21,6 +21,7 @@ from rangefold._shapes import Boxes, Cubes, Halfspaces, Polytopes, Ranges, Simpl
 from rangefold._sketch import Sketch
 
 FOLDS = tuple(_library.FOLDS)
+KERNELS = _library.KERNELS
 METRICS = _library.METRICS
 SHAPES = tuple(_library.SHAPES)
 
@@ -29,6 +30,7 @@ __all__ = [
     "ARCSEC",
     "DEGREE",
     "FOLDS",
+    "KERNELS",
     "METRICS",
     "SHAPES",
     "Boxes",

@@ -107,6 +107,14 @@ class Base:
         rows = self._extras.rows
         return ids if rows is None else np.append(rows, -1)[ids]
 
+    def _by_row(self, results: Array, skipped: int) -> Array:
+        """From a result for each of the library's ids to one for each input row."""
+        if self._extras.rows is None:
+            return results
+        by_row = np.full(self._id_limit(), skipped, results.dtype)
+        by_row[self._extras.rows] = results
+        return by_row
+
     def _id_limit(self) -> int:
         """The length of an array with an element for each id that the caller knows."""
         return self._info()["next_id"] if self._extras.rows is None else self._extras.row_count

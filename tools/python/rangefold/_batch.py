@@ -53,6 +53,10 @@ _INSTEAD = {
     "unordered": "write list(ordered=False)",
     "n_neighbors k": "write nearest(centres, k)",
     "weight weights": "weights= is for sum(), mean(), min(), max(), their like and summary()",
+    "kernel bandwidth": "it is an option of density() and mean(), on an index",
+    "eps": "cluster() is exact, and the eps of DBSCAN is its radius=",
+    "min_samples": "write cluster(radius, min_points)",
+    "cumulative": "pairs() counts each bin, and np.cumsum adds them up",
     "by": "by= is for count(), the other folds and summary()",
     "lonlat periodic boxsize": "write lonlat= or periodic= when you make the index",
 }

@@ -62,12 +62,17 @@ class Attaching(Base):
             given = _zero_other_rows(as_array(given, what), rows)
         values = column_of(given, what)
         self._check_length(len(values), what)
-        # The library would find these too, but knows neither the column's name nor the input row.
-        if values.dtype.kind == "f" and not (is_finite := np.isfinite(values)).all():
-            row = int(is_finite.argmin())
-            raise ValueError(f"{what}, row {row}: the weight is {values[row, 0]}, not finite")
+        check_finite(values, what)
         values = values if rows is None else values[rows]
         return Weights(self._attach(values), values.dtype == np.int64)
+
+    def _optional_weights(self, given: Any, by_default: bool) -> _native.Handle | None:
+        """For a query that can do without. True stands for the index's own, and False for none."""
+        if given is None:
+            given = by_default and self._extras.values is not None
+        if isinstance(given, bool | np.bool_):
+            return self._own_weights().handle if given else None
+        return self._weights(given).handle
 
     def _categories(self, by: Categories) -> _native.Handle:
         """The handle is kept for as long as the caller keeps `by`."""
@@ -82,6 +87,13 @@ class Attaching(Base):
             handle = _native.attach_categories(self._index, labels, count)
             self._attached_categories[by] = handle
         return handle
+
+
+def check_finite(weights: Array, what: str) -> None:
+    """The library would find these too, but knows neither the column's name nor the input row."""
+    if weights.dtype.kind == "f" and not (is_finite := np.isfinite(weights)).all():
+        row = int(is_finite.argmin())
+        raise ValueError(f"{what}, row {row}: the weight is {weights[row, 0]}, not finite")
 
 
 def _zero_other_rows(column: Array, rows: Array) -> Array:

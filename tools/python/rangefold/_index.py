@@ -14,10 +14,13 @@ from rangefold._arrays import Array, choice
 from rangefold._axes import Axes, check_precision, read_axis_values, read_points, read_rows
 from rangefold._base import Path, limits_of
 from rangefold._batch import Located
+from rangefold._clusters import Clustering
+from rangefold._densities import Smoothing
 from rangefold._folds import FoldingIds
 from rangefold._lists import Listing
 from rangefold._neighbours import Neighbours
 from rangefold._notes import note
+from rangefold._pairs import Pairing
 from rangefold._placing import place_new
 from rangefold._saved import Extras
 from rangefold._summary import Summaries
@@ -38,7 +41,7 @@ def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
     return periods
 
 
-class Index(FoldingIds, Summaries, Listing, Neighbours):
+class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clustering):
     """A copy of `points`, of the shape (n, d), with any `weights`. A point's id is its row.
 
     The points may be a table, geometries or a layer from `read`, whose CRS the index keeps.

@@ -1,4 +1,4 @@
-"""The shapes, folds, statistics and metrics, as the library describes them."""
+"""The shapes, folds, statistics, metrics and kernels, as the library describes them."""
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import count
@@ -45,6 +45,7 @@ SHAPES = {shape.name: shape for shape in NUMBERED_SHAPES if shape.form != "free"
 FOLDS = {row[0]: FoldInfo(*row) for row in _rows(_native.fold_at)}
 STATISTICS = {row[0]: StatisticInfo(*row) for row in _rows(_native.statistic_at)}
 METRICS: tuple[str, ...] = tuple(name for (name,) in _rows(_native.metric_at))
+KERNELS: tuple[str, ...] = tuple(name for (name,) in _rows(_native.kernel_at))
 
 
 def look_up(name: str, table: Mapping[str, Row], what: str) -> Row:

@@ -78,8 +78,4 @@ class Listing(Base):
             batch = self._batch(centres, radius, settings)
             tags = np.empty(self._info()["next_id"], np.int64)
             self._run(_native.tag, batch, tags[:, np.newaxis])
-        if self._extras.rows is None:
-            return tags
-        by_row = np.full(self._id_limit(), -1, np.int64)
-        by_row[self._extras.rows] = tags
-        return by_row
+        return self._by_row(tags, -1)
