@@ -5,8 +5,6 @@ SciPy and Shapely, which try their settings on a strip of the data and go on wit
 """
 
 import argparse
-import math
-import time
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -16,12 +14,9 @@ import numpy as np
 import rangefold
 import scipy
 import shapely
-from numpy.typing import NDArray
 from parcels import parcel_rings
+from racing import Array, Call, fastest, race, require
 from scipy.spatial import cKDTree
-
-Array = NDArray[Any]
-Call = Callable[[], Any]
 
 RADII = {"small": 0.00155, "medium": 0.00892, "large": 0.08921}
 SMALL = RADII["small"]
@@ -30,22 +25,6 @@ ROAD_VERTICES = 20
 CHECKED_RANGES = 50
 TUNING_STRIP = 0.025
 NODE_CAPACITIES = (4, 10, 32, 100)
-
-
-def race(calls: list[Call], repeats: int) -> tuple[list[float], list[Any]]:
-    """The calls take turns. Gives the best seconds and the last answer of each."""
-    best, answers = [math.inf] * len(calls), [None] * len(calls)
-    for _, (at, call) in product(range(repeats), enumerate(calls)):
-        answers[at] = None  # freed off the clock
-        start = time.perf_counter()
-        answers[at] = call()
-        best[at] = min(best[at], time.perf_counter() - start)
-    return best, answers
-
-
-def require(agrees: Any, name: str) -> None:
-    if not agrees:
-        raise SystemExit(f"{name}: the answers differ, or are empty")
 
 
 # ---- Each addition against the plain query ----
@@ -104,7 +83,7 @@ def compare_peer(
     name: str, ours: list[Call], trials: dict[str, Call], theirs: dict[str, Call], repeats: int
 ) -> tuple[Any, Any]:
     """`ours` runs on all cores and on one. `trials` is `theirs` on the strip."""
-    _, setting = min(zip(race(list(trials.values()), 1)[0], trials, strict=True))
+    setting = fastest(trials)
     (own, alone, other), (found, _, expected) = race([*ours, theirs[setting]], repeats)
     ratios = f"{other / own:.1f}x | {other / alone:.1f}x"
     print(f"| {name} | {own:.3f} | {other:.2f} | {ratios} | {setting} |", flush=True)
@@ -131,7 +110,7 @@ def sparse_settings(points: Array, centres: Array) -> dict[str, Call]:
 
 def compare_sparse(points: Array, centres: Array, repeats: int) -> None:
     def matrix(index: rangefold.Index) -> Any:
-        return index.list(centres, SMALL, distances=True, ordered=False).to_sparse()
+        return index.list(centres, SMALL, distances=True, ordered=False).to_sparse(copy=False)
 
     name = "sparse matrix, against `cKDTree.sparse_distance_matrix`"
     ours: list[Call] = [partial(matrix, rangefold.Index(points, threads=n)) for n in (None, 1)]

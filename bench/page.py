@@ -27,6 +27,7 @@ SUITES = {
     "versus": (f"versus {RELEASE} --budget 1.5", SMALL),
     "python": ("python", SMALL),
     "answers": ("answers", f"{SMALL} --polygons 500 --lines 100"),
+    "analyses": ("analyses", "--scale 0.01 --repeats 1"),
     "cliffs": (f"--suite cliffs {TIMING} --slice 20 --budget 100", SMALL),
     "lidar": (f"--suite lidar {TIMING}", "--engines Rangefold --repeats 1"),
     "folds": (f"--suite folds {TIMING} --queries 250000", SMALL),
