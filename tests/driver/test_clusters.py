@@ -109,7 +109,9 @@ def test_rings_are_drawn_round(header, stretch, origin, radius):
     assert (len(sizes), has_noise) == (2, False)
 
 
-@pytest.mark.parametrize("text", ["x,y\n", "x\n1\n5\n", "x,y,z\n1e100,1,1\n", "x,y\n0,0\n0,1e-310\n"])
+@pytest.mark.parametrize(
+    "text", ["x,y\n", "x\n1\n5\n", "x,y,z\n1e100,1,1\n", "x,y\n0,0\n0,1e-310\n"]
+)
 def test_a_picture_of_next_to_nothing(text):
     write("p.csv", text)
     run("cluster p.csv -r 1 -o p.png")

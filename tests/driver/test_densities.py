@@ -70,7 +70,9 @@ def test_units_of_area():
     write("sky.csv", "ra,dec\n10,50\n")
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32633"}}
     feature = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [5e5, 5e6]}}
-    write("map.geojson", json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
+    write(
+        "map.geojson", json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
+    )
     for line, area in [
         ("earth.csv -r 2km --kernel tophat", np.pi * 2000**2),
         ("earth.csv --bandwidth 2km --kernel gaussian", 2 * np.pi * 2000**2),
@@ -78,7 +80,9 @@ def test_units_of_area():
         ("map.geojson --bandwidth 10ft --kernel gaussian", 2 * np.pi * 3.048**2),
     ]:
         np.testing.assert_allclose(answers(f"density {line}"), [1 / area], rtol=1e-6)
-    assert "needs its unit" in refusal("density earth.csv -r 2km --kernel gaussian --bandwidth 9", 2)
+    assert "needs its unit" in refusal(
+        "density earth.csv -r 2km --kernel gaussian --bandwidth 9", 2
+    )
 
 
 def test_a_heat_map_holds_all_the_weight():

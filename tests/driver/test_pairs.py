@@ -66,14 +66,18 @@ def test_weights_and_skipped_rows(rng):
         ("p.rf", "--weight w", (points[:, 2], centres[:, 0])),
         ("p.csv", "", (None, centres[:, 0])),
     ]:
-        found = answers(f"pairs {source} q.csv -r 0.1,0.3 --query-weight v --skip-invalid {options}")
+        found = answers(
+            f"pairs {source} q.csv -r 0.1,0.3 --query-weight v --skip-invalid {options}"
+        )
         assert found[:, 1].tolist() == in_bins(tree.count_neighbors(other, [0.1, 0.3])).tolist()
         expected = tree.count_neighbors(other, [0.1, 0.3], weights=weights)
         np.testing.assert_allclose(found[:, 2], in_bins(expected), rtol=1e-12)
     both_ways = tree.count_neighbors(tree, 0.2, weights=points[:, 2]) - (points[:, 2] ** 2).sum()
     assert answers("pairs p.rf -r 0.2 --weight w").ravel()[2] == pytest.approx(both_ways / 2)
     write("q.csv", "x,y,v\n0,0,1\n0,0,inf\n")
-    assert "q.csv: row 2 (line 3), column 3 (v)" in refusal("pairs p.rf q.csv -r 1 --query-weight v")
+    assert "q.csv: row 2 (line 3), column 3 (v)" in refusal(
+        "pairs p.rf q.csv -r 1 --query-weight v"
+    )
 
 
 def test_bounds_contain_the_exact_counts(rng):

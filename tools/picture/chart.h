@@ -14,7 +14,7 @@ typedef struct chart_axis {
     double low, high; /* finite, with low < high */
     bool logarithmic;
     bool in_thousands; /* a value is labelled with a thousandth of itself */
-    double wraps_at; /* if not 0, a value above this is labelled with twice this less */
+    double wraps_at;   /* if not 0, a value above this is labelled with twice this less */
 } chart_axis;
 
 typedef struct chart {

@@ -46,7 +46,8 @@ static bool write_points(drawing *plan, writer *sink, failure *why)
             distribution_draw(&plan->source, plan->set, first + row,
                               rows - row < TASK_ROWS ? rows - row : TASK_ROWS,
                               plan->points + row * dimensions);
-        written = writer_append(sink, &(result_table){rows, dimensions, plan->columns, .origins = NULL}, why);
+        written = writer_append(
+            sink, &(result_table){rows, dimensions, plan->columns, .origins = NULL}, why);
         progress_update(&bar, first + rows, plan->total);
     }
     progress_finish(&bar);

@@ -147,7 +147,8 @@ static bool has_only_outlines(const job_inputs *inputs)
     size_t axes = 0;
     for (size_t i = 0; i < queries->column_count; i++)
         axes += may_be_axis(inputs, i);
-    return (inputs->needs.is_search || inputs->needs.between_points) && axes < (inputs->names.count > 1 ? 2 : 1) &&
+    return (inputs->needs.is_search || inputs->needs.between_points) &&
+           axes < (inputs->names.count > 1 ? 2 : 1) &&
            (queries->has_polygons || queries->geometry->lines != NO_COLUMN);
 }
 

@@ -28,7 +28,7 @@ typedef struct job_needs {
     bool needs_points;    /* so a sketch will not do */
     bool several_weights; /* --weight may list more than one column */
     bool hides_matches;   /* the `point` columns serve --keep-point, and are not written */
-    bool between_points;   /* so the data are no boxes, and the queries are centres */
+    bool between_points;  /* so the data are no boxes, and the queries are centres */
     /* For a verb whose picture is not a grid: makes it of the results, in the job's pool. */
     bool (*draw)(const struct job *work, const struct result_table *results, canvas *picture,
                  failure *why);

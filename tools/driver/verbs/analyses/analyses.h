@@ -16,7 +16,8 @@ const char *written_unit(const job *work);
 /* The mean verb, when --kernel or --bandwidth is given. */
 bool run_kernel_mean(const settings *given, pool *memory, failure *why);
 
-/* Each makes the picture of a verb's results, in the job's pool. */
+/* Each makes the picture of a verb's results, in the job's pool. Those of pairs start with the
+ * radius and the count, and those of clusters with the label. */
 bool draw_pairs(const job *work, const result_table *results, canvas *picture, failure *why);
 bool draw_clusters(const job *work, const result_table *results, canvas *picture, failure *why);
 

@@ -216,9 +216,9 @@ bool draw_clusters(const job *work, const result_table *results, canvas *picture
     char title[256];
     span radius = work->given->radii.labels[0];
     (void)snprintf(title, sizeof title,
-                   "%zu cluster%s at radius %.*s, and in grey %zu of %zu points as noise", map.clusters,
-                   map.clusters == 1 ? "" : "s", (int)(span_length(radius) % 64), radius.begin,
-                   map.noise, map.shown);
+                   "%zu cluster%s at radius %.*s, and in grey %zu of %zu points as noise",
+                   map.clusters, map.clusters == 1 ? "" : "s", (int)(span_length(radius) % 64),
+                   radius.begin, map.noise, map.shown);
     draw_chart(&map.frame, title, false);
     draw_points(&map);
     return true;

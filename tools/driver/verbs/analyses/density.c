@@ -116,8 +116,8 @@ static bool run_density(const verb *self, const settings *given, pool *memory, f
 {
     if (given->kernel.form == RF_KERNEL_INVERSE)
         return FAIL_USAGE(why, "--kernel inverse gives no density; it is for mean");
-    return run_smoothing(&(smoothing){self->name, true}, (job_needs){.name = self->name}, given, memory,
-                         why);
+    return run_smoothing(&(smoothing){self->name, true}, (job_needs){.name = self->name}, given,
+                         memory, why);
 }
 
 const verb density_verb = {

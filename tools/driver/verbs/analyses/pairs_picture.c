@@ -53,7 +53,8 @@ static spread spread_of(const series *s, const column *low, const column *high)
 static chart_axis axis_over(const char *name, spread all, bool logarithmic)
 {
     logarithmic &= all.least_positive <= all.most;
-    chart_axis axis = {name, logarithmic ? all.least_positive : all.least, all.most, .logarithmic = logarithmic};
+    chart_axis axis = {name, logarithmic ? all.least_positive : all.least, all.most,
+                       .logarithmic = logarithmic};
     if (!logarithmic && axis.low == axis.high)
         axis.high = 1;
     widen_axis(&axis, 0.04);
@@ -148,8 +149,8 @@ bool draw_pairs(const job *work, const result_table *results, canvas *picture, f
         return false;
     series s = {work,
                 results->rows,
-                result_named(results, "radius"),
-                result_named(results, "pairs"),
+                &results->columns[0],
+                &results->columns[1],
                 result_named(results, "lower"),
                 result_named(results, "upper"),
                 tested_result(work, results)};
