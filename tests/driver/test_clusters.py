@@ -63,7 +63,7 @@ def test_rows_and_geometries():
     ("line", "status", "message"),
     [
         ("p.csv", 2, "needs --radius"),
-        ("p.csv --eps 0.5", 2, "is --radius"),
+        ("p.csv --eps 0.5", 2, "--eps does not apply to cluster"),
         ("p.csv -r 1,2", 2, "takes one --radius"),
         ("p.csv p.csv -r 1", 2, "one too many"),
         ("p.csv -r 1 --min-points 0", 2, "is not valid"),

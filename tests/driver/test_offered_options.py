@@ -8,7 +8,7 @@ from running import refusal, run, write
     ("option", "offered", "not_offered"),
     [
         (b"--exclude-self ", "count list nearest kth summary", "tag build"),
-        (b"--scale ", "count kth summary", "tag list nearest build"),
+        (b"--scale ", "count kth summary", "tag build"),
     ],
 )
 def test_help(option, offered, not_offered):

@@ -27,7 +27,7 @@ static void print_verb_help(const program *self, const verb *action)
     }
     if (action->examples)
         printf("\nExamples:\n%s", action->examples);
-    print_options(stdout, action->option_groups & ~action->idle_groups);
+    print_options(stdout, action->option_groups);
 }
 
 /* Returns `found`, or NULL. */

@@ -89,7 +89,6 @@ const verb list_verb = {
     .least_operands = 1,
     .most_operands = 2,
     .option_groups = OPTIONS_OF_JOBS | OPTIONS_SHAPES | OPTIONS_MATCHES | OPTIONS_LIST,
-    .idle_groups = OPTIONS_PICTURE,
     .summary = "list the points in each range",
     .details =
         "Writes a (query, point) pair of rows, counted from 0, for each point in each range, in\n"

@@ -90,7 +90,6 @@ const verb nearest_verb = {
     .least_operands = 1,
     .most_operands = 2,
     .option_groups = OPTIONS_OF_JOBS | OPTIONS_SEARCH,
-    .idle_groups = OPTIONS_PICTURE,
     .summary = "find the K nearest points",
     .details = "Writes query, rank, point and distance for each query's K nearest points. With\n"
                "--eps E, each distance is at most 1 + E times the true one of its rank.\n",

@@ -9,8 +9,7 @@ typedef struct verb {
     const char *operands; /* as the usage line shows them */
     size_t least_operands, most_operands;
     unsigned option_groups;
-    unsigned idle_groups; /* those of them that have no effect, and that --help leaves out */
-    const char *summary;  /* one line */
+    const char *summary; /* one line */
     /* Its own --help: a text, a function that prints more, and command lines. Each may be NULL. */
     const char *details;
     void (*explain)(void);

@@ -35,11 +35,6 @@ static bool answer(job *work, const void *context, failure *why)
 
 static bool run_cluster(const verb *self, const settings *given, pool *memory, failure *why)
 {
-    if (!isnan(given->eps) || given->abs_eps.count)
-        return FAIL_USAGE(why,
-                          "%s is always exact, and takes no slack; the distance that DBSCAN calls "
-                          "eps is --radius",
-                          self->name);
     if (!given->radii.count)
         return FAIL_USAGE(why, "%s needs --radius R", self->name);
     job_needs needs = {self->name, .rows = ROWS_OF_POINTS, .one_radius = true,
@@ -52,16 +47,15 @@ const verb cluster_verb = {
     .operands = "POINTS",
     .least_operands = 1,
     .most_operands = 1,
-    .option_groups = OPTIONS_OF_POINTS | OPTIONS_SLACK | OPTIONS_RANGES | OPTIONS_RADIUS |
-                     OPTIONS_KEEP | OPTIONS_CLUSTER,
-    .idle_groups = OPTIONS_SLACK,
+    .option_groups =
+        OPTIONS_OF_POINTS | OPTIONS_RANGES | OPTIONS_RADIUS | OPTIONS_KEEP | OPTIONS_CLUSTER,
     .summary = "find clusters: DBSCAN, or friends-of-friends",
     .details =
         "Writes a row for each point: its cluster, from 0, or -1 for noise, and whether it is a\n"
         "core point, which has --min-points within --radius, itself included. Core points within\n"
         "that radius of each other are one cluster, and any other point joins the lowest-numbered\n"
-        "cluster that reaches it. The labels are those of scikit-learn's DBSCAN.\n"
-        "-o FILE.png draws the clusters from above, with noise in grey.\n",
+        "cluster that reaches it. The labels are those of scikit-learn's DBSCAN, whose eps is\n"
+        "--radius. -o FILE.png draws the clusters from above, with noise in grey.\n",
     .examples =
         "  rangefold cluster stops.csv -r 200m --min-points 5 --keep name -o stops.gpkg\n"
         "  rangefold cluster scan.laz -r 0.5 --min-points 10 --only 'cluster>=0' -o objects.laz\n"
