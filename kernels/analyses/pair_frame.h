@@ -24,32 +24,66 @@ typedef struct pair_frame {
     double error; /* of a float distance in the frame, beside the part that grows with it */
     float floor2; /* smaller squares have no level */
     float cut2;   /* larger ones are in the last bin, and need no visit */
+    bool skims;   /* the outermost bin is so wide that its pairs are counted without the table */
+    float skim_from2, skim_to2;
     int32_t level_base;
     float halves[RF_AXES], periods[RF_AXES];
     double weights[RF_LEAF_POINTS];
     _Alignas(64) float centres[RF_AXES][RF_LEAF_POINTS];
 } pair_frame;
 
-/* Writes the points from a position on, each as its image nearest the origin. */
+/* Takes each coordinate's image nearest the origin. */
+static void frame_far_axis(const double *source, size_t count, double origin, double period,
+                           double scale, float *row)
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        double offset = source[i] - origin;
+        offset -= fabs(offset) > period / 2 ? copysign(period, offset) : 0;
+        float framed = (float)(offset * scale);
+        framed = framed < FARTHEST_OFFSET ? framed : FARTHEST_OFFSET;
+        row[i] = framed > -FARTHEST_OFFSET ? framed : -FARTHEST_OFFSET;
+    }
+}
+
+/* Writes the first `count` points of a cell, and after them anything. */
 static void put_in_frame(const pair_frame *f, const rf_pair_space *space, const rf_pair_side *side,
-                         uint32_t first, uint32_t count, float (*target)[RF_LEAF_POINTS])
+                         uint32_t cell, uint32_t count, float (*target)[RF_LEAF_POINTS])
 {
     size_t padded = ((size_t)count + 7) / 8 * 8;
     double scale = f->scale;
-    for (int axis = 0; axis < space->dimensions; axis++) {
-        const double *source = side->axes + (size_t)axis * side->tree->points.stride + first;
+    const double *box = rf_pair_box(space, side, cell);
+    const double *source = side->axes + side->cells[cell].first;
+    int dims = space->dimensions;
+    for (int axis = 0; axis < dims; axis++, source += side->tree->points.stride) {
         double origin = f->origin[axis];
-        double period = space->periods[axis];
+        double farthest = rf_greater(box[dims + axis] - origin, origin - box[axis]);
         float *row = target[axis];
-#pragma omp simd
-        for (size_t i = 0; i < padded; i++) {
-            double offset = source[i] - origin;
-            offset -= fabs(offset) > period / 2 ? copysign(period, offset) : 0;
-            float framed = (float)(offset * scale);
-            framed = framed < FARTHEST_OFFSET ? framed : FARTHEST_OFFSET;
-            row[i] = framed > -FARTHEST_OFFSET ? framed : -FARTHEST_OFFSET;
+        if (farthest > space->periods[axis] / 2 || farthest * scale > FARTHEST_OFFSET) {
+            frame_far_axis(source, padded, origin, space->periods[axis], scale, row);
+            continue;
         }
+#pragma omp simd simdlen(8)
+        for (size_t i = 0; i < padded; i++)
+            row[i] = (float)((source[i] - origin) * scale);
     }
+}
+
+/* `floor` is the least distance in the frame that has a level. */
+static void frame_thresholds(pair_frame *f, const rf_pair_job *job, double floor)
+{
+    const rf_pair_bins *bins = &job->bins;
+    size_t top = bins->last - 1;
+    double margin = 1 + 2 * RF_LEVEL_ERROR;
+    double cut = rf_greater(bins->reach[top] * f->scale, floor) * margin;
+    double inner = top ? rf_greater(bins->reach[top - 1], bins->exact[top - 1]) : 0;
+    double from = rf_greater(inner * f->scale, floor) * margin;
+    double to = rf_lesser(bins->take[top], bins->exact[top]) * f->scale / margin;
+    f->floor2 = (float)(floor * floor);
+    f->cut2 = bins->sums_last ? INFINITY : (float)(cut * cut);
+    f->skims = !job->weighted && from < 0.9 * to;
+    f->skim_from2 = (float)(from * from);
+    f->skim_to2 = (float)(to * to);
 }
 
 static void frame_centres(pair_frame *f, const rf_pair_job *job, uint32_t index)
@@ -78,10 +112,7 @@ static void frame_centres(pair_frame *f, const rf_pair_job *job, uint32_t index)
     frexp(rf_greater(rf_greater(extent, floor), bins->exact[bins->last - 1]), &exponent);
     f->scale = ldexp(1, -exponent);
     f->error = (2 * rounding + space->error) * f->scale + NEAREST_DISTANCE;
-    floor = rf_greater(floor * f->scale, NEAREST_DISTANCE);
-    double cut = rf_greater(top * f->scale, floor) * (1 + 2 * RF_LEVEL_ERROR);
-    f->floor2 = (float)(floor * floor);
-    f->cut2 = bins->sums_last ? INFINITY : (float)(cut * cut);
+    frame_thresholds(f, job, rf_greater(floor * f->scale, NEAREST_DISTANCE));
     f->level_base = bins->level_base + (bins->exponent - exponent) * (2 << RF_LEVEL_BITS);
     for (int axis = 0; axis < dims; axis++) {
         f->halves[axis] = (float)(halves[axis] * f->scale);
@@ -90,7 +121,7 @@ static void frame_centres(pair_frame *f, const rf_pair_job *job, uint32_t index)
     f->first = cell->first;
     f->count = cell->one_place ? 1 : cell->count;
     f->copies = cell->one_place ? cell->count : 1;
-    put_in_frame(f, space, &job->centres, f->first, f->count, f->centres);
+    put_in_frame(f, space, &job->centres, index, f->count, f->centres);
     for (uint32_t i = 0; job->weighted && i < f->count; i++)
         f->weights[i] = cell->one_place ? cell->weight : job->centres.weights[f->first + i];
 }

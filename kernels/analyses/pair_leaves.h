@@ -13,23 +13,32 @@
 
 enum {
     ROOM = RF_CANDIDATES + 2 * RF_RUN + RF_WIDTH, /* compressing writes past its end */
-    MOST_COMPARED = 12                            /* radii that cost less than the table */
+    MOST_SQUARES = RF_LEAF_POINTS * RF_LEAF_POINTS + 2 * RF_RUN,
+    PLACE_MASK = (1 << RF_LEVEL_SHIFT) - 1,
+    MOST_COMPARED = 12, /* radii that cost less than the table */
+    WEIGHTED_COST = 2   /* of a comparison with weights, beside the table's with them */
 };
+
+_Static_assert((int)ROOM <= PLACE_MASK && ROOM <= MOST_SQUARES, "a candidate's place fits");
 
 typedef struct pair_walk {
     const rf_pair_job *job;
     rf_pair_worker *worker;
     pair_frame frame;
     _Alignas(64) float leaf[RF_AXES][RF_LEAF_POINTS];
-    float squares[RF_LEAF_POINTS * RF_LEAF_POINTS + 2 * RF_RUN];
+    union {
+        float squares[MOST_SQUARES];
+        uint32_t bits[MOST_SQUARES];
+    };
 
     /* The candidates. */
     float axes[RF_AXES][ROOM];
     rf_short_id positions[ROOM];
     double weights[ROOM];
 
-    /* Those that one centre keeps: their squares' bits, their places in the list, their levels. */
-    rf_short_id bits[ROOM], places[ROOM];
+    /* For one centre: which candidates of each run are near, and those that it keeps. */
+    uint32_t near[ROOM / RF_RUN];
+    rf_short_id kept[ROOM]; /* the first bits of a square, and then the place in the list */
     uint32_t levels[ROOM];
 
     size_t candidates;
@@ -37,22 +46,22 @@ typedef struct pair_walk {
 } pair_walk;
 
 /* Calls an inline function with the frame's form last. */
-#define BY_FORM(w, function, ...)                                                       \
-    do {                                                                                \
-        const rf_pair_space *in = &(w)->job->space;                                     \
-        int axes = in->dimensions;                                                      \
-        if (in->norm == RF_PAIR_MANHATTAN)                                              \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_MANHATTAN, true, axes});       \
-        else if (in->norm == RF_PAIR_CHEBYSHEV)                                         \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_CHEBYSHEV, true, axes});       \
-        else if ((w)->frame.wraps)                                                      \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, true, axes});       \
-        else if (axes == 2)                                                             \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, 2});         \
-        else if (axes == 3)                                                             \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, 3});         \
-        else                                                                            \
-            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, axes});      \
+#define BY_FORM(w, function, ...)                                                  \
+    do {                                                                           \
+        const rf_pair_space *in = &(w)->job->space;                                \
+        int axes = in->dimensions;                                                 \
+        if (in->norm == RF_PAIR_MANHATTAN)                                         \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_MANHATTAN, true, axes});  \
+        else if (in->norm == RF_PAIR_CHEBYSHEV)                                    \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_CHEBYSHEV, true, axes});  \
+        else if ((w)->frame.wraps)                                                 \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, true, axes});  \
+        else if (axes == 2)                                                        \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, 2});    \
+        else if (axes == 3)                                                        \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, 3});    \
+        else                                                                       \
+            function(w, __VA_ARGS__, (pair_form){RF_PAIR_EUCLIDEAN, false, axes}); \
     } while (0)
 
 /* ---- The defining formula ---- */
@@ -91,74 +100,112 @@ static __attribute__((noinline)) size_t exact_bin(const rf_pair_job *job, uint32
 
 /* ---- Many radii: by the table ---- */
 
-RF_INLINE void keep_near(pair_walk *w, uint32_t number, size_t *kept, pair_form form)
+RF_INLINE void measure_candidates(pair_walk *w, uint32_t number, pair_form form)
 {
     const pair_frame *f = &w->frame;
     float centre[RF_AXES];
     read_centre(f, number, centre, form);
     vf cut = vf_all(f->cut2);
     size_t count = w->candidates;
-    size_t skipped = w->starts_with_centres ? number + 1 : 0;
-    uint32_t wanted = UINT32_MAX << skipped % RF_RUN;
-    size_t end = 0;
-    for (size_t run = skipped / RF_RUN * RF_RUN; run < count; run += RF_RUN) {
+    for (size_t run = 0; run < count; run += RF_RUN) {
         vf first = squares_from(f, centre, w->axes[0] + run, ROOM, form);
         vf second = squares_from(f, centre, w->axes[0] + run + RF_WIDTH, ROOM, form);
-        uint32_t mask = vf_signs(vf_sub(first, cut), vf_sub(second, cut)) & wanted;
-        if (count - run < RF_RUN)
-            mask &= (1U << (count - run)) - 1;
-        wanted = UINT32_MAX;
-        union {
-            float reals[RF_RUN];
-            uint32_t bits[RF_RUN];
-        } squares;
-        vf_store(squares.reals, first);
-        vf_store(squares.reals + RF_WIDTH, second);
-        compress_positions(w->places + end, (uint32_t)run, mask);
-        end += compress_run(w->bits + end, squares.bits, mask);
+        vf_store(w->squares + run, first);
+        vf_store(w->squares + run + RF_WIDTH, second);
+        w->near[run / RF_RUN] = vf_signs(vf_sub(first, cut), vf_sub(second, cut));
     }
-    *kept = end;
+    w->near[count / RF_RUN] &= (1U << count % RF_RUN) - 1;
+    if (w->starts_with_centres) {
+        uint64_t later = ~rf_first_bits(number + 1);
+        w->near[0] &= (uint32_t)later;
+        w->near[1] &= (uint32_t)(later >> RF_RUN);
+    }
+}
+
+RF_INLINE uint32_t bits_of(float square)
+{
+    uint32_t bits = 0;
+    memcpy(&bits, &square, sizeof bits);
+    return bits;
+}
+
+/* Returns how many candidates need the table. With `skims`, those that are surely in the outermost
+ * bin are counted here instead. */
+RF_INLINE size_t keep_near(pair_walk *w, bool skims)
+{
+    uint32_t low = bits_of(w->frame.skim_from2);
+    uint32_t high = bits_of(w->frame.skim_to2);
+    size_t count = w->candidates;
+    size_t kept = 0;
+    uint64_t skimmed = 0;
+    uint32_t places[RF_RUN];
+    for (uint32_t i = 0; i < RF_RUN; i++)
+        places[i] = i;
+    for (size_t run = 0; run < count; run += RF_RUN) {
+        uint32_t mask = w->near[run / RF_RUN];
+        if (skims) {
+            uint32_t outermost = mask & mask_between(w->bits + run, low, high);
+            skimmed += (uint64_t)__builtin_popcount(outermost);
+            mask ^= outermost;
+        }
+        uint32_t words[RF_RUN];
+#pragma omp simd
+        for (size_t i = 0; i < RF_RUN; i++)
+            words[i] = (w->bits[run + i] & ~(uint32_t)PLACE_MASK) | (places[i] + (uint32_t)run);
+        kept += compress_run(w->kept + kept, words, mask);
+    }
+    w->worker->counts[(w->job->bins.last - 1) * RF_TALLIES] += skimmed * w->frame.copies;
+    return kept;
 }
 
 static void find_levels(pair_walk *w, size_t kept)
 {
-    int32_t floor = 0;
-    memcpy(&floor, &w->frame.floor2, sizeof floor);
+    int32_t floor = (int32_t)(bits_of(w->frame.floor2) | PLACE_MASK);
     int32_t base = w->frame.level_base;
     int32_t top = w->job->bins.levels - 1;
     size_t padded = (kept + RF_WIDTH - 1) / RF_WIDTH * RF_WIDTH;
 #pragma omp simd
     for (size_t i = 0; i < padded; i++) {
-        int32_t bits = (int32_t)w->bits[i];
+        int32_t bits = (int32_t)w->kept[i];
         int32_t level = (bits >> RF_LEVEL_SHIFT) - base;
         level = level > 1 ? level : 1;
         level = level < top ? level : top;
-        w->levels[i] = bits < floor ? 0 : (uint32_t)level;
+        w->levels[i] = bits <= floor ? 0 : (uint32_t)level;
     }
 }
 
-RF_INLINE void tally_kept(pair_walk *w, uint32_t number, size_t kept, bool weighted)
+/* What binning one centre's candidates reads, in a form that no store can change. */
+typedef struct tallying {
+    const uint16_t *table;
+    uint64_t *counts;
+    double *sums;
+    uint64_t copies;
+    double weight;
+    uint32_t centre;
+} tallying;
+
+RF_INLINE void tally_one(const pair_walk *w, tallying t, size_t i, size_t tally, bool weighted)
 {
-    const uint16_t *table = w->job->bins.bin_of_level;
-    uint64_t *counts = w->worker->counts;
-    double *sums = w->worker->sums;
-    uint64_t copies = w->frame.copies;
-    double weight = w->frame.weights[number];
-    for (size_t start = 0; start < kept; start += RF_TALLIES) {
+    size_t bin = t.table[w->levels[i]];
+    if (__builtin_expect(bin >= RF_DOUBTFUL, 0))
+        bin = exact_bin(w->job, t.centre, w->positions[w->kept[i] & PLACE_MASK], bin - RF_DOUBTFUL);
+    t.counts[bin * RF_TALLIES + tally] += t.copies;
+    if (weighted)
+        t.sums[bin * RF_TALLIES + tally] += t.weight * w->weights[w->kept[i] & PLACE_MASK];
+}
+
+RF_INLINE void tally_kept(const pair_walk *w, uint32_t number, size_t kept, bool weighted)
+{
+    const pair_frame *f = &w->frame;
+    tallying t = {w->job->bins.bin_of_level, w->worker->counts, w->worker->sums, f->copies,
+                  f->weights[number],        f->first + number};
+    size_t i = 0;
+    for (; i + RF_TALLIES <= kept; i += RF_TALLIES)
 #pragma GCC unroll 4
-        for (size_t tally = 0; tally < RF_TALLIES; tally++) {
-            size_t i = start + tally;
-            if (i == kept)
-                return;
-            size_t bin = table[w->levels[i]];
-            if (__builtin_expect(bin >= RF_DOUBTFUL, 0))
-                bin = exact_bin(w->job, w->frame.first + number, w->positions[w->places[i]],
-                                bin - RF_DOUBTFUL);
-            counts[bin * RF_TALLIES + tally] += copies;
-            if (weighted)
-                sums[bin * RF_TALLIES + tally] += weight * w->weights[w->places[i]];
-        }
-    }
+        for (size_t tally = 0; tally < RF_TALLIES; tally++)
+            tally_one(w, t, i + tally, tally, weighted);
+    for (; i < kept; i++)
+        tally_one(w, t, i, i % RF_TALLIES, weighted);
 }
 
 /* Bins the pairs of the centres with the candidates, and empties the list. */
@@ -168,8 +215,8 @@ static void bin_candidates(pair_walk *w)
     for (size_t i = 0; job->weighted && i < w->candidates; i++)
         w->weights[i] = job->points.weights[w->positions[i]];
     for (uint32_t number = 0; w->candidates && number < w->frame.count; number++) {
-        size_t kept = 0;
-        BY_FORM(w, keep_near, number, &kept);
+        BY_FORM(w, measure_candidates, number);
+        size_t kept = w->frame.skims ? keep_near(w, true) : keep_near(w, false);
         find_levels(w, kept);
         if (job->weighted)
             tally_kept(w, number, kept, true);
@@ -260,13 +307,56 @@ static bool count_within(const pair_walk *w, size_t pairs, double radius, uint32
     return vf_all_less(vf_all(band), least);
 }
 
-/* False, having added nothing, if some pair is in doubt. */
-static bool compare_with_radii(pair_walk *w, uint32_t count, rf_pair_window window)
+/* The products of the pairs whose squares lie between two that no square is near. */
+static double sum_between(const pair_walk *w, const rf_number *arranged, size_t count, float low2,
+                          float high2)
 {
-    uint32_t pairs = w->frame.count * count;
+    double lanes[RF_SUM_LANES] = {0};
+    for (size_t number = 0; number < w->frame.count; number++) {
+        vn sum = vn_all((rf_number){0});
+        for (size_t i = 0; i < count; i += RF_WIDTH) {
+            vf squares = vf_load(w->squares + number * count + i);
+            vf outside = vf_max(vf_sub(squares, vf_all(high2)), vf_sub(vf_all(low2), squares));
+            sum = vn_add_signed(sum, outside, arranged + i, false);
+        }
+        rf_number row[RF_SUM_LANES];
+        vn_store(row, sum);
+#pragma omp simd
+        for (int lane = 0; lane < RF_SUM_LANES; lane++)
+            lanes[lane] += w->frame.weights[number] * row[lane].real;
+    }
+    double total = 0;
+    for (int lane = 0; lane < RF_SUM_LANES; lane++)
+        total += lanes[lane];
+    return total;
+}
+
+/* Each bin adds up its own pairs, so a large weight in one costs the others no precision. */
+static void add_products(pair_walk *w, const rf_pair_cell *leaf, rf_pair_window window)
+{
+    const rf_pair_bins *bins = &w->job->bins;
+    rf_number padded[RF_LEAF_POINTS] = {{0}};
+    rf_number arranged[RF_LEAF_POINTS];
+    memcpy(padded, w->job->points.weights + leaf->first, leaf->count * sizeof *padded);
+    for (size_t i = 0; i < leaf->count; i += RF_WIDTH)
+        vn_arrange(arranged + i, padded + i);
+    float low2 = -1;
+    for (size_t bin = window.begin; bin <= window.end; bin++) {
+        double radius = bin < window.end ? bins->exact[bin] * w->frame.scale : INFINITY;
+        float high2 = (float)(radius * radius);
+        if (bin < bins->last || bins->sums_last)
+            w->worker->sums[bin * RF_TALLIES] += sum_between(w, arranged, leaf->count, low2, high2);
+        low2 = high2;
+    }
+}
+
+/* False, having added nothing, if some pair is in doubt. */
+static bool compare_with_radii(pair_walk *w, const rf_pair_cell *leaf, rf_pair_window window)
+{
+    uint32_t pairs = w->frame.count * leaf->count;
     size_t radii = window.end - window.begin;
     uint32_t within[MOST_COMPARED + 1];
-    BY_FORM(w, measure_leaf, count);
+    BY_FORM(w, measure_leaf, leaf->count);
     for (size_t i = 0; i < radii; i++)
         if (!count_within(w, pairs, w->job->bins.exact[window.begin + i], &within[i]))
             return false;
@@ -274,6 +364,8 @@ static bool compare_with_radii(pair_walk *w, uint32_t count, rf_pair_window wind
     for (size_t i = 0; i <= radii; i++)
         w->worker->counts[(window.begin + i) * RF_TALLIES] +=
             (uint64_t)(within[i] - (i ? within[i - 1] : 0)) * w->frame.copies;
+    if (w->job->weighted)
+        add_products(w, leaf, window);
     w->worker->points_tested += pairs;
     return true;
 }
@@ -284,17 +376,17 @@ static bool comparing_is_quicker(const pair_walk *w, rf_pair_window window, rf_p
     const rf_pair_bins *bins = &w->job->bins;
     double span = extent.farthest - extent.nearest;
     double within = rf_lesser(bins->reach[bins->last - 1] - extent.nearest, span);
-    size_t radii = window.end - window.begin;
-    return !w->job->weighted && radii <= MOST_COMPARED &&
-           (double)(radii + 2) * span <= (MOST_COMPARED + 2) * within;
+    size_t cost = (window.end - window.begin) * (w->job->weighted ? WEIGHTED_COST : 1);
+    return cost <= MOST_COMPARED &&
+           (double)(cost + 2) * span <= (MOST_COMPARED + 2) * (bins->sums_last ? span : within);
 }
 
-static void add_leaf(pair_walk *w, const rf_pair_cell *leaf, rf_pair_window window,
-                     rf_pair_extent extent)
+static void add_leaf(pair_walk *w, uint32_t cell, rf_pair_window window, rf_pair_extent extent)
 {
+    const rf_pair_cell *leaf = &w->job->points.cells[cell];
     w->worker->leaves_visited++;
-    put_in_frame(&w->frame, &w->job->space, &w->job->points, leaf->first, leaf->count, w->leaf);
-    if (!comparing_is_quicker(w, window, extent) || !compare_with_radii(w, leaf->count, window))
+    put_in_frame(&w->frame, &w->job->space, &w->job->points, cell, leaf->count, w->leaf);
+    if (!comparing_is_quicker(w, window, extent) || !compare_with_radii(w, leaf, window))
         add_candidates(w, leaf);
 }
 

@@ -66,7 +66,7 @@ static outcome meet(pair_walk *w, uint32_t centre_cell, uint32_t point_cell)
     else if (b->one_place && b->count > 1)
         add_copies(w, b, window.begin);
     else
-        add_leaf(w, b, window, extent);
+        add_leaf(w, point_cell, window, extent);
     return SETTLED;
 }
 

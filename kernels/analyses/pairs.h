@@ -120,11 +120,9 @@ RF_INLINE double *rf_pair_box(const rf_pair_space *space, const rf_pair_side *si
     return side->boxes + cell * 2 * (size_t)space->dimensions;
 }
 
-/* The least and the greatest distance between the points of two boxes. */
-RF_INLINE rf_pair_extent rf_extent_between(const rf_pair_space *space, const double *a,
-                                           const double *b)
+RF_INLINE rf_pair_extent rf_extent_in_norm(const rf_pair_space *space, const double *a,
+                                           const double *b, rf_pair_norm norm, int dims)
 {
-    int dims = space->dimensions;
     rf_pair_extent total = {0, 0};
     for (int axis = 0; axis < dims; axis++) {
         double period = space->periods[axis];
@@ -132,12 +130,21 @@ RF_INLINE rf_pair_extent rf_extent_between(const rf_pair_space *space, const dou
         double above = a[axis] - b[dims + axis];
         double gap = rf_greater(rf_greater(below, above), 0);
         double span = -rf_lesser(below, above);
-        total.nearest = rf_pair_norm_add(space->norm, total.nearest, rf_lesser(gap, period - span));
-        total.farthest = rf_pair_norm_add(space->norm, total.farthest,
+        total.nearest = rf_pair_norm_add(norm, total.nearest, rf_lesser(gap, period - span));
+        total.farthest = rf_pair_norm_add(norm, total.farthest,
                                           rf_lesser(rf_lesser(span, period / 2), period - gap));
     }
-    return (rf_pair_extent){rf_pair_norm_finish(space->norm, total.nearest),
-                            rf_pair_norm_finish(space->norm, total.farthest)};
+    return (rf_pair_extent){rf_pair_norm_finish(norm, total.nearest),
+                            rf_pair_norm_finish(norm, total.farthest)};
+}
+
+/* The least and the greatest distance between the points of two boxes. */
+RF_INLINE rf_pair_extent rf_extent_between(const rf_pair_space *space, const double *a,
+                                           const double *b)
+{
+    if (space->norm == RF_PAIR_EUCLIDEAN && space->dimensions == 3)
+        return rf_extent_in_norm(space, a, b, RF_PAIR_EUCLIDEAN, 3);
+    return rf_extent_in_norm(space, a, b, space->norm, space->dimensions);
 }
 
 /* The first of the ascending values from `begin` that is at least `x`, or else `end`, which can be

@@ -85,8 +85,8 @@ static void aim_radii(trial *t, uint64_t *random)
 }
 
 /* Weights are small integers, so their sums are exact in any order. */
-static void test_every_pair(const trial *t, double stretch, bool open, int64_t *counts,
-                            double *sums)
+static void test_every_pair(const trial *t, double stretch, double shift, bool open,
+                            int64_t *counts, double *sums)
 {
     memset(counts, 0, (MOST_RADII + 1) * sizeof *counts);
     memset(sums, 0, (MOST_RADII + 1) * sizeof *sums);
@@ -95,9 +95,11 @@ static void test_every_pair(const trial *t, double stretch, bool open, int64_t *
         if (t->self && t->ids[i] <= (int64_t)centre)
             continue;
         size_t bin = 0;
-        while (bin < t->radius_count && (open ? t->distances[i] >= t->radii[bin] * stretch
-                                              : t->distances[i] > t->radii[bin] * stretch))
-            bin++;
+        for (; bin < t->radius_count; bin++) {
+            double radius = t->radii[bin] > 0 ? t->radii[bin] * stretch + shift : 0;
+            if (open ? t->distances[i] < radius : t->distances[i] <= radius)
+                break;
+        }
         counts[bin]++;
         sums[bin] += t->weights[centre] * t->weights[t->ids[i]];
     }
@@ -107,7 +109,7 @@ static void check_exact(const trial *t, const rf_index *index, bool open, const 
 {
     int64_t expected[MOST_RADII + 1], counts[MOST_RADII], weighted[MOST_RADII];
     double expected_sums[MOST_RADII + 1], sums[MOST_RADII];
-    test_every_pair(t, 1, open, expected, expected_sums);
+    test_every_pair(t, 1, 0, open, expected, expected_sums);
     rf_ranges balls = balls_of(&t->space, t->self ? NULL : &t->centres, t->radii, t->radius_count);
     rf_query_options options = rf_query_defaults();
     options.boundary = open ? RF_OPEN : RF_CLOSED;
@@ -115,7 +117,8 @@ static void check_exact(const trial *t, const rf_index *index, bool open, const 
     must(rf_weights_attach(index, rf_doubles(t->weights, t->points.count, 1), &weights));
     rf_array own = rf_doubles(t->weights, t->centres.count, 1);
     must(rf_pairs(index, &balls, &options, counts));
-    must(rf_pairs_weighted(index, weights, &balls, t->self ? NULL : &own, &options, weighted, sums));
+    must(
+        rf_pairs_weighted(index, weights, &balls, t->self ? NULL : &own, &options, weighted, sums));
     for (size_t bin = 0; bin < t->radius_count; bin++)
         EXPECT(counts[bin] == expected[bin] && weighted[bin] == expected[bin] &&
                    sums[bin] == expected_sums[bin],
@@ -132,13 +135,16 @@ static void check_slack(const trial *t, const rf_index *index, rf_side side, con
     int64_t counts[MOST_RADII], lower[MOST_RADII], upper[MOST_RADII];
     double sums[MOST_RADII + 1];
     rf_query_options options = rf_query_defaults();
-    options.eps = 0.25;
+    double middle = t->radii[t->radius_count / 2];
+    bool absolute = t->radius_count % 2 && middle < INFINITY;
+    options.eps = absolute ? 0 : 0.25;
+    options.abs_eps = absolute ? middle / 4 : 0;
     options.side = side;
     options.lower = lower;
     options.upper = upper;
-    test_every_pair(t, 1, false, exact, sums);
-    test_every_pair(t, 1 - options.eps, false, inner, sums);
-    test_every_pair(t, 1 + options.eps, false, outer, sums);
+    test_every_pair(t, 1, 0, false, exact, sums);
+    test_every_pair(t, 1 - options.eps, -options.abs_eps, false, inner, sums);
+    test_every_pair(t, 1 + options.eps, options.abs_eps, false, outer, sums);
     rf_ranges balls = balls_of(&t->space, t->self ? NULL : &t->centres, t->radii, t->radius_count);
     must(rf_pairs(index, &balls, &options, counts));
     int64_t total = 0, exact_total = 0, least = 0, most = 0;
@@ -163,8 +169,8 @@ static void run_trial(setting space, cloud points, cloud typed, uint64_t seed, c
     uint64_t random = seed;
     trial t = {space, points, points, .self = draw_below(&random, 2)};
     if (!t.self)
-        t.centres = (cloud){1 + draw_below(&random, points.count), typed.dimensions,
-                            typed.coordinates};
+        t.centres =
+            (cloud){1 + draw_below(&random, points.count), typed.dimensions, typed.coordinates};
     t.weights = test_memory(points.count, sizeof *t.weights);
     for (size_t i = 0; i < points.count; i++)
         t.weights[i] = (double)draw_below(&random, 19) - 6;
@@ -244,6 +250,36 @@ static void large_clouds_give_the_differences_of_counts(void)
             CU_ASSERT_EQUAL(cross[bin], total);
             CU_ASSERT_EQUAL(2 * own[bin], total - (bin ? 0 : POINTS));
         }
+        rf_index_free(index);
+    }
+}
+
+static void wide_bins_give_the_differences_of_sums(void)
+{
+    enum { POINTS = 6000, RADII = 3 };
+    cloud points = uniform_cloud(POINTS, 2);
+    double *values = test_memory(POINTS, sizeof *values);
+    double *totals = test_memory((size_t)POINTS * RADII, sizeof *totals);
+    uint64_t random = 2;
+    for (size_t i = 0; i < POINTS; i++)
+        values[i] = (double)draw_below(&random, 1000) - 300;
+    rf_array column = rf_doubles(values, POINTS, 1);
+    for (rf_isa isa = next_isa(RF_ISA_AUTO); isa != RF_ISA_AUTO; isa = next_isa(isa)) {
+        rf_index *index = index_in(&plain, &points, isa, 0);
+        rf_weights *weights = NULL;
+        must(rf_weights_attach(index, column, &weights));
+        rf_ranges balls = balls_of(&plain, &points, (const double[]){0.1, 0.2, INFINITY}, RADII);
+        int64_t counts[RADII];
+        double sums[RADII];
+        must(rf_sum(index, weights, &balls, NULL, totals));
+        must(rf_pairs_weighted(index, weights, &balls, &column, NULL, counts, sums));
+        for (size_t bin = 0; bin < RADII; bin++) {
+            double expected = 0;
+            for (size_t i = bin; i < (size_t)POINTS * RADII; i += RADII)
+                expected += values[i / RADII] * (totals[i] - (bin ? totals[i - 1] : 0));
+            CU_ASSERT_EQUAL(sums[bin], expected);
+        }
+        rf_weights_free(weights);
         rf_index_free(index);
     }
 }
@@ -439,6 +475,7 @@ const test_case test_cases[] = {
     TEST(every_layout_and_metric_gives_the_pairs_of_brute_force),
     TEST(the_globe_gives_the_pairs_of_brute_force),
     TEST(large_clouds_give_the_differences_of_counts),
+    TEST(wide_bins_give_the_differences_of_sums),
     TEST(there_may_be_more_radii_than_levels),
     TEST(sums_do_not_depend_on_the_threads),
     TEST(copies_and_slack_spare_the_work),

@@ -90,14 +90,15 @@ bool rf_make_pair_bins(rf_pair_job *job, const rf_range_source *source, const rf
     rf_heap *heap = source->index->heap;
     size_t radii = source->radii;
     rf_pair_bins *bins = &job->bins;
-    *bins = (rf_pair_bins){
-        .limits = rf_heap_allocate(heap, radii + 1, 4 * sizeof(double), RF_PASSING)};
+    *bins =
+        (rf_pair_bins){.limits = rf_heap_allocate(heap, radii + 1, 4 * sizeof(double), RF_PASSING)};
     if (!bins->limits)
         return false;
     bins->exact = bins->limits + radii + 1;
     bins->take = bins->exact + radii + 1;
     bins->reach = bins->take + radii + 1;
-    double farthest = rf_extent_between(&job->space, job->centres.boxes, job->points.boxes).farthest;
+    double farthest =
+        rf_extent_between(&job->space, job->centres.boxes, job->points.boxes).farthest;
     for (; bins->last < radii; bins->last++) {
         set_radius(job, bins->last, rf_source_radius(source, 0, bins->last), rule);
         if (bins->take[bins->last] >= farthest)

@@ -9,9 +9,9 @@
 #include "kernels/sets.h"
 
 enum {
-    LEAST_TASKS = 256,      /* so that threads finish together, however the points cluster */
-    LEAST_PER_TASK = 128,   /* centres */
-    MOST_WAITING = 1 << 16  /* sums of finished tasks, unless the threads need more */
+    LEAST_TASKS = 256,     /* so that threads finish together, however the points cluster */
+    LEAST_PER_TASK = 128,  /* centres */
+    MOST_WAITING = 1 << 16 /* sums of finished tasks, unless the threads need more */
 };
 
 extern const rf_pair_kernels rf_pair_kernels_scalar, rf_pair_kernels_avx2, rf_pair_kernels_avx512,
