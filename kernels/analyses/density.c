@@ -1,7 +1,6 @@
 /* The lane sink of densities and kernel means. The walk decides which points are in a ball, and all
  * their values are computed here in doubles. */
 #include "kernels/analyses/density_cells.h"
-#include "kernels/vector/isa.h"
 
 enum { HALF_RUN = RF_RUN / 2, VECTORS = HALF_RUN / VD_LANES };
 
@@ -79,11 +78,14 @@ RF_INLINE void add_hits(rf_density_sink *own, const rf_hit *hits, size_t count, 
             for (int v = 0; v < VECTORS; v++) {
                 size_t at = first + (size_t)v * VD_LANES;
                 vd square = dims ? measure_in_plane(axes + at, stride, centre, dims) : squares[v];
-                vd value =
-                    vd_where(hit.mask, v * VD_LANES, kernel_at(own, profile, square, scale, shift));
+                /* A square is not negative, and only a mean needs it to be above 0. */
+                bool plain = profile == RF_PROFILE_QUARTIC && what != ADD_BOTH;
+                vd found = vd_where(hit.mask, v * VD_LANES,
+                                    plain ? vd_fma(square, -scale, vd_all(1))
+                                          : kernel_at(own, profile, square, scale, shift));
                 if (what & ADD_PRODUCTS)
-                    products = vd_fma(value, vd_load(weights + at), products);
-                kernels += value;
+                    products = vd_fma(plain ? found * found : found, vd_load(weights + at), products);
+                kernels = plain ? vd_fma(found, found, kernels) : kernels + found;
             }
         }
         add_to_leaves(&own->sums[RF_WEIGHTED], hit.lane, what & ADD_PRODUCTS ? products : kernels);
@@ -167,9 +169,9 @@ static __attribute__((noinline)) uint32_t try_whole(rf_density_sink *own, uint32
     if (own->profile <= RF_PROFILE_QUARTIC && own->norm == RF_NORM_EUCLIDEAN &&
         own->tree->space != RF_GLOBE)
         return RF_BY_DIMENSION(own->tree, take_polynomial, own, node, slot, lanes);
-    /* The estimate for points in one place has no error. */
-    bool one_place = rf_moments_at(own->tables[0], node, slot, dims)->reach[own->norm] == 0;
-    return own->tolerance > 0 || one_place ? try_estimate(own, node, slot, lanes, true) : 0;
+    /* Even without a tolerance this takes points in one place, whose estimate has no error. */
+    double reach = rf_moments_at(own->tables[0], node, slot, dims)->reach[own->norm];
+    return reach <= own->useful_reach ? try_estimate(own, node, slot, lanes, true) : 0;
 }
 
 /* The tree's height bounds the recursion. */

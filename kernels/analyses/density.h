@@ -80,6 +80,7 @@ typedef struct rf_density_sink {
     rf_norm norm;
     double half_power;
     double tolerance;
+    double useful_reach; /* a cell that reaches farther is not worth an estimate */
     int sum_count;
     const rf_moment_table *tables[RF_KERNEL_SUMS];
     _Alignas(64) double scale[RF_PACKET];

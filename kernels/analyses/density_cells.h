@@ -86,7 +86,7 @@ RF_INLINE uint32_t take_polynomial(rf_density_sink *own, uint32_t node, int slot
         cell_view view;
         view_cell(&view, own, box, first, RF_NORM_EUCLIDEAN, dims);
         vd scale = vd_load(own->scale + first);
-        vd middle = short_of_one(view.square * scale);
+        vd middle = short_of_one(view.square, scale);
         vd values[RF_KERNEL_SUMS];
         for (int i = 0; i < own->sum_count; i++) {
             const rf_cell_moments *cell = rf_moments_at(own->tables[i], node, slot, dims);

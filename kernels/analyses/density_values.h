@@ -58,7 +58,7 @@ static __attribute__((noinline)) vd wide_angles(vd near, vd far)
 /* The squared distances, for the lanes that are `wanted`. */
 RF_INLINE vd squared_arcs(vd lon, vd lat, const vd centre[3], double sphere, unsigned wanted)
 {
-    vd apart = vd_abs(offset_between(lon, centre[0], 0));
+    vd apart = vd_abs(lon - centre[0]);
     apart = vd_min(apart, (180 - vd_abs(lon)) + (180 - vd_abs(centre[0])));
     vd cosines = cosines_of(lat) * centre[2];
     vd near = haversines(apart, lat - centre[1], cosines);
@@ -70,10 +70,11 @@ RF_INLINE vd squared_arcs(vd lon, vd lat, const vd centre[3], double sphere, uns
 
 /* ---- Kernels ---- */
 
-/* The walk has found the point to be strictly inside, so rounding must not take all its weight. */
-RF_INLINE vd short_of_one(vd x)
+/* 1 - x * scale. The walk has found the point to be strictly inside, so rounding must not take all
+ * its weight. */
+RF_INLINE vd short_of_one(vd x, vd scale)
 {
-    return vd_max(1 - x, vd_all(0x1p-53));
+    return vd_max(vd_fma(x, -scale, vd_all(1)), vd_all(0x1p-53));
 }
 
 RF_INLINE vd inverse_at(double half_power, vd square, vd scale, vd shift)
@@ -92,11 +93,11 @@ RF_INLINE vd kernel_at(const rf_density_sink *own, rf_profile profile, vd square
     case RF_PROFILE_FLAT:
         return vd_all(1);
     case RF_PROFILE_EPANECHNIKOV:
-        return short_of_one(square * scale);
+        return short_of_one(square, scale);
     case RF_PROFILE_QUARTIC:
-        return short_of_one(square * scale) * short_of_one(square * scale);
+        return short_of_one(square, scale) * short_of_one(square, scale);
     case RF_PROFILE_LINEAR:
-        return short_of_one(vd_sqrt(square * scale));
+        return short_of_one(vd_sqrt(square * scale), vd_all(1));
     case RF_PROFILE_GAUSSIAN:
         /* A shift is about the least square. Only its rounding can make the exponent positive. */
         return vd_exp(vd_min((shift - square) * scale, vd_all(32)));

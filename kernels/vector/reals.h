@@ -3,17 +3,17 @@
 #ifndef RF_KERNELS_VECTOR_REALS_H
 #define RF_KERNELS_VECTOR_REALS_H
 
-#include "kernels/tree.h"
+#include "kernels/vector/isa.h"
 
 #include <math.h>
 #include <string.h>
 
-#if defined(__AVX512DQ__)
-#include <immintrin.h>
+#if defined(RF_EMULATE_AVX512) && defined(RF_KERNELS_VECTOR_AVX512_H)
+#define VD_LANES 8
+#elif defined(RF_KERNELS_VECTOR_AVX512_H)
 #define VD_LANES 8
 #define VD_INTRINSIC(name) _mm512_##name##_pd
-#elif defined(__AVX2__) && defined(__FMA__)
-#include <immintrin.h>
+#elif defined(RF_KERNELS_VECTOR_AVX2_H)
 #define VD_LANES 4
 #define VD_INTRINSIC(name) _mm256_##name##_pd
 #else
@@ -59,37 +59,33 @@ RF_INLINE vd vd_abs(vd v)
     return (vd)((vd_bits)v & INT64_MAX);
 }
 
-RF_INLINE double vd_total(vd v)
-{
-    double total = 0;
-    for (int i = 0; i < VD_LANES; i++)
-        total += v[i];
-    return total;
-}
-
 /* A condition as a bit for each lane. */
 RF_INLINE unsigned vd_mask(vd_bits condition)
 {
-#if VD_LANES == 8
+#if VD_LANES == 8 && defined(VD_INTRINSIC)
     return _mm512_movepi64_mask((__m512i)condition);
 #elif VD_LANES == 4
     return (unsigned)_mm256_movemask_pd((vd)condition);
 #else
-    return (unsigned)(condition[0] & 1) | (unsigned)(condition[1] & 2);
+    unsigned mask = 0;
+    for (int i = 0; i < VD_LANES; i++)
+        mask |= (unsigned)condition[i] & 1U << i;
+    return mask;
 #endif
 }
 
 /* Keeps lane i if the mask has the bit first + i, and else gives 0, even for NaN. */
 RF_INLINE vd vd_where(uint32_t mask, int first, vd v)
 {
-#if VD_LANES == 8
+#if VD_LANES == 8 && defined(VD_INTRINSIC)
     return _mm512_maskz_mov_pd((uint8_t)(mask >> first), v);
 #elif VD_LANES == 4
-    __m256i bits = (__m256i)((vd_bits){1, 2, 4, 8} * (0x100000001U << first));
-    __m256i set = _mm256_and_si256(_mm256_set1_epi32((int)mask), bits);
-    return _mm256_and_pd((vd)_mm256_cmpeq_epi64(set, bits), v);
+    return keep_four(mask >> first, v);
 #else
-    return (vd)(-((vd_bits){mask >> first, mask >> first >> 1} & 1) & (vd_bits)v);
+    vd_bits keep = {0};
+    for (int i = 0; i < VD_LANES; i++)
+        keep[i] = mask >> (first + i) & 1;
+    return (vd)(-keep & (vd_bits)v);
 #endif
 }
 
@@ -127,7 +123,9 @@ RF_INLINE vd vd_sqrt(vd v)
 #ifdef VD_INTRINSIC
     return VD_INTRINSIC(sqrt)(v);
 #else
-    return (vd){sqrt(v[0]), sqrt(v[1])};
+    for (int i = 0; i < VD_LANES; i++)
+        v[i] = sqrt(v[i]);
+    return v;
 #endif
 }
 

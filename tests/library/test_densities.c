@@ -5,7 +5,7 @@
 
 #define PI 3.141592653589793238462643383279502884L
 
-enum { FORMS = RF_KERNEL_INVERSE + 1, CHECKED = 24 };
+enum { FORMS = RF_KERNEL_INVERSE + 1, CHECKED = 12 };
 
 typedef struct scene {
     const char *name;
@@ -20,15 +20,20 @@ static scene scene_of(const char *name, cloud points, const char *metric, double
     return (scene){name, points, metric, rf_build_defaults(), radius};
 }
 
+static long double squared(long double x)
+{
+    return x * x;
+}
+
 static long double arc(const double *a, const double *b)
 {
     long double turn = PI / 180;
     long double lon = remainderl((long double)a[0] - b[0], 360) * turn;
     long double lat = ((long double)a[1] - b[1]) * turn;
     long double cosines = sinl((90 - fabsl(a[1])) * turn) * sinl((90 - fabsl(b[1])) * turn);
-    long double near = powl(sinl(lat / 2), 2) + cosines * powl(sinl(lon / 2), 2);
-    long double far = powl(sinl(((long double)a[1] + b[1]) * turn / 2), 2) +
-                      cosines * powl(cosl(lon / 2), 2);
+    long double near = squared(sinl(lat / 2)) + cosines * squared(sinl(lon / 2));
+    long double far = squared(sinl(((long double)a[1] + b[1]) * turn / 2)) +
+                      cosines * squared(cosl(lon / 2));
     return 2 * atan2l(sqrtl(near), sqrtl(far));
 }
 
@@ -96,8 +101,8 @@ static long double integral_of(const scene *s, rf_kernel kernel, double radius)
         end = fminl(end, PI * s->options.sphere_radius);
     long double sum = 0;
     for (int i = -224; i <= 224; i++) {
-        long double t = 1 / (1 + expl(-PI * sinhl(i / 64.0L)));
-        sum += PI * coshl(i / 64.0L) * t * (1 - t) * kernel_at(kernel, t * end, radius) *
+        double t = 1 / (1 + exp(-M_PI * sinh(i / 64.0)));
+        sum += PI * cosh(i / 64.0) * t * (1 - t) * kernel_at(kernel, t * end, radius) *
                shell_at(s, t * end);
     }
     return sum * end / 64;

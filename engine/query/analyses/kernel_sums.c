@@ -45,6 +45,20 @@ static double total_of(const summing *s, int which, int lane)
     return total;
 }
 
+/* The error of an estimate grows with the cube of a cell's share of the ball where there is a
+ * series, and else in proportion. A wrong guess here costs only time. */
+static double useful_reach(const summing *s, double tolerance)
+{
+    if (tolerance == 0 || s->job->profile == RF_PROFILE_GAUSSIAN)
+        return tolerance > 0 ? INFINITY : 0;
+    double radius = 0;
+    for (int lane = 0; lane < s->balls->size; lane++)
+        radius = rf_greater(radius, s->balls->radii[lane]);
+    double steepness = s->job->profile == RF_PROFILE_INVERSE ? s->job->power / 2 : 1;
+    bool has_series = s->sink.norm == RF_NORM_EUCLIDEAN && s->sink.tree->space != RF_GLOBE;
+    return radius * (has_series ? cbrt(tolerance / steepness) : 2 * tolerance / steepness);
+}
+
 static void walk(summing *s, uint32_t lanes, const double *radii, rf_rule rule, double tolerance)
 {
     static const rf_lane_sink *const sinks[RF_SETS] = {
@@ -53,6 +67,7 @@ static void walk(summing *s, uint32_t lanes, const double *radii, rf_rule rule, 
     rf_density_sink *own = &s->sink;
     own->sink = *sinks[s->query->index->kernels->set];
     own->tolerance = tolerance;
+    own->useful_reach = useful_reach(s, tolerance);
     if (own->profile != RF_PROFILE_GAUSSIAN || tolerance == 0)
         own->sink.wants = NULL;
     if (s->shared) {
