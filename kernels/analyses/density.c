@@ -151,14 +151,18 @@ static __attribute__((noinline)) void take_leaf(rf_density_sink *own, uint32_t f
 static __attribute__((noinline)) uint32_t try_estimate(rf_density_sink *own, uint32_t node,
                                                        int slot, uint32_t lanes, bool inside)
 {
-    return RF_BY_DIMENSION(own->tree, take_estimate, own, node, slot, lanes, inside);
+    int dims = rf_moment_axes(own->tree);
+    if (dims == 2)
+        return take_estimate(own, node, slot, lanes, inside, 2);
+    return dims == 3 ? take_estimate(own, node, slot, lanes, inside, 3)
+                     : take_estimate(own, node, slot, lanes, inside, rf_dimensions_of(own->tree));
 }
 
 /* Returns the lanes that have taken the cell without a look at its parts. */
 static __attribute__((noinline)) uint32_t try_whole(rf_density_sink *own, uint32_t node, int slot,
                                                     uint32_t lanes)
 {
-    int dims = own->tree->dimensions;
+    int dims = rf_moment_axes(own->tree);
     if (own->profile == RF_PROFILE_FLAT) {
         for (int i = 0; i < own->sum_count; i++)
             for (int first = 0; first < RF_PACKET; first += VD_LANES)

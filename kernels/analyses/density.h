@@ -31,9 +31,18 @@ typedef struct rf_cell_moments {
     double rows[];    /* a number for each axis in each rf_moment_row, and then the products */
 } rf_cell_moments;
 
+/* On the globe, moments are those of the points' places in space. */
+RF_INLINE int rf_moment_axes(const rf_tree *tree)
+{
+    return tree->space == RF_GLOBE ? 3 : tree->dimensions;
+}
+
+/* The error of such a place, or of the difference of two, in radii of the sphere. */
+#define RF_PLACE_ERROR 0x1p-48
+
 typedef enum rf_moment_row {
     RF_MIDDLE,
-    RF_HALF_SIDE,
+    RF_HALF_SIDE, /* on the globe, the longitude and latitude of the middle instead */
     RF_FIRST_MOMENT, /* the sum of w q */
     RF_THIRD_MOMENT, /* of w |q|^2 q */
     RF_PRODUCTS      /* of w q[a] q[b], for each a and each b up to it */
@@ -72,6 +81,8 @@ typedef struct rf_kernel_sum {
     double credit[RF_PACKET]; /* the error that may still be made */
 } rf_kernel_sum;
 
+enum { RF_CENTRE_COSINE = 2, RF_CENTRE_PLACE, RF_GLOBE_CENTRE_ROWS = RF_CENTRE_PLACE + 3 };
+
 /* A lane's error is at most its first credit, plus `tolerance` times its `least`. */
 typedef struct rf_density_sink {
     rf_lane_sink sink;
@@ -85,7 +96,8 @@ typedef struct rf_density_sink {
     const rf_moment_table *tables[RF_KERNEL_SUMS];
     _Alignas(64) double scale[RF_PACKET];
     double shift[RF_PACKET];
-    double centres[RF_AXES][RF_PACKET]; /* on the globe, the third is the latitude's cosine */
+    /* On the globe the latitude's cosine follows, and with a tolerance the place in space. */
+    double centres[RF_AXES][RF_PACKET];
     rf_kernel_sum sums[RF_KERNEL_SUMS];
 } rf_density_sink;
 

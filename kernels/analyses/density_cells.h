@@ -117,6 +117,7 @@ typedef struct kernel_span {
     /* Its series in the excess times `scale`. The remainder is at most `remainder` times x^2, and
      * |x| at most `widest`. */
     vd scale, terms[3], remainder, widest;
+    vd blur; /* more error, for each unit of |w| */
 } kernel_span;
 
 RF_INLINE vd kernel_in_lanes(const rf_density_sink *own, int first, vd square)
@@ -135,6 +136,12 @@ RF_INLINE void expand_kernel(kernel_span *span, const rf_density_sink *own, cons
         span->scale = vd_load(own->scale + view->first);
         span->terms[1] = -value;
         span->terms[2] = value / 2;
+    } else if (own->profile <= RF_PROFILE_QUARTIC) {
+        bool quartic = own->profile == RF_PROFILE_QUARTIC;
+        span->scale = vd_load(own->scale + view->first);
+        span->terms[1] = quartic ? 2 * (view->square * span->scale - 1) : vd_all(-1);
+        span->terms[2] = vd_all(quartic);
+        third = vd_all(0);
     } else {
         /* The other two are a power of the square, or 1 less such a power. */
         bool linear = own->profile == RF_PROFILE_LINEAR;
@@ -150,6 +157,33 @@ RF_INLINE void expand_kernel(kernel_span *span, const rf_density_sink *own, cons
     span->remainder = third * span->widest;
 }
 
+/* Up to this angle, the squared arc's second and third Taylor coefficients in the squared chord are
+ * below 1 / 4 and 1 / 16, and the first is below 1 plus a quarter of the angle's square. */
+#define WIDEST_ANGLE 1.5
+
+/* Turns a series in the excess of the squared arc into one in that of the squared chord, which is
+ * the smaller of the two and is what the moments give. */
+RF_INLINE void follow_chords(kernel_span *span, cell_view *view, vd distance, vd far, double sphere)
+{
+    vd angle = vd_max(distance / sphere, vd_all(0x1p-100));
+    vd slope = angle / vd_sin(angle);
+    /* The second coefficient is constant below this angle, where its formula would cancel. */
+    angle = vd_max(angle, vd_all(1e-4));
+    vd sine = vd_sin(angle);
+    vd flatness = 1 / (span->scale * sphere * sphere);
+    vd bend = (sine - angle * vd_sin(M_PI_2 - angle)) / (4 * sine * sine * sine) * flatness;
+    vd steepest = 1 + (far / sphere) * (far / sphere) / 4;
+    view->whole = vd_at_most(far, vd_all(WIDEST_ANGLE * sphere));
+    span->remainder = span->remainder * steepest * steepest +
+                      (vd_abs(span->terms[1]) * flatness / 16 + vd_abs(span->terms[2]) * steepest / 2) *
+                          flatness * span->widest;
+    span->terms[2] = span->terms[2] * slope * slope + span->terms[1] * bend;
+    span->terms[1] *= slope;
+    vd doubt = (far + RF_PLACE_ERROR * sphere) * span->scale * (4 * RF_PLACE_ERROR * sphere);
+    span->blur = doubt * (vd_abs(span->terms[1]) +
+                          (vd_abs(span->terms[2]) + span->remainder) * (2 * span->widest + doubt));
+}
+
 typedef struct estimate {
     vd value, error;
     vd least; /* at most the sum of |w| times the kernel */
@@ -162,7 +196,8 @@ RF_INLINE void improve(estimate *e, const kernel_span *span, const cell_view *vi
     excess_sums x = sum_excess(view, cell, span->scale, dims);
     bool one_sign = fabs(cell->weight) == cell->magnitude;
     vd error = span->remainder *
-               (one_sign ? vd_abs(x.second) : span->widest * span->widest * cell->magnitude);
+               (one_sign ? vd_abs(x.second) : span->widest * span->widest * cell->magnitude) +
+               span->blur * cell->magnitude;
     vd value = vd_fma(span->terms[2], x.second,
                       vd_fma(span->terms[1], x.first, span->terms[0] * cell->weight));
     vd_bits better = view->whole & vd_at_most(error, e->error) &
@@ -193,10 +228,13 @@ RF_INLINE uint32_t afford(rf_density_sink *own, const estimate *estimates, int f
 RF_INLINE void view_cell_on_globe(cell_view *view, const rf_density_sink *own,
                                   const rf_cell_moments *cell, int first, uint32_t lanes)
 {
-    const double *middle = rf_row_of(cell, RF_MIDDLE, 2);
+    const double *middle = rf_row_of(cell, RF_HALF_SIDE, 3);
     vd centre[3];
-    for (int i = 0; i < 3; i++)
+    for (int i = 0; i < 3; i++) {
         centre[i] = vd_load(own->centres[i] + first);
+        view->offsets[i] =
+            rf_row_of(cell, RF_MIDDLE, 3)[i] - vd_load(own->centres[RF_CENTRE_PLACE + i] + first);
+    }
     view->first = first;
     view->whole = (vd_bits){0};
     view->square = squared_arcs(vd_all(middle[0]), vd_all(middle[1]), centre, own->tree->sphere,
@@ -210,8 +248,8 @@ RF_INLINE uint32_t take_estimate(rf_density_sink *own, uint32_t node, int slot, 
 {
     const rf_cell_moments *box = rf_moments_at(own->tables[0], node, slot, dims);
     double reach = box->reach[own->norm];
-    bool on_globe = own->tree->space == RF_GLOBE;
-    bool has_series = inside && reach > 0 && !on_globe && own->norm == RF_NORM_EUCLIDEAN;
+    bool on_globe = dims == 3 && own->tree->space == RF_GLOBE;
+    bool has_series = inside && reach > 0 && own->norm == RF_NORM_EUCLIDEAN;
     uint32_t taken = 0;
     for (uint32_t rest = lanes; rest;) {
         int first = rf_lowest(rest) & -VD_LANES;
@@ -229,6 +267,8 @@ RF_INLINE uint32_t take_estimate(rf_density_sink *own, uint32_t node, int slot, 
             span.least = kernel_in_lanes(own, first, far * far);
         if (has_series)
             expand_kernel(&span, own, &view, near, far);
+        if (has_series && on_globe)
+            follow_chords(&span, &view, distance, far, own->tree->sphere);
         vd doubt = inside ? (span.most - span.least) / 2 : span.most;
         estimate estimates[RF_KERNEL_SUMS];
         for (int i = 0; i < own->sum_count; i++) {

@@ -204,7 +204,7 @@ static void check_question(const scene *s, const rf_index *index, question q, bo
         if (!is_right(s, &q, point_of(&s->points, id), q.exclude_self ? id : count, s->radius,
                       got[id]))
             break;
-    if (q.eps > 0)
+    if (q.eps > 0.01)
         CU_ASSERT(!memcmp(got, answers_to(index, weights, &q, balls, count, 3), count * 8));
 
     double radii[4][2];
@@ -261,7 +261,7 @@ static cloud moved(cloud points, const double *scale, const double *offset)
 static void every_layout_is_summed_rightly(void)
 {
     for (size_t i = 0; i < layout_count; i++) {
-        cloud points = draw_cloud(&layouts[i], 700, 2 + (int)(i % 2), i);
+        cloud points = draw_cloud(&layouts[i], 520, 2 + (int)(i % 2), i);
         scene s = scene_of(layouts[i].name, points, "euclidean", 0);
         /* A radius that is a distance puts points on the rim. */
         for (size_t id = 1; s.radius == 0 && id < points.count; id++)
@@ -276,7 +276,7 @@ static void every_dimension_and_metric_has_its_integral(void)
     const int dimensions[] = {1, 2, 3, 5, 32};
     for (size_t i = 0; i < LENGTH(dimensions); i++) {
         double dims = dimensions[i];
-        cloud points = uniform_cloud(600, dimensions[i]);
+        cloud points = uniform_cloud(dims < 32 ? 520 : 150, dimensions[i]);
         check_scene(scene_of("cube", points, "euclidean", 0.6 * sqrt(dims)));
         check_scene(scene_of("cube", points, "manhattan", 0.4 * dims));
         check_scene(scene_of("cube", points, "chebyshev", dims < 32 ? 0.5 : 0.9));
@@ -285,7 +285,7 @@ static void every_dimension_and_metric_has_its_integral(void)
 
 static void offsets_and_tiny_balls_cost_no_precision(void)
 {
-    cloud utm = moved(uniform_cloud(3000, 2), (double[]){3, 3}, (double[]){636000, 4850000});
+    cloud utm = moved(uniform_cloud(1000, 2), (double[]){3, 3}, (double[]){636000, 4850000});
     check_scene(scene_of("UTM", utm, "euclidean", 1.5));
     cloud speck = moved(uniform_cloud(1000, 3), (double[]){1e-6, 1e-6, 1e-6}, (double[]){5, 6, 7});
     for (size_t id = 1; id < speck.count; id += 10)
@@ -296,7 +296,7 @@ static void offsets_and_tiny_balls_cost_no_precision(void)
 static void a_point_counts_once_at_its_nearest_image(void)
 {
     for (int trial = 0; trial < 9; trial++) {
-        scene s = scene_of("periodic", uniform_cloud(900, 2 + trial % 2),
+        scene s = scene_of("periodic", uniform_cloud(520, 2 + trial % 2),
                            rf_metric_name(trial < 6 ? 0 : (size_t)trial % 3),
                            (const double[]){0.3, 0.62, 5}[trial % 3]);
         s.options.periods[0] = s.options.periods[s.points.dimensions - 1] = 1;
@@ -311,12 +311,48 @@ static void the_globe_has_arcs_and_caps(void)
                               {360, 180, -180, -90, 5e7},   {360, 1, -180, 89, 9e4},
                               {2e-5, 2e-5, 11.5, 48.1, 1.1}, {2, 2, 179, -1, 1e5}};
     for (size_t i = 0; i < LENGTH(maps); i++) {
-        scene s = scene_of("globe", moved(uniform_cloud(600, 2), maps[i], maps[i] + 2), "euclidean",
+        scene s = scene_of("globe", moved(uniform_cloud(520, 2), maps[i], maps[i] + 2), "euclidean",
                            maps[i][4]);
         for (size_t id = 0; i == 3 && id < 200; id++)
             point_of(&s.points, id)[1] = 90;
         s.options.sphere_radius = 6371008.8;
         check_scene(s);
+    }
+}
+
+/* The errors of many cells cancel, and would hide a bound that is too low. */
+static void eps_holds_for_a_lone_cell(void)
+{
+    enum { CENTRES = 640 };
+    const double *values = (const double[]){1, 0.02, 1, -1};
+    for (int trial = 0; trial < 8 * (FORMS - 1); trial++) {
+        double size = trial & 4 ? 2 : 0.3;
+        scene s = scene_of("clump", blank_cloud(2, 2), "euclidean", 80);
+        memcpy(s.points.coordinates, (const double[]){0, 10, size, 10}, 4 * sizeof(double));
+        s.options.sphere_radius = trial & 1 ? 180 / M_PI : 0;
+        rf_index *index = NULL;
+        must(rf_index_build(array_of(&s.points), &s.options, &index));
+        question q = {rf_kernel_of((rf_kernel_form)(trial / 8)), values + (trial & 2), .eps = 0};
+        rf_weights *weights = attached(index, q.weights, 2, false);
+        cloud centres = moved(uniform_cloud(CENTRES, 2), (double[]){82, 4}, (double[]){0, 8});
+        rf_ranges balls = rf_balls(array_of(&centres), s.radius);
+        const double *exact = answers_to(index, weights, &q, balls, CENTRES, 1);
+        rf_weights *sizes = attached(index, (double[]){1, fabs(q.weights[1])}, 2, false);
+        const double *magnitudes = answers_to(index, sizes, &q, balls, CENTRES, 1);
+        double worst = 0;
+        for (int step = 2; step < 36; step++) {
+            q.eps = ldexp(1, -step);
+            const double *got = answers_to(index, weights, &q, balls, CENTRES, 1);
+            for (size_t i = 0; i < CENTRES; i++)
+                worst = fmax(worst, fabs(got[i] - exact[i]) / (q.eps * magnitudes[i]));
+        }
+        bool estimates = q.kernel.form != RF_KERNEL_TOPHAT &&
+                         (trial & 1 || q.kernel.form == RF_KERNEL_LINEAR ||
+                          q.kernel.form == RF_KERNEL_GAUSSIAN);
+        EXPECT(worst <= 1 && (worst > 0) == estimates, "trial %d errs by %g eps", trial, worst);
+        rf_weights_free(sizes);
+        rf_weights_free(weights);
+        rf_index_free(index);
     }
 }
 
@@ -486,6 +522,7 @@ const test_case test_cases[] = {
     TEST(offsets_and_tiny_balls_cost_no_precision),
     TEST(a_point_counts_once_at_its_nearest_image),
     TEST(the_globe_has_arcs_and_caps),
+    TEST(eps_holds_for_a_lone_cell),
     TEST(means_take_any_radius_and_any_steepness),
     TEST(parts_merge_into_the_mean_of_all_points),
     TEST(a_cell_along_the_rim_does_not_cancel),

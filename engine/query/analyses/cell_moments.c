@@ -23,16 +23,36 @@ static void measure_leaf(const rf_tree *tree, uint32_t first, uint32_t count, do
     }
 }
 
-/* At least the length of any line from the middle that is straight on a map. */
-static double reach_on_globe(const rf_tree *tree, const double *box, const double *half)
+static void place_in_space(const rf_tree *tree, double longitude, double latitude, double *place)
 {
-    return hypot(half[0] * widest_cosine(box[1], box[3]), half[1]) * RADIANS * tree->sphere;
+    unit_vector((double[]){longitude, latitude}, place);
+    for (int axis = 0; axis < 3; axis++)
+        place[axis] *= tree->sphere;
+}
+
+static void start_on_globe(const rf_tree *tree, const double *box, rf_cell_moments *cell)
+{
+    double *middle = rf_row_of(cell, RF_HALF_SIDE, 3);
+    double half[2];
+    for (int axis = 0; axis < 2; axis++) {
+        middle[axis] = (box[axis] + box[2 + axis]) / 2;
+        half[axis] = rf_greater(middle[axis] - box[axis], box[2 + axis] - middle[axis]);
+    }
+    place_in_space(tree, middle[0], middle[1], rf_row_of(cell, RF_MIDDLE, 3));
+    /* No line from the middle that is straight on a map is longer than this. */
+    double angle = hypot(half[0] * widest_cosine(box[1], box[3]), half[1]) * RADIANS;
+    cell->reach[RF_NORM_EUCLIDEAN] = angle * tree->sphere;
+    cell->unit = (angle + RF_PLACE_ERROR) * tree->sphere;
 }
 
 static void start_cell(const rf_tree *tree, const double *box, rf_cell_moments *cell)
 {
-    int dims = tree->dimensions;
+    int dims = rf_moment_axes(tree);
     memset(cell, 0, rf_cell_moments_bytes(dims));
+    if (tree->space == RF_GLOBE) {
+        start_on_globe(tree, box, cell);
+        return;
+    }
     double *middle = rf_row_of(cell, RF_MIDDLE, dims);
     double *half = rf_row_of(cell, RF_HALF_SIDE, dims);
     for (int axis = 0; axis < dims; axis++) {
@@ -42,9 +62,7 @@ static void start_cell(const rf_tree *tree, const double *box, rf_cell_moments *
         cell->reach[RF_NORM_MANHATTAN] += half[axis];
         cell->reach[RF_NORM_CHEBYSHEV] = rf_greater(cell->reach[RF_NORM_CHEBYSHEV], half[axis]);
     }
-    cell->reach[RF_NORM_EUCLIDEAN] = tree->space == RF_GLOBE
-                                         ? reach_on_globe(tree, box, half)
-                                         : sqrt(cell->reach[RF_NORM_EUCLIDEAN]);
+    cell->reach[RF_NORM_EUCLIDEAN] = sqrt(cell->reach[RF_NORM_EUCLIDEAN]);
     /* No offset is longer than 1 in this unit, so no moment exceeds the magnitude. */
     cell->unit = rf_greater(cell->reach[RF_NORM_MANHATTAN], DBL_MIN);
 }
@@ -85,6 +103,21 @@ RF_INLINE void add_points(rf_cell_moments *cell, const rf_points *points, const 
         cell->magnitude += fabs(weight);
         add_point(cell, points->axes + at, points->stride, weight, offset, dims);
     }
+}
+
+static void add_places(rf_cell_moments *cell, const rf_tree *tree, const double *weights,
+                       uint32_t first, uint32_t count)
+{
+    double places[3][RF_LEAF_POINTS];
+    for (uint32_t i = 0; i < count; i++) {
+        const double *point = tree->points.axes + first + i;
+        double place[3];
+        place_in_space(tree, point[0], point[tree->points.stride], place);
+        for (int axis = 0; axis < 3; axis++)
+            places[axis][i] = place[axis];
+    }
+    rf_points points = {.axes = (double *)places, .stride = RF_LEAF_POINTS};
+    add_points(cell, &points, weights ? weights + first : NULL, 0, count, 3);
 }
 
 /* An offset q in the part is e + r q in the whole. The terms without q are those of a point at the
@@ -132,7 +165,9 @@ static void fill_leaf(const filling *job, rf_cell_moments *cell, uint32_t first,
     double box[2 * RF_AXES] = {0};
     measure_leaf(tree, first, count, box);
     start_cell(tree, box, cell);
-    if (tree->dimensions == 2)
+    if (tree->space == RF_GLOBE)
+        add_places(cell, tree, job->table->weights, first, count);
+    else if (tree->dimensions == 2)
         add_points(cell, &tree->points, job->table->weights, first, count, 2);
     else if (tree->dimensions == 3)
         add_points(cell, &tree->points, job->table->weights, first, count, 3);
@@ -143,8 +178,8 @@ static void fill_leaf(const filling *job, rf_cell_moments *cell, uint32_t first,
 static void fill_node(void *context, uint32_t index)
 {
     const filling *job = context;
-    int dims = job->tree->dimensions;
-    const rf_node *node = rf_node_at(job->tree, index, dims);
+    int dims = rf_moment_axes(job->tree);
+    const rf_node *node = rf_node_at(job->tree, index, job->tree->dimensions);
     for (unsigned rest = node->used; rest; rest &= rest - 1) {
         int slot = rf_lowest(rest);
         rf_cell_moments *cell = rf_moments_at(job->table, index, slot, dims);
@@ -152,7 +187,7 @@ static void fill_node(void *context, uint32_t index)
             fill_leaf(job, cell, node->first[slot], node->count[slot]);
             continue;
         }
-        const rf_node *child = rf_node_at(job->tree, node->child[slot], dims);
+        const rf_node *child = rf_node_at(job->tree, node->child[slot], job->tree->dimensions);
         start_cell(job->tree, child->box, cell);
         for (unsigned parts = child->used; parts; parts &= parts - 1)
             add_part(cell, rf_moments_at(job->table, node->child[slot], rf_lowest(parts), dims),
@@ -164,7 +199,7 @@ static void fill_node(void *context, uint32_t index)
 static rf_moment_table *make_table(const rf_index *index, const rf_weights *weights, int threads)
 {
     const rf_tree *tree = &index->tree;
-    size_t bytes = (size_t)rf_node_count(tree) * RF_WIDTH * rf_cell_moments_bytes(tree->dimensions);
+    size_t bytes = (size_t)rf_node_count(tree) * RF_WIDTH * rf_cell_moments_bytes(rf_moment_axes(tree));
     size_t converted = weights && weights->integers ? weights->positions + RF_PADDING : 0;
     rf_moment_table *made = rf_heap_allocate(
         index->heap, 1, RF_CACHE_LINE + bytes + converted * sizeof(double), RF_LASTING);

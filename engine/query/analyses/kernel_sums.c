@@ -55,7 +55,9 @@ static double useful_reach(const summing *s, double tolerance)
     for (int lane = 0; lane < s->balls->size; lane++)
         radius = rf_greater(radius, s->balls->radii[lane]);
     double steepness = s->job->profile == RF_PROFILE_INVERSE ? s->job->power / 2 : 1;
-    bool has_series = s->sink.norm == RF_NORM_EUCLIDEAN && s->sink.tree->space != RF_GLOBE;
+    bool has_series = s->sink.norm == RF_NORM_EUCLIDEAN;
+    if (has_series && s->job->profile <= RF_PROFILE_QUARTIC)
+        return radius;
     return radius * (has_series ? cbrt(tolerance / steepness) : 2 * tolerance / steepness);
 }
 
@@ -235,12 +237,20 @@ static void start_sink(summing *s)
     memset(own->scale, 0, sizeof own->scale);
     memset(own->shift, 0, sizeof own->shift);
     memset(s->nearest, 0, sizeof s->nearest);
-    memset(own->centres, 0, (balls->length > 3 ? balls->length : 3) * sizeof *own->centres);
+    bool on_globe = own->tree->space == RF_GLOBE;
+    memset(own->centres, 0,
+           (on_globe ? (size_t)RF_GLOBE_CENTRE_ROWS : balls->length) * sizeof *own->centres);
     for (size_t axis = 0; axis < balls->length; axis++)
         memcpy(own->centres[axis], balls->numbers + axis * balls->stride,
                (size_t)balls->size * sizeof(double));
-    for (int lane = 0; own->tree->space == RF_GLOBE && lane < balls->size; lane++)
-        own->centres[2][lane] = cosine_of(own->centres[1][lane]);
+    for (int lane = 0; on_globe && lane < balls->size; lane++) {
+        own->centres[RF_CENTRE_COSINE][lane] = cosine_of(own->centres[1][lane]);
+        double unit[3] = {0};
+        if (s->job->tolerance > 0)
+            unit_vector((double[]){own->centres[0][lane], own->centres[1][lane]}, unit);
+        for (int axis = 0; axis < 3; axis++)
+            own->centres[RF_CENTRE_PLACE + axis][lane] = unit[axis] * own->tree->sphere;
+    }
 }
 
 static void sum_balls(const rf_kernel_job *job, const rf_packet_query *shared,
