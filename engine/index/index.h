@@ -23,7 +23,7 @@ struct rf_index {
     rf_attachment *sections; /* if it was opened; the tree's arrays are then not its own */
     void *mapping;
     size_t mapped_bytes;
-    rf_index *replicas[RF_MAX_NODES]; /* NULL for a node that reads this one */
+    rf_index *replicas[RF_MAX_NODES];        /* NULL for a node that reads this one */
     struct rf_moment_table *_Atomic moments; /* NULL until a kernel needs them without weights */
 
     /* The parts that change after the build, which replicas share. */

@@ -58,8 +58,8 @@ struct rf_weights {
     /* Without summaries, the sum of the magnitudes in each slot, if real weights have both signs.
      */
     double *magnitudes;
-    rf_ranked_cover covers[2];          /* for each end, if it was asked for */
-    struct rf_spreads *_Atomic spreads; /* NULL until a standard deviation is asked for */
+    rf_ranked_cover covers[2];               /* for each end, if it was asked for */
+    struct rf_spreads *_Atomic spreads;      /* NULL until a standard deviation is asked for */
     struct rf_moment_table *_Atomic moments; /* likewise, for a density or a kernel mean */
 
     /* In place of all that, for custom weights: an element for each slot, then for each position,

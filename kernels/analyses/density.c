@@ -84,7 +84,8 @@ RF_INLINE void add_hits(rf_density_sink *own, const rf_hit *hits, size_t count, 
                                     plain ? vd_fma(square, -scale, vd_all(1))
                                           : kernel_at(own, profile, square, scale, shift));
                 if (what & ADD_PRODUCTS)
-                    products = vd_fma(plain ? found * found : found, vd_load(weights + at), products);
+                    products =
+                        vd_fma(plain ? found * found : found, vd_load(weights + at), products);
                 kernels = plain ? vd_fma(found, found, kernels) : kernels + found;
             }
         }

@@ -42,7 +42,7 @@ RF_INLINE int rf_moment_axes(const rf_tree *tree)
 
 typedef enum rf_moment_row {
     RF_MIDDLE,
-    RF_HALF_SIDE, /* on the globe, the longitude and latitude of the middle instead */
+    RF_HALF_SIDE,    /* on the globe, the longitude and latitude of the middle instead */
     RF_FIRST_MOMENT, /* the sum of w q */
     RF_THIRD_MOMENT, /* of w |q|^2 q */
     RF_PRODUCTS      /* of w q[a] q[b], for each a and each b up to it */

@@ -59,8 +59,9 @@ RF_INLINE excess_sums sum_excess(const cell_view *view, const rf_cell_moments *c
         third = vd_fma(along, vd_all(rf_row_of(cell, RF_THIRD_MOMENT, dims)[a]), third);
     }
     vd size = scale * (cell->unit * cell->unit);
-    return (excess_sums){vd_fma(size, vd_all(cell->second), first),
-                         vd_fma(size, vd_fma(size, vd_all(cell->fourth), third + third), form + form)};
+    return (excess_sums){
+        vd_fma(size, vd_all(cell->second), first),
+        vd_fma(size, vd_fma(size, vd_all(cell->fourth), third + third), form + form)};
 }
 
 RF_INLINE void add_where(double *totals, int first, uint32_t lanes, vd more)
@@ -174,9 +175,10 @@ RF_INLINE void follow_chords(kernel_span *span, cell_view *view, vd distance, vd
     vd bend = (sine - angle * vd_sin(M_PI_2 - angle)) / (4 * sine * sine * sine) * flatness;
     vd steepest = 1 + (far / sphere) * (far / sphere) / 4;
     view->whole = vd_at_most(far, vd_all(WIDEST_ANGLE * sphere));
-    span->remainder = span->remainder * steepest * steepest +
-                      (vd_abs(span->terms[1]) * flatness / 16 + vd_abs(span->terms[2]) * steepest / 2) *
-                          flatness * span->widest;
+    span->remainder =
+        span->remainder * steepest * steepest +
+        (vd_abs(span->terms[1]) * flatness / 16 + vd_abs(span->terms[2]) * steepest / 2) *
+            flatness * span->widest;
     span->terms[2] = span->terms[2] * slope * slope + span->terms[1] * bend;
     span->terms[1] *= slope;
     vd doubt = (far + RF_PLACE_ERROR * sphere) * span->scale * (4 * RF_PLACE_ERROR * sphere);
@@ -196,7 +198,7 @@ RF_INLINE void improve(estimate *e, const kernel_span *span, const cell_view *vi
     excess_sums x = sum_excess(view, cell, span->scale, dims);
     bool one_sign = fabs(cell->weight) == cell->magnitude;
     vd error = span->remainder *
-               (one_sign ? vd_abs(x.second) : span->widest * span->widest * cell->magnitude) +
+                   (one_sign ? vd_abs(x.second) : span->widest * span->widest * cell->magnitude) +
                span->blur * cell->magnitude;
     vd value = vd_fma(span->terms[2], x.second,
                       vd_fma(span->terms[1], x.first, span->terms[0] * cell->weight));

@@ -32,8 +32,8 @@ static long double arc(const double *a, const double *b)
     long double lat = ((long double)a[1] - b[1]) * turn;
     long double cosines = sinl((90 - fabsl(a[1])) * turn) * sinl((90 - fabsl(b[1])) * turn);
     long double near = squared(sinl(lat / 2)) + cosines * squared(sinl(lon / 2));
-    long double far = squared(sinl(((long double)a[1] + b[1]) * turn / 2)) +
-                      cosines * squared(cosl(lon / 2));
+    long double far =
+        squared(sinl(((long double)a[1] + b[1]) * turn / 2)) + cosines * squared(cosl(lon / 2));
     return 2 * atan2l(sqrtl(near), sqrtl(far));
 }
 
@@ -250,10 +250,11 @@ static void check_scene(scene s)
     rf_index_free(index);
 }
 
-static cloud moved(cloud points, const double *scale, const double *offset)
+static cloud in_box(size_t count, int dims, const double *scale, const double *offset)
 {
+    cloud points = uniform_cloud(count, dims);
     for (size_t id = 0; id < points.count; id++)
-        for (int axis = 0; axis < points.dimensions; axis++)
+        for (int axis = 0; axis < dims; axis++)
             point_of(&points, id)[axis] = point_of(&points, id)[axis] * scale[axis] + offset[axis];
     return points;
 }
@@ -285,9 +286,9 @@ static void every_dimension_and_metric_has_its_integral(void)
 
 static void offsets_and_tiny_balls_cost_no_precision(void)
 {
-    cloud utm = moved(uniform_cloud(1000, 2), (double[]){3, 3}, (double[]){636000, 4850000});
+    cloud utm = in_box(1000, 2, (double[]){3, 3}, (double[]){636000, 4850000});
     check_scene(scene_of("UTM", utm, "euclidean", 1.5));
-    cloud speck = moved(uniform_cloud(1000, 3), (double[]){1e-6, 1e-6, 1e-6}, (double[]){5, 6, 7});
+    cloud speck = in_box(1000, 3, (double[]){1e-6, 1e-6, 1e-6}, (double[]){5, 6, 7});
     for (size_t id = 1; id < speck.count; id += 10)
         point_of(&speck, id)[id % 3] = 1e9 * (double)id;
     check_scene(scene_of("speck", speck, "euclidean", 8e-7));
@@ -307,12 +308,11 @@ static void a_point_counts_once_at_its_nearest_image(void)
 static void the_globe_has_arcs_and_caps(void)
 {
     /* The sides of a map, its corner, and a radius. */
-    const double maps[][5] = {{360, 180, -180, -90, 2e6},   {360, 180, -180, -90, 1.5e7},
-                              {360, 180, -180, -90, 5e7},   {360, 1, -180, 89, 9e4},
+    const double maps[][5] = {{360, 180, -180, -90, 2e6},    {360, 180, -180, -90, 1.5e7},
+                              {360, 180, -180, -90, 5e7},    {360, 1, -180, 89, 9e4},
                               {2e-5, 2e-5, 11.5, 48.1, 1.1}, {2, 2, 179, -1, 1e5}};
     for (size_t i = 0; i < LENGTH(maps); i++) {
-        scene s = scene_of("globe", moved(uniform_cloud(520, 2), maps[i], maps[i] + 2), "euclidean",
-                           maps[i][4]);
+        scene s = scene_of("globe", in_box(520, 2, maps[i], maps[i] + 2), "euclidean", maps[i][4]);
         for (size_t id = 0; i == 3 && id < 200; id++)
             point_of(&s.points, id)[1] = 90;
         s.options.sphere_radius = 6371008.8;
@@ -334,7 +334,7 @@ static void eps_holds_for_a_lone_cell(void)
         must(rf_index_build(array_of(&s.points), &s.options, &index));
         question q = {rf_kernel_of((rf_kernel_form)(trial / 8)), values + (trial & 2), .eps = 0};
         rf_weights *weights = attached(index, q.weights, 2, false);
-        cloud centres = moved(uniform_cloud(CENTRES, 2), (double[]){82, 4}, (double[]){0, 8});
+        cloud centres = in_box(CENTRES, 2, (double[]){82, 4}, (double[]){0, 8});
         rf_ranges balls = rf_balls(array_of(&centres), s.radius);
         const double *exact = answers_to(index, weights, &q, balls, CENTRES, 1);
         rf_weights *sizes = attached(index, (double[]){1, fabs(q.weights[1])}, 2, false);
@@ -346,9 +346,9 @@ static void eps_holds_for_a_lone_cell(void)
             for (size_t i = 0; i < CENTRES; i++)
                 worst = fmax(worst, fabs(got[i] - exact[i]) / (q.eps * magnitudes[i]));
         }
-        bool estimates = q.kernel.form != RF_KERNEL_TOPHAT &&
-                         (trial & 1 || q.kernel.form == RF_KERNEL_LINEAR ||
-                          q.kernel.form == RF_KERNEL_GAUSSIAN);
+        bool estimates =
+            q.kernel.form != RF_KERNEL_TOPHAT &&
+            (trial & 1 || q.kernel.form == RF_KERNEL_LINEAR || q.kernel.form == RF_KERNEL_GAUSSIAN);
         EXPECT(worst <= 1 && (worst > 0) == estimates, "trial %d errs by %g eps", trial, worst);
         rf_weights_free(sizes);
         rf_weights_free(weights);

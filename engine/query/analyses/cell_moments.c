@@ -199,7 +199,8 @@ static void fill_node(void *context, uint32_t index)
 static rf_moment_table *make_table(const rf_index *index, const rf_weights *weights, int threads)
 {
     const rf_tree *tree = &index->tree;
-    size_t bytes = (size_t)rf_node_count(tree) * RF_WIDTH * rf_cell_moments_bytes(rf_moment_axes(tree));
+    size_t bytes =
+        (size_t)rf_node_count(tree) * RF_WIDTH * rf_cell_moments_bytes(rf_moment_axes(tree));
     size_t converted = weights && weights->integers ? weights->positions + RF_PADDING : 0;
     rf_moment_table *made = rf_heap_allocate(
         index->heap, 1, RF_CACHE_LINE + bytes + converted * sizeof(double), RF_LASTING);

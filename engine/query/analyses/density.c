@@ -114,8 +114,10 @@ static rf_status check_inputs(const kernel_plan *own, const rf_index *index,
     if (index->structure->walk || index->structure->forgets_points)
         return rf_fail(RF_ERROR_UNSUPPORTED, "%s needs a bbd, kd or tradeoff index, not a %s",
                        own->plan.name, index->structure->name);
-    if (!weights && own->outcome == DENSITIES)
-        return RF_OK;
+    if (!weights)
+        return own->outcome == DENSITIES
+                   ? RF_OK
+                   : rf_fail(RF_ERROR_ARGUMENT, "a kernel mean needs weights, and they are NULL");
     RF_TRY(rf_check_weights(index, weights, false));
     /* Integers are added as doubles here, and cannot overflow. */
     return weights->integers ? RF_OK : rf_check_sums(weights);
