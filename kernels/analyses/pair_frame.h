@@ -73,12 +73,13 @@ static void put_in_frame(const pair_frame *f, const rf_pair_space *space, const 
 static void frame_thresholds(pair_frame *f, const rf_pair_job *job, double floor)
 {
     const rf_pair_bins *bins = &job->bins;
-    size_t top = bins->last - 1;
+    size_t outermost = bins->last - 1;
     double margin = 1 + 2 * RF_LEVEL_ERROR;
-    double cut = rf_greater(bins->reach[top] * f->scale, floor) * margin;
-    double inner = top ? rf_greater(bins->reach[top - 1], bins->exact[top - 1]) : 0;
+    double cut = rf_greater(bins->top * f->scale, floor) * margin;
+    double inner =
+        outermost ? rf_greater(bins->reach[outermost - 1], bins->exact[outermost - 1]) : 0;
     double from = rf_greater(inner * f->scale, floor) * margin;
-    double to = rf_lesser(bins->take[top], bins->exact[top]) * f->scale / margin;
+    double to = rf_lesser(bins->take[outermost], bins->exact[outermost]) * f->scale / margin;
     f->floor2 = (float)(floor * floor);
     f->cut2 = bins->sums_last ? INFINITY : (float)(cut * cut);
     f->skims = !job->weighted && from < 0.9 * to;
@@ -103,7 +104,7 @@ static void frame_centres(pair_frame *f, const rf_pair_job *job, uint32_t index)
         room = rf_lesser(room, space->periods[axis] / 2 - halves[axis]);
     }
     extent = rf_pair_norm_finish(space->norm, extent);
-    double top = bins->reach[bins->last - 1];
+    double top = bins->top;
     /* Wrapping in floats also rounds the period, which is then at most 2 (h + d). */
     f->wraps = room < 1.001 * top + 4 * space->error;
     double rounding = extent * (f->wraps ? 0x1p-20 : 0x1p-23);

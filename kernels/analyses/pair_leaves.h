@@ -375,7 +375,7 @@ static bool comparing_is_quicker(const pair_walk *w, rf_pair_window window, rf_p
 {
     const rf_pair_bins *bins = &w->job->bins;
     double span = extent.farthest - extent.nearest;
-    double within = rf_lesser(bins->reach[bins->last - 1] - extent.nearest, span);
+    double within = rf_lesser(bins->top - extent.nearest, span);
     size_t cost = (window.end - window.begin) * (w->job->weighted ? WEIGHTED_COST : 1);
     return cost <= MOST_COMPARED &&
            (double)(cost + 2) * span <= (MOST_COMPARED + 2) * (bins->sums_last ? span : within);

@@ -46,7 +46,7 @@ static outcome meet(pair_walk *w, uint32_t centre_cell, uint32_t point_cell)
     rf_pair_extent extent =
         rf_extent_between(&job->space, rf_pair_box(&job->space, &job->centres, centre_cell),
                           rf_pair_box(&job->space, &job->points, point_cell));
-    if (extent.nearest > bins->reach[bins->last - 1] && !bins->sums_last)
+    if (extent.nearest > bins->top && !bins->sums_last)
         return SETTLED;
     rf_pair_window window = {rf_first_at_least(bins->reach, 0, bins->last, extent.nearest),
                              rf_first_at_least(bins->take, 0, bins->last, extent.farthest)};

@@ -56,6 +56,7 @@ typedef struct rf_pair_bins {
     double *exact;  /* the radii as straight distances */
     double *take;   /* straight distances up to this are within the outer ball */
     double *reach;  /* those beyond this are clear of the inner ball */
+    double top;     /* pairs farther apart are in the last bin */
     bool sums_last; /* the last bin's pairs must be visited, for their weights */
 
     uint16_t *bin_of_level;

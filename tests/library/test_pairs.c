@@ -369,7 +369,21 @@ static void copies_and_slack_spare_the_work(void)
     CU_ASSERT(work_of(index, rf_balls_around_points(2), 0, counts) < 100);
     CU_ASSERT_EQUAL(counts[0], 20000 * 19999 / 2);
     uint64_t exact = work_of(index, rf_balls_around_points(0.5), 0, counts);
-    CU_ASSERT(work_of(index, rf_balls_around_points(0.5), 0.1, counts) < exact / 10);
+    uint64_t loose = work_of(index, rf_balls_around_points(0.5), 0.1, counts);
+    EXPECT(loose < exact / 3, "slack leaves %g of the work", (double)loose / (double)exact);
+    rf_index_free(index);
+}
+
+static void slack_does_not_empty_narrow_bins(void)
+{
+    cloud points = uniform_cloud(5000, 2);
+    rf_index *index = index_of(&points, RF_ISA_AUTO, 0, 0);
+    rf_ranges balls = balls_of(&plain, NULL, (const double[]){0.094, 0.097, 0.1}, 3);
+    int64_t exact[3], counts[3];
+    work_of(index, balls, 0, exact);
+    work_of(index, balls, 0.1, counts);
+    for (size_t bin = 0; bin < 3; bin++)
+        CU_ASSERT(llabs(counts[bin] - exact[bin]) < exact[bin] / 10);
     rf_index_free(index);
 }
 
@@ -479,6 +493,7 @@ const test_case test_cases[] = {
     TEST(there_may_be_more_radii_than_levels),
     TEST(sums_do_not_depend_on_the_threads),
     TEST(copies_and_slack_spare_the_work),
+    TEST(slack_does_not_empty_narrow_bins),
     TEST(failures_and_cancelling_leave_nothing_behind),
     TEST(too_few_points_have_no_pairs),
     TEST(what_pairs_lack_is_refused),

@@ -71,7 +71,7 @@ static void fill_table(const rf_pair_bins *bins, double least)
 
 static bool make_table(rf_pair_bins *bins, const rf_pair_space *space, rf_heap *heap)
 {
-    double top = bins->reach[bins->last - 1] * (1 + 4 * RF_LEVEL_ERROR);
+    double top = bins->top * (1 + 4 * RF_LEVEL_ERROR);
     double lowest_radius = bins->take[rf_first_at_least(bins->take, 0, bins->last, 0)];
     double bottom = rf_greater(rf_lesser(lowest_radius, top) / 2, top * LEVEL_RANGE);
     frexp(top, &bins->exponent);
@@ -107,6 +107,8 @@ bool rf_make_pair_bins(rf_pair_job *job, const rf_range_source *source, const rf
     size_t last = bins->last;
     bins->limits[last] = bins->exact[last] = bins->take[last] = bins->reach[last] = INFINITY;
     bins->sums_last = job->weighted && last < radii;
+    /* Slack would allow less, but would then empty the outermost bins for little gain. */
+    bins->top = last ? rf_greater(bins->reach[last - 1], bins->exact[last - 1]) : 0;
     return last == 0 || make_table(bins, &job->space, heap);
 }
 
