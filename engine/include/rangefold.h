@@ -654,8 +654,9 @@ static inline rf_query_options rf_query_defaults(void)
  *
  * Exact answers other than floating-point sums and means are the same on every instruction set and
  * thread count. All answers are the same on every run and thread count. A batch of up to
- * RF_SMALL_BATCH ranges allocates nothing, aside from lists, summaries, rows of over 1,056 numbers
- * and ranges around the points, and a batch of one starts no thread. */
+ * RF_SMALL_BATCH ranges allocates nothing, aside from lists, summaries, tags, pairs, clusters,
+ * densities, rows of over 1,056 numbers and ranges around the points, and a batch of one starts no
+ * thread. */
 #define RF_SMALL_BATCH 64
 
 RF_API rf_status rf_count(const rf_index *index, const rf_ranges *ranges,

@@ -2,7 +2,7 @@
 
 #include "driver/job/progress.h"
 #include "driver/options/shapes.h"
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 #include "driver/verbs/statistics.h"
 
 static size_t result_count(const job *work)

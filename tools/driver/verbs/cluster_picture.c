@@ -1,6 +1,6 @@
 /* Draws clusters from above, through the first two coordinates, with one scale on both axes. */
 #include "driver/job/read/inputs.h"
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 #include "picture/chart.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The density verb, and the mean verb with a kernel. */
 #include "driver/job/read/sky.h"
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 #include "driver/verbs/folds.h"
 #include "io/numbers.h"
 

@@ -3,7 +3,7 @@
 #include "driver/job/read/units.h"
 #include "driver/options/bins.h"
 #include "driver/options/paths.h"
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 #include "io/numbers.h"
 
 /* A value for each radius. Those that are not asked for are NULL. */

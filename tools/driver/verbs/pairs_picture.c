@@ -1,5 +1,5 @@
 /* Plots pair counts against the radius, and under them any sums of weights. */
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 #include "picture/chart.h"
 
 enum { WIDTH = 800, HEIGHT = 480, PANEL = CHART_TOP + HEIGHT + CHART_BOTTOM, DOT = 4 };

@@ -1,4 +1,4 @@
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 
 #include "driver/job/only.h"
 #include "driver/job/read/sky.h"

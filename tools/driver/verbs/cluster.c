@@ -1,6 +1,6 @@
 /* The cluster verb. */
 #include "driver/job/read/inputs.h"
-#include "driver/verbs/analyses/analyses.h"
+#include "driver/verbs/analyses.h"
 
 static rf_status find_clusters(const job *work, rf_query_options options, int64_t *clusters,
                                bool *core)
