@@ -5,6 +5,7 @@
 #define RANGEFOLD_TABLE_H
 
 #include "io/column.h"
+#include "io/peers.h"
 #include "io/polygons.h"
 
 #include <rangefold.h>
@@ -14,11 +15,14 @@ enum { TABLE_MAX_COLUMNS = 16384 };
 
 typedef enum header_choice { HEADER_DETECT, HEADER_PRESENT, HEADER_ABSENT } header_choice;
 
-/* Of a file that several processes read. Binary records, and what the converter reads, are cut into
- * even slices; all other rows are the first part's. Zeros mean the whole, and a part beyond the
- * last has no rows. */
+/* Of a table that several processes read. Each part has a run of its rows, and the runs are in the
+ * order of the parts. Zeros mean the whole, and a part beyond the last has no rows. */
 typedef struct table_share {
     size_t part, parts;
+    /* The processes that have the parts, or NULL if this one acts alone. With them, opening and
+     * reading are collective: none reads the others' text, the columns get the same types in all
+     * parts, and all give the same notes. */
+    const peers *peers;
 } table_share;
 
 typedef struct table_options {

@@ -133,7 +133,7 @@ static bool run_root(const verb *self, const settings *given, pool *memory, fail
     settings own = ours.given;
     own.operands = (const char *[]){given->operands[0], given->operands[given->operand_count - 1]};
     own.operand_count = given->grid.width ? 1 : 2;
-    own.tables.share = (table_share){1, 1};
+    own.tables.share = (table_share){1, 1, NULL};
     return run_fold(ours.fold, &own, &(partners){order_load, order_answers}, memory, why);
 }
 

@@ -25,7 +25,8 @@ bool succeeded(rf_status status, failure *why)
 
 bool share_of(const team *t, size_t file, table_share *share)
 {
-    return share_of_file((table_share){(size_t)t->rank, (size_t)t->size}, file, t->files, share);
+    return share_of_file((table_share){(size_t)t->rank, (size_t)t->size, NULL}, file, t->files,
+                         share);
 }
 
 bool list_together(team *t, failure *why)

@@ -179,6 +179,6 @@ bool share_of_file(table_share whole, size_t file, size_t files, table_share *sh
         return true;
     size_t first = file * whole.parts / files;
     size_t end = (file + 1) * whole.parts / files;
-    *share = (table_share){whole.part - first, end > first ? end - first : 1};
+    *share = (table_share){whole.part - first, end > first ? end - first : 1, NULL};
     return share->part < share->parts;
 }

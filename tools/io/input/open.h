@@ -7,7 +7,10 @@
 /* The format is told from the content. Close the table even if this fails. */
 bool table_open(table *input, const char *path, const table_options *options, pool *memory,
                 failure *why);
-/* The second half of that, for a table that has its options, its pool and its bytes. */
+/* The same for the files of several paths, one after the other. */
+bool table_open_all(table *input, const char *const *paths, size_t count,
+                    const table_options *options, pool *memory, failure *why);
+/* The second half of opening, for a table that has its options, its pool and its bytes. */
 bool table_recognise(table *input, failure *why);
 bool table_read(table *input, const table_request *request, table_data *data, failure *why);
 void table_close(table *input);

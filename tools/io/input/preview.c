@@ -16,7 +16,7 @@ static bool check_header(const table_format *format, const char *name, span star
     /* Only the first part of a file gives notes. */
     table head = {.format = format,
                   .file = {.name = name, .bytes = {start.begin, start.begin + HEADER_BYTES}},
-                  .options = {.share = {1, 1}, .threads = 1},
+                  .options = {.share = {1, 1, NULL}, .threads = 1},
                   .memory = &scratch,
                   .partial = true};
     bool passes = !format->open(&head, &(failure){0}) ||
