@@ -790,18 +790,29 @@ typedef enum rf_statistic {
 RF_API const char *rf_statistic_name(rf_statistic statistic);
 RF_API rf_result_type rf_statistic_type(rf_statistic statistic, bool integer_weights);
 
+/* A mean as base + rest, which keeps the digits in which the weights differ, however large they
+ * are. Standard deviations from several indexes need it to be merged. Unspecified without points. */
+typedef struct rf_fine_mean {
+    union {
+        double real;
+        int64_t integer; /* for integer weights */
+    } base;
+    double rest;
+} rf_fine_mean;
+
 typedef struct rf_summary_column {
     size_t size;
     rf_statistic statistic;
     const rf_weights *weights; /* ignored by a count and by RF_STAT_ANY */
     void *values;              /* of the type that rf_statistic_type gives */
     int64_t *ids;              /* for a minimum or a maximum, laid out alike; may be NULL */
+    rf_fine_mean *means;       /* for a standard deviation, laid out alike; may be NULL */
 } rf_summary_column;
 
 static inline rf_summary_column rf_column_of(rf_statistic statistic, const rf_weights *weights,
                                              void *values)
 {
-    rf_summary_column made = {sizeof made, statistic, weights, values, NULL};
+    rf_summary_column made = {sizeof made, statistic, weights, values, NULL, NULL};
     return made;
 }
 

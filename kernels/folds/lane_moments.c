@@ -8,7 +8,7 @@
 
 /* Adding a small integer to the bits of this double adds it to its value too. Not every instruction
  * set can convert 64-bit integers otherwise. */
-static const rf_number carrier = {0x1.8p52};
+static const rf_number carrier = {RF_CARRIER};
 
 /* The squares about a pivot may be this many times those about the mean, which costs ten bits. */
 enum { MOST_CANCELLATION = 1 << 10 };

@@ -20,6 +20,9 @@ enum { RF_WEIGHTS, RF_DIFFERENCES, RF_SQUARES, RF_POWERS };
 #define RF_LEAST_IN_LANES (-((int64_t)1 << 61))
 #define RF_SPAN_IN_LANES ((uint64_t)1 << 51)
 
+/* An integer lane's shift is the bits of this double, less its pivot. */
+#define RF_CARRIER 0x1.8p52
+
 /* Counts, sums and deviations in progress. A lane's pivot is the first weight that it is given. */
 typedef struct rf_lane_moments {
     rf_lane_sink sink;

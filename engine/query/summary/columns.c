@@ -38,6 +38,8 @@ rf_status rf_read_column(const rf_index *index, const rf_summary_column *columns
         return rf_fail(RF_ERROR_ARGUMENT, "column %zu has an unknown statistic", number);
     if (own->ids && own->statistic != RF_STAT_MIN && own->statistic != RF_STAT_MAX)
         return rf_fail(RF_ERROR_ARGUMENT, "%s names no points", name);
+    if (own->means && own->statistic != RF_STAT_STD)
+        return rf_fail(RF_ERROR_ARGUMENT, "fine means come with std, not with %s", name);
     if (!rf_needs_weights(own->statistic)) {
         own->weights = NULL;
         return RF_OK;
@@ -124,6 +126,40 @@ RF_INLINE void write_all(rf_summary_column column, rf_findings found, rf_statist
     }
 }
 
+static rf_fine_mean fine_mean_in_lane(const rf_lane_moments *moments, size_t lane)
+{
+    uint32_t count = moments->counts[lane];
+    rf_fine_mean mean = {.rest = count ? moments->totals[RF_DIFFERENCES][lane].real / count : 0};
+    if (moments->integers)
+        mean.base.integer = (rf_number){RF_CARRIER}.integer - moments->shifts[lane].integer;
+    else
+        mean.base.real = -moments->shifts[lane].real;
+    return mean;
+}
+
+/* An offset in a smaller unit may not fit a double, but what a rounded mean leaves over does. */
+static rf_fine_mean fine_mean_of(const rf_spreads *kind, const rf_moments *moments)
+{
+    if (kind->integers)
+        return (rf_fine_mean){{.integer = moments->pivot.integer}, moments->offset};
+    if (kind->unit == 1)
+        return (rf_fine_mean){{moments->pivot.real}, moments->offset};
+    double pivot = moments->pivot.real * kind->unit;
+    double mean = pivot + moments->offset;
+    return (rf_fine_mean){{mean / kind->unit}, (moments->offset - (mean - pivot)) / kind->unit};
+}
+
+static void write_fine_means(rf_fine_mean *means, const rf_findings *found)
+{
+    for (size_t lane = 0; lane < found->lanes; lane++) {
+        const rf_moments *moments = entries_of(found->values, lane);
+        for (size_t i = 0; i < found->categories; i++)
+            means[found->places[lane] + i] = found->spreads
+                                                 ? fine_mean_of(found->spreads, moments + i)
+                                                 : fine_mean_in_lane(found->lane_moments, lane);
+    }
+}
+
 void rf_write_column(const rf_summary_column *column, const rf_findings *found)
 {
     switch (column->statistic) {
@@ -138,6 +174,8 @@ void rf_write_column(const rf_summary_column *column, const rf_findings *found)
         break;
     case RF_STAT_STD:
         write_all(*column, *found, RF_STAT_STD);
+        if (column->means)
+            write_fine_means(column->means, found);
         break;
     case RF_STAT_ANY:
         write_all(*column, *found, RF_STAT_ANY);

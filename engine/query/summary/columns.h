@@ -30,6 +30,7 @@ typedef struct rf_findings {
     rf_entries counts;
     rf_entries values;         /* sums, extremes, moments or standard deviations */
     const rf_spreads *spreads; /* NULL unless they are moments */
+    const rf_lane_moments *lane_moments; /* NULL unless they are its standard deviations */
 } rf_findings;
 
 /* Results lie all over the caller's arrays, so they are fetched while their ranges are walked. */

@@ -195,6 +195,7 @@ static void summarise(const rf_summary_plan *job, const subject *s, const size_t
         found.values = entries_for(own, part, job->columns[i].given.statistic);
         found.counts = job->counter ? entries_for(own, job->counter, RF_STAT_COUNT) : found.values;
         found.spreads = part->form == RF_PART_GROUPS ? part->grouping.spreads : NULL;
+        found.lane_moments = part->form == RF_PART_MOMENTS ? sink_of(own, part) : NULL;
         rf_write_column(&job->columns[i].given, &found);
     }
     atomic_store_explicit(&own->taken, false, memory_order_release);
