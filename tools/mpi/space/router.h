@@ -25,6 +25,10 @@ typedef struct route_plan {
     const rf_query_options *options;
     size_t reply_bytes; /* that a range will need where it arrives, which makes rounds smaller */
 
+    /* If not NULL, range i needs up to loads[i] * load_bytes more at each rank that it goes to. */
+    const int64_t *loads;
+    size_t load_bytes;
+
     /* If not NULL, `note_bytes` for each range, which travel with it. */
     const void *notes;
     size_t note_bytes; /* a multiple of 8, the same on all ranks */

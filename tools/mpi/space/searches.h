@@ -10,7 +10,8 @@ rf_status space_kth(space *all, const space_ranges *balls, size_t k,
                     const rf_query_options *options, double *distances, int64_t *ids);
 
 /* Each rank's consumer gets the lists of its own ranges, in order, and `total` counts their ids.
- * Ranks get different numbers of pieces, so a consumer makes no collective call. */
+ * All ranks get the same number of pieces, at least one, so a consumer may make collective calls.
+ * A piece may have no ranges. Lists are exact whatever the slack, and have no displacements. */
 rf_status space_list_stream(space *all, const space_ranges *ranges, const rf_query_options *options,
                             const rf_list_options *wanted, rf_consumer *consume, void *context);
 
