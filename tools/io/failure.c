@@ -36,6 +36,18 @@ static bool is_repeated(const char message[NOTE_BYTES])
     return false;
 }
 
+void print_note(const char *note)
+{
+    (void)fprintf(stderr, "rangefold: note: %s\n", note);
+}
+
+static void (*take_note)(const char *note) = print_note;
+
+void divert_notes(void (*take)(const char *note))
+{
+    take_note = take;
+}
+
 void tell_user(const char *format, ...)
 {
     char message[NOTE_BYTES];
@@ -44,5 +56,5 @@ void tell_user(const char *format, ...)
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
     if (!is_repeated(message))
-        (void)fprintf(stderr, "rangefold: note: %s\n", message);
+        take_note(message);
 }

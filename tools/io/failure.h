@@ -22,6 +22,10 @@ PRINTF_LIKE(2, 3) void failure_append(failure *why, const char *format, ...);
  * thread-safe. */
 PRINTF_LIKE(1, 2) void tell_user(const char *format, ...);
 
+/* Makes tell_user pass its notes to `take` instead, which may print them with print_note. */
+void divert_notes(void (*take)(const char *note));
+void print_note(const char *note);
+
 /* Macros, so that static analysis sees the value. */
 #define FAIL(why, ...) (failure_set(why, EXIT_BAD_RUN, __VA_ARGS__), false)
 #define FAIL_USAGE(why, ...) (failure_set(why, EXIT_BAD_USAGE, __VA_ARGS__), false)

@@ -123,6 +123,12 @@ typedef struct range_batch {
     /* For polygons, as rf_polygons_build_parts took them; or without parts, rf_polygons_build. */
     rf_array vertices, rings, parts, polygons;
     bool from_zero; /* messages count rows from 0 */
+
+    /* For one process's share of a batch, which may be empty; else zeros. All processes call `least`
+     * together, and it replaces each value by the least that any of them has. */
+    size_t rows_before;
+    void (*least)(void *context, double *values, size_t count);
+    void *context;
 } range_batch;
 
 /* Notes on ranges that seem to be in other coordinates than the points: none can meet the points'

@@ -34,6 +34,21 @@ static size_t first_ring(const range_batch *batch, size_t row)
     return batch->parts.rows ? offset_at(batch->parts, first) : first;
 }
 
+static void find_least(const survey *s, double *values, size_t count)
+{
+    if (s->batch->least)
+        s->batch->least(s->batch->context, values, count);
+}
+
+/* Gives the note, which is empty if there is none, unless an earlier share of the batch has one. */
+static void give_first_note(const survey *s, const failure *note, const adviser *advice)
+{
+    double first = *note->message ? (double)s->batch->rows_before : INFINITY;
+    find_least(s, &first, 1);
+    if (*note->message && first == (double)s->batch->rows_before)
+        give_note(advice, note);
+}
+
 /* ---- Where ranges lie ---- */
 
 static size_t chunk_at(const survey *s, size_t row)
@@ -80,6 +95,12 @@ static extent bound_all(const survey *s)
             all.low[axis] = fmin(all.low[axis], reader.low[axis]);
             all.high[axis] = fmax(all.high[axis], reader.high[axis]);
         }
+    find_least(s, all.low, s->dimensions);
+    for (size_t axis = 0; axis < s->dimensions; axis++) {
+        double negated = -all.high[axis];
+        find_least(s, &negated, 1);
+        all.high[axis] = -negated;
+    }
     return all;
 }
 
@@ -118,7 +139,9 @@ static void mention_box(const survey *s, const extent *box, failure *text)
 
 static void note_apart(const survey *s, const adviser *advice)
 {
-    if (any_may_meet(s))
+    double is_apart = !any_may_meet(s);
+    find_least(s, &is_apart, 1);
+    if (is_apart == 0)
         return;
     extent all = bound_all(s);
     failure note;
@@ -147,7 +170,7 @@ static bool misses_by_a_turn(const survey *s, double west, double east)
             west > least && west - 360 <= most);
 }
 
-static void note_two_conventions(const survey *s, const adviser *advice)
+static void find_two_conventions(const survey *s, const adviser *advice, failure *note)
 {
     bool in_degrees = s->points.low[0] >= -360 && s->points.high[0] <= 360;
     bool may_differ = s->points.low[0] < 0 || s->points.high[0] > 180;
@@ -157,14 +180,12 @@ static void note_two_conventions(const survey *s, const adviser *advice)
         double east = reader.high[0];
         if (!misses_by_a_turn(s, west, east))
             continue;
-        failure note;
         failure_set(
-            &note, 0,
+            note, 0,
             "%s: row %zu reaches longitude %.10g, and the points' longitudes run from %.10g "
             "to %.10g; in the plane they do not wrap around, and with %s they do",
-            s->batch->title, reader.row - s->batch->from_zero, west < 0 ? west : east,
+            s->batch->title, s->batch->rows_before + reader.row - s->batch->from_zero, west < 0 ? west : east,
             s->points.low[0], s->points.high[0], advice->lonlat);
-        give_note(advice, &note);
         return;
     }
 }
@@ -180,7 +201,7 @@ static bool goes_the_long_way(rf_array vertices, size_t from, size_t to)
     return fmax(first, second) <= 90 + border_degrees && fmin(first, second) < 90 - border_degrees;
 }
 
-static void note_long_edges(const survey *s, const adviser *advice)
+static void find_long_edge(const survey *s, const adviser *advice, failure *note)
 {
     const range_batch *batch = s->batch;
     for (size_t row = 0; row < s->count; row++)
@@ -189,18 +210,24 @@ static void note_long_edges(const survey *s, const adviser *advice)
             for (size_t to = offset_at(batch->rings, ring), from = end - 1; to < end; from = to++) {
                 if (!goes_the_long_way(batch->vertices, from, to))
                     continue;
-                failure note;
-                failure_set(&note, 0,
+                failure_set(note, 0,
                             "%s: row %zu has an edge from longitude %.10g to %.10g, which is taken "
                             "the long way round; to cross the antimeridian, cut the polygon there, "
                             "or continue its longitudes past 180 and use %s",
-                            batch->title, row + !batch->from_zero,
+                            batch->title, batch->rows_before + row + !batch->from_zero,
                             number_at(batch->vertices, from, 0), number_at(batch->vertices, to, 0),
                             advice->lonlat);
-                give_note(advice, &note);
                 return;
             }
         }
+}
+
+static void note_first(const survey *s, void (*find)(const survey *, const adviser *, failure *),
+                       const adviser *advice)
+{
+    failure note = {0};
+    find(s, advice, &note);
+    give_first_note(s, &note, advice);
 }
 
 static void note_reordered_axes(const range_batch *batch, const axis_names *space,
@@ -235,8 +262,8 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
                                   : ranges->rows.rows,
                 .dimensions = polygons ? 2 : (size_t)points->dimensions - upper,
                 .axes = (size_t)points->dimensions - upper};
-    if (!advice->note || ranges->around_points || form == RF_ROW_FREE || s.count == 0 ||
-        points->points == 0)
+    if (!advice->note || ranges->around_points || form == RF_ROW_FREE ||
+        (s.count == 0 && !batch->least) || points->points == 0)
         return;
     for (size_t axis = 0; axis < s.dimensions; axis++) {
         s.points.low[axis] = points->low[axis];
@@ -250,9 +277,9 @@ void note_misplaced_ranges(const range_batch *batch, const rf_index_info *points
     if (polygons && space->count >= 2 && !space->order_noted && !space->globe)
         note_reordered_axes(batch, space, directions, advice);
     if (in_degrees && !globe && points->periods[0] == 0)
-        note_two_conventions(&s, advice);
+        note_first(&s, find_two_conventions, advice);
     /* On the globe the edges of a polygon with a radius are arcs, which take the short way. */
     if (form == RF_ROW_OUTLINE && (globe ? ranges->shape == RF_SHAPE_POLYGON : in_degrees))
-        note_long_edges(&s, advice);
+        note_first(&s, find_long_edge, advice);
     note_apart(&s, advice);
 }
