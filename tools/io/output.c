@@ -6,7 +6,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -91,6 +93,39 @@ bool output_open(output *file, const char *path, failure *why)
     file->descriptor = rf_open_directly(path);
     file->owns_descriptor = file->descriptor >= 0;
     return file->owns_descriptor || output_failed(path, why);
+}
+
+/* Network file systems have no files that never had a name. */
+static int open_unnamed(const char *folder, size_t length)
+{
+    char path[PATH_MAX];
+    if (length >= sizeof path - sizeof "/.rangefold-XXXXXX")
+        return -1;
+    (void)snprintf(path, sizeof path, "%.*s/", (int)length, folder);
+    int descriptor = open(path, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (descriptor >= 0)
+        return descriptor;
+    (void)snprintf(path, sizeof path, "%.*s/.rangefold-XXXXXX", (int)length, folder);
+    signals_hold();
+    descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor >= 0)
+        unlink(path);
+    signals_release();
+    return descriptor;
+}
+
+bool output_open_spool(output *file, const char *beside, const char *name, failure *why)
+{
+    const char *slash = beside ? strrchr(beside, '/') : NULL;
+    int descriptor = slash    ? open_unnamed(beside, (size_t)(slash - beside))
+                     : beside ? open_unnamed(".", 1)
+                              : -1;
+    const char *folder = secure_getenv("TMPDIR");
+    folder = folder && *folder ? folder : "/tmp";
+    descriptor = descriptor >= 0 ? descriptor : open_unnamed(folder, strlen(folder));
+    descriptor = descriptor >= 0 ? descriptor : memfd_create("rangefold", MFD_CLOEXEC);
+    *file = (output){.name = name, .descriptor = descriptor, .owns_descriptor = descriptor >= 0};
+    return descriptor >= 0 || output_failed(name, why);
 }
 
 static bool is_writable(int descriptor)

@@ -27,6 +27,10 @@ bool output_is_standard(const char *path);
 bool output_check(const char *path, failure *why);
 bool output_open(output *file, const char *path, failure *why);
 
+/* A file without a name, to be read back by its descriptor. If it can, it lies in the folder of
+ * `beside`, which may be NULL; else in TMPDIR or /tmp; else in memory. */
+bool output_open_spool(output *file, const char *beside, const char *name, failure *why);
+
 /* Fails with what errno says; but for a closed pipe silently, as its reader has all it wants. */
 bool output_failed(const char *name, failure *why);
 

@@ -75,34 +75,46 @@ static span cell_at(const column *texts, size_t row)
     return column_is_empty(texts, row) ? span_of("") : trimmed(column_text(texts, row).text);
 }
 
-static column_type type_of_cells(const column *texts, size_t rows, decimal_mark mark,
-                                 bool is_printed)
+/* What the cells of a column have been seen to be. */
+enum {
+    SEEN_TEXT = 1,
+    SEEN_TRUTH = 2,
+    SEEN_INTEGER = 4,
+    SEEN_REAL = 8,
+    SEEN_TOO_LONG = 16, /* an integer, for a double */
+    SEEN_GAP = 32
+};
+
+static unsigned survey_cells(const column *texts, size_t rows, copy_spelling spelling)
 {
-    bool truths = false;
-    bool integers = false;
-    bool reals = false;
-    bool too_long = false; /* for a double */
+    if (!spelling.may_be_numbers)
+        return SEEN_TEXT;
+    unsigned seen = 0;
     for (size_t row = 0; row < rows; row++) {
         span cell = cell_at(texts, row);
         number value = {0};
-        if (span_length(cell) > 0 && cell_number(cell, mark, &value)) {
+        if (span_length(cell) > 0 && cell_number(cell, spelling.mark, &value)) {
             if (is_code(cell, &value) ||
-                (!value.is_integer && !survives_as_double(cell, value.real, is_printed)))
-                return COLUMN_TEXT;
-            integers |= value.is_integer;
-            reals |= !value.is_integer;
-            too_long |= value.is_integer && fabs(value.real) >= 0x1p53;
+                (!value.is_integer && !survives_as_double(cell, value.real, spelling.is_printed)))
+                return SEEN_TEXT;
+            seen |= value.is_integer ? SEEN_INTEGER : SEEN_REAL;
+            seen |= value.is_integer && fabs(value.real) >= 0x1p53 ? SEEN_TOO_LONG : 0;
         } else if (is_word(cell, "true") || is_word(cell, "false")) {
-            truths = true;
+            seen |= SEEN_TRUTH;
         } else if (!lacks_value(cell)) {
-            return COLUMN_TEXT;
+            return SEEN_TEXT;
         }
     }
-    if (truths)
-        return integers || reals ? COLUMN_TEXT : COLUMN_TRUTH;
-    if (reals)
-        return too_long ? COLUMN_TEXT : COLUMN_REAL;
-    return integers ? COLUMN_INTEGER : COLUMN_TEXT;
+    return seen;
+}
+
+static column_type type_of_seen(unsigned seen)
+{
+    if (seen & (SEEN_TEXT | SEEN_TRUTH))
+        return seen == SEEN_TRUTH ? COLUMN_TRUTH : COLUMN_TEXT;
+    if (seen & SEEN_REAL)
+        return seen & SEEN_TOO_LONG ? COLUMN_TEXT : COLUMN_REAL;
+    return seen & SEEN_INTEGER ? COLUMN_INTEGER : COLUMN_TEXT;
 }
 
 static bool parse_cells(column *texts, size_t rows, column_type type, decimal_mark mark,
@@ -161,8 +173,7 @@ copy_spelling spelling_of(const input_file *input, size_t copy)
 
 column_type type_of_texts(const column *texts, size_t rows, copy_spelling spelling)
 {
-    return spelling.may_be_numbers ? type_of_cells(texts, rows, spelling.mark, spelling.is_printed)
-                                   : COLUMN_TEXT;
+    return type_of_seen(survey_cells(texts, rows, spelling));
 }
 
 bool give_type(const input_file *input, size_t copy, column *kept, pool *memory, failure *why)
@@ -171,7 +182,10 @@ bool give_type(const input_file *input, size_t copy, column *kept, pool *memory,
         return true;
     size_t rows = input->data.rows;
     copy_spelling spelling = spelling_of(input, copy);
-    column_type type = type_of_texts(kept, rows, spelling);
+    unsigned seen = survey_cells(kept, rows, spelling);
+    if (!peers_unite(input->contents.options.share.peers, &seen, why))
+        return false;
+    column_type type = type_of_seen(seen);
     return type == COLUMN_TEXT ? mark_empty_cells(kept, rows, memory, why)
                                : parse_cells(kept, rows, type, spelling.mark, memory, why);
 }
@@ -181,24 +195,24 @@ bool give_numbers(const input_file *input, size_t copy, column *kept, pool *memo
     if (kept->type != COLUMN_TEXT)
         return true;
     decimal_mark mark = spelling_of(input, copy).mark;
-    bool integers = true;
-    bool has_gaps = false;
+    unsigned seen = 0;
     for (size_t row = 0; row < input->data.rows; row++) {
         span cell = cell_at(kept, row);
         number value = {0};
         if (span_length(cell) > 0 && cell_number(cell, mark, &value)) {
-            integers &= value.is_integer;
+            seen |= value.is_integer ? SEEN_INTEGER : SEEN_REAL;
         } else if (lacks_value(cell)) {
-            has_gaps = true;
+            seen |= SEEN_GAP;
         } else {
             table_blame(&input->contents, row, input->request.copies.positions[copy],
                         "the cell holds text, which the output cannot; write CSV instead", why);
             return false;
         }
     }
-    if (!parse_cells(kept, input->data.rows, integers ? COLUMN_INTEGER : COLUMN_REAL, mark, memory,
-                     why))
+    if (!peers_unite(input->contents.options.share.peers, &seen, why) ||
+        !parse_cells(kept, input->data.rows, seen & SEEN_REAL ? COLUMN_REAL : COLUMN_INTEGER, mark,
+                     memory, why))
         return false;
-    kept->witnesses = has_gaps ? kept->witnesses : NULL;
+    kept->witnesses = seen & SEEN_GAP ? kept->witnesses : NULL;
     return true;
 }

@@ -17,6 +17,8 @@ copy_spelling spelling_of(const input_file *input, size_t copy);
 /* Integers, reals or truths, if all the cells are such and nothing would be lost; else text. */
 column_type type_of_texts(const column *texts, size_t rows, copy_spelling spelling);
 
+/* These two are collective for an input that is shared, and go by the cells of all shares. */
+
 /* Turns a copy of text into that type, and marks the cells that have no value. */
 bool give_type(const input_file *input, size_t copy, column *kept, pool *memory, failure *why);
 

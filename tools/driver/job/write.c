@@ -136,14 +136,18 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
     out->inputs = inputs;
     if (!format)
         return false;
+    const peers *all = given->tables.share.peers;
     if (format->is_picture && inputs->needs.draw)
-        return writer_open(&out->sink, given->output, (writer_options){0}, why);
+        return writer_open(&out->sink, given->output, (writer_options){.peers = all}, why);
     writer_options options = {.threads = given->tables.threads,
                               .raw_text = given->raw_text,
                               .is_filtered = given->only.name.begin != NULL,
                               .shapes = shapes_of(inputs, format),
                               .cloud = format->is_cloud ? subject_path(given, inputs->needs) : NULL,
+                              .peers = all,
                               .scale = given->scale};
+    if (!peers_add(all, &(size_t){subject_of(inputs)->data.rows}, &options.first_row, why))
+        return false;
     if (given->grid.width)
         options.raster = frame_of_grid(inputs);
     if (format->is_raster || options.shapes.kind != SHAPES_NONE)
@@ -206,12 +210,15 @@ static bool drop_failing(const job_output *out, result_table *all, pool *scratch
     if (!keep_passing(&out->inputs->given->only, out->tested, out->sink.format->is_raster, all,
                       scratch, why))
         return false;
-    if (numbers_rows(out)) {
-        column *numbers = &all->columns[out->table.first_result - 1];
-        numbers->data = all->origins;
-        numbers->rows = NULL;
-    }
-    return true;
+    if (!numbers_rows(out))
+        return true;
+    int64_t *rows = pool_allocate(scratch, all->rows, sizeof *rows, why);
+    for (size_t i = 0; rows && i < all->rows; i++)
+        rows[i] = (int64_t)out->sink.options.first_row + all->origins[i];
+    column *numbers = &all->columns[out->table.first_result - 1];
+    numbers->data = rows;
+    numbers->rows = NULL;
+    return rows != NULL;
 }
 
 bool append_results(job_output *out, const result_table *piece, const int64_t *queries,

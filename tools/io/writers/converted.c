@@ -7,13 +7,9 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
-enum { BATCH_ROWS = 1 << 16, COPY_BYTES = 1 << 15, XLSX_ROWS = (1 << 20) - 1 };
-
-/* Batches of a few megabytes reuse their memory, and one is written while the next is made. */
-enum { BATCH_SHAPE_ITEMS = 1 << 17 };
+enum { COPY_BYTES = 1 << 15, XLSX_ROWS = (1 << 20) - 1 };
 
 /* ---- Starting ---- */
 
@@ -34,21 +30,13 @@ static bool check_subject(const writer *sink, failure *why)
     return true;
 }
 
-/* The libraries seek, so what goes to a pipe or a device waits in a file without a name. */
-static bool open_spool(writer *sink, failure *why)
-{
-    const char *folder = secure_getenv("TMPDIR");
-    int spool = open(folder ? folder : "/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    sink->spool.descriptor = spool >= 0 ? spool : memfd_create("rangefold", MFD_CLOEXEC);
-    sink->spool.is_open = sink->spool.descriptor >= 0;
-    return sink->spool.is_open || output_failed(sink->file.name, why);
-}
-
 static bool start(writer *sink, failure *why)
 {
-    if (!check_subject(sink, why) || (!sink->file.replacement.is_open && !open_spool(sink, why)))
+    /* The libraries seek, so what goes to a pipe or a device waits in a spool. */
+    if (!check_subject(sink, why) || (!sink->file.replacement.is_open &&
+                                      !output_open_spool(&sink->spool, NULL, sink->file.name, why)))
         return false;
-    int target = sink->spool.is_open ? sink->spool.descriptor : sink->file.descriptor;
+    int target = sink->spool.owns_descriptor ? sink->spool.descriptor : sink->file.descriptor;
     const writer_options *options = &sink->options;
     const char *crs = options->crs ? options->crs : "";
     if (sink->format == &parquet_writer &&
@@ -278,7 +266,7 @@ static bool finish(writer *sink, const result_table *layout, failure *why)
     return converter_send(process, FRAME_INTEGERS, &(int64_t){0}, 1, why) &&
            converter_receive_into(process, FRAME_INTEGERS, &written, 1, why) &&
            ((size_t)written == sink->rows || converter_misunderstood(process, why)) &&
-           converter_finish(process, why) && (!sink->spool.is_open || empty_spool(sink, why));
+           converter_finish(process, why) && (!sink->spool.owns_descriptor || empty_spool(sink, why));
 }
 
 #define CONVERTED(title)                                                                          \

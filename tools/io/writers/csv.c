@@ -116,6 +116,6 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
 }
 
 const writer_format csv_writer = {
-    .name = "CSV", .begin = write_header, .append = append_rows, .holds_text = true};
+    .name = "CSV", .is_flat = true, .begin = write_header, .append = append_rows, .holds_text = true};
 const writer_format tsv_writer = {
-    .name = "TSV", .begin = write_header, .append = append_rows, .holds_text = true};
+    .name = "TSV", .is_flat = true, .begin = write_header, .append = append_rows, .holds_text = true};

@@ -31,7 +31,7 @@ static bool append_rows(writer *sink, const result_table *piece, failure *why)
         int64_t integer;
         double real;
     } buffer[BUFFER_CELLS];
-    bool integers = all_integers(piece);
+    bool integers = sink->are_integers;
     size_t used = 0;
     for (size_t row = 0; row < piece->rows; row++) {
         for (size_t j = 0; j < piece->column_count; j++) {
@@ -58,12 +58,13 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
 {
     char header[HEADER_BYTES];
     char second[NUMBER_MAX_TEXT] = "";
+    sink->are_integers = all_integers(layout);
     if (layout->column_count != 1)
         (void)snprintf(second, sizeof second, " %zu", layout->column_count);
     int used = snprintf(header, sizeof header,
                         "%s%c%c%c%c{'descr': '%c%c8', 'fortran_order': False, 'shape': (%zu,%s), }",
                         NPY_MAGIC, 1, 0, HEADER_BYTES - NPY_PREFIX_BYTES - 2, 0,
-                        HOST_IS_BIG_ENDIAN ? '>' : '<', all_integers(layout) ? 'i' : 'f',
+                        HOST_IS_BIG_ENDIAN ? '>' : '<', sink->are_integers ? 'i' : 'f',
                         layout->rows, second);
     memset(header + used, ' ', sizeof header - (size_t)used);
     header[sizeof header - 1] = '\n';
@@ -93,4 +94,5 @@ const writer_format npy_writer = {.name = "NumPy",
                                   .open = check_seekable,
                                   .begin = write_header,
                                   .append = append_rows,
-                                  .finish = correct_header};
+                                  .finish = correct_header,
+                                  .is_flat = true};

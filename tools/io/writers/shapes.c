@@ -87,12 +87,13 @@ void find_shape(const row_shapes *all, size_t row, row_shape *found)
     }
 }
 
+static const geometry_type part_types[] = {[PART_POLYGON] = GEOMETRY_POLYGON,
+                                           [PART_LINE] = GEOMETRY_LINE_STRING,
+                                           [PART_POINT] = GEOMETRY_POINT};
+
 geometry_type type_of_part(const row_shape *found, size_t part)
 {
-    static const geometry_type types[] = {[PART_POLYGON] = GEOMETRY_POLYGON,
-                                          [PART_LINE] = GEOMETRY_LINE_STRING,
-                                          [PART_POINT] = GEOMETRY_POINT};
-    return types[kind_of_part(found->kinds, part)];
+    return part_types[kind_of_part(found->kinds, part)];
 }
 
 static geometry_type several_of(geometry_type member)
@@ -108,26 +109,37 @@ geometry_type type_of_parts(const row_shape *found)
     return several_of(type_of_part(found, 0));
 }
 
-geometry_type common_type(const row_shapes *all)
+shape_census census_of(const row_shapes *all)
 {
     row_shapes packed = *all;
     packed.places = NULL;
     size_t rows = all->kind == SHAPES_POLYGONS ? all->polygons->row_ends.count
                   : all->kind == SHAPES_BOXES  ? all->numbers.rows
                                                : 0;
-    geometry_type member = GEOMETRY_NULL;
-    bool has_several = false;
+    shape_census census = {0};
     row_shape found;
     for (size_t row = 0; row < rows; row++) {
         find_shape(&packed, row, &found);
-        has_several |= found.part_count > 1;
-        for (size_t part = 0; part < found.part_count; part++) {
-            if (member != GEOMETRY_NULL && member != type_of_part(&found, part))
-                return GEOMETRY_NULL;
-            member = type_of_part(&found, part);
-        }
+        census.has_several |= found.part_count > 1;
+        for (size_t part = 0; part < found.part_count; part++)
+            census.part_kinds |= 1U << kind_of_part(found.kinds, part);
     }
-    return member == GEOMETRY_NULL ? GEOMETRY_POLYGON : has_several ? several_of(member) : member;
+    return census;
+}
+
+void add_census(shape_census *sum, shape_census more)
+{
+    sum->part_kinds |= more.part_kinds;
+    sum->has_several |= more.has_several;
+}
+
+geometry_type common_type(const row_shapes *all)
+{
+    shape_census census = all->census ? *all->census : census_of(all);
+    for (part_kind kind = PART_POLYGON; kind <= PART_POINT; kind++)
+        if (census.part_kinds == 1U << kind)
+            return census.has_several ? several_of(part_types[kind]) : part_types[kind];
+    return census.part_kinds ? GEOMETRY_NULL : GEOMETRY_POLYGON;
 }
 
 /* Readers refuse a ring of fewer than four vertices, and a line of one. */

@@ -12,6 +12,12 @@ typedef enum shape_kind {
     SHAPES_POLYGONS /* with any lines and points among their parts */
 } shape_kind;
 
+/* The types that occur in shapes other than points. Zeros mean that there are none. */
+typedef struct shape_census {
+    unsigned part_kinds; /* a bit for each part_kind */
+    bool has_several;    /* a row has more than one part */
+} shape_census;
+
 /* A geometry for each row of an input. Zeros mean that the rows have none. */
 typedef struct row_shapes {
     shape_kind kind;
@@ -22,10 +28,14 @@ typedef struct row_shapes {
     bool on_globe; /* a box may cross the antimeridian */
     bool y_first;  /* in `numbers`; a geometry gets its x first all the same */
     bool as_multi; /* in WKB, even one polygon or line is a collection of them */
+    const shape_census *census; /* of all rows, if these are only some; or NULL */
 } row_shapes;
 
 /* None, if such rows have no geometry that a GIS knows. */
 row_shapes shapes_of_rows(rf_row_form form, size_t dimensions, rf_array numbers);
+
+shape_census census_of(const row_shapes *all);
+void add_census(shape_census *sum, shape_census more);
 
 /* For shapes other than points: the type that they all have, or have as their members if some have
  * several. GEOMETRY_NULL if they are mixed. */

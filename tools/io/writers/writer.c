@@ -1,10 +1,10 @@
 #include "io/writers/writer.h"
 
 #include "io/threads.h"
+#include "io/writers/parts.h"
 
 #include <strings.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 static const struct {
     const char *extension;
@@ -34,10 +34,11 @@ const writer_format *writer_format_for(const char *path, failure *why)
     return NULL;
 }
 
-bool writer_open(writer *sink, const char *path, writer_options options, failure *why)
+/* ---- The writer's own file ---- */
+
+bool open_format(writer *sink, const char *path, failure *why)
 {
-    *sink = (writer){.format = writer_format_for(path, why), .options = options};
-    return sink->format && output_open(&sink->file, path, why) &&
+    return output_open(&sink->file, path, why) &&
            (!sink->format->open || sink->format->open(sink, why));
 }
 
@@ -50,13 +51,13 @@ static bool check_rows(const writer *sink, size_t rows, failure *why)
                 sink->file.name, sink->format->name, sink->format->most_rows);
 }
 
-bool writer_begin(writer *sink, const result_table *layout, failure *why)
+bool begin_format(writer *sink, const result_table *layout, failure *why)
 {
     return (sink->options.is_filtered || check_rows(sink, layout->rows, why)) &&
            sink->format->begin(sink, layout, why);
 }
 
-bool writer_append(writer *sink, const result_table *piece, failure *why)
+bool append_format(writer *sink, const result_table *piece, failure *why)
 {
     bool done =
         check_rows(sink, sink->rows + piece->rows, why) && sink->format->append(sink, piece, why);
@@ -65,16 +66,38 @@ bool writer_append(writer *sink, const result_table *piece, failure *why)
     return done;
 }
 
-bool writer_finish(writer *sink, const result_table *layout, failure *why)
+bool finish_format(writer *sink, const result_table *layout, failure *why)
 {
     return !sink->format->finish || sink->format->finish(sink, layout, why);
+}
+
+/* ---- Alone or with peers ---- */
+
+bool writer_open(writer *sink, const char *path, writer_options options, failure *why)
+{
+    *sink = (writer){.format = writer_format_for(path, why), .options = options};
+    return sink->format && (options.peers ? parts_open : open_format)(sink, path, why);
+}
+
+bool writer_begin(writer *sink, const result_table *layout, failure *why)
+{
+    return (sink->part ? parts_begin : begin_format)(sink, layout, why);
+}
+
+bool writer_append(writer *sink, const result_table *piece, failure *why)
+{
+    return (sink->part ? parts_append : append_format)(sink, piece, why);
+}
+
+bool writer_finish(writer *sink, const result_table *layout, failure *why)
+{
+    return sink->part ? parts_finish(sink, why) : finish_format(sink, layout, why);
 }
 
 void writer_close(writer *sink)
 {
     converter_stop(&sink->process);
-    if (sink->spool.is_open)
-        close(sink->spool.descriptor);
-    sink->spool.is_open = false;
+    parts_close(sink);
+    output_close(&sink->spool);
     output_close(&sink->file);
 }

@@ -5,6 +5,7 @@
 #include "io/column.h"
 #include "io/converter/process.h"
 #include "io/output.h"
+#include "io/peers.h"
 #include "io/writers/shapes.h"
 #include "picture/canvas.h"
 
@@ -20,6 +21,10 @@ static inline size_t origin_of(const result_table *piece, size_t row)
 {
     return piece->origins ? (size_t)piece->origins[row] : row;
 }
+
+/* The converter gets a piece in batches. Those of a few megabytes reuse their memory, and one is
+ * written while the next is made. */
+enum { BATCH_ROWS = 1 << 16, BATCH_SHAPE_ITEMS = 1 << 17 };
 
 typedef enum scale_choice { SCALE_AUTO, SCALE_LINEAR, SCALE_LOG } scale_choice;
 
@@ -39,6 +44,12 @@ typedef struct writer_options {
     const char *cloud; /* the path of the LAS or LAZ file that the rows are the points of */
     raster_frame raster;
 
+    /* If several processes each have a run of the rows: those, and this one's first row of the
+     * input. Opening, beginning and finishing are then collective, a layout has only this one's
+     * rows, and the first process alone commits the file. */
+    const peers *peers;
+    size_t first_row;
+
     /* For a picture. The title may be set until the rows come. */
     scale_choice scale;
     const char *title;
@@ -50,13 +61,12 @@ typedef struct writer {
     output file;
     writer_options options;
     size_t rows; /* of the pieces so far */
+    bool are_integers;        /* all cells of an array */
+    struct writer_part *part; /* with peers */
 
     /* For a format that the converter writes. */
     converter process;
-    struct {
-        bool is_open;
-        int descriptor;
-    } spool; /* stands in for a file that cannot seek */
+    output spool; /* stands in for a file that cannot seek */
 } writer;
 
 /* A format is one of these and a row in writer.c. Only `begin` and `append` are required. */
@@ -68,6 +78,7 @@ typedef struct writer_format {
     bool (*finish)(writer *sink, const result_table *layout, failure *why);
     size_t most_rows; /* or 0 */
 
+    bool is_flat; /* after the header, the bytes of a row depend on no other row */
     bool holds_text;
     bool has_types;   /* a column has one type, and a name of its own */
     bool has_shapes;  /* a row may have a geometry */
