@@ -6,6 +6,11 @@ target_link_options(rangefold-faulty PRIVATE
 add_suite(crs test_crs.c)
 target_link_libraries(test_crs PRIVATE rangefold_driver)
 
+foreach(name shares parts)
+  add_suite(${name} test_${name}.c forked_peers.c)
+  target_link_libraries(test_${name} PRIVATE rangefold_driver)
+endforeach()
+
 if(RANGEFOLD_MPI)
   set(mpi "RANGEFOLD_MPI=$<TARGET_FILE:rangefold_mpi>")
 endif()

@@ -105,21 +105,40 @@ static bool transcode(const source *file, const char *encoding, pool *memory, sp
     return decoded != NULL;
 }
 
-bool decode_text(const source *file, int threads, pool *memory, span *text, const char **encoding,
-                 failure *why)
+/* No character is cut in two. */
+static const char *slice_start(span text, size_t part, size_t parts)
 {
+    const char *at = part == parts ? text.end : text.begin + span_length(text) / parts * part;
+    for (int i = 0; part > 0 && i < 3 && at < text.end && (*at & 0xc0) == 0x80; i++)
+        at++;
+    return at;
+}
+
+bool decode_text(const source *file, int threads, const peers *sharers, pool *memory, span *text,
+                 const char **encoding, failure *why)
+{
+    enum { HAS_ZERO = 1, IS_LEGACY = 2 };
     static const char mark[] = "\xef\xbb\xbf";
     *text = file->bytes;
     *encoding = wide_encoding(*text);
     if (*encoding && !transcode(file, *encoding, memory, text, why))
         return false;
-    byte_range range = range_of(*text, threads);
-    if (range.lowest == 0)
+    span slice = *text;
+    if (sharers)
+        slice = (span){slice_start(*text, sharers->own, sharers->count),
+                       slice_start(*text, sharers->own + 1, sharers->count)};
+    byte_range range = range_of(slice, threads);
+    unsigned found = range.lowest == 0 ? HAS_ZERO : 0;
+    if (!found && !*encoding && range.highest >= 0x80 && !is_utf8(slice))
+        found = IS_LEGACY;
+    if (!peers_unite(sharers, &found, why))
+        return false;
+    if (found & HAS_ZERO)
         return FAIL(
             why, "%s: holds zero bytes, so it is neither text nor a binary format that can be read",
             file->name);
     if (!*encoding) {
-        bool legacy = range.highest >= 0x80 && !is_utf8(*text);
+        bool legacy = found & IS_LEGACY;
         if (legacy && span_starts_with(*text, mark))
             return FAIL(why, "%s: is marked as UTF-8, but is not valid UTF-8", file->name);
         *encoding = legacy ? legacy_encoding : "UTF-8";

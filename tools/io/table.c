@@ -28,13 +28,28 @@ size_t rows_of_share(table_share share, size_t rows, size_t *first)
     return start_of_part(rows, share.part + 1, share.parts) - *first;
 }
 
+void keep_share(table *input, void *rows, size_t row_bytes, size_t *count)
+{
+    if (input->is_cut || input->options.share.parts == 0)
+        return;
+    input->is_cut = true;
+    *count = rows_of_share(input->options.share, *count, &input->rows_before);
+    memmove(rows, (char *)rows + input->rows_before * row_bytes, *count * row_bytes);
+}
+
+size_t row_in_file(const table *input, size_t row)
+{
+    return input->rows_before + (input->format->rows_above ? input->format->rows_above(input) : 0) +
+           row;
+}
+
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why)
 {
     if (input->format->blame) {
         input->format->blame(input, row, position, cause, why);
         return;
     }
-    failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, input->rows_before + row + 1);
+    failure_set(why, EXIT_BAD_RUN, "%s: row %zu", input->file.name, row_in_file(input, row) + 1);
     table own = *input; /* as its format knows it */
     own.column_count -= own.point_axes;
     own.point_axes = 0;

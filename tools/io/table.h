@@ -106,10 +106,11 @@ typedef struct table {
     char description[160]; /* the format and its variant, in words */
     void *state;           /* the format's own */
 
-    /* For a stream: the bytes are only its start, and what is read lies after these rows and lines.
-     */
+    /* For a stream, the bytes are only its start. What is read of that, or of a share, lies after
+     * these rows and lines. */
     bool partial;
     size_t rows_before, lines_before;
+    bool is_cut;     /* by keep_share */
     bool in_batches; /* of a format with `has_batches`: each reading gives only the next one */
     bool wants_geometries; /* the reading that is under way needs them */
 } table;
@@ -123,6 +124,8 @@ typedef struct table_format {
     bool (*read)(table *input, const table_request *request, table_data *data, failure *why);
     /* The line, from 1, on which a row starts; NULL if the format has no lines. */
     size_t (*line_of)(const table *input, size_t row);
+    /* The rows above a share, if `rows_before` does not count them. It is slow, and may be NULL. */
+    size_t (*rows_above)(const table *input);
     void (*close)(table *input); /* may be NULL */
     /* Of a format in which each row has a geometry beside its columns; else NULL. */
     struct geometry_rows (*geometries)(const table *input);
@@ -143,6 +146,9 @@ static inline const char *outlines_name(const table *input)
     return input->has_lines ? "lines" : "polygons";
 }
 
+/* For a message: the number in its file, from 0, of a row that was read. */
+size_t row_in_file(const table *input, size_t row);
+
 /* Fails with the file, the row, the column unless it is NO_COLUMN, and the cause. */
 void table_blame(const table *input, size_t row, size_t position, const char *cause, failure *why);
 
@@ -150,6 +156,10 @@ void table_blame(const table *input, size_t row, size_t position, const char *ca
 
 /* How many of the rows a share has, and the first of them. */
 size_t rows_of_share(table_share share, size_t rows, size_t *first);
+
+/* For a format that lists its rows when it is opened: leaves the share's in that list, the first
+ * time that it is called. */
+void keep_share(table *input, void *rows, size_t row_bytes, size_t *count);
 
 /* For formats: makes `count` columns without names. */
 bool table_set_columns(table *input, size_t count, failure *why);

@@ -115,15 +115,17 @@ static bool read_polygons(reading *job, polygon_set *set, failure *why)
                   "--query-columns chooses another",
                   job->input->file.name, found->polygons + 1, found->more_polygons + 1,
                   outlines_name(job->input), found->polygons + 1);
-    size_t nulls = 0;
-    size_t first = 0;
+    case_count nulls = {0};
     for (size_t row = 0; rows.position != NO_COLUMN && row < rows.count; row++)
-        if (is_null_geometry(((const text_cell *)rows.data)[row].text) && nulls++ == 0)
-            first = row;
-    if (nulls > 0)
+        if (is_null_geometry(((const text_cell *)rows.data)[row].text) && nulls.count++ == 0)
+            nulls.first = row_in_file(job->input, row);
+    const peers *all = job->input->options.share.peers;
+    if (!peers_count_cases(all, &nulls, why) || !peers_add(all, &rows.count, &(size_t){0}, why))
+        return false;
+    if (nulls.count > 0)
         tell_user(
             "%s: %zu of %zu rows have no geometry, and so hold no point; the first is row %zu",
-            job->input->file.name, nulls, rows.count, first + 1);
+            job->input->file.name, nulls.count, rows.count, nulls.first + 1);
     return true;
 }
 

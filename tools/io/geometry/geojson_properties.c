@@ -307,8 +307,7 @@ static bool read_texts(const reading *job, size_t position, column *texts)
 bool read_properties(table *input, const table_request *request, table_data *data, failure *why)
 {
     geojson *file = input->state;
-    if (input->options.share.part > 0) /* all rows are the first part's */
-        file->count = 0;
+    keep_share(input, file->features, sizeof *file->features, &file->count);
     reading job = {input, file, NULL, request->lenient, why};
     size_t width = request->coordinates.count;
     data->rows = job.file->count;

@@ -146,6 +146,18 @@ static void parse_chunk(const reading *job, chunk *shared)
     *shared = part;
 }
 
+/* The first SRID in any share is the table's. */
+static bool declare_first_srid(const reading *job, failure *why)
+{
+    case_count srids = {0};
+    for (size_t i = 0; srids.count == 0 && i < job->chunk_count; i++)
+        srids = (case_count){job->chunks[i].srid != 0, (uint32_t)job->chunks[i].srid};
+    if (!peers_count_cases(job->input->options.share.peers, &srids, why))
+        return false;
+    declare_srid(job->input, (int32_t)(uint32_t)srids.first);
+    return true;
+}
+
 /* Reports the first fault in the order of the rows, whichever thread met it. */
 static bool parse_chunks(const reading *job, failure *why)
 {
@@ -153,8 +165,9 @@ static bool parse_chunks(const reading *job, failure *why)
 #pragma omp parallel for schedule(dynamic) num_threads(team_size(job))
     for (size_t i = 0; i < job->chunk_count; i++)
         parse_chunk(job, &job->chunks[i]);
+    if (!declare_first_srid(job, why))
+        return false;
     for (chunk *part = job->chunks; part < job->chunks + job->chunk_count; part++) {
-        declare_srid(input, part->srid);
         bool differs = part->srid != 0 && srid_differs(part->srid, input->crs, &part->sink);
         if (!differs && part->begin == part->end)
             continue;
@@ -175,8 +188,12 @@ bool read_point_rows(table *input, geometry_rows rows, point_request request, do
         pool_allocate(input->memory, rows.count, request.axes * sizeof **points, why);
     if (!job.points || !cut_chunks(&job, why) || !parse_chunks(&job, why))
         return false;
+    unsigned saw_z = input->geometry->saw_z;
     for (size_t i = 0; i < job.chunk_count; i++)
-        input->geometry->saw_z |= job.chunks[i].saw_z;
+        saw_z |= job.chunks[i].saw_z;
+    if (!peers_unite(input->options.share.peers, &saw_z, why))
+        return false;
+    input->geometry->saw_z = saw_z;
     pool_free(input->memory, job.chunks);
     return true;
 }
@@ -205,18 +222,23 @@ static bool share_out_room(const reading *job, geometry_sink *whole, failure *wh
     return true;
 }
 
-static void tell_of_completed_rings(const reading *job)
+static bool tell_of_completed_rings(const reading *job, failure *why)
 {
-    size_t count = 0;
-    size_t first = 0;
-    for (size_t i = job->chunk_count; i-- > 0;) {
-        count += job->chunks[i].completed;
-        first = job->chunks[i].completed ? job->chunks[i].completed_row : first;
+    case_count completed = {0};
+    for (const chunk *part = job->chunks; part < job->chunks + job->chunk_count; part++) {
+        if (completed.count == 0 && part->completed > 0)
+            completed.first = row_in_file(job->input, part->completed_row);
+        completed.count += part->completed;
     }
-    if (count > 0)
+    const peers *all = job->input->options.share.peers;
+    size_t rows = job->rows.count;
+    if (!peers_count_cases(all, &completed, why) || !peers_add(all, &rows, &(size_t){0}, why))
+        return false;
+    if (completed.count > 0)
         tell_user("%s: in %zu of %zu rows the WKB is cut short within its closing vertex, which is "
                   "taken from the ring's first; the first is row %zu",
-                  job->input->file.name, count, job->rows.count, first + 1);
+                  job->input->file.name, completed.count, rows, completed.first + 1);
+    return true;
 }
 
 bool read_polygon_rows(table *input, geometry_rows rows, bool all_parts, polygon_set *set,
@@ -238,7 +260,8 @@ bool read_polygon_rows(table *input, geometry_rows rows, bool all_parts, polygon
             job.row_ends[row] += (int64_t)whole.count;
         whole.count += own->count;
     }
-    tell_of_completed_rings(&job);
+    if (!tell_of_completed_rings(&job, why))
+        return false;
     pool_free(input->memory, job.chunks);
     return polygons_from_sink(set, &whole, row_offsets, rows.count, input->memory, why);
 }

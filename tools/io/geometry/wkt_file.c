@@ -58,8 +58,7 @@ static bool count_rows(table *input, const table_request *request, table_data *d
     (void)request;
     (void)why;
     geometry_list *list = input->state;
-    if (input->options.share.part > 0) /* all rows are the first part's */
-        list->count = 0;
+    keep_share(input, list->cells, sizeof *list->cells, &list->count);
     data->rows = list->count;
     return true;
 }

@@ -5,8 +5,9 @@
 
 #include "io/table.h"
 
-/* For a table that has its options and its pool. One file alone is opened as itself. */
-bool folder_open(table *input, const char *path, failure *why);
+/* For a table that has its options and its pool. One file alone is opened as itself. A share has
+ * whole files, or a part of one if there are more shares than files. */
+bool folder_open(table *input, const char *const *paths, size_t count, failure *why);
 
 /* The name of the file that a row of any table was read from. `row` becomes its row there. */
 const char *file_of_row(const table *input, size_t *row);

@@ -49,6 +49,17 @@ static bool join_coordinates(const joining *all, size_t columns, rf_array *joine
     return next != NULL;
 }
 
+bool widen_coordinates(rf_array *coordinates, pool *memory, failure *why)
+{
+    double *wide =
+        pool_allocate(memory, coordinates->rows, coordinates->columns * sizeof *wide, why);
+    if (!wide)
+        return false;
+    copy_numbers(*coordinates, RF_FLOAT64, (char *)wide);
+    *coordinates = rf_doubles(wide, coordinates->rows, coordinates->columns);
+    return true;
+}
+
 /* ---- Columns ---- */
 
 /* The values are numbered first, and then the copies. */
@@ -58,7 +69,7 @@ static column *column_at(const table_data *data, const table_request *request, s
                                           : &data->copies[number - request->values.count];
 }
 
-static bool has_value(const column *values, size_t rows)
+bool has_value(const column *values, size_t rows)
 {
     for (size_t row = 0; row < rows; row++)
         if (values->type == COLUMN_TEXT ? !column_is_empty(values, row)
@@ -67,7 +78,7 @@ static bool has_value(const column *values, size_t rows)
     return false;
 }
 
-static column_type wider_type(column_type a, column_type b)
+column_type wider_type(column_type a, column_type b)
 {
     if (a == b || a == COLUMN_TEXT || b == COLUMN_TEXT)
         return a == b ? a : COLUMN_TEXT;
@@ -121,6 +132,27 @@ static void copy_values(const column *from, size_t rows, const column *to, size_
     }
 }
 
+static bool make_room(column *values, size_t rows, bool has_gaps, pool *memory, failure *why)
+{
+    size_t size = values->type == COLUMN_TEXT ? sizeof(text_cell) : sizeof(double);
+    values->data = pool_allocate(memory, rows, size, why);
+    if (values->data && has_gaps)
+        values->witnesses = pool_allocate(memory, rows, sizeof(int64_t), why);
+    return values->data && (values->witnesses || !has_gaps);
+}
+
+bool convert_column(column *values, size_t rows, column_type type, bool has_gaps, pool *memory,
+                    failure *why)
+{
+    column from = *values;
+    *values =
+        (column){.name = from.name, .type = type, .stride = 1, .has_strings = from.has_strings};
+    if (!make_room(values, rows, has_gaps, memory, why))
+        return false;
+    copy_values(&from, rows, values, 0);
+    return type != COLUMN_TEXT || copy_cells(&from, rows, (text_cell *)values->data, memory, why);
+}
+
 static bool start_column(const joining *all, const table_request *request, size_t number,
                          column *joined, failure *why)
 {
@@ -137,11 +169,7 @@ static bool start_column(const joining *all, const table_request *request, size_
         is_typed |= counts;
         has_gaps |= all->parts[i].rows && (part->witnesses || (!counts && all->count > 1));
     }
-    size_t size = joined->type == COLUMN_TEXT ? sizeof(text_cell) : sizeof(double);
-    joined->data = pool_allocate(all->memory, all->rows, size, why);
-    if (joined->data && has_gaps)
-        joined->witnesses = pool_allocate(all->memory, all->rows, sizeof(int64_t), why);
-    return joined->data && (joined->witnesses || !has_gaps);
+    return make_room(joined, all->rows, has_gaps, all->memory, why);
 }
 
 static bool join_column(const joining *all, const table_request *request, size_t number,

@@ -9,6 +9,7 @@
 #include "io/input/formats.h"
 #include "io/input/gzip.h"
 #include "io/input/survey.h"
+#include "io/input/together.h"
 #include "io/threads.h"
 
 #include <stdio.h>
@@ -16,11 +17,22 @@
 bool table_open(table *input, const char *path, const table_options *options, pool *memory,
                 failure *why)
 {
+    return table_open_all(input, &path, 1, options, memory, why);
+}
+
+bool table_open_all(table *input, const char *const *paths, size_t count,
+                    const table_options *options, pool *memory, failure *why)
+{
+    const peers *all = options->share.peers;
     *input = (table){.options = *options, .memory = memory};
-    if (names_many_files(path))
-        return folder_open(input, path, why);
-    return source_open(&input->file, path, memory, why) && gunzip(&input->file, memory, why) &&
-           table_recognise(input, why);
+    unsigned are_many = count > 1 || ((!all || all->own == 0) && names_many_files(*paths));
+    if (!peers_unite(all, &are_many, why))
+        return false;
+    if (are_many)
+        return folder_open(input, paths, count, why);
+    return (all ? source_open_together(&input->file, *paths, all, memory, why)
+                : source_open(&input->file, *paths, memory, why)) &&
+           gunzip(&input->file, memory, why) && table_recognise(input, why);
 }
 
 bool table_recognise(table *input, failure *why)
@@ -30,8 +42,8 @@ bool table_recognise(table *input, failure *why)
     input->geometry_column = NO_COLUMN;
     input->format = binary_format_of(input->file.bytes);
     if (!input->format) {
-        if (!decode_text(&input->file, input->options.threads, input->memory, &input->text,
-                         &input->encoding, why))
+        if (!decode_text(&input->file, input->options.threads, input->options.share.peers,
+                         input->memory, &input->text, &input->encoding, why))
             return false;
         input->format = text_format_of(input->text);
         if (ply_format.recognises(input->text)) { /* in UTF-16, so the text is a copy */
@@ -90,7 +102,7 @@ bool table_read(table *input, const table_request *request, table_data *data, fa
     if (input->format->drop_geometries)
         input->format->drop_geometries(input);
     threads_rest();
-    return done;
+    return done && (!input->options.share.peers || agree_on_types(input, request, data, why));
 }
 
 void table_close(table *input)

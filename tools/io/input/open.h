@@ -1,4 +1,5 @@
-/* Opens and reads a table of any format. */
+/* Opens and reads a table of any format. For a share that has peers both steps are collective, and
+ * the table is read only once. */
 #ifndef RANGEFOLD_INPUT_OPEN_H
 #define RANGEFOLD_INPUT_OPEN_H
 

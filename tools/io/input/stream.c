@@ -123,6 +123,7 @@ bool stream_open(stream *input, const char *path, const table_options *options, 
     bool standard = strcmp(path, "-") == 0;
     table blank = {
         .file.name = standard ? "standard input" : path, .options = *options, .memory = memory};
+    blank.options.share.peers = NULL; /* Shares have different numbers of pieces. */
     *input = (stream){.contents = blank};
     if (!inflow_open(&input->file, path, blank.file.name, why))
         return false;

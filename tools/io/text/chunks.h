@@ -44,6 +44,7 @@ typedef struct reading {
     table *input;
     const table_request *request;
     scanner body;
+    span own; /* the records of that which are read */
     row_form form;
     bool hash_may_be_data; /* the first column is not wanted as numbers */
     decimal_mark mark;

@@ -2,7 +2,7 @@
 
 #include "io/text/header.h"
 
-enum { MARK_SAMPLE_RECORDS = 1000, MAX_LINE_BYTES = 64 << 20 };
+enum { MAX_LINE_BYTES = 64 << 20 };
 
 bool check_line_lengths(const char *name, span text, failure *why)
 {
@@ -101,11 +101,9 @@ bool detect_layout(table *input, text_layout *layout, failure *why)
 
 /* The mark of the first cell that can have only one, in the requested columns or, without a
  * request, in all numeric ones. */
-static decimal_mark first_telling_mark(const text_layout *layout, const table_request *request,
-                                       size_t records)
+static decimal_mark first_telling_mark(const row_form *form, scanner text,
+                                       const table_request *request, size_t records)
 {
-    const row_form *form = &layout->form;
-    scanner text = layout->body;
     record row;
     for (size_t i = 0; i < records && next_row(form, &text, &row) && row.fields > 0; i++) {
         for (size_t j = 0; j < row.filled && j < form->columns; j++) {
@@ -121,22 +119,52 @@ static decimal_mark first_telling_mark(const text_layout *layout, const table_re
     return MARK_UNKNOWN;
 }
 
+/* Semicolons are the delimiter of places where 1.234 is an integer. */
+static bool has_doubtful_points(scanner text)
+{
+    return text.delimiter == ';';
+}
+
+/* The search for a mark is serial, so it covers the whole file only where a doubt is likely. */
+static bool invites_doubt(scanner text)
+{
+    size_t size = (size_t)(text.end - text.at);
+    return (text.delimiter != ',' && memchr(text.at, ',', size)) ||
+           (has_doubtful_points(text) && memchr(text.at, '.', size));
+}
+
 decimal_mark detect_decimal_mark(const table *input, const text_layout *layout,
                                  const table_request *request)
 {
     if (input->options.decimal)
         return input->options.decimal == ',' ? MARK_COMMA : MARK_POINT;
     scanner body = layout->body;
-    size_t size = (size_t)(body.end - body.at);
-    decimal_mark mark = first_telling_mark(layout, request, MARK_SAMPLE_RECORDS);
+    decimal_mark mark = first_telling_mark(&layout->form, body, request, MARK_SAMPLE_RECORDS);
     if (mark != MARK_UNKNOWN)
         return mark;
+    mark = layout->has_agreed_mark
+               ? layout->agreed_mark
+               : first_telling_mark(&layout->form, body, NULL,
+                                    invites_doubt(body) ? SIZE_MAX : MARK_SAMPLE_RECORDS);
+    return mark == MARK_UNKNOWN && !has_doubtful_points(body) ? MARK_LIKELY_POINT : mark;
+}
 
-    /* Semicolons are the delimiter of places where 1.234 is an integer. */
-    bool doubtful_points = body.delimiter == ';';
-    /* This search is serial, so it covers the whole file only where a doubt is likely. */
-    bool doubt = (body.delimiter != ',' && memchr(body.at, ',', size)) ||
-                 (doubtful_points && memchr(body.at, '.', size));
-    mark = first_telling_mark(layout, NULL, doubt ? SIZE_MAX : MARK_SAMPLE_RECORDS);
-    return mark == MARK_UNKNOWN && !doubtful_points ? MARK_LIKELY_POINT : mark;
+bool agree_on_mark(const table *input, text_layout *layout, failure *why)
+{
+    layout->has_agreed_mark = true;
+    layout->agreed_mark =
+        first_telling_mark(&layout->form, layout->body, NULL, MARK_SAMPLE_RECORDS);
+    if (layout->agreed_mark != MARK_UNKNOWN || input->options.decimal)
+        return true;
+    const peers *all = input->options.share.peers;
+    scanner own = {layout->own.begin, layout->own.end, layout->body.delimiter};
+    unsigned doubt = invites_doubt(own);
+    if (!peers_unite(all, &doubt, why))
+        return false;
+    decimal_mark mark = first_telling_mark(&layout->form, own, NULL, doubt ? SIZE_MAX : 0);
+    case_count telling = {mark != MARK_UNKNOWN, mark};
+    if (!peers_count_cases(all, &telling, why))
+        return false;
+    layout->agreed_mark = telling.count > 0 ? (decimal_mark)telling.first : MARK_UNKNOWN;
+    return true;
 }

@@ -6,6 +6,8 @@
 #include "io/text/notes.h"
 #include "io/text/totals.h"
 
+enum { MARK_SAMPLE_RECORDS = 1000 };
+
 /* The state of a text table. */
 typedef struct text_layout {
     scanner body; /* what follows the header; in a stream, the piece that is read next */
@@ -14,6 +16,11 @@ typedef struct text_layout {
     char remark[200]; /* a guess about the header that the user has yet to be told, or "" */
     text_ledger ledger;
     running_totals totals;
+
+    span own;         /* the records of the body that are read: all, or those of a share */
+    bool is_numbered; /* the table's rows_before counts the rows above those */
+    bool has_agreed_mark;
+    decimal_mark agreed_mark; /* that of all numeric columns */
 } text_layout;
 
 /* For another format whose rows are text: it sets a layout as its state, and becomes this one. */
@@ -25,6 +32,9 @@ bool detect_layout(table *input, text_layout *layout, failure *why);
 /* The decimal mark of the requested numbers. Where their cells do not tell, the others may. */
 decimal_mark detect_decimal_mark(const table *input, const text_layout *layout,
                                  const table_request *request);
+
+/* Collective. Spares that function its search through the other shares. */
+bool agree_on_mark(const table *input, text_layout *layout, failure *why);
 
 /* Fails if a line is longer than the limit. */
 bool check_line_lengths(const char *name, span text, failure *why);

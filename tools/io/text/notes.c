@@ -77,8 +77,12 @@ bool close_ledger(text_ledger *ledger, const table *input, const row_form *form,
     if (form->has_counts && !check_count(ledger, input, why))
         return false;
     for (int kind = 0; kind < DOUBT_KINDS; kind++) {
-        size_t count = ledger->doubt_counts[kind];
-        size_t line = line_at(&ledger->first_doubts[kind], input);
+        case_count found = {ledger->doubt_counts[kind],
+                            line_at(&ledger->first_doubts[kind], input)};
+        if (!peers_count_cases(input->options.share.peers, &found, why))
+            return false;
+        size_t count = found.count;
+        size_t line = found.first;
         const char *explanation = explain_doubt((doubt_kind)kind, input, form);
         if (count == 1)
             tell_user("%s: line %zu: %s", input->file.name, line, explanation);

@@ -35,7 +35,8 @@ bool enter_counts(text_ledger *ledger, const table *input, const row_form *form,
 
 /* After a piece of a stream that is not the last. */
 void carry_ledger(text_ledger *ledger, const table *input);
-/* After the last row: checks the last count, and gives a note for each kind of doubt. */
+/* After the last row: checks the last count, and gives a note for each kind of doubt. It is
+ * collective for a share that has peers. */
 bool close_ledger(text_ledger *ledger, const table *input, const row_form *form, failure *why);
 
 #endif

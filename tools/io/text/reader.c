@@ -6,6 +6,7 @@
 #include "io/encoding.h"
 #include "io/text/chunks.h"
 #include "io/text/sample.h"
+#include "io/text/share.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -21,8 +22,8 @@ static int team_size(const reading *job)
 static bool cut_chunks(reading *job, failure *why)
 {
     pool *memory = job->input->memory;
-    const char *at = job->body.at;
-    const char *end = job->body.end;
+    const char *at = job->own.begin;
+    const char *end = job->own.end;
     size_t most = (size_t)(end - at) / CHUNK_BYTES + 1;
     size_t values = job->request->values.count;
     job->chunks = pool_allocate(memory, most, sizeof *job->chunks, why);
@@ -109,7 +110,7 @@ static void report_fault(const reading *job, const chunk *part, size_t row, fail
         failure_append(why, SKIP_ADVICE);
     if (part->fault == FAULT_QUOTE)
         failure_append(why, "; give --quotes no if quotes are text");
-    if (row + job->input->rows_before == 0 && !job->input->has_names)
+    if (!job->input->has_names && row_in_file(job->input, row) == 0)
         failure_append(why, "; if this line is no data, start it with #, or see --header and "
                             "--delimiter");
 }
@@ -145,7 +146,7 @@ static bool enter_chunk(const reading *job, const chunk *part, failure *why)
 
 static bool join_chunks(const reading *job, size_t *rows, failure *why)
 {
-    const char *reached = job->body.at;
+    const char *reached = job->own.begin;
     for (size_t i = 0; i < job->chunk_count; i++) {
         chunk *part = &job->chunks[i];
         if (part->text.begin != reached) {
@@ -166,20 +167,21 @@ static bool join_chunks(const reading *job, size_t *rows, failure *why)
     return true;
 }
 
-static void hand_over(const reading *job, table_data *data)
+static bool hand_over(const reading *job, table_data *data, failure *why)
 {
+    enum { FRACTIONS = 1, GAPS = 2 };
     data->coordinates = rf_doubles(job->coordinates, data->rows, job->request->coordinates.count);
     for (size_t i = 0; i < job->request->values.count; i++) {
         const target *from = &job->values[i];
-        bool fractions = false;
-        bool gaps = false;
-        for (size_t j = 0; j < job->chunk_count; j++) {
-            fractions |= job->chunks[j].seen[i].fraction > 0;
-            gaps |= job->chunks[j].seen[i].gap > 0;
-        }
+        unsigned seen = 0;
+        for (const chunk *part = job->chunks; part < job->chunks + job->chunk_count; part++)
+            seen |= (part->seen[i].fraction ? FRACTIONS : 0) | (part->seen[i].gap ? GAPS : 0);
+        if (!peers_unite(job->input->options.share.peers, &seen, why))
+            return false;
+        bool fractions = seen & FRACTIONS;
+        bool gaps = seen == GAPS;
         data->values[i].type = fractions ? COLUMN_REAL : COLUMN_INTEGER;
         data->values[i].data = fractions ? (void *)from->reals : (void *)from->integers;
-        gaps &= !fractions;
         /* Integers stay exact beside gaps. Their reals are not needed, and become the witnesses. */
         for (size_t row = 0; gaps && row < data->rows; row++)
             memcpy(&from->reals[row], &(int64_t){-(int64_t)(isnan(from->reals[row]) != 0)},
@@ -190,50 +192,50 @@ static void hand_over(const reading *job, table_data *data)
         data->copies[i].type = COLUMN_TEXT;
         data->copies[i].data = job->copies[i].cells;
     }
+    return true;
 }
 
 /* An empty row keeps its number wherever it can stand as a row: as one that is left out for lack of
  * a number, or as a polygon that holds nothing. */
-static reading start_reading(table *input, const table_request *request)
+static bool start_reading(reading *job, table *input, const table_request *request, failure *why)
 {
     text_layout *layout = input->state;
     bool polygons =
         input->has_polygons && request->coordinates.count == 0 && request->copies.count > 0;
     layout->form.keeps_empty_rows = (request->lenient && !input->options.ragged) || polygons;
     layout->form.tail = find_tail(layout->body);
-    reading job = {.input = input,
-                   .request = request,
-                   .body = layout->body,
-                   .form = layout->form,
-                   .hash_may_be_data =
-                       !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
-                   .mark = detect_decimal_mark(input, layout, request),
-                   .copy_count = request->copies.count};
-    if (input->options.share.part > 0)
-        job.body.end = job.body.at;
-    else if (*layout->remark)
+    if (!find_own_records(input, layout, why))
+        return false;
+    *job = (reading){.input = input,
+                     .request = request,
+                     .body = layout->body,
+                     .own = layout->own,
+                     .form = layout->form,
+                     .hash_may_be_data =
+                         !is_listed(request->coordinates, 0) && !is_listed(request->values, 0),
+                     .mark = detect_decimal_mark(input, layout, request),
+                     .copy_count = request->copies.count};
+    if (input->options.share.part == 0 && *layout->remark)
         tell_user("%s: %s", input->file.name, layout->remark);
     *layout->remark = 0;
-    return job;
+    return true;
 }
 
 static bool read_text(table *input, const table_request *request, table_data *data, failure *why)
 {
     text_layout *layout = input->state;
-    reading job = start_reading(input, request);
-    if (!cut_chunks(&job, why) || !plan_columns(&job, why))
+    reading job;
+    if (!start_reading(&job, input, request, why) || !cut_chunks(&job, why) ||
+        !number_lines(input, layout, job.slots - 1, why) || !plan_columns(&job, why))
         return false;
 #pragma omp parallel for schedule(dynamic) num_threads(team_size(&job))
     for (size_t i = 0; i < job.chunk_count; i++)
         parse_chunk(&job, &job.chunks[i]);
-    if (!join_chunks(&job, &data->rows, why))
+    if (!join_chunks(&job, &data->rows, why) || !hand_over(&job, data, why) ||
+        !number_rows(input, layout, data->coordinates, why))
         return false;
-    hand_over(&job, data);
-    if (ends_in_totals(job.body, data->coordinates, &layout->totals)) {
-        table_blame(input, data->rows - 1, NO_COLUMN,
-                    "holds the totals of the rows above it; remove it", why);
-        return false;
-    }
+    if (input->options.share.peers)
+        release_other_shares(input, layout);
     if (layout->continues) {
         add_to_totals(&layout->totals, data->coordinates);
         carry_ledger(&layout->ledger, input);
@@ -276,6 +278,7 @@ static size_t line_of_row(const table *input, size_t row)
 {
     const text_layout *layout = input->state;
     scanner text = layout->body;
+    text.at = input->options.share.part > 0 && layout->own.begin ? layout->own.begin : text.at;
     record found = {.text = text};
     for (size_t i = 0; i <= row && next_row(&layout->form, &text, &found); i++)
         ;
@@ -289,4 +292,4 @@ static bool may_be_text(span bytes)
 }
 
 const table_format text_format = {
-    .recognises = may_be_text, .open = open_text, .read = read_text, .line_of = line_of_row};
+    .recognises = may_be_text, .open = open_text, .read = read_text, .line_of = line_of_row, .rows_above = count_rows_above};

@@ -13,7 +13,7 @@ static bool is_total_label(span cell)
     return false;
 }
 
-static bool last_line_is_labelled(scanner body)
+bool may_end_in_totals(scanner body)
 {
     while (body.end > body.at && strchr(" \t\r\n,;|", body.end[-1]))
         body.end--;
@@ -52,7 +52,7 @@ bool ends_in_totals(scanner body, rf_array coordinates, const running_totals *be
     /* Totals are saved as they are shown, which is rounded. */
     static const double tolerance = 1e-4;
     if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 ||
-        !last_line_is_labelled(body))
+        !may_end_in_totals(body))
         return false;
     const double *last =
         (const double *)coordinates.data + (coordinates.rows - 1) * coordinates.columns;

@@ -15,8 +15,10 @@ typedef struct running_totals {
 /* `coordinates` are packed doubles, here and below. */
 void add_to_totals(running_totals *totals, rf_array coordinates);
 
-/* Whether the last line of `body` has a label such as "Total", and the last row of `coordinates`
- * has the sum of a column above it. */
+/* Whether the last line of `body` has a label such as "Total". */
+bool may_end_in_totals(scanner body);
+
+/* Whether it has, and the last row of `coordinates` has the sum of a column above it. */
 bool ends_in_totals(scanner body, rf_array coordinates, const running_totals *before);
 
 #endif
