@@ -134,10 +134,10 @@ static rf_status run_rounds(merger *m, const space_ranges *ranges, const rf_quer
             status = reserve(m, REPLIES, round->sendings, m->replies);
         if (status == RF_OK)
             status = answer(m, &round->arrived, round->options, m->answers, round->arrivals);
-        for (size_t i = 0; i < asked->plane_count; i++)
-            if (asked->planes[i].bytes)
-                status =
-                    router_reply(post, status, m->answers[i], range_bytes(asked, i), m->replies[i]);
+        status = team_agree(&m->all->team, status);
+        for (size_t i = 0; status == RF_OK && i < asked->plane_count; i++)
+            team_exchange(&m->all->team, m->answers[i], round->from, m->replies[i], round->to,
+                          range_bytes(asked, i));
         if (status == RF_OK)
             status = merge_round(m, round);
     }

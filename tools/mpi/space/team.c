@@ -10,6 +10,7 @@ enum {
     MOST_IN_MESSAGE = 1 << 30, /* MPI counts in an int */
     MOST_IN_REDUCTION = 1 << 24,
     IDLE_POLLS = 32, /* in a row, after which a rank sleeps */
+    POLLS_AFTER_SLEEP = 4,
     HUGE_PAGE = 2 << 20
 };
 
@@ -41,7 +42,7 @@ static void complete(MPI_Request *requests, int count, double longest_sleep)
         double sleep = (now - start) / 16 < longest_sleep ? (now - start) / 16 : longest_sleep;
         nanosleep(&(struct timespec){.tv_nsec = 1000 + (long)(sleep * 1e9)}, NULL);
         before = seconds_on(CLOCK_MONOTONIC);
-        idle = 0;
+        idle = IDLE_POLLS - POLLS_AFTER_SLEEP;
     }
 }
 
