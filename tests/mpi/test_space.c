@@ -14,9 +14,9 @@ typedef struct answers {
 
 static const rf_results *results_of(answers *own, const rf_fold_info *fold, bool integers)
 {
-    own->results = (rf_results){sizeof(rf_results), rf_result_type_of(fold, integers),
-                                own->values,        own->lower,
-                                own->upper,         fold->has_ids ? own->ids : NULL};
+    own->results =
+        (rf_results){sizeof(rf_results), rf_result_type_of(fold, integers), own->values, own->lower,
+                     own->upper,         fold->has_ids ? own->ids : NULL};
     return &own->results;
 }
 
@@ -245,7 +245,8 @@ static void flaws_in_questions_fail_on_all_ranks(void)
 {
     bool is_last = rank == ranks - 1;
     double numbers[] = {rank, rank + 0.5, is_last ? NAN : 0};
-    space *all = share_out((space_points){rf_doubles(numbers, 2, 1), .first_id = (int64_t)2 * rank});
+    space *all =
+        share_out((space_points){rf_doubles(numbers, 2, 1), .first_id = (int64_t)2 * rank});
     number values[3];
     rf_results results = rf_results_of(RF_RESULT_INT64, values);
     space_ranges balls = {.ranges = rf_balls(rf_doubles(numbers, 3, 1), 0.1)};

@@ -27,7 +27,15 @@ enum { MOST_POINTS = 1200, MOST_AXES = 4, RANGES = 150, RADII = 2, CATEGORIES = 
 enum { MOST_RESULTS = MOST_POINTS * RADII };
 
 /* The odd ones are integers. The large ones have a mean that dwarfs their deviation. */
-enum { PLAIN_REALS, PLAIN_INTEGERS, LARGE_REALS, LARGE_INTEGERS, HUGE_REALS, WIDE_INTEGERS, WEIGHTS };
+enum {
+    PLAIN_REALS,
+    PLAIN_INTEGERS,
+    LARGE_REALS,
+    LARGE_INTEGERS,
+    HUGE_REALS,
+    WIDE_INTEGERS,
+    WEIGHTS
+};
 
 typedef union number {
     double real;
@@ -189,10 +197,10 @@ static void build_outlines(const space_outlines *from, rf_ranges *ranges)
     rf_array vertices = rf_doubles(from->vertices, (size_t)3 * RANGES, 2);
     rf_array rings = rf_integers(from->rings, RANGES + 1, 1);
     rf_array rows = rf_integers(from->rows, from->count + 1, 1);
-    MUST(from->parts ? rf_polygons_build_parts(vertices, rings,
-                                               rf_integers(from->parts, RANGES + 1, 1), rows, NULL,
-                                               (rf_polygons **)&ranges->polygons)
-                     : rf_lines_build(vertices, rings, rows, NULL, (rf_lines **)&ranges->lines));
+    MUST(from->parts
+             ? rf_polygons_build_parts(vertices, rings, rf_integers(from->parts, RANGES + 1, 1),
+                                       rows, NULL, (rf_polygons **)&ranges->polygons)
+             : rf_lines_build(vertices, rings, rows, NULL, (rf_lines **)&ranges->lines));
 }
 
 /* Of three outlines, one has two triangles, one has one and one has none. */

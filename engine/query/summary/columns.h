@@ -28,8 +28,8 @@ typedef struct rf_findings {
     size_t lanes, categories;
     const size_t *places; /* of each lane's first result */
     rf_entries counts;
-    rf_entries values;         /* sums, extremes, moments or standard deviations */
-    const rf_spreads *spreads; /* NULL unless they are moments */
+    rf_entries values;                   /* sums, extremes, moments or standard deviations */
+    const rf_spreads *spreads;           /* NULL unless they are moments */
     const rf_lane_moments *lane_moments; /* NULL unless they are its standard deviations */
 } rf_findings;
 

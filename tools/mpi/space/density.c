@@ -82,8 +82,11 @@ rf_status space_density(space *all, const space_weights *weights, const rf_kerne
     team_begin(&all->team, SPACE_QUERYING);
     plane values = {.bytes = sizeof *densities};
     values.data = densities;
-    kernel_question own = {
-        {&values, 1, count_radii(&balls->ranges), answer, clear, merge}, all, weights, kernel, true};
+    kernel_question own = {{&values, 1, count_radii(&balls->ranges), answer, clear, merge},
+                           all,
+                           weights,
+                           kernel,
+                           true};
     rf_status status = ask(all, &own, balls, options);
     free_planes(&own.asked);
     return team_end(&all->team, status);

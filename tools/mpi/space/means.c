@@ -65,10 +65,9 @@ static rf_status bound_rounding(bounding *b)
         status = space_ask(b->all, rf_fold_named("count"), NULL, b->ranges, &b->options, &counts);
     for (int side = 0; status == RF_OK && side < 2; side++)
         for (size_t i = 0; b->bounds[side] && i < b->results; i++)
-            b->bounds[side][i] =
-                b->sure[i]
-                    ? divide_outward(enclose(b, b->ends[side][i], side), (double)b->sure[i], side)
-                    : NAN;
+            b->bounds[side][i] = b->sure[i] ? divide_outward(enclose(b, b->ends[side][i], side),
+                                                             (double)b->sure[i], side)
+                                            : NAN;
     return status;
 }
 

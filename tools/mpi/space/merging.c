@@ -43,7 +43,8 @@ static rf_status answer(merger *m, const rf_ranges *ranges, rf_query_options opt
 {
     size_t tabled = 0;
     options.tabled = &tabled;
-    rf_status status = m->asked->answer(m->asked, ranges, &options, planes, count * m->asked->width);
+    rf_status status =
+        m->asked->answer(m->asked, ranges, &options, planes, count * m->asked->width);
     m->tabled += tabled;
     return from_library(status);
 }

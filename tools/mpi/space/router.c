@@ -240,8 +240,8 @@ static rf_status send_records(router *post)
     round->arrived.rows = rf_doubles(inbox, round->arrivals, post->numbers);
     round->arrived.rows.row_stride = (ptrdiff_t)bytes;
     if (post->radii) {
-        round->arrived.radii =
-            rf_doubles(round->arrivals ? inbox + post->numbers : inbox, round->arrivals, post->radii);
+        round->arrived.radii = rf_doubles(round->arrivals ? inbox + post->numbers : inbox,
+                                          round->arrivals, post->radii);
         round->arrived.radii.row_stride = (ptrdiff_t)bytes;
     }
     round->notes = (const char *)(round->arrivals ? inbox + post->numbers + post->radii : inbox);
@@ -317,7 +317,7 @@ static rf_status prepare(router *post, space *all, const route_plan *plan, bool 
     size_t ranks = (size_t)all->team.size;
     *post = (router){all, *plan, .count = count_ranges(all, plan->ranges)};
     post->outlines = are_outlines(ranges) ? &plan->ranges->outlines : NULL;
-    post->numbers = post->outlines ? 0 : ranges->rows.columns;
+    post->numbers = are_outlines(ranges) ? 0 : ranges->rows.columns;
     post->radii = common_radii ? 0 : ranges->radii.columns;
     post->words = post->numbers + post->radii + plan->note_bytes / sizeof(double);
     post->fixed_cost = post->words * sizeof(double) + sizeof(size_t) + plan->reply_bytes;

@@ -51,7 +51,8 @@ typedef struct routed {
     size_t note_stride;
     rf_query_options options; /* the plan's, without exclude_self, progress, bounds or counters */
 
-    /* What this rank sent: its ranges from `first` up to `end`, each to all the ranks it goes to. */
+    /* What this rank sent: its ranges from `first` up to `end`, each to all the ranks it goes to.
+     */
     size_t first, end;
     size_t sendings;
     const size_t *to;          /* a count for each rank */

@@ -46,8 +46,8 @@ typedef struct space_points {
      * they count up from `first_id`. */
     const int64_t *ids;
     int64_t first_id;
-    bool are_centres;    /* ranges around the points will be asked for, which needs a copy of them */
-    size_t round_bytes;  /* about the most that a rank sends or receives at once; 0: by the share */
+    bool are_centres;   /* ranges around the points will be asked for, which needs a copy of them */
+    size_t round_bytes; /* about the most that a rank sends or receives at once; 0: by the share */
     size_t region_limit; /* the most points that a rank may own; 0: RF_MAX_ROWS */
 } space_points;
 

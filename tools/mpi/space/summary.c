@@ -33,7 +33,8 @@ static bool is_extreme(const space_column *column)
 
 static rf_results results_in(const summary_question *own, size_t column, void *const *planes)
 {
-    rf_result_type type = rf_result_type_of(own->folds[column], has_integers(&own->columns[column]));
+    rf_result_type type =
+        rf_result_type_of(own->folds[column], has_integers(&own->columns[column]));
     rf_results results = rf_results_of(type, planes[2 * column]);
     results.ids = planes[2 * column + 1];
     return results;
@@ -46,8 +47,8 @@ static rf_status answer(const question *self, const rf_ranges *ranges,
     size_t count = own->count;
     for (size_t i = 0; i < own->count; i++) {
         const space_column *column = &own->columns[i];
-        own->local[i] = rf_column_of(travels_as(column),
-                                     column->weights ? column->weights->local : NULL, planes[2 * i]);
+        own->local[i] = rf_column_of(
+            travels_as(column), column->weights ? column->weights->local : NULL, planes[2 * i]);
         own->local[i].ids = is_extreme(column) ? planes[2 * i + 1] : NULL;
         own->local[i].means = is_extreme(column) ? NULL : planes[2 * i + 1];
     }
@@ -70,8 +71,9 @@ static void clear(const question *self, void *const *planes)
         rf_results results = results_in(own, i, planes);
         if (own->folds[i])
             (void)rf_clear_results(own->folds[i], &results, self->width);
-        for (size_t j = 0; !own->folds[i] && j < self->width; j++)
-            ((double *)results.values)[j] = NAN;
+        double *deviations = own->folds[i] ? NULL : results.values;
+        for (size_t j = 0; deviations && j < self->width; j++)
+            deviations[j] = NAN;
     }
 }
 

@@ -8,11 +8,6 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-typedef struct extent {
-    double low[RF_MAX_DIMENSIONS], high[RF_MAX_DIMENSIONS];
-    double reach; /* from a centre */
-} extent;
-
 rf_status open_targets(targets *t, const space *all, const rf_ranges *ranges)
 {
     const rf_build_options *where = &all->options;
@@ -94,9 +89,9 @@ ALWAYS_INLINE bool bound(const targets *t, size_t row, extent *box)
     } else {
         box->reach = reach_of(t, row);
         for (size_t axis = 0; axis < axes; axis++) {
-            double centre = real_at(rows, row, axis);
-            box->low[axis] = centre - box->reach;
-            box->high[axis] = centre + box->reach;
+            box->centre[axis] = wrapped(&t->all->options, axis, real_at(rows, row, axis));
+            box->low[axis] = box->centre[axis] - box->reach;
+            box->high[axis] = box->centre[axis] + box->reach;
         }
     }
     bool wraps = false;
@@ -111,14 +106,14 @@ ALWAYS_INLINE bool bound(const targets *t, size_t row, extent *box)
 static void descend_boxes(targets *t)
 {
     const cut *cuts = t->all->cuts;
-    extent box = {.reach = 0};
+    extent *box = &t->box;
     for (size_t row = t->first; row < t->end; row++) {
-        bool is_single = bound(t, row, &box);
+        bool is_single = bound(t, row, box);
         int node = t->all->team.size > 1 ? 0 : ~0;
         while (node >= 0) {
             const cut *own = &cuts[node];
-            bool high = box.high[own->axis] >= own->high_start;
-            is_single &= high != (box.low[own->axis] <= own->low_end);
+            bool high = box->high[own->axis] >= own->high_start;
+            is_single &= high != (box->low[own->axis] <= own->low_end);
             node = own->sides[high];
         }
         t->single[row - t->first] = is_single ? ~node : SEVERAL_TARGETS;
@@ -165,34 +160,37 @@ rf_status find_targets(targets *t, size_t first, size_t end)
 
 /* ---- Several targets ---- */
 
-static bool touches(const targets *t, size_t row, const extent *box, int rank)
+static bool touches(const targets *t, const extent *box, int rank)
 {
     size_t axes = t->all->dimensions;
     const double *low = t->all->boxes + 2 * axes * (size_t)rank;
     const double *high = low + axes;
     bool overlaps = t->all->populations[rank] > 0;
+    for (size_t axis = 0; axis < axes; axis++)
+        overlaps &= (box->low[axis] <= high[axis]) & (box->high[axis] >= low[axis]);
+    if (!overlaps || !t->is_round)
+        return overlaps;
     double squared = 0;
     for (size_t axis = 0; axis < axes; axis++) {
-        overlaps &= (box->low[axis] <= high[axis]) & (box->high[axis] >= low[axis]);
-        double centre = real_at(&t->ranges->rows, row, axis);
+        double centre = box->centre[axis];
         double nearest = centre < low[axis] ? low[axis] : centre;
         nearest = nearest > high[axis] ? high[axis] : nearest;
         squared += (nearest - centre) * (nearest - centre);
     }
-    return overlaps && (!t->is_round || squared <= box->reach * box->reach);
+    return squared <= box->reach * box->reach;
 }
 
-static int collect(targets *t, size_t row, const extent *box, int node, int count)
+static int collect(targets *t, const extent *box, int node, int count)
 {
     if (node < 0) {
         t->ranks[count] = ~node;
-        return count + touches(t, row, box, ~node);
+        return count + touches(t, box, ~node);
     }
     const cut *own = &t->all->cuts[node];
     if (box->low[own->axis] <= own->low_end)
-        count = collect(t, row, box, own->sides[0], count);
+        count = collect(t, box, own->sides[0], count);
     if (box->high[own->axis] >= own->high_start)
-        count = collect(t, row, box, own->sides[1], count);
+        count = collect(t, box, own->sides[1], count);
     return count;
 }
 
@@ -201,15 +199,14 @@ rf_status list_targets(targets *t, size_t row, int *count)
     const space *all = t->all;
     size_t ranks = (size_t)all->team.size;
     *count = 0;
-    extent box;
-    if (t->descends && bound(t, row, &box)) {
-        *count = collect(t, row, &box, ranks > 1 ? 0 : ~0, 0);
+    if (t->descends && bound(t, row, &t->box)) {
+        *count = collect(t, &t->box, ranks > 1 ? 0 : ~0, 0);
         return RF_OK;
     }
     bool *meets = t->meets + (row - t->first) * ranks;
-    rf_status status =
-        t->descends ? rf_ranges_meet(all->empty, t->ranges, row, 1, all->boxes, ranks, meets)
-                    : RF_OK;
+    rf_status status = t->descends
+                           ? rf_ranges_meet(all->empty, t->ranges, row, 1, all->boxes, ranks, meets)
+                           : RF_OK;
     for (size_t rank = 0; status == RF_OK && rank < ranks; rank++)
         if (meets[rank])
             t->ranks[(*count)++] = (int)rank;

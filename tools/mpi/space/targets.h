@@ -6,6 +6,11 @@
 
 enum { BLOCK_ROWS = 512, SEVERAL_TARGETS = -1 };
 
+typedef struct extent {
+    double low[RF_MAX_DIMENSIONS], high[RF_MAX_DIMENSIONS];
+    double centre[RF_MAX_DIMENSIONS], reach; /* of a ball or a cube, the globe aside */
+} extent;
+
 typedef struct targets {
     const space *all;
     const rf_ranges *ranges; /* which have been checked */
@@ -14,6 +19,7 @@ typedef struct targets {
     bool is_round;           /* they lie within their Euclidean radius */
     double longest_period;
     double home_low[RF_MAX_DIMENSIONS], home_high[RF_MAX_DIMENSIONS];
+    extent box; /* of the latest range */
 
     size_t first, end;      /* the rows of the current block */
     int single[BLOCK_ROWS]; /* for each, the only rank that it may touch, or SEVERAL_TARGETS */

@@ -51,6 +51,8 @@ static void await(space_team *team, MPI_Request *request, size_t bytes_out, size
 {
     double before = seconds_on(CLOCK_PROCESS_CPUTIME_ID);
     complete(request, 1, 1e-3);
+    /* This returns at once. Static analysis looks for it, but does not know MPI_Comm_idup. */
+    MPI_Wait(request, MPI_STATUS_IGNORE); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
     team->busy_since += seconds_on(CLOCK_PROCESS_CPUTIME_ID) - before;
     if (team->size > 1) {
         team->counters.bytes_out[team->phase] += bytes_out;
