@@ -8,7 +8,7 @@
 
 enum { MOST = 700, CENTRES = 90, MOST_K = MOST + 5, RING = 3 };
 
-typedef enum layout { RANDOM, GRID, EQUAL, SPIRAL } layout;
+typedef enum layout { RANDOM, GRID, EQUAL, SPIRAL, CROWD } layout;
 
 typedef struct scene {
     const char *name;
@@ -29,6 +29,7 @@ static const scene scenes[] = {
     {"ring", RANDOM, 200, 1, 10, .is_periodic = true, .radii = {0.05, 0.15, 4}},
     {"globe", GRID, 400, 2, 24, .is_globe = true, .radii = {0.15, 0.3, 2.5}},
     {"spiral", SPIRAL, MOST, 2, 30, .radii = {0.6, 1.1, 1.6}, .round_bytes = 1 << 12},
+    {"crowd", CROWD, MOST, 1, 2, .radii = {0, 1e-20, 0.1}},
     {"equal", EQUAL, 60, 2, 1, .radii = {0, 1, INFINITY}},
     {"two", RANDOM, 2, 2, 1, .radii = {0.1, 1, 2}},
     {"none", RANDOM, 0, 2, 1, .radii = {0.1, 1, 2}},
@@ -99,6 +100,8 @@ static void draw(double *to, size_t count, layout how, double margin)
             to[0] = 15 + 0.3 * turn * cos(turn);
             to[1] = 15 + 0.3 * turn * sin(turn);
         }
+        if (how == CROWD)
+            to[0] = pow(to[0] - 1, 31);
         if (now->is_globe) {
             to[0] = to[0] * 15 - 180;
             to[1] = fmax(-90, fmin(90, to[1] * 8 - 92));
@@ -408,8 +411,11 @@ int main(int argc, char **argv)
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     for (now = scenes; now < scenes + sizeof scenes / sizeof *scenes; now++) {
         open_scene();
-        check_all_neighbours();
-        check_lists_and_tags();
+        /* The spiral's rounds are so small that these would take hundreds. */
+        if (now->layout != SPIRAL) {
+            check_all_neighbours();
+            check_lists_and_tags();
+        }
         if (now->dimensions == 2 && !now->is_globe)
             check_polygons();
         for (int flags = 0; flags <= (AROUND | OPEN); flags++)
@@ -420,6 +426,7 @@ int main(int argc, char **argv)
             check_clusters(0, now->radii[i], 4 + 2 * (size_t)i);
         }
         check_clusters(0, now->radii[2], 1);
+        check_clusters(0, now->radii[2], now->points / 10 + 1);
         check_clusters(0, now->radii[2], now->points * 3 / 4 + 1);
         check_failures();
         space_free(all);

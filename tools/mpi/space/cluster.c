@@ -1,130 +1,11 @@
 /* DBSCAN over regions. Core points are known from whole counts. Each region clusters its own into
  * pieces, and a halo of the lower ranks' points links those across regions. The halo comes in
  * bounded rounds, so no rank holds all points even if the radius spans every region. */
-#include "mpi/space/cluster_forest.h"
+#include "mpi/space/cluster_core.h"
 #include "mpi/space/searches.h"
+#include "mpi/space/targets.h"
 
 #include <stdlib.h>
-
-/* The label of a point without a cluster until the end, which never wins a minimum. */
-#define UNLABELLED INT64_MAX
-
-typedef struct clustering {
-    space *all;
-    rf_ranges around; /* with a plain radius */
-    rf_query_options options, later;
-    size_t min_points;
-
-    /* For each owned point. A label is first its count, then its piece, and last its cluster. */
-    bool *core;
-    int64_t *labels;
-    piece_forest forest;
-} clustering;
-
-static void copy_point(const space *all, double *to, size_t place, size_t point)
-{
-    memcpy(to + place * all->dimensions, all->points + point * all->dimensions,
-           all->dimensions * sizeof *to);
-}
-
-/* ---- Asking about the points that are not core ---- */
-
-/* The least of the weights in each ball, or without weights its count. */
-static rf_status ask_region(const clustering *own, const rf_weights *weights,
-                            const rf_ranges *balls, int64_t *values)
-{
-    const rf_index *index = own->all->index;
-    return from_library(weights ? rf_min_int64(index, weights, balls, &own->later, values, NULL)
-                                : rf_count(index, balls, &own->later, values));
-}
-
-static rf_status add_other_regions(const clustering *own, const rf_weights *weights,
-                                   const space_ranges *balls, int64_t *values)
-{
-    route_plan plan = {balls, &own->later, .reply_bytes = sizeof *values, .skips_own = true,
-                       .is_uncounted = true};
-    scratch room = {0};
-    router *post;
-    rf_status status = router_open(own->all, &plan, &post);
-    for (const routed *round; (round = router_next(post, &status));) {
-        int64_t *found = scratch_reserve(&room, round->arrivals + round->sendings, sizeof *found);
-        int64_t *reply = found ? found + round->arrivals : NULL;
-        status = found ? ask_region(own, weights, &round->arrived, found) : space_out_of_memory();
-        status = router_reply(post, status, found, sizeof *found, reply);
-        for (int rank = 0; status == RF_OK && reply && rank < own->all->team.size; rank++)
-            for (size_t i = 0; i < round->to[rank]; i++, reply++) {
-                int64_t *value = &values[round->rows[rank][i]];
-                *value = !weights ? *value + *reply : *reply < *value ? *reply : *value;
-            }
-    }
-    router_close(post);
-    free(room.data);
-    return status;
-}
-
-/* Completes the labels of the points that are not core: counts, which hold this region's share
- * already, or with weights the least in each ball. */
-static rf_status complete_labels(const clustering *own, rf_status status, const rf_weights *weights)
-{
-    space *all = own->all;
-    size_t count = 0;
-    for (size_t point = 0; status == RF_OK && point < all->owned; point++)
-        count += !own->core[point];
-    double *centres = space_allocate(count, all->dimensions * sizeof *centres);
-    int64_t *values = space_allocate(count, sizeof *values);
-    status = agree_on_memory(all, status, centres && values);
-    space_ranges balls = with_centres(&own->around, centres, count, all->dimensions);
-    for (size_t point = 0, at = 0; status == RF_OK && point < all->owned; point++)
-        if (!own->core[point]) {
-            copy_point(all, centres, at, point);
-            values[at++] = own->labels[point];
-        }
-    if (status == RF_OK && weights)
-        status = team_agree(&all->team, ask_region(own, weights, &balls.ranges, values));
-    if (status == RF_OK)
-        status = add_other_regions(own, weights, &balls, values);
-    for (size_t point = 0, at = 0; status == RF_OK && point < all->owned; point++)
-        if (!own->core[point])
-            own->labels[point] = values[at++];
-    free(centres);
-    free(values);
-    return status;
-}
-
-static void mark_core(const clustering *own)
-{
-    for (size_t point = 0; point < own->all->owned; point++)
-        own->core[point] = (uint64_t)own->labels[point] >= own->min_points;
-}
-
-static rf_status find_core(const clustering *own)
-{
-    /* A point counts itself, even in an open ball of the radius 0. */
-    if (own->min_points == 1) {
-        memset(own->core, true, own->all->owned);
-        return RF_OK;
-    }
-    rf_status status = ask_region(own, NULL, &own->around, own->labels);
-    if (status == RF_OK)
-        mark_core(own);
-    status = complete_labels(own, status, NULL);
-    if (status == RF_OK)
-        mark_core(own);
-    return status;
-}
-
-static rf_status label_borders(const clustering *own)
-{
-    /* Where two points are enough, a point with any neighbour is core itself. */
-    if (own->min_points <= 2)
-        return RF_OK;
-    rf_weights *weights = NULL;
-    rf_status status = from_library(
-        rf_weights_attach(own->all->index, rf_integers(own->labels, own->all->owned, 1), &weights));
-    status = complete_labels(own, status, weights);
-    rf_weights_free(weights);
-    return status;
-}
 
 /* ---- Pieces and their links ---- */
 
@@ -147,7 +28,32 @@ static rf_status find_pieces(clustering *own)
     return status;
 }
 
-/* The core points that came in a round, and those of this region that they reach. */
+/* Marks the core points whose balls can touch the region of a lower rank. */
+static rf_status find_boundary(const clustering *own, const rf_ranges *balls, bool *on_boundary)
+{
+    const space *all = own->all;
+    targets where = {0};
+    rf_status status = open_targets(&where, all, balls);
+    for (size_t point = 0; status == RF_OK && point < all->owned; point++) {
+        on_boundary[point] = false;
+        if (point == where.end)
+            status = find_targets(&where, point, all->owned);
+        if (status != RF_OK || !own->core[point])
+            continue;
+        const int *ranks = &where.single[point - where.first];
+        int count = 1;
+        if (*ranks == SEVERAL_TARGETS) {
+            status = list_targets(&where, point, &count);
+            ranks = where.ranks;
+        }
+        for (int i = 0; status == RF_OK && i < count; i++)
+            on_boundary[point] |= ranks[i] < all->team.rank;
+    }
+    close_targets(&where);
+    return status;
+}
+
+/* The core points that came in a round, and those on this region's boundary. */
 typedef struct halo {
     size_t count;
     double *points;
@@ -159,11 +65,11 @@ typedef struct halo {
 } halo;
 
 static void fill_halo(const clustering *own, const routed *round, const int64_t *addresses,
-                      const int64_t *reached, halo *near)
+                      const bool *on_boundary, halo *near)
 {
     const space *all = own->all;
     for (size_t point = 0; point < all->owned; point++)
-        if (reached[point] >= 0 && own->core[point]) {
+        if (on_boundary[point]) {
             copy_point(all, near->points, near->count, point);
             near->addresses[near->count++] = addresses[point];
         }
@@ -207,21 +113,20 @@ static rf_status link_halo(const clustering *own, halo *near)
 }
 
 static rf_status link_round(clustering *own, const routed *round, const int64_t *addresses,
-                            int64_t *reached)
+                            const bool *on_boundary)
 {
     space *all = own->all;
     size_t most = round->arrivals;
-    rf_status status =
-        most ? from_library(rf_tag(all->index, &round->arrived, &own->later, reached)) : RF_OK;
-    for (size_t point = 0; status == RF_OK && round->arrivals && point < all->owned; point++)
-        most += reached[point] >= 0;
+    for (size_t point = 0; round->arrivals && point < all->owned; point++)
+        most += on_boundary[point];
     halo near = {.points = space_allocate(most, all->dimensions * sizeof(double)),
                  .addresses = space_allocate(most, 3 * sizeof(int64_t)),
                  .links = space_allocate(most, sizeof(piece_link))};
-    if (status == RF_OK && most && near.points && near.addresses && near.links) {
+    rf_status status = RF_OK;
+    if (most && near.points && near.addresses && near.links) {
         near.groups = near.addresses + most;
         near.leaders = near.groups + most;
-        fill_halo(own, round, addresses, reached, &near);
+        fill_halo(own, round, addresses, on_boundary, &near);
         status = link_halo(own, &near);
     }
     status = agree_on_memory(all, status, near.points && near.addresses && near.links);
@@ -237,8 +142,8 @@ static rf_status link_pieces(clustering *own)
 {
     space *all = own->all;
     int64_t *addresses = space_allocate(all->owned, sizeof *addresses);
-    int64_t *reached = space_allocate(all->owned, sizeof *reached);
-    rf_status status = agree_on_memory(all, RF_OK, addresses && reached);
+    bool *on_boundary = space_allocate(all->owned, sizeof *on_boundary);
+    rf_status status = agree_on_memory(all, RF_OK, addresses && on_boundary);
     for (size_t point = 0; status == RF_OK && point < all->owned; point++)
         addresses[point] =
             own->core[point] ? address_of(&own->forest, (size_t)own->labels[point]) : -1;
@@ -250,15 +155,17 @@ static rf_status link_pieces(clustering *own)
                        .note_bytes = sizeof *addresses,
                        .only_higher = true,
                        .is_uncounted = true};
+    if (status == RF_OK)
+        status = team_agree(&all->team, find_boundary(own, &balls.ranges, on_boundary));
     router *post = NULL;
     if (status == RF_OK) {
         status = router_open(all, &plan, &post);
         for (const routed *round; (round = router_next(post, &status));)
-            status = link_round(own, round, addresses, reached);
+            status = link_round(own, round, addresses, on_boundary);
     }
     router_close(post);
     free(addresses);
-    free(reached);
+    free(on_boundary);
     return status;
 }
 
