@@ -48,16 +48,16 @@ static space *all;
 static void expect(bool holds, const char *what, int variant)
 {
     if (!holds && failures++ < 20)
-        fprintf(stderr, "rank %d of %d, %s: %s differ in variant %d\n", rank, ranks, now->name, what,
-                variant);
+        (void)fprintf(stderr, "rank %d of %d, %s: %s differ in variant %d\n", rank, ranks,
+                      now->name, what, variant);
 }
 
 static void must(rf_status status)
 {
     if (status == RF_OK)
         return;
-    fprintf(stderr, "%s: %s; %s\n", now->name, space_last_error()->message,
-            rf_last_error()->message);
+    (void)fprintf(stderr, "%s: %s; %s\n", now->name, space_last_error()->message,
+                  rf_last_error()->message);
     MPI_Abort(MPI_COMM_WORLD, 1);
 }
 
@@ -246,7 +246,8 @@ static bool take_piece(void *context, const rf_members *piece)
         piece->first == own->next && piece->total == offsets[own->rows.count] - offsets[0];
     for (size_t i = 0; own->is_right && i < piece->ranges; i++, own->next++) {
         int64_t first = piece->offsets[i];
-        own->is_right = piece->offsets[i + 1] - first == offsets[own->next + 1] - offsets[own->next];
+        own->is_right =
+            piece->offsets[i + 1] - first == offsets[own->next + 1] - offsets[own->next];
         for (int64_t at = first; own->is_right && at < piece->offsets[i + 1]; at++)
             own->is_right = holds_match(own->right, own->rows.first + own->next,
                                         own->is_unordered ? -1 : at - first, piece->ids[at],
@@ -389,7 +390,8 @@ static void check_failures(void)
     double distances[MOST];
     int64_t ids[MOST];
     batch b = batch_of(0, 1);
-    expect(space_list_stream(all, &b.own, NULL, NULL, stop_on_last_rank, NULL) == RF_ERROR_CANCELLED,
+    expect(space_list_stream(all, &b.own, NULL, NULL, stop_on_last_rank, NULL) ==
+               RF_ERROR_CANCELLED,
            "cancelled lists", 0);
     centres[CENTRES * now->dimensions - 1] = NAN;
     expect_last_row(space_nearest(all, &b.own, 1, NULL, distances, ids), 0);

@@ -52,7 +52,7 @@ static rf_status serve_requests(piece_forest *forest, request *packed, const siz
     rf_status status = agree_on_memory(forest->all, RF_OK, arrived != NULL);
     if (status == RF_OK) {
         team_exchange(team, packed, to, arrived, from, sizeof *packed);
-        for (size_t i = 0; i < count; i++) {
+        for (size_t i = 0; arrived && i < count; i++) {
             cluster_piece *parent = &forest->parents[arrived[i].address / team->size];
             if (arrived[i].piece.name < parent->name)
                 *parent = arrived[i].piece;

@@ -163,7 +163,8 @@ static rf_status list_round(lister *own)
     if (own->wanted.distances)
         team_exchange(team, kept.distances, own->to, parts.distances, own->from, sizeof(double));
     merge_parts(own, parts, offsets, lists);
-    rf_members piece = {round->first, ranges, offsets, lists.ids, own->total, lists.distances, NULL};
+    rf_members piece = {round->first, ranges,          offsets, lists.ids,
+                        own->total,   lists.distances, NULL};
     return own->consume(own->context, &piece)
                ? RF_OK
                : space_fail(RF_ERROR_CANCELLED, "cancelled by a callback");
@@ -174,7 +175,8 @@ static rf_status count_round(lister *own)
     matches kept;
     rf_status status = list_arrivals(own, &kept);
     if (status == RF_OK)
-        own->total += (int64_t)add_by_rank(own, own->replied_lengths.data, own->round->to, own->from);
+        own->total +=
+            (int64_t)add_by_rank(own, own->replied_lengths.data, own->round->to, own->from);
     return status;
 }
 

@@ -159,9 +159,10 @@ static rf_status find_crossing(search *own, bool *crosses)
     for (const routed *round; (round = router_next(post, &status));) {
         bool *found = scratch_reserve(&own->found_ids, round->arrivals, sizeof *found);
         bool *replies = scratch_reserve(&own->replied_ids, round->sendings, sizeof *replies);
-        status = found && replies ? from_library(rf_any(own->all->index, &round->arrived,
-                                                        &round->options, found))
-                                  : space_out_of_memory();
+        status =
+            found && replies
+                ? from_library(rf_any(own->all->index, &round->arrived, &round->options, found))
+                : space_out_of_memory();
         status = router_reply(post, status, found, sizeof *found, replies);
         for (int rank = 0; status == RF_OK && replies && rank < own->all->team.size; rank++)
             for (size_t i = 0; i < round->to[rank]; i++)

@@ -111,7 +111,8 @@ static rf_status count_pairs(const pairing *own, const space_weights *weights,
     if (status == RF_OK)
         status = add_routed_pairs(
             own,
-            around ? with_centres(&balls->ranges, all->points, all->owned, all->dimensions) : *balls,
+            around ? with_centres(&balls->ranges, all->points, all->owned, all->dimensions)
+                   : *balls,
             plan);
     free(notes);
     return status;
