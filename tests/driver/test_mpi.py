@@ -13,11 +13,18 @@ from running import run, write
 pytestmark = pytest.mark.skipif("RANGEFOLD_MPI" not in os.environ, reason="built without MPI")
 
 
-def mpi(ranks, line, status=0):
-    launcher = "mpirun -q --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1"
+LAUNCHER = (
+    "mpirun -q --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader "
+    "--mca pml ob1 --mca mpi_yield_when_idle 1 --mca odls_base_sigkill_timeout 0"
+)
+
+
+def mpi(ranks, line, status=0, text=b"", before=""):
+    """`before` has more words for the launcher."""
+    program = [*shlex.split(before), os.environ["RANGEFOLD_MPI"]]
     done = subprocess.run(
-        [*launcher.split(), "-n", str(ranks), os.environ["RANGEFOLD_MPI"], *shlex.split(line)],
-        stdin=subprocess.DEVNULL,
+        [*LAUNCHER.split(), "-n", str(ranks), *program, *shlex.split(line)],
+        input=text,
         capture_output=True,
         timeout=120,
         check=False,
@@ -81,10 +88,15 @@ def test_files_give_the_programs_answers(table, ranks):
     assert mpi(ranks, job.format("0.csv 1.csv 2.csv 3.csv 4.csv")).stdout == expected
     stats = json.loads(Path("stats.json").read_text())
     assert (stats["ranks"], stats["points"]) == (ranks, 3999)
-    assert stats["sent_share"] < 0.4
+    assert stats["queries"] == 700
+    assert 1 <= stats["ranks_per_query"] < 1.6
+    assert stats["sent_share"] == pytest.approx(stats["ranks_per_query"] / ranks, abs=1e-5)
+    assert sum(own["points"] for own in stats["by_rank"]) == 3999
+    assert max(own["peak_bytes"] for own in stats["by_rank"]) == stats["rank_peak_bytes"]
+    assert min(own["sent_bytes"] for own in stats["by_rank"]) > 0
 
 
-def test_queries_go_in_several_chunks(table, rng):
+def test_many_queries(table, rng):
     np.save("many.npy", rng.random((600000, 2)) * 40)
     run("count p.npy many.npy -r 1 -o one.npy")
     mpi(3, "count p.npy many.npy -r 1 -o three.npy")
@@ -106,8 +118,8 @@ def test_sketches_merge_across_ranks(table):
         ("count p.npy absent.npy balls.npy", 1, "absent.npy: cannot open"),
         ("count p.npy planes.npy", 1, "the radius is negative"),
         ("sum huge.npy balls.npy --weight w", 1, "64-bit"),
-        ("count p.npy", 2, "needs POINTS and QUERIES"),
-        ("list p.npy balls.npy", 2, "not a verb"),
+        ("count p.npy", 2, "give --radius"),
+        ("build p.npy", 2, "needs the rangefold program"),
     ],
 )
 def test_a_failure_on_one_rank_ends_the_job_with_one_message(table, job, status, words):
@@ -129,15 +141,6 @@ def test_every_rank_reads_the_chosen_column_of_points():
     assert mpi(2, "count a.csv b.csv q.csv -r 1 --columns work").stdout == b"count\n2\n"
 
 
-@pytest.mark.parametrize(
-    "job", ["count --by w", "max --weight w --keep-point w", "tag", "summary --of count"]
-)
-def test_what_needs_one_process_is_refused(table, job):
-    done = mpi(2, f"{job} p.npy balls.npy", 2)
-    assert not done.stdout
-    assert b"the rangefold program" in done.stderr
-
-
 @pytest.mark.parametrize("last", ["MULTIPOINT(5 5,30 9)", "POLYGON((3 3,30 4,20 30,3 3))"])
 @pytest.mark.parametrize("radius", ["", "-r 1,3"])
 def test_the_points_near_lines(table, last, radius):
@@ -152,13 +155,46 @@ def test_every_rank_has_the_metric(table):
     assert mpi(2, line).stdout == run(line).stdout
 
 
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("pairs", b"needs the rangefold program"),
-        ("sum --kernel linear", b"does not apply to sum"),
-        ("sum --query-weight w", b"does not apply to sum"),
-    ],
-)
-def test_analyses_are_refused(line, message):
-    assert message in mpi(2, f"{line} p.npy q.npy -r 1", 2).stderr
+def test_queries_on_standard_input(table):
+    line, text = "count p.npy - --columns x,y -r 2", b"x,y\n1,1\n20,20\n39,5\n"
+    assert mpi(2, line, text=text).stdout == run(line, input=text).stdout
+
+
+def test_help_is_printed_once():
+    assert mpi(2, "nearest --help").stdout.count(b"Usage:") == 1
+
+
+def threads_of(ranks, before):
+    np.save("p.npy", np.eye(2))
+    done = mpi(ranks, "count p.npy -r 1 -o out.csv --stats stats.json", before=before)
+    return [own["threads"] for own in json.loads(Path("stats.json").read_text())["by_rank"]], done
+
+
+def test_threads_go_by_the_cpuset(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    first, *others = sorted(os.sched_getaffinity(0))
+    np.save("p.npy", np.eye(2))
+    alone = json.loads(run("count p.npy -r 1 -o out.csv --stats -").stdout)["threads"]
+    if alone < 2:
+        pytest.skip("needs two cores")
+    assert threads_of(1, f"taskset -c {first},{others[0]}")[0] == [2]
+    assert threads_of(2, f"taskset -c {first},{others[0]}")[0] == [1, 1]
+
+
+WITHOUT_THREADS = """
+int PMPI_Init_thread(int *, char ***, int, int *);
+int MPI_Init_thread(int *count, char ***words, int wanted, int *given)
+{
+    return PMPI_Init_thread(count, words, 0, given);
+}
+"""
+
+
+def test_an_mpi_without_threads_gets_none():
+    write("single.c", WITHOUT_THREADS)
+    subprocess.run(["mpicc", "-shared", "-fPIC", "single.c", "-o", "single.so"], check=True)
+    before = "env LD_PRELOAD=./single.so ASAN_OPTIONS=verify_asan_link_order=0:detect_leaks=0"
+    threads, done = threads_of(1, before)
+    assert threads == [1]
+    assert b"allows no threads" in done.stderr
+    assert b"must be 1" in mpi(2, "count p.npy -r 1 --threads 2", 1, before=before).stderr

@@ -122,7 +122,7 @@ def test_a_declared_system_chooses_between_two_pairs(code, count):
 @pytest.mark.parametrize(
     ("job", "words"),
     [
-        ("sum p.geojson p.csv area.geojson --weight w", None),
+        ("sum p.geojson p.csv area.geojson --weight w", "that of later files is ignored"),
         ("count both.csv both.csv lonlat.csv -r 1 --columns lat,lon", "longitude first"),
         ("count both.csv both.csv area.geojson", "no range can meet"),
         ("sketch both.csv both.csv --for box --abs-eps 1 -o s.rf", "longitude and latitude"),
@@ -131,10 +131,9 @@ def test_a_declared_system_chooses_between_two_pairs(code, count):
 def test_ranks_give_a_note_once(job, words):
     write("both.csv", "x,y,lon,lat\n0,0,24.5,60.5\n1,1,25,60\n")
     done = mpi(3, job)
-    if words:
-        assert done.stderr.decode().count(words) == 1
-    else:
-        assert (done.stdout, done.stderr) == (b"sum\n6\n", b"")
+    assert done.stderr.decode().count(words) == 1
+    if job.startswith("sum"):
+        assert (done.stdout, done.stderr.count(b"\n")) == (b"sum\n6\n", 1)
 
 
 @needs_mpi

@@ -101,11 +101,12 @@ int program_run(const program *self, int argc, char **argv)
     bool done = action ? run_verb(self, action, argc - 2, argv + 2, &memory, &why)
                        : run_without_verb(self, argc, argv, &why);
     pool_release(&memory);
-    if (done && flush_standard_output(&why))
+    done = done && flush_standard_output(&why);
+    if (self->conclude ? self->conclude(done, &why) : done)
         return 0;
     if (*why.message)
         (void)fprintf(stderr, "%s: %s\n", self->name, why.message);
-    if (why.exit_status == EXIT_BAD_USAGE)
+    if (*why.message && why.exit_status == EXIT_BAD_USAGE)
         (void)fprintf(stderr, "Try `%s %s%s--help`.\n", self->name, action ? action->name : "",
                       action ? " " : "");
     return why.exit_status;

@@ -1,232 +1,141 @@
-#include "ranks.h"
-
-#include "driver/job/progress.h"
+/* rangefold-mpi. Every rank runs the driver's own verb, on its share of the inputs. */
 #include "driver/options/paths.h"
 #include "driver/program.h"
+#include "driver/verbs/folds.h"
+#include "mpi/cores.h"
+#include "mpi/sketches.h"
+#include "mpi/twins.h"
+#include "mpi/world.h"
 
+#include <fcntl.h>
+#include <omp.h>
 #include <unistd.h>
 
-static team ours;
-static int ranks_on_node;
+static const peers *ranks;
+static bool allows_threads;
 
-/* Ranks that were not bound to cores share the machine's, unless --threads says otherwise. */
-static void join_team(const char *name, const settings *given)
+/* These follow the verbs of the folds. */
+static const verb *const verbs[] = {&summary_verb, &list_verb,    &tag_verb,
+                                    &nearest_verb, &kth_verb,     &pairs_verb,
+                                    &cluster_verb, &density_verb, &sketch_verb};
+
+/* The verb as the rangefold program has it. */
+static bool plain_verb_at(size_t number, verb *found)
 {
-    ours.fold = rf_fold_named(name);
-    ours.given = *given;
-    ours.files = given->operand_count - (ours.fold && !given->grid.width);
-    long share = sysconf(_SC_NPROCESSORS_ONLN) / ranks_on_node;
-    if (given->tables.threads == rf_default_threads() && share < given->tables.threads)
-        ours.given.tables.threads = share > 1 ? (int)share : 1;
-}
-
-/* ---- The root ---- */
-
-/* By name where the first file has names, so that the others may order their columns otherwise. */
-static bool list_columns(const job_inputs *inputs, char *text, failure *why)
-{
-    size_t used = 0;
-    for (size_t i = 0; i < inputs->axes.count && used < COLUMN_NAMES_BYTES; i++) {
-        size_t position = inputs->axes.positions[i];
-        const char *name = inputs->points.contents.columns[position].name;
-        bool by_name = *name && !strchr(name, '"') && ours.files > 1;
-        used += (size_t)(by_name ? snprintf(text + used, COLUMN_NAMES_BYTES - used, "%s\"%s\"",
-                                            i ? "," : "", name)
-                                 : snprintf(text + used, COLUMN_NAMES_BYTES - used, "%s%zu",
-                                            i ? "," : "", position + 1));
-    }
-    return used < COLUMN_NAMES_BYTES || FAIL(why, "the names of the columns are too long");
-}
-
-/* The root's own index is empty, so the points' bounding box is made of the units'. */
-static rf_index_info describe_all_points(rf_index_info all)
-{
-    for (size_t i = 0; i < ours.rounds * (size_t)ours.size; i++) {
-        const unit_outline *part = &ours.outlines[i];
-        for (int axis = 0; part->points > 0 && axis < all.dimensions; axis++) {
-            all.low[axis] = all.points ? fmin(all.low[axis], part->low[axis]) : part->low[axis];
-            all.high[axis] = all.points ? fmax(all.high[axis], part->high[axis]) : part->high[axis];
+    for (size_t i = 0; rf_fold_at(i); i++)
+        if (number-- == 0) {
+            *found = fold_verb(rf_fold_at(i));
+            return true;
         }
-        all.points += part->points;
-    }
-    return all;
-}
-
-static bool order_load(job *work, failure *why)
-{
-    const job_inputs *inputs = job_inputs_of(work);
-    if (inputs->saved)
-        return FAIL(why, "%s: is saved already; the rangefold program answers from it",
-                    inputs->points.contents.file.name);
-    briefing *brief = &ours.brief;
-    *brief = (briefing){.space = inputs->space,
-                        .shape = inputs->ranges.shape,
-                        .numbers = inputs->ranges.rows.columns,
-                        .has_radius = inputs->ranges.radii.columns && !work->given->radii.count,
-                        .map_unit = inputs->map_unit};
-    if (crs_of(&inputs->points))
-        (void)snprintf(brief->crs, sizeof brief->crs, "%s", crs_of(&inputs->points));
-    if (!list_columns(inputs, brief->columns, why))
+    if (number >= sizeof verbs / sizeof verbs[0])
         return false;
-    double start = seconds_now();
-    pass_order(ORDER_LOAD);
-    bool done = load_units(&ours, why);
-    if (inputs->weight_source)
-        inputs->weight_source->data.values->type = ours.integers ? COLUMN_INTEGER : COLUMN_REAL;
-    work->stats->seconds.build = seconds_now() - start;
-    if (!done)
-        return false;
-    rf_index_info points =
-        describe_all_points((rf_index_info){.dimensions = (int)inputs->axes.count});
-    return align_with_shares((job_inputs *)inputs, &points, why);
-}
-
-static bool order_answers(job *work, const rf_results *out, failure *why)
-{
-    double start = seconds_now();
-    pass_order(ORDER_ANSWER);
-    bool done = answer_together(&ours, work, out, why);
-    work->stats->seconds.query += seconds_now() - start;
-    rf_index_info points = describe_all_points(*rf_index_describe(work->index));
-    if (done)
-        note_misplaced(job_inputs_of(work), work->index, &points);
-    return done;
-}
-
-static bool check_files(const settings *given, failure *why)
-{
-    if (ours.files == 0)
-        return FAIL_USAGE(why, "%s needs POINTS and QUERIES, or --grid",
-                          ours.fold ? ours.fold->name : sketch_verb.name);
-    if (given->grid.width && !given->domain.count)
-        return FAIL_USAGE(why, "--grid needs --domain here");
-    if (given->weights && ours.files > 1)
-        return FAIL_USAGE(why, "--weights goes with one file of points; give --weight COLUMN");
-    for (size_t file = 0; file < ours.files; file++)
-        if (strcmp(given->operands[file], "-") == 0)
-            return FAIL_USAGE(
-                why, "each rank reads its own points, so they cannot come from standard input");
-    return check_paths(given, why);
-}
-
-static bool run_root(const verb *self, const settings *given, pool *memory, failure *why)
-{
-    if (given->keep_point)
-        return FAIL_USAGE(why, "--keep-point needs all points in one process; give --ids for their "
-                               "rows, or use the rangefold program");
-    if (given->by)
-        return FAIL_USAGE(why, "--by needs all points in one process; use the rangefold program");
-    join_team(self->name, given);
-    /* A sketch shares out the files of a folder by itself. */
-    if (ours.fold && ours.files > 0) {
-        pass_order(ORDER_LIST);
-        if (!list_together(&ours, why))
-            return false;
-        given = &ours.given;
-    }
-    if (!check_files(given, why))
-        return false;
-    if (!ours.fold) {
-        pass_order(ORDER_SKETCH);
-        return sketch_together(&ours, why);
-    }
-    settings own = ours.given;
-    own.operands = (const char *[]){given->operands[0], given->operands[given->operand_count - 1]};
-    own.operand_count = given->grid.width ? 1 : 2;
-    own.tables.share = (table_share){1, 1, NULL};
-    return run_fold(ours.fold, &own, &(partners){order_load, order_answers}, memory, why);
-}
-
-/* The folds whose results merge, and then the sketch. */
-static bool verb_at(size_t number, verb *found)
-{
-    const rf_fold_info *fold = NULL;
-    for (size_t i = 0; (fold = rf_fold_at(i)) != NULL; i++)
-        if (fold->merges && number-- == 0)
-            break;
-    if (!fold && number > 0)
-        return false;
-    *found = fold ? fold_verb(fold) : sketch_verb;
-    found->operands = fold ? "POINTS... QUERIES" : "POINTS... -o SKETCH";
-    found->most_operands = SIZE_MAX;
-    found->details =
-        "As the verb of the rangefold program, with each rank holding a share of the points: a\n"
-        "slice of a binary file, such as .npy, LAS, LAZ or Parquet, or some of several files.\n"
-        "--by and --keep-point need all points in one process, and are refused.\n";
-    found->explain = NULL;
-    found->examples = NULL;
-    found->run = run_root;
+    *found = *verbs[number];
     return true;
 }
 
-static int lead(int argc, char **argv)
+static verb plain_verb_named(const char *name)
 {
-    program self = {
-        "rangefold-mpi", "Answers range queries over points that are spread across MPI ranks.",
+    verb found = {0};
+    for (size_t i = 0; plain_verb_at(i, &found) && strcmp(found.name, name) != 0; i++)
+        continue;
+    return found;
+}
+
+static bool check_threads(const settings *given, failure *why)
+{
+    if (allows_threads)
+        return true;
+    if (given->tables.threads > 1)
+        return FAIL(why, "this MPI library allows no threads, so --threads must be 1");
+    tell_user(
+        "this MPI library allows no threads, so each rank runs one; start a rank on each core");
+    return true;
+}
+
+static bool run_sketch(const verb *self, const settings *given, pool *memory, failure *why)
+{
+    (void)self;
+    (void)memory;
+    return check_threads(given, why) && sketch_together(ranks, given, why);
+}
+
+/* The last of several operands is QUERIES, if the job can have any, and the others are POINTS. */
+static bool run_job(const verb *self, const settings *given, pool *memory, failure *why)
+{
+    verb plain = plain_verb_named(self->name);
+    bool has_queries = given->operand_count > 1 && plain.most_operands > 1 && !given->grid.width;
+    index_calls calls = calls_for(ranks->count);
+    settings own = *given;
+    own.calls = &calls;
+    if (ranks->count > 1)
+        own.tables.share = (table_share){ranks->own, ranks->count, ranks};
+    if (!check_threads(given, why) || !check_paths(&own, why))
+        return false;
+    const char *operands[] = {given->operands[0], given->operands[given->operand_count - 1]};
+    own.point_paths = given->operands;
+    own.point_path_count = given->operand_count - has_queries;
+    own.operands = operands;
+    own.operand_count = 1 + (size_t)has_queries;
+    return plain.run(&plain, &own, memory, why);
+}
+
+static bool verb_at(size_t number, verb *found)
+{
+    if (!plain_verb_at(number, found))
+        return false;
+    bool is_sketch = found->run == sketch_verb.run;
+    found->operands = is_sketch                    ? "POINTS... -o SKETCH"
+                      : found->most_operands == 1  ? "POINTS..."
+                      : found->run == tag_verb.run ? "POINTS... QUERIES"
+                                                   : "POINTS... [QUERIES]";
+    found->most_operands = SIZE_MAX;
+    found->run = is_sketch ? run_sketch : run_job;
+    return true;
+}
+
+static const program rangefold_mpi = {
+    .name = "rangefold-mpi",
+    .purpose = "Answers range and neighbour queries over points that are spread across MPI ranks.\n"
+               "The verbs are those of the rangefold program. The last of several operands is\n"
+               "QUERIES, so without QUERIES give several files as a folder or a quoted pattern.",
+    .examples =
         "  mpirun -n 8 rangefold-mpi count points.npy centres.npy --radius 0.5 -o counts.npy\n"
-        "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n",
-        verb_at,
-        "any other, such as mean, summary, list, tag, pairs, cluster or density, needs the "
-        "rangefold program"};
-    int status = program_run(&self, argc, argv);
-    pass_order(ORDER_STOP);
-    return status;
+        "  mpirun -n 8 rangefold-mpi max tiles/*.las plots.csv --shape box --weight z\n"
+        "  mpirun -n 8 rangefold-mpi nearest 'tiles/*.las' -k 8 --exclude-self -o graph.npy\n",
+    .verb_at = verb_at,
+    .other_verbs = "any other, such as build or info, needs the rangefold program",
+    .conclude = world_conclude,
+};
+
+/* The library's threads never call MPI, but an MPI below this level forbids them altogether. */
+static void start_mpi(int *argc, char ***argv)
+{
+    int level = MPI_THREAD_SINGLE;
+    MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &level);
+    ranks = world_join();
+    allows_threads = level >= MPI_THREAD_FUNNELED;
+    int threads = share_of_cores();
+    /* The library's default follows OpenMP's, and so does that of --threads. */
+    if (!allows_threads || threads < omp_get_max_threads())
+        omp_set_num_threads(allows_threads ? threads : 1);
 }
 
-/* ---- The others ---- */
-
-/* An option such as --radius is not read alike by all verbs. */
-static unsigned groups_of(const char *name)
+/* All ranks come to --help and --version, and one is enough to print them. */
+static void silence_standard_output(void)
 {
-    verb each;
-    for (size_t i = 0; verb_at(i, &each); i++)
-        if (strcmp(name, each.name) == 0)
-            return each.option_groups;
-    return 0;
-}
-
-/* An order comes only if the root took the same command line, and the root reports any failure. */
-static void follow(int argc, char **argv)
-{
-    failure why = {0};
-    settings given;
-    order next = pass_order(ORDER_STOP);
-    if (next == ORDER_STOP)
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere < 0 || nowhere == STDOUT_FILENO)
         return;
-    if (argc < 2 || !parse_options(&given, argv[1], groups_of(argv[1]), argc - 2, argv + 2,
-                                   &ours.memory, &why)) {
-        MPI_Abort(MPI_COMM_WORLD, EXIT_BAD_USAGE);
-        return;
-    }
-    join_team(argv[1], &given);
-    for (; next != ORDER_STOP; next = pass_order(ORDER_STOP)) {
-        if (next == ORDER_LIST)
-            list_together(&ours, &why);
-        else if (next == ORDER_LOAD)
-            load_units(&ours, &why);
-        else if (next == ORDER_ANSWER)
-            answer_together(&ours, NULL, NULL, &why);
-        else
-            sketch_together(&ours, &why);
-    }
+    dup2(nowhere, STDOUT_FILENO);
+    close(nowhere);
 }
 
 int main(int argc, char **argv)
 {
-    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &(int){0});
-    MPI_Comm_rank(MPI_COMM_WORLD, &ours.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ours.size);
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &ranks_on_node);
-    MPI_Comm_free(&node);
-    int status = 0;
-    if (ours.rank == ROOT)
-        status = lead(argc, argv);
-    else
-        follow(argc, argv);
-    free_units(&ours);
-    pool_release(&ours.memory);
+    start_mpi(&argc, &argv);
+    if (ranks->own > 0)
+        silence_standard_output();
+    int status = program_run(&rangefold_mpi, argc, argv);
     MPI_Finalize();
     return status;
 }

@@ -1,32 +1,41 @@
 /* Each rank sketches its share, and the sketches are merged up a binary tree. */
-#include "ranks.h"
+#include "mpi/sketches.h"
 
 #include "driver/job/sketcher.h"
-
-enum { BYTES_PER_MESSAGE = 1 << 30 };
+#include "driver/job/together.h"
+#include "driver/options/paths.h"
+#include "io/input/folder_listing.h"
+#include "mpi/world.h"
 
 typedef bool file_step(sketcher *s, const char *path, table_share share, failure *why);
 
-static bool for_own_files(const team *t, sketcher *s, file_step *step, failure *why)
+static bool for_own_files(const peers *ranks, sketcher *s, file_step *step, failure *why)
 {
     bool done = true;
-    for (size_t file = 0; done && file < t->files; file++) {
+    size_t files = s->given->operand_count;
+    for (size_t file = 0; done && file < files; file++) {
         table_share share;
-        done = !share_of(t, file, &share) || step(s, t->given.operands[file], share, why);
+        done = !share_of_file((table_share){ranks->own, ranks->count, NULL}, file, files, &share) ||
+               step(s, s->given->operands[file], share, why);
     }
-    return all_agree(t, done, why);
+    return world_agree_on(done, why);
 }
 
-static bool measure_together(const team *t, sketcher *s, failure *why)
+static bool measure_together(const peers *ranks, sketcher *s, failure *why)
 {
-    if (!for_own_files(t, s, sketch_measure, why))
+    if (!for_own_files(ranks, s, sketch_measure, why))
         return false;
-    MPI_Allreduce(MPI_IN_PLACE, s->design.low, RF_MAX_SKETCH_DIMENSIONS, MPI_DOUBLE, MPI_MIN,
-                  MPI_COMM_WORLD);
-    MPI_Allreduce(MPI_IN_PLACE, s->design.high, RF_MAX_SKETCH_DIMENSIONS, MPI_DOUBLE, MPI_MAX,
-                  MPI_COMM_WORLD);
-    MPI_Bcast(&s->design.dimensions, 1, MPI_INT, ROOT, MPI_COMM_WORLD);
-    return true;
+    size_t dimensions = ranks->own == 0 ? (size_t)s->design.dimensions : 0;
+    bool done = peers_least(ranks, s->design.low, RF_MAX_SKETCH_DIMENSIONS, why) &&
+                peers_most(ranks, s->design.high, RF_MAX_SKETCH_DIMENSIONS, why) &&
+                peers_add(ranks, &dimensions, &(size_t){0}, why);
+    s->design.dimensions = (int)dimensions;
+    return done;
+}
+
+static bool succeeded(rf_status status, failure *why)
+{
+    return status == RF_OK || FAIL(why, "%s", rf_last_error()->message);
 }
 
 /* Only measures while `bytes` is NULL. */
@@ -54,43 +63,59 @@ static bool merge_message(sketcher *s, message m, failure *why)
 }
 
 /* Sketches that were made alike are of one size. */
-static bool merge_together(const team *t, sketcher *s, failure *why)
+static bool merge_together(const peers *ranks, sketcher *s, failure *why)
 {
     message m = {0};
     bool done = succeeded(rf_index_write(s->sketch, NULL, 0, append, &m), why);
-    m.bytes = done && t->size > 1 ? pool_allocate(&s->reading, m.size, 1, why) : NULL;
-    done = done && (m.bytes || t->size == 1);
-    for (int step = 1; step < t->size; step *= 2) {
-        bool sends = t->rank % (2 * step) == step;
-        bool receives = t->rank % (2 * step) == 0 && t->rank + step < t->size;
+    m.bytes = done && ranks->count > 1 ? pool_allocate(&s->reading, m.size, 1, why) : NULL;
+    done = done && (m.bytes || ranks->count == 1);
+    for (size_t step = 1; step < ranks->count; step *= 2) {
+        bool sends = ranks->own % (2 * step) == step;
+        bool receives = ranks->own % (2 * step) == 0 && ranks->own + step < ranks->count;
         done = done &&
                (!sends ||
                 succeeded(rf_index_write(s->sketch, NULL, 0, append, &(message){m.bytes, 0}), why));
-        if (!all_agree(t, done, why))
+        if (!world_agree_on(done, why))
             return false;
-        for (size_t at = 0; (sends || receives) && at < m.size; at += BYTES_PER_MESSAGE) {
-            int count = m.size - at < BYTES_PER_MESSAGE ? (int)(m.size - at) : BYTES_PER_MESSAGE;
+        for (size_t at = 0; (sends || receives) && at < m.size; at += PEERS_MESSAGE_BYTES) {
+            size_t count = m.size - at < PEERS_MESSAGE_BYTES ? m.size - at : PEERS_MESSAGE_BYTES;
             if (sends)
-                MPI_Send(m.bytes + at, count, MPI_BYTE, t->rank - step, 0, MPI_COMM_WORLD);
+                ranks->send(ranks->own - step, m.bytes + at, count);
             else
-                MPI_Recv(m.bytes + at, count, MPI_BYTE, t->rank + step, 0, MPI_COMM_WORLD,
-                         MPI_STATUS_IGNORE);
+                ranks->receive(ranks->own + step, m.bytes + at, count);
         }
         done = !receives || merge_message(s, m, why);
     }
-    return all_agree(t, done, why);
+    return world_agree_on(done, why);
 }
 
-bool sketch_together(team *t, failure *why)
+static bool check_files(const settings *given, failure *why)
 {
+    if (given->weights && given->operand_count > 1)
+        return FAIL_USAGE(why, "--weights goes with one file of points; give --weight COLUMN");
+    for (size_t file = 0; file < given->operand_count; file++)
+        if (strcmp(given->operands[file], "-") == 0)
+            return FAIL_USAGE(
+                why, "each rank reads its own points, so they cannot come from standard input");
+    return check_paths(given, why);
+}
+
+bool sketch_together(const peers *ranks, const settings *given, failure *why)
+{
+    bool is_first = ranks->own == 0;
+    settings own = *given;
+    if (!is_first) {
+        own.output = "/dev/null"; /* only the first rank writes */
+        own.stats = NULL;
+    }
+    if (!world_agree_on(check_files(&own, why), why))
+        return false;
     sketcher s;
-    if (t->rank != ROOT)
-        t->given.output = "/dev/null"; /* only the root writes */
-    bool done = all_agree(t, sketch_begin(&s, &t->given, why), why) &&
-                (t->given.domain.count || measure_together(t, &s, why)) &&
-                all_agree(t, sketch_create(&s, t->rank == ROOT, why), why) &&
-                for_own_files(t, &s, sketch_feed, why) && merge_together(t, &s, why) &&
-                (t->rank != ROOT || sketch_save(&s, why));
+    bool done = world_agree_on(sketch_begin(&s, &own, why), why) &&
+                (own.domain.count || measure_together(ranks, &s, why)) &&
+                world_agree_on(sketch_create(&s, is_first, why), why) &&
+                for_own_files(ranks, &s, sketch_feed, why) && merge_together(ranks, &s, why) &&
+                (!is_first || sketch_save(&s, why));
     sketch_end(&s);
     return done;
 }

@@ -2,6 +2,7 @@
  * numbers and sorted, and cells that spell one value, as 1 and 1.0 do, become one category. */
 #include "driver/job/categories.h"
 
+#include "driver/job/fetch.h"
 #include "driver/job/kept.h"
 #include "io/fields.h"
 #include "io/numbers.h"
@@ -180,9 +181,46 @@ static bool refuse_as_too_many(const input_file *points, const column *values, f
                 points->contents.file.name, values->name, RF_MAX_CATEGORIES);
 }
 
-static bool label_points(const census *all, const input_file *points, category_list *found,
+/* Starts the census again, on the distinct cells of all ranks in their order, and moves the points
+ * to their places in that. */
+static bool join_censuses(const job_inputs *inputs, census *all, int64_t *places, failure *why)
+{
+    const peers *ranks = peers_of(inputs->given);
+    const input_file *points = &inputs->points;
+    pool *memory = inputs->memory;
+    size_t own = all->count;
+    size_t total = own;
+    size_t before = 0;
+    for (size_t i = 0; i < own; i++)
+        all->first_rows[i] += (int64_t)points->first_row;
+    const packet *lists =
+        peers_tell_all(ranks, (packet){all->first_rows, own * sizeof(int64_t)}, memory, why);
+    int64_t *rows = lists && peers_add(ranks, &total, &before, why)
+                        ? pool_allocate(memory, total, sizeof *rows, why)
+                        : NULL;
+    char *next = (char *)rows;
+    for (size_t rank = 0; next && rank < ranks->count; rank++)
+        next = mempcpy(next, lists[rank].data, lists[rank].bytes);
+    if (!rows || !fetch_columns(ranks, points, rows, total, &all->values, 1, memory, why))
+        return false;
+    /* The rows ascend, so the cells come in their order. */
+    all->values.rows = NULL;
+    all->count = 0;
+    memset(all->slots, 0, sizeof all->slots);
+    for (size_t row = 0; row < total; row++) {
+        rows[row] = (int64_t)place_of(all, row);
+        if (rows[row] == MOST_CELLS)
+            return refuse_as_too_many(points, &all->values, why);
+    }
+    for (int64_t *place = places; place < places + points->kept.count; place++)
+        *place = *place < 0 ? -1 : rows[before + (size_t)*place];
+    return true;
+}
+
+static bool label_points(const job_inputs *inputs, const census *all, category_list *found,
                          failure *why)
 {
+    const input_file *points = &inputs->points;
     const char *file = points->contents.file.name;
     if (found->count > RF_MAX_CATEGORIES)
         return refuse_as_too_many(points, &all->values, why);
@@ -194,9 +232,11 @@ static bool label_points(const census *all, const input_file *points, category_l
         *label = *label < 0 ? -1 : all->labels[*label];
         lacking += *label < 0;
     }
+    if (!peers_add(peers_of(inputs->given), &lacking, &(size_t){0}, why))
+        return false;
     if (lacking > 0)
         tell_user("%s: %zu of %zu points have no value in column %s, and are in no result of --by",
-                  file, lacking, points->kept.count, all->values.name);
+                  file, lacking, points->all_kept, all->values.name);
     return true;
 }
 
@@ -219,10 +259,11 @@ bool find_categories(const job_inputs *inputs, category_list *found, failure *wh
             return refuse_as_too_many(points, &all->values, why);
     }
     bool by_value = false;
-    if (!describe_cells(all, points, copy, &by_value, memory, why))
+    if ((peers_of(inputs->given) && !join_censuses(inputs, all, found->labels, why)) ||
+        !describe_cells(all, points, copy, &by_value, memory, why))
         return false;
     merge_cells(all, by_value, found);
-    bool done = label_points(all, points, found, why);
+    bool done = label_points(inputs, all, found, why);
     pool_free(memory, all);
     return done;
 }

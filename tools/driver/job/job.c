@@ -1,6 +1,6 @@
 #include "driver/job/job.h"
 
-#include "driver/job/build.h"
+#include "driver/job/calls.h"
 #include "driver/job/only.h"
 #include "driver/job/progress.h"
 #include "driver/job/write.h"
@@ -12,7 +12,6 @@ typedef struct job_state {
     job_output out;
     progress_bar bar;
     run_stats stats;
-    size_t tabled; /* results */
 } job_state;
 
 static job_state *state_of(job *work)
@@ -32,7 +31,14 @@ bool job_has_integers(const job *work, size_t weight)
 
 bool job_check(const job *work, rf_status status, failure *why)
 {
-    return check_status(job_inputs_of(work), status, why);
+    return work->calls->check(job_inputs_of(work), status, why);
+}
+
+void job_point_rows(const job *work, int64_t *ids, size_t count)
+{
+    /* The ids of points that ranks share are their rows already. */
+    if (!peers_of(work->given))
+        places_to_rows(&work->points, ids, count);
 }
 
 bool job_expect(const job *work, const result_table *layout, failure *why)
@@ -45,10 +51,8 @@ bool job_build(job *work, failure *why)
 {
     job_state *own = state_of(work);
     double start = seconds_now();
-    bool done = build_index(&own->inputs, &own->built, why);
+    bool done = work->calls->build(&own->inputs, &own->built, why);
     work->index = own->stats.index = own->built.index;
-    work->weights = own->built.weights;
-    work->weight_columns = own->built.columns;
     work->integers = own->built.integers;
     own->stats.seconds.build += seconds_now() - start;
     return done;
@@ -72,8 +76,10 @@ rf_query_options job_start_query(job *work)
 {
     job_state *own = state_of(work);
     own->bar = progress_start(own->inputs.needs.name);
+    own->bar.enabled &= is_first_rank(work->given);
+    own->stats.query_cpu_seconds = -processor_seconds();
     rf_query_options options = query_options(work->given, work->ranges->shape);
-    options.tabled = &own->tabled;
+    options.tabled = &own->stats.tabled;
     options.progress = own->bar.enabled ? progress_update : NULL;
     options.progress_context = &own->bar;
     return options;
@@ -83,10 +89,10 @@ bool job_end_query(job *work, rf_status status, failure *why)
 {
     job_state *own = state_of(work);
     own->stats.seconds.query = seconds_now() - own->bar.start - own->stats.seconds.write;
+    own->stats.query_cpu_seconds += processor_seconds();
     progress_finish(&own->bar);
-    if (status == RF_OK)
-        note_misplaced(&own->inputs, work->index, rf_index_describe(work->index));
-    return job_check(work, status, why);
+    return job_check(work, status, why) &&
+           note_misplaced(&own->inputs, work->index, own->built.points, why);
 }
 
 /* ---- Writing ---- */
@@ -104,15 +110,23 @@ bool job_append(job *work, const result_table *piece, const int64_t *queries, fa
     return done;
 }
 
+bool job_goes_on(const job *work, bool has_more, bool *done, failure *why)
+{
+    *done = *done && peers_any(peers_of(work->given), &has_more, why);
+    return *done && has_more;
+}
+
 bool job_end_output(job *work, failure *why)
 {
     job_state *own = state_of(work);
-    own->stats.tabled =
-        (double)own->tabled / fmax((double)(work->queries.count * work->radius_count), 1);
     double start = seconds_now();
     bool done = finish_results(&own->out, why);
     own->stats.seconds.write += seconds_now() - start;
-    return done && commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why);
+    /* Nothing takes its name until every rank has come this far. */
+    done = done && (!work->calls->measure || work->calls->measure(work, why)) &&
+           peers_meet(peers_of(work->given), why);
+    return done && (!is_first_rank(work->given) ||
+                    commit_with_stats(&own->out.sink.file, work->given->stats, &own->stats, why));
 }
 
 bool job_draws(const job *work)
@@ -126,8 +140,9 @@ static bool draw_results(job *work, const result_table *results, failure *why)
     job_state *own = state_of(work);
     double start = seconds_now();
     canvas picture;
-    bool done = own->inputs.needs.draw(work, results, &picture, why) &&
-                write_picture(&own->out.sink, &picture, why);
+    bool done =
+        !is_first_rank(work->given) || (own->inputs.needs.draw(work, results, &picture, why) &&
+                                        write_picture(&own->out.sink, &picture, why));
     own->stats.seconds.write += seconds_now() - start;
     return done && job_end_output(work, why);
 }
@@ -138,6 +153,8 @@ bool job_write(job *work, result_table *results, failure *why)
     bool of_points = subject == ROWS_OF_POINTS;
     if (subject != ROWS_OF_VERB)
         results->rows = of_points ? work->point_rows : work->query_rows;
+    else if (!is_first_rank(work->given))
+        results->rows = 0;
     for (size_t i = 0; subject != ROWS_OF_VERB && i < results->column_count; i++) {
         results->columns[i].rows = of_points ? work->points.places : work->queries.places;
         results->columns[i].has_gaps = results->columns[i].rows != NULL;
@@ -164,7 +181,8 @@ static bool read_job(job_state *own, failure *why)
     if (!read_inputs(&own->inputs, why))
         return false;
     own->stats = (run_stats){.seconds.read = seconds_now() - start,
-                             .queries = inputs->query_count,
+                             .queries = inputs->range_source->all_kept,
+                             .answers = inputs->query_count * inputs->radius_count,
                              .threads = inputs->given->tables.threads};
     own->shown =
         (job){.given = inputs->given,
@@ -174,6 +192,10 @@ static bool read_job(job_state *own, failure *why)
               .queries = inputs->range_source->kept,
               .point_rows = count_point_rows(inputs),
               .query_rows = inputs->range_source->data.rows,
+              .first_query_row = inputs->range_source->first_row,
+              .all_points = inputs->points.all_kept,
+              .calls = own->shown.calls,
+              .built = &own->built,
               .ranges = &inputs->ranges,
               .radius_count = inputs->radius_count,
               .query_weights = inputs->query_weights.columns ? &inputs->query_weights : NULL};
@@ -187,11 +209,12 @@ bool job_run(const settings *given, job_needs needs, job_answer *answer, const v
         return FAIL_USAGE(why, "%s needs -k K", needs.name);
     if (given->radii.count > 1 && (needs.is_search || needs.has_pairs || needs.one_radius))
         return FAIL_USAGE(why, "%s takes one --radius", needs.name);
-    job_state own = {.inputs = {.given = given, .needs = needs, .memory = memory}};
+    job_state own = {.shown.calls = given->calls ? given->calls : &library_calls,
+                     .inputs = {.given = given, .needs = needs, .memory = memory}};
     bool done = check_output(given, needs, why) && read_job(&own, why) &&
                 open_results(&own.out, &own.inputs, why) && answer(&own.shown, context, why);
     writer_close(&own.out.sink);
-    free_index(&own.built);
+    own.shown.calls->free(&own.built, done);
     close_inputs(&own.inputs);
     return done;
 }

@@ -19,11 +19,16 @@ typedef struct job {
     size_t radius_count;           /* results for each query */
     const rf_array *query_weights; /* of --query-weight; or NULL */
 
-    /* These are set by job_build. */
+    /* With peers, all that is above is of this rank's share. */
+    size_t first_query_row; /* of the whole input */
+    size_t all_points;      /* that are not skipped */
+    const struct index_calls *calls;
+
+    /* These are set by job_build. With peers the index has only the points of this rank's region.
+     */
+    struct built_index *built;
     const rf_index *index;
-    rf_weights *weights;
-    bool integers;                     /* those are, or a sketch's own */
-    rf_weights *const *weight_columns; /* in their place, for a verb with several_weights */
+    bool integers; /* the weights are, or a sketch's own */
 } job;
 
 /* Allocates its results, calls job_build, queries, and writes. */
@@ -51,6 +56,9 @@ bool job_end_query(job *work, rf_status status, failure *why);
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool job_check(const job *work, rf_status status, failure *why);
 
+/* Turns the ids that a query gave into rows of the whole input. Negative ones stay. */
+void job_point_rows(const job *work, int64_t *ids, size_t count);
+
 /* Writes the kept columns and then `results`, and the statistics. By the verb's `rows`, the results
  * have a row for each query that is not skipped, for each such point, or as many as they say.
  *
@@ -64,15 +72,19 @@ bool job_draws(const job *work);
 
 /* As job_write, in pieces. `layout` has the rows of all of them, and `queries` says to which input
  * row each row belongs; NULL if they are the queries' own. A row has that query's geometry, unless
- * the piece has origins, which are rows of the points. */
+ * the piece has origins, which are rows of the points. With peers, `layout` and `queries` are of
+ * this rank's share, and all ranks append equally often: while job_goes_on. */
 bool job_begin_output(job *work, const result_table *layout, failure *why);
 bool job_append(job *work, const result_table *piece, const int64_t *queries, failure *why);
 bool job_end_output(job *work, failure *why);
 
+/* Whether this rank or another has more pieces. On failure it clears *done. */
+bool job_goes_on(const job *work, bool has_more, bool *done, failure *why);
+
 /* Whether that column of the weights holds integers. It is known before job_build. */
 bool job_has_integers(const job *work, size_t weight);
 
-/* The files and columns behind the job, for a program that shares it with other processes. */
+/* The files and columns behind the job. */
 const struct job_inputs *job_inputs_of(const job *work);
 
 #endif

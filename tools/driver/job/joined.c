@@ -1,5 +1,6 @@
 #include "driver/job/joined.h"
 
+#include "driver/job/fetch.h"
 #include "driver/job/kept.h"
 
 #include <strings.h>
@@ -35,9 +36,9 @@ static bool may_lack(const column *values)
     return values->witnesses || values->has_gaps;
 }
 
-/* Makes each of `count` kept columns show the input rows that `matches` holds. */
-static bool follow(const column *matches, size_t rows, column *kept, size_t count, pool *scratch,
-                   failure *why)
+/* Makes each of `count` kept columns show the rows of their input that `matches` holds. */
+static bool follow(const input_file *input, const column *matches, size_t rows, column *kept,
+                   size_t count, pool *scratch, failure *why)
 {
     const int64_t *shown = matches->data;
     bool is_packed = matches->stride == 1 && (!matches->witnesses || matches->witnesses == shown) &&
@@ -50,6 +51,9 @@ static bool follow(const column *matches, size_t rows, column *kept, size_t coun
             packed[row] = column_is_empty(matches, row) ? -1 : column_integer(matches, row);
         shown = packed;
     }
+    const peers *all = input->contents.options.share.peers;
+    if (all && count > 0)
+        return fetch_columns(all, input, shown, rows, kept, count, scratch, why);
     for (size_t i = 0; i < count; i++)
         kept[i].rows = shown;
     return true;
@@ -197,14 +201,15 @@ bool join_piece(const joined_table *joined, const result_table *piece, const int
         all->columns[i].rows = queries;
     }
     const column *matches = matched_queries(inputs, piece);
-    bool done =
-        !matches || follow(matches, piece->rows, all->columns, inputs->kept_count, scratch, why);
+    bool done = !matches || follow(inputs->range_source, matches, piece->rows, all->columns,
+                                   inputs->kept_count, scratch, why);
     column *kept = all->columns + inputs->kept_count;
     column *next = all->columns + joined->first_result;
     for (const column *each = piece->columns; done && each < piece->columns + piece->column_count;
          each++) {
         if (match_suffix(each) && inputs->needs.rows != ROWS_OF_POINTS) {
-            done = follow(each, piece->rows, kept, inputs->kept_point_count, scratch, why);
+            done = follow(&inputs->points, each, piece->rows, kept, inputs->kept_point_count,
+                          scratch, why);
             kept += inputs->kept_point_count;
         }
         if (!is_hidden(inputs, each))

@@ -13,6 +13,8 @@ typedef struct progress_bar {
 
 /* Seconds on a monotonic clock. */
 double seconds_now(void);
+/* The processor time of all the threads of this process. */
+double processor_seconds(void);
 
 progress_bar progress_start(const char *label);
 /* An rf_progress whose context is the bar. It never cancels. */

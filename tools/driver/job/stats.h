@@ -10,11 +10,20 @@ typedef struct timings {
     double read, build, query, write;
 } timings;
 
-/* Of a run on several ranks, which hold the points; else zeros. */
+typedef struct rank_report {
+    size_t points;     /* that the rank owns */
+    size_t peak_bytes; /* resident */
+    size_t sent_bytes, received_bytes;
+    double query_cpu_seconds; /* waiting aside */
+    int threads;
+} rank_report;
+
+/* Of a run of rangefold-mpi; else zeros. */
 typedef struct rank_stats {
-    size_t count, points, index_bytes;
-    size_t peak_bytes; /* the resident memory of the rank with the most */
-    double sent_share; /* of the pairs of a query and a rank's index */
+    size_t count;
+    const rank_report *each;
+    size_t points, index_bytes; /* of all ranks */
+    double visits;              /* the ranks that a query goes to, on average */
 } rank_stats;
 
 typedef struct run_stats {
@@ -22,7 +31,8 @@ typedef struct run_stats {
     const rf_index *index;
     size_t queries;
     int threads;
-    double tabled; /* the share of the results */
+    size_t answers, tabled; /* all that an index gave, and those from its tables */
+    double query_cpu_seconds;
     rank_stats ranks;
 } run_stats;
 

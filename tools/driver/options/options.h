@@ -83,13 +83,17 @@ typedef struct settings {
     int64_t k, min_points;
     const char *weight, *weights, *query_weight;
     const char *columns, *query_columns, *keep, *keep_point, *of, *by;
-    const char *listed_columns; /* in a share of a job: the user's, as `columns` is worked out */
-    table_options tables;       /* its threads, instruction set and placement serve the whole run */
-    int index;                  /* an rf_kind, or ANY_KIND */
+    table_options tables; /* its threads, instruction set and placement serve the whole run */
+    int index;            /* an rf_kind, or ANY_KIND */
     size_t max_memory;
     const char *output, *stats;
     comparison only;
     int64_t points, dimensions, seed, set;
+
+    /* These are no options, and only a program for many ranks sets them, with tables.share. */
+    const char *const *point_paths; /* read as one table, in place of the first operand */
+    size_t point_path_count;
+    const struct index_calls *calls;
 } settings;
 
 /* Parses the words after the verb. */

@@ -28,7 +28,9 @@ bool check_paths(const settings *given, failure *why)
     if (same_file(given->output, given->stats) ||
         (given->stats && output_is_standard(given->stats) && output_is_standard(given->output)))
         return FAIL_USAGE(why, "the results and --stats must go to different files");
-    return output_check(given->output, why) && output_check(given->stats, why);
+    /* Of several ranks, the first makes the files. */
+    return given->tables.share.part > 0 ||
+           (output_check(given->output, why) && output_check(given->stats, why));
 }
 
 bool check_binary_output(const char *verb, const char *what, const settings *given, failure *why)

@@ -1,17 +1,19 @@
 /* The cluster verb. */
-#include "driver/job/read/inputs.h"
+#include "driver/job/calls.h"
 #include "driver/verbs/analyses.h"
 
 static rf_status find_clusters(const job *work, rf_query_options options, int64_t *clusters,
                                bool *core)
 {
-    return rf_cluster(work->index, work->ranges, (size_t)work->given->min_points, &options,
-                      clusters, core);
+    return work->calls->cluster(work, (size_t)work->given->min_points, &options, clusters, core);
 }
 
 static bool check_drawing(const job *work, failure *why)
 {
     const job_inputs *inputs = job_inputs_of(work);
+    if (job_draws(work) && peers_of(work->given))
+        return FAIL_USAGE(why, "a picture of clusters needs all points in one process; write a "
+                               "table, or use the rangefold program");
     return !inputs->saved || !job_draws(work) ||
            FAIL(why,
                 "%s: a saved index gives no coordinates back, so its clusters cannot be drawn; "

@@ -1,4 +1,5 @@
 /* The density verb, and the mean verb with a kernel. */
+#include "driver/job/calls.h"
 #include "driver/job/read/sky.h"
 #include "driver/verbs/analyses.h"
 #include "driver/verbs/folds.h"
@@ -17,8 +18,8 @@ static rf_status smooth(const job *work, const smoothing *kind, rf_query_options
     rf_kernel kernel = rf_kernel_of(work->given->kernel.form);
     kernel.power = work->given->kernel.power;
     kernel.bandwidth = work->given->bandwidth.values[0];
-    return (kind->is_density ? rf_density : rf_kernel_mean)(work->index, work->weights, &kernel,
-                                                            work->ranges, &options, values);
+    return (kind->is_density ? work->calls->density : work->calls->kernel_mean)(work, &kernel,
+                                                                                &options, values);
 }
 
 /* ---- The output ---- */

@@ -1,5 +1,6 @@
 #include "driver/verbs/folds.h"
 
+#include "driver/job/calls.h"
 #include "driver/job/progress.h"
 #include "driver/options/shapes.h"
 #include "driver/verbs/analyses.h"
@@ -105,16 +106,11 @@ static bool list_columns(const job *work, const rf_fold_info *fold, const rf_res
 static bool write_columns(job *work, const rf_fold_info *fold, const rf_results *out, failure *why)
 {
     result_table results;
-    places_to_rows(&work->points, out->ids, out->ids ? result_count(work) : 0);
+    job_point_rows(work, out->ids, out->ids ? result_count(work) : 0);
     return list_columns(work, fold, out, true, &results, why) && job_write(work, &results, why);
 }
 
 /* ---- The query ---- */
-
-rf_status make_cover(const settings *given, const rf_fold_info *fold, rf_weights *weights)
-{
-    return isnan(given->cover) ? RF_OK : rf_weights_cover(weights, fold->keep, given->cover);
-}
 
 /* Makes a cover, or by a batch without ranges a sketch's tables, as part of the build. */
 static bool prepare(job *work, const rf_fold_info *fold, rf_results out, failure *why)
@@ -123,7 +119,8 @@ static bool prepare(job *work, const rf_fold_info *fold, rf_results out, failure
         (is_sketch(work) || work->ranges->shape != RF_SHAPE_HALFSPACE))
         return FAIL_USAGE(why, "--cover is for halfspaces on points, or for making a sketch");
     double start = seconds_now();
-    rf_status status = make_cover(work->given, fold, work->weights);
+    double cover = work->given->cover;
+    rf_status status = isnan(cover) ? RF_OK : work->calls->cover(work, fold, cover);
     if (is_sketch(work)) {
         rf_ranges none = *work->ranges;
         none.rows.rows = none.radii.columns = 0;
@@ -142,7 +139,7 @@ static rf_status ask(const job *work, const rf_fold_info *fold, const rf_query_o
     int64_t *marks = is_sketch(work) ? out.ids : NULL;
     if (marks)
         out.ids = NULL;
-    rf_status status = rf_ask(work->index, fold, work->weights, work->ranges, options, &out);
+    rf_status status = work->calls->ask(work, fold, options, &out);
     if (!marks || status != RF_OK)
         return status;
     int64_t none = out.type == RF_RESULT_INT64 ? no_integer(fold) : 0;
@@ -169,38 +166,31 @@ static bool make_results(const job *work, const rf_fold_info *fold, rf_results *
     return true;
 }
 
-typedef struct folding {
-    const rf_fold_info *fold;
-    const partners *others;
-} folding;
-
 static bool answer(job *work, const void *context, failure *why)
 {
-    const rf_fold_info *fold = ((const folding *)context)->fold;
-    const partners *others = ((const folding *)context)->others;
+    const rf_fold_info *fold = context;
     rf_results out;
     result_table layout;
     if (!make_results(work, fold, &out, why) ||
         !list_columns(work, fold, &out, false, &layout, why) || !job_expect(work, &layout, why) ||
-        (others && !others->load(work, why)) || !job_build(work, why))
+        !job_build(work, why))
         return false;
     out.type = rf_result_type_of(fold, work->integers);
     if (!prepare(work, fold, out, why))
         return false;
     rf_query_options options = job_start_query(work);
     return job_end_query(work, ask(work, fold, &options, out), why) &&
-           (!others || others->join(work, &out, why)) && write_columns(work, fold, &out, why);
+           write_columns(work, fold, &out, why);
 }
 
-bool run_fold(const rf_fold_info *fold, const settings *given, const partners *others, pool *memory,
-              failure *why)
+static bool run_fold(const rf_fold_info *fold, const settings *given, pool *memory, failure *why)
 {
     job_needs needs = {fold->name, .needs_weights = fold->needs_weights,
                        .only_counts = fold == rf_fold_named("count"), .hides_matches = !given->ids};
     wanted_statistic alone = {.name = fold->name};
     if (given->by && find_statistic(span_of(fold->name), &alone.statistic))
         return run_statistics(&alone, 1, given, needs, memory, why);
-    return job_run(given, needs, answer, &(folding){fold, others}, memory, why);
+    return job_run(given, needs, answer, fold, memory, why);
 }
 
 /* ---- The verbs ---- */
@@ -243,7 +233,7 @@ static bool run_alone(const verb *self, const settings *given, pool *memory, fai
 {
     if (given->kernel.is_given || given->bandwidth.count)
         return run_kernel_mean(given, memory, why);
-    return run_fold(self->context, given, NULL, memory, why);
+    return run_fold(self->context, given, memory, why);
 }
 
 verb fold_verb(const rf_fold_info *fold)

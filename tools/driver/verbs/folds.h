@@ -9,25 +9,11 @@
 /* Its context is the fold. */
 verb fold_verb(const rf_fold_info *fold);
 
-/* Other processes that hold points. The first call comes before the job's own build. The second
- * merges their answers into its results, which are a value for each radius of each query. */
-typedef struct partners {
-    bool (*load)(job *work, failure *why);
-    bool (*join)(job *work, const rf_results *results, failure *why);
-} partners;
-
-/* `others` may be NULL. */
-bool run_fold(const rf_fold_info *fold, const settings *given, const partners *others, pool *memory,
-              failure *why);
-
 /* Appends the column for one radius, of `values` that have one for each radius of each query. Its
  * name gets the radius appended if there are several. */
 bool add_radius_column(const job *work, result_table *results, column values, size_t radius,
                        failure *why);
 
 column_type column_type_of(rf_result_type type);
-
-/* Makes the cover of --cover, if that is given. */
-rf_status make_cover(const settings *given, const rf_fold_info *fold, rf_weights *weights);
 
 #endif

@@ -1,5 +1,5 @@
 /* The kth verb. */
-#include "driver/job/job.h"
+#include "driver/job/calls.h"
 #include "driver/job/read/sky.h"
 #include "driver/options/shapes.h"
 #include "driver/verbs/verbs.h"
@@ -16,11 +16,10 @@ static bool answer(job *work, const void *context, failure *why)
     if (!distances || !ids || !job_expect(work, &results, why) || !job_build(work, why))
         return false;
     rf_query_options options = job_start_query(work);
-    rf_status status =
-        rf_kth(work->index, work->ranges, (size_t)work->given->k, &options, distances, ids);
+    rf_status status = work->calls->kth(work, (size_t)work->given->k, &options, distances, ids);
     if (!job_end_query(work, status, why))
         return false;
-    places_to_rows(&work->points, ids, work->queries.count);
+    job_point_rows(work, ids, work->queries.count);
     convert_distances(job_inputs_of(work), distances, work->queries.count);
     return job_write(work, &results, why);
 }

@@ -1,5 +1,5 @@
 /* The list verb. Pairs are written as they come, so their number does not bound a run. */
-#include "driver/job/job.h"
+#include "driver/job/calls.h"
 #include "driver/job/read/sky.h"
 #include "driver/options/paths.h"
 #include "driver/options/shapes.h"
@@ -7,12 +7,14 @@
 
 enum { PAIRS_PER_PIECE = 1 << 16 };
 
+/* The arrays have a value for each pair in a piece. */
 typedef struct lister {
     job *work;
-    int64_t *queries;  /* of each pair in a piece, and after them the points */
+    int64_t *own_rows; /* of the queries, within this rank's share */
+    int64_t *queries, *points;
     double *distances; /* in the unit that is written; NULL without --distances */
     failure *why;
-    bool failed;
+    bool has_begun, failed;
 } lister;
 
 static size_t column_count(const job *work)
@@ -20,33 +22,45 @@ static size_t column_count(const job *work)
     return work->given->distances ? 3 : 2;
 }
 
+/* `range` is that of the first pair, or an earlier one, and is moved on. */
+static void fill_piece(const lister *own, const rf_members *members, size_t first, size_t count,
+                       size_t *range)
+{
+    const job *work = own->work;
+    for (size_t i = 0; i < count; i++) {
+        while ((size_t)members->offsets[*range + 1] <= first + i)
+            ++*range;
+        own->own_rows[i] = (int64_t)selected_row(&work->queries, members->first + *range);
+    }
+    for (size_t i = 0; own->queries != own->own_rows && i < count; i++)
+        own->queries[i] = own->own_rows[i] + (int64_t)work->first_query_row;
+    memcpy(own->points, members->ids + first, count * sizeof(int64_t));
+    job_point_rows(work, own->points, count);
+    if (own->distances) {
+        memcpy(own->distances, members->distances + first, count * sizeof(double));
+        convert_distances(job_inputs_of(work), own->distances, count);
+    }
+}
+
 static bool write_pairs(void *context, const rf_members *members)
 {
     lister *own = context;
     column columns[] = {
         {.name = "query", .type = COLUMN_INTEGER, .data = own->queries, .stride = 1},
-        {.name = "point", .type = COLUMN_INTEGER, .stride = 1},
+        {.name = "point", .type = COLUMN_INTEGER, .data = own->points, .stride = 1},
         {.name = "distance", .type = COLUMN_REAL, .data = own->distances, .stride = 1}};
     result_table piece = {(size_t)members->total, column_count(own->work), columns,
-                          .origins = own->queries + PAIRS_PER_PIECE};
-    bool done = members->first > 0 || job_begin_output(own->work, &piece, own->why);
+                          .origins = own->points};
+    bool done = own->has_begun || job_begin_output(own->work, &piece, own->why);
+    own->has_begun = true;
     size_t range = 0;
-    size_t pairs = (size_t)members->offsets[members->ranges];
-    for (size_t first = 0; done && first < pairs; first += piece.rows) {
+    size_t pairs = members->ranges ? (size_t)members->offsets[members->ranges] : 0;
+    for (size_t first = 0; job_goes_on(own->work, first < pairs, &done, own->why);
+         first += piece.rows) {
         piece.rows = pairs - first < PAIRS_PER_PIECE ? pairs - first : PAIRS_PER_PIECE;
-        for (size_t i = 0; i < piece.rows; i++) {
-            while ((size_t)members->offsets[range + 1] <= first + i)
-                range++;
-            own->queries[i] = (int64_t)selected_row(&own->work->queries, members->first + range);
-        }
-        columns[1].data = memcpy(own->queries + PAIRS_PER_PIECE, members->ids + first,
-                                 piece.rows * sizeof(int64_t));
-        if (own->distances) {
-            memcpy(own->distances, members->distances + first, piece.rows * sizeof(double));
-            convert_distances(job_inputs_of(own->work), own->distances, piece.rows);
-        }
-        places_to_rows(&own->work->points, own->queries + PAIRS_PER_PIECE, piece.rows);
-        done = job_append(own->work, &piece, own->queries, own->why);
+        if (piece.rows > 0)
+            fill_piece(own, members, first, piece.rows, &range);
+        done = job_append(own->work, &piece, own->own_rows, own->why);
     }
     own->failed = !done;
     return done;
@@ -55,12 +69,16 @@ static bool write_pairs(void *context, const rf_members *members)
 static bool answer(job *work, const void *context, failure *why)
 {
     (void)context;
-    lister own = {work, pool_allocate(work->memory, PAIRS_PER_PIECE, 2 * sizeof(int64_t), why),
-                  .why = why};
+    size_t arrays = work->first_query_row ? 3 : 2;
+    int64_t *room = pool_allocate(work->memory, PAIRS_PER_PIECE, arrays * sizeof *room, why);
+    if (!room)
+        return false;
+    lister own = {work, room, room + (arrays - 2) * PAIRS_PER_PIECE,
+                  room + (arrays - 1) * PAIRS_PER_PIECE, .why = why};
     column names[] = {{.name = "query"}, {.name = "point"}, {.name = "distance"}};
     if (work->given->distances)
         own.distances = pool_allocate(work->memory, PAIRS_PER_PIECE, sizeof(double), why);
-    if (!own.queries || (work->given->distances && !own.distances) ||
+    if ((work->given->distances && !own.distances) ||
         !job_expect(work, &(result_table){.column_count = column_count(work), .columns = names},
                     why) ||
         !job_build(work, why))
@@ -70,8 +88,7 @@ static bool answer(job *work, const void *context, failure *why)
     wanted.once = work->given->once;
     wanted.unordered = work->given->unordered;
     rf_query_options options = job_start_query(work);
-    rf_status status =
-        rf_list_stream_with(work->index, work->ranges, &options, &wanted, write_pairs, &own);
+    rf_status status = work->calls->list(work, &options, &wanted, write_pairs, &own);
     return job_end_query(work, own.failed ? RF_OK : status, why) && !own.failed &&
            job_end_output(work, why);
 }

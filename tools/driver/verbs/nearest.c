@@ -1,5 +1,5 @@
 /* The nearest verb. */
-#include "driver/job/job.h"
+#include "driver/job/calls.h"
 #include "driver/job/read/sky.h"
 #include "driver/options/shapes.h"
 #include "driver/verbs/verbs.h"
@@ -28,6 +28,7 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
 {
     size_t k = (size_t)work->given->k;
     int64_t *ranks = labels + ROWS_PER_PIECE;
+    int64_t *own_rows = ranks + ROWS_PER_PIECE;
     column columns[] = {
         {.name = "query", .type = COLUMN_INTEGER, .data = labels, .stride = 1},
         {.name = "rank", .type = COLUMN_INTEGER, .data = ranks, .stride = 1},
@@ -39,15 +40,16 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
         {.name = "distance", .type = COLUMN_REAL, .data = piece->distances, .stride = 1}};
     size_t queries = work->query_rows;
     const int64_t *places = work->queries.places;
-    places_to_rows(&work->points, found->ids, work->queries.count * found->width);
+    job_point_rows(work, found->ids, work->queries.count * found->width);
     convert_distances(job_inputs_of(work), found->distances, work->queries.count * found->width);
     result_table rows = {.rows = queries * k, .column_count = 4, .columns = columns};
     bool done = job_begin_output(work, &rows, why);
-    for (size_t query = 0, rank = 0; done && query < queries;) {
+    for (size_t query = 0, rank = 0; job_goes_on(work, query < queries, &done, why);) {
         for (rows.rows = 0; rows.rows < ROWS_PER_PIECE && query < queries; rows.rows++) {
             size_t place = places ? (size_t)places[query] : query;
             bool stored = rank < found->width && place < work->queries.count;
-            labels[rows.rows] = (int64_t)query;
+            own_rows[rows.rows] = (int64_t)query;
+            labels[rows.rows] = (int64_t)(work->first_query_row + query);
             ranks[rows.rows] = (int64_t)rank + 1;
             piece->ids[rows.rows] = stored ? found->ids[place * found->width + rank] : -1;
             piece->distances[rows.rows] =
@@ -55,7 +57,7 @@ static bool write_ranks(job *work, const neighbours *found, const neighbours *pi
             rank = rank + 1 < k ? rank + 1 : 0;
             query += rank == 0;
         }
-        done = job_append(work, &rows, labels, why);
+        done = job_append(work, &rows, own_rows, why);
     }
     return done && job_end_output(work, why);
 }
@@ -64,9 +66,9 @@ static bool answer(job *work, const void *context, failure *why)
 {
     (void)context;
     size_t k = (size_t)work->given->k;
-    neighbours found = {.width = k <= work->points.count ? k : work->points.count + 1};
+    neighbours found = {.width = k <= work->all_points ? k : work->all_points + 1};
     neighbours piece = {.width = 1};
-    int64_t *labels = pool_allocate(work->memory, ROWS_PER_PIECE, 2 * sizeof *labels, why);
+    int64_t *labels = pool_allocate(work->memory, ROWS_PER_PIECE, 3 * sizeof *labels, why);
     column names[] = {{.name = "query"}, {.name = "rank"}, {.name = "point"}, {.name = "distance"}};
     if (!labels || !job_expect(work, &(result_table){.column_count = 4, .columns = names}, why) ||
         !make_room(work, &piece, ROWS_PER_PIECE, why) ||
@@ -74,7 +76,7 @@ static bool answer(job *work, const void *context, failure *why)
         return false;
     rf_query_options options = job_start_query(work);
     rf_status status =
-        rf_nearest(work->index, work->ranges, found.width, &options, found.distances, found.ids);
+        work->calls->nearest(work, found.width, &options, found.distances, found.ids);
     return job_end_query(work, status, why) && write_ranks(work, &found, &piece, labels, why);
 }
 

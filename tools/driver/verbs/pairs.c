@@ -1,4 +1,5 @@
 /* The pairs verb. */
+#include "driver/job/calls.h"
 #include "driver/job/read/sky.h"
 #include "driver/job/read/units.h"
 #include "driver/options/bins.h"
@@ -15,14 +16,10 @@ typedef struct pair_counts {
 static rf_status count_pairs(const job *work, const bin_edges *edges, rf_query_options options,
                              const pair_counts *out)
 {
-    rf_ranges balls = *work->ranges;
-    balls.radii = rf_doubles(edges->values, 1, edges->count);
     options.lower = out->lower;
     options.upper = out->upper;
-    if (!out->products)
-        return rf_pairs(work->index, &balls, &options, out->pairs);
-    return rf_pairs_weighted(work->index, work->weights, &balls, work->query_weights, &options,
-                             out->pairs, out->products);
+    return work->calls->pairs(work, rf_doubles(edges->values, 1, edges->count), &options,
+                              out->pairs, out->products);
 }
 
 /* Gives the edges the unit of the points, and `written` that of the output. */

@@ -1,5 +1,6 @@
 #include "driver/verbs/statistics.h"
 
+#include "driver/job/calls.h"
 #include "driver/job/categories.h"
 #include "driver/job/progress.h"
 #include "driver/verbs/folds.h"
@@ -17,6 +18,7 @@ typedef struct tally {
     category_list by; /* zeros without --by */
     size_t width;     /* results for each radius of a query */
     rf_summary_column *answers;
+    size_t *weights; /* the number of each answer's column of those, or NO_COLUMN */
     result_table results;
 } tally;
 
@@ -56,12 +58,16 @@ static bool shows_points(const settings *given)
 static bool make_answers(tally *own, failure *why)
 {
     pool *memory = own->work->memory;
+    own->weights = pool_allocate(memory, own->asked.count, sizeof *own->weights, why);
+    if (!own->weights)
+        return false;
     own->answers = pool_allocate(memory, own->asked.count, sizeof *own->answers, why);
     for (size_t i = 0; own->answers && i < own->asked.count; i++) {
         const wanted_statistic *wanted = &own->asked.wanted[i];
         column_type type = type_of(own, wanted);
         bool has_ids = (wanted->statistic == RF_STAT_MIN || wanted->statistic == RF_STAT_MAX) &&
                        (type == COLUMN_INTEGER || shows_points(own->work->given));
+        own->weights[i] = needs_column(wanted->statistic) ? wanted->weight : NO_COLUMN;
         rf_summary_column *made = &own->answers[i];
         *made = rf_column_of(wanted->statistic, NULL,
                              pool_allocate(memory, result_count(own), size_of(type), why));
@@ -162,29 +168,23 @@ static bool make_table(tally *own, failure *why)
 
 /* ---- The query ---- */
 
-static bool ask(const tally *own, const rf_categories *by, failure *why)
+static bool ask(const tally *own, failure *why)
 {
     job *work = own->work;
-    for (size_t i = 0; i < own->asked.count; i++)
-        if (needs_column(own->answers[i].statistic))
-            own->answers[i].weights = work->weight_columns
-                                          ? work->weight_columns[own->asked.wanted[i].weight]
-                                          : work->weights;
     rf_query_options options = job_start_query(work);
     rf_status status =
-        rf_summary(work->index, own->answers, own->asked.count, by, work->ranges, &options);
+        work->calls->summary(work, own->answers, own->weights, own->asked.count, &options);
     for (size_t i = 0; status == RF_OK && i < own->asked.count; i++)
-        places_to_rows(&work->points, own->answers[i].ids,
-                       own->answers[i].ids ? result_count(own) : 0);
+        job_point_rows(work, own->answers[i].ids, own->answers[i].ids ? result_count(own) : 0);
     return job_end_query(work, status, why);
 }
 
-static bool attach_categories(const tally *own, rf_categories **by, failure *why)
+static bool attach_categories(const tally *own, failure *why)
 {
     job *work = own->work;
     double start = seconds_now();
-    rf_status status = rf_categories_attach(
-        work->index, rf_integers(own->by.labels, work->points.count, 1), own->by.count, by);
+    rf_status status = work->calls->attach_categories(
+        work, rf_integers(own->by.labels, work->points.count, 1), own->by.count);
     work->stats->seconds.build += seconds_now() - start;
     return job_check(work, status, why);
 }
@@ -197,12 +197,9 @@ static bool answer(job *work, const void *context, failure *why)
         return false;
     work->stats->seconds.read += seconds_now() - start;
     own.width = own.by.count ? own.by.count : 1;
-    rf_categories *by = NULL;
-    bool done = make_table(&own, why) && job_expect(work, &own.results, why) &&
-                job_build(work, why) && (!own.by.count || attach_categories(&own, &by, why)) &&
-                ask(&own, by, why);
-    rf_categories_free(by);
-    return done && job_write(work, &own.results, why);
+    return make_table(&own, why) && job_expect(work, &own.results, why) && job_build(work, why) &&
+           (!own.by.count || attach_categories(&own, why)) && ask(&own, why) &&
+           job_write(work, &own.results, why);
 }
 
 bool run_statistics(const wanted_statistic *wanted, size_t count, const settings *given,

@@ -1,5 +1,5 @@
 /* The tag verb. */
-#include "driver/job/job.h"
+#include "driver/job/calls.h"
 #include "driver/options/paths.h"
 #include "driver/verbs/verbs.h"
 
@@ -13,10 +13,8 @@ static bool answer(job *work, const void *context, failure *why)
     if (!tags || !job_expect(work, &results, why) || !job_build(work, why))
         return false;
     rf_query_options options = job_start_query(work);
-    if (!job_end_query(work, rf_tag(work->index, work->ranges, &options, tags), why))
-        return false;
-    places_to_rows(&work->queries, tags, rf_index_describe(work->index)->next_id);
-    return job_write(work, &results, why);
+    return job_end_query(work, work->calls->tag(work, &options, tags), why) &&
+           job_write(work, &results, why);
 }
 
 static bool run_tag(const verb *self, const settings *given, pool *memory, failure *why)

@@ -283,10 +283,9 @@ static bool weigh_spare_outlines(job_inputs *inputs, failure *why)
         return true;
     if (spare == queries->geometry->points || !has_centres(inputs))
         return take_spare_outlines(inputs, why);
-    if (!inputs->needs.is_share)
-        tell_user("%s: its rows are taken as centres; for the points near the geometries of column "
-                  "%zu, give --query-columns %zu",
-                  queries->file.name, spare + 1, spare + 1);
+    tell_user("%s: its rows are taken as centres; for the points near the geometries of column "
+              "%zu, give --query-columns %zu",
+              queries->file.name, spare + 1, spare + 1);
     return true;
 }
 
@@ -303,7 +302,29 @@ bool choose_columns(job_inputs *inputs, failure *why)
     if (!weigh_spare_outlines(inputs, why))
         return false;
     find_unit_of_radii(inputs);
-    return choose_both(inputs, advice_of(inputs), why);
+    return choose_both(inputs, &driver_advice, why);
+}
+
+/* With peers, a box that is reversed for certain tests the names, and then all ranks' rows count.
+ */
+static bool find_upside_down(const input_file *input, const char *low, const char *high,
+                             bool *found, failure *why)
+{
+    static const double reversed[] = {0, 1, 0, 0};
+    const peers *all = input->contents.options.share.peers;
+    rf_array boxes = input->data.coordinates;
+    *found = are_upside_down(low, high, all ? rf_doubles(reversed, 1, 4) : boxes);
+    if (!all || !*found)
+        return true;
+    bool has_reversed = false;
+    bool has_upright = false;
+    for (size_t row = 0; row < boxes.rows; row++) {
+        has_reversed |= array_at(boxes, row, 1) > array_at(boxes, row, 3);
+        has_upright |= array_at(boxes, row, 1) < array_at(boxes, row, 3);
+    }
+    bool done = peers_any(all, &has_reversed, why) && peers_any(all, &has_upright, why);
+    *found = has_reversed && !has_upright;
+    return done;
 }
 
 bool turn_boxes_upright(input_file *input, failure *why)
@@ -311,8 +332,12 @@ bool turn_boxes_upright(input_file *input, failure *why)
     rf_array *boxes = &input->data.coordinates;
     size_t *positions = input->request.coordinates.positions;
     const column_info *columns = input->contents.columns;
-    if (input->request.coordinates.count != 4 ||
-        !are_upside_down(columns[positions[1]].name, columns[positions[3]].name, *boxes))
+    bool is_turned = false;
+    if (input->request.coordinates.count == 4 &&
+        !find_upside_down(input, columns[positions[1]].name, columns[positions[3]].name, &is_turned,
+                          why))
+        return false;
+    if (!is_turned)
         return true;
     static const size_t order[] = {0, 3, 2, 1};
     double *turned = pool_allocate(input->contents.memory, boxes->rows, 4 * sizeof *turned, why);

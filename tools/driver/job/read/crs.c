@@ -36,6 +36,8 @@ static bool fits_the_globe(const input_file *input, size_t x)
 {
     if (saved_of(&input->contents))
         return bounds_fit_the_globe(rf_index_describe(saved_of(&input->contents)->index), x);
+    if (input->leaves_globe[x])
+        return false;
     const polygon_set *polygons = &input->data.polygons;
     rf_array rows = input->request.polygons
                         ? rf_doubles(polygons->vertices.data, polygons->vertices.count, 2)
@@ -184,7 +186,8 @@ static bool check_as_they_are(const job_inputs *inputs, const char *obstacle, fa
 /* Either system may be NULL. */
 static bool align(job_inputs *inputs, const char *from, const char *to, failure *why)
 {
-    if (!from || !to || !*from || !*to || inputs->query_count == 0 ||
+    if (!from || !to || !*from || !*to || !inputs->range_source ||
+        inputs->range_source->all_kept == 0 ||
         (expects_globe(inputs) && family_of_crs(to) == AXES_PLANE))
         return check_as_they_are(inputs, "", why);
     bool same = false;
@@ -206,14 +209,27 @@ static bool may_be_lonlat(const job_inputs *inputs)
            queries_path(inputs->given) && implied_crs(inputs, &inputs->queries);
 }
 
-static bool align_lonlat(job_inputs *inputs, bool could_meet, failure *why)
+/* Tells all ranks of rows that are off the globe, if anything says that they might be on it. */
+static bool compare_with_globe(const job_inputs *inputs, input_file *input, failure *why)
 {
-    const char *from = could_meet ? NULL : implied_crs(inputs, &inputs->queries);
-    return align(inputs, from, crs_of(&inputs->points), why);
+    const table_format *format = input->contents.format;
+    if (!format || !(format->is_lonlat || family_of_crs(crs_of(input)) == AXES_EARTH ||
+                     named_family(inputs, input) == AXES_EARTH || expects_globe(inputs)))
+        return true;
+    for (size_t x = 0; x < 2; x++) {
+        bool leaves = !fits_the_globe(input, x);
+        if (!peers_any(peers_of(inputs->given), &leaves, why))
+            return false;
+        input->leaves_globe[x] = leaves;
+    }
+    return true;
 }
 
 bool check_crs(job_inputs *inputs, failure *why)
 {
+    if (peers_of(inputs->given) && !(compare_with_globe(inputs, &inputs->points, why) &&
+                                     compare_with_globe(inputs, &inputs->queries, why)))
+        return false;
     if (!inputs->names.globe)
         inputs->names.declared = declared_family(&inputs->points);
     const char *ours = crs_of(&inputs->points);
@@ -221,19 +237,7 @@ bool check_crs(job_inputs *inputs, failure *why)
     if (!may_be_lonlat(inputs))
         return align(inputs, theirs,
                      family_of_crs(theirs) == AXES_PLANE ? points_crs(inputs) : ours, why);
-    if (inputs->given->tables.share.parts)
-        return true; /* until align_with_shares */
-    return align_lonlat(
-        inputs, inputs->saved ? could_meet_saved(inputs) : could_meet_points(inputs, NULL), why);
-}
-
-bool align_with_shares(job_inputs *inputs, const rf_index_info *points, failure *why)
-{
-    if (may_be_lonlat(inputs))
-        return align_lonlat(inputs, could_meet_points(inputs, points), why) &&
-               (!inputs->reprojected || prepare_polygons(inputs, why));
-    return !inputs->reprojected || crs_of(&inputs->points) || expects_globe(inputs) ||
-           bounds_fit_the_globe(points, place_of_longitude(inputs, &inputs->points)) ||
-           FAIL(why, "%s: its numbers are no longitudes and latitudes, and it declares no CRS",
-                inputs->points.contents.file.name);
+    bool could_meet = false;
+    return could_meet_points(inputs, &could_meet, why) &&
+           align(inputs, could_meet ? NULL : implied_crs(inputs, &inputs->queries), ours, why);
 }

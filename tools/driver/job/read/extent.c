@@ -22,7 +22,7 @@ static double longest_radius(const rf_ranges *ranges)
     return longest;
 }
 
-static extent extent_of_ranges(const job_inputs *inputs)
+static bool bound_ranges(const job_inputs *inputs, extent *found, failure *why)
 {
     const polygon_set *all = &inputs->outlines;
     bool polygons = inputs->queries.request.polygons;
@@ -35,11 +35,16 @@ static extent extent_of_ranges(const job_inputs *inputs)
             if (i % axes < 2)
                 include(&box, i % axes, array_at(rows, row, i));
     double radius = inputs->form.shape->has_radius ? longest_radius(&inputs->ranges) : 0;
+    const peers *ranks = peers_of(inputs->given);
+    if (!peers_least(ranks, box.low, 2, why) || !peers_most(ranks, box.high, 2, why) ||
+        !peers_most(ranks, &radius, 1, why))
+        return false;
     for (size_t axis = 0; axis < 2; axis++) {
         box.low[axis] -= radius;
         box.high[axis] += radius;
     }
-    return box;
+    *found = box;
+    return true;
 }
 
 static bool overlap(const extent *a, const extent *b)
@@ -48,14 +53,9 @@ static bool overlap(const extent *a, const extent *b)
            b->low[1] <= a->high[1];
 }
 
-bool could_meet_points(const job_inputs *inputs, const rf_index_info *all)
+static bool meets_rows(const job_inputs *inputs, extent ranges)
 {
-    extent ranges = extent_of_ranges(inputs);
     size_t upper = inputs->boxes ? range_dimensions(inputs) : 0;
-    if (all)
-        return all->points > 0 &&
-               overlap(&ranges, &(extent){{all->low[0], all->low[1]},
-                                          {all->high[upper], all->high[upper + 1]}});
     rf_array points = inputs->points.data.coordinates;
     for (size_t row = 0; row < points.rows; row++) {
         extent point = {{array_at(points, row, 0), array_at(points, row, 1)},
@@ -67,13 +67,14 @@ bool could_meet_points(const job_inputs *inputs, const rf_index_info *all)
 }
 
 /* A map of the world has the origin within its bounds, so an index is asked for points there. */
-bool could_meet_saved(const job_inputs *inputs)
+static bool meets_saved(const job_inputs *inputs, extent ranges)
 {
     const rf_index_info *info = rf_index_describe(inputs->saved);
-    if (!could_meet_points(inputs, info))
-        return false;
-    extent ranges = extent_of_ranges(inputs);
     size_t axes = range_dimensions(inputs);
+    const double *high = info->high + (inputs->boxes ? axes : 0);
+    if (info->points == 0 ||
+        !overlap(&ranges, &(extent){{info->low[0], info->low[1]}, {high[0], high[1]}}))
+        return false;
     double box[2 * RF_MAX_DIMENSIONS];
     for (size_t axis = 0; axis < axes; axis++) {
         box[axis] = axis < 2 ? ranges.low[axis] : -INFINITY;
@@ -82,4 +83,13 @@ bool could_meet_saved(const job_inputs *inputs)
     rf_ranges query = rf_ranges_of(RF_SHAPE_BOX, rf_doubles(box, 1, 2 * axes));
     int64_t count = 0;
     return rf_count(inputs->saved, &query, NULL, &count) != RF_OK || count > 0;
+}
+
+bool could_meet_points(const job_inputs *inputs, bool *could, failure *why)
+{
+    extent ranges;
+    if (!bound_ranges(inputs, &ranges, why))
+        return false;
+    *could = (inputs->saved ? meets_saved : meets_rows)(inputs, ranges);
+    return peers_any(peers_of(inputs->given), could, why);
 }

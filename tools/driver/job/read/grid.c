@@ -11,19 +11,23 @@ typedef struct grid {
 } grid;
 
 /* A row is a centre and, for cells, their lows and highs. */
-static void fill_rows(const raster *r, double *rows, size_t width)
+static void fill_rows(const raster *r, size_t first, size_t count, double *rows, size_t width)
 {
     static const double within_pixel[] = {0.5, 0, 1};
-    const double *top = rows;
-    for (size_t y = r->size[1]; y-- > 0;)
-        for (size_t x = 0; x < r->size[0]; x++, rows += width)
-            for (size_t i = 0; i < width; i += 2) {
-                /* Each place is computed once, and copied down its column or along its row. */
-                double part = within_pixel[i / 2];
-                rows[i] =
-                    y + 1 < r->size[1] ? top[x * width + i] : raster_place(r, 0, (double)x + part);
-                rows[i + 1] = x > 0 ? (rows - width)[i + 1] : raster_place(r, 1, (double)y + part);
-            }
+    size_t x = first % r->size[0];
+    size_t y = r->size[1] - 1 - first / r->size[0];
+    for (size_t pixel = 0; pixel < count; pixel++, rows += width) {
+        for (size_t i = 0; i < width; i += 2) {
+            /* Each place is computed once, and copied down its column or along its row. */
+            double part = within_pixel[i / 2];
+            rows[i] = pixel >= r->size[0] ? (rows - r->size[0] * width)[i]
+                                          : raster_place(r, 0, (double)x + part);
+            rows[i + 1] =
+                x > 0 && pixel > 0 ? (rows - width)[i + 1] : raster_place(r, 1, (double)y + part);
+        }
+        x = x + 1 < r->size[0] ? x + 1 : 0;
+        y -= x == 0;
+    }
 }
 
 static bool read_centres(table *input, const table_request *request, table_data *data, failure *why)
@@ -53,8 +57,9 @@ bool make_grid(job_inputs *inputs, failure *why)
     if (!lay_raster(inputs, &r, why))
         return false;
     size_t width = inputs->form.shape->shape == RF_SHAPE_BOX ? 6 : 2;
-    double *numbers =
-        pool_allocate(inputs->memory, r.size[0] * r.size[1], width * sizeof *numbers, why);
+    size_t first = 0;
+    size_t count = rows_of_share(inputs->given->tables.share, r.size[0] * r.size[1], &first);
+    double *numbers = pool_allocate(inputs->memory, count, width * sizeof *numbers, why);
     grid *made = pool_allocate(inputs->memory, 1, sizeof *made, why);
     table *centres = &inputs->queries.contents;
     *centres = (table){.format = &grid_format,
@@ -64,8 +69,8 @@ bool make_grid(job_inputs *inputs, failure *why)
                        .state = made};
     if (!numbers || !made || !table_set_columns(centres, 2, why))
         return false;
-    fill_rows(&r, numbers, width);
-    *made = (grid){r, rf_doubles(numbers, r.size[0] * r.size[1], width)};
+    fill_rows(&r, first, count, numbers, width);
+    *made = (grid){r, rf_doubles(numbers, count, width)};
     for (size_t axis = 0; axis < 2; axis++) {
         const char *name = inputs->points.contents.columns[inputs->axes.positions[axis]].name;
         centres->columns[axis].name = *name && !inputs->boxes ? name : axis ? "y" : "x";
@@ -74,7 +79,12 @@ bool make_grid(job_inputs *inputs, failure *why)
     inputs->ranges.rows.data = width > 2 ? numbers + 2 : numbers;
     inputs->ranges.rows.columns = width > 2 ? 4 : 2;
     column_list kept;
-    return request_kept(inputs, &inputs->queries, &kept, why) && read_input(&inputs->queries, why);
+    if (!request_kept(inputs, &inputs->queries, &kept, why) || !read_input(&inputs->queries, why))
+        return false;
+    /* The table has this rank's pixels alone, so only their numbering involves the others. */
+    centres->options.share = inputs->given->tables.share;
+    centres->rows_before = first;
+    return place_share(&inputs->queries, why);
 }
 
 raster_frame frame_of_grid(const job_inputs *inputs)

@@ -6,7 +6,7 @@
 
 raster_frame frame_of_grid(const job_inputs *inputs);
 
-/* A row for each pixel, which starts with its centre. */
+/* A row for each pixel of this rank, which starts with its centre. */
 rf_array centres_of_grid(const job_inputs *inputs);
 
 #endif

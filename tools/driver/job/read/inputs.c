@@ -2,7 +2,6 @@
  * other. */
 #include "driver/job/read/steps.h"
 #include "io/converted/converted.h"
-#include "io/input/folder.h"
 #include "io/input/folder_listing.h"
 
 static bool check_pairs(const settings *given, failure *why)
@@ -78,21 +77,26 @@ bool open_input(const job_inputs *inputs, input_file *input, const char *path, b
 {
     table_options options = inputs->given->tables;
     options.ragged = ragged;
-    if (input == &inputs->queries) {
-        options.share = (table_share){0};
-        options.layer = options.query_layer ? options.query_layer : options.layer;
-    }
+    if (input == &inputs->queries && options.query_layer)
+        options.layer = options.query_layer;
     input->request.lenient = inputs->given->skip_invalid;
-    return check_not_among(path, inputs->given->output, why) &&
-           check_not_among(path, inputs->given->stats, why) &&
-           table_open(&input->contents, path, &options, inputs->memory, why);
+    bool are_several = input == &inputs->points && inputs->given->point_path_count > 1;
+    const char *const *paths = are_several ? inputs->given->point_paths : &path;
+    size_t count = are_several ? inputs->given->point_path_count : 1;
+    for (size_t i = 0; i < count; i++)
+        if (!check_not_among(paths[i], inputs->given->output, why) ||
+            !check_not_among(paths[i], inputs->given->stats, why))
+            return false;
+    return are_several
+               ? table_open_all(&input->contents, paths, count, &options, inputs->memory, why)
+               : table_open(&input->contents, path, &options, inputs->memory, why);
 }
 
 bool read_input(input_file *input, failure *why)
 {
     bool done = table_read(&input->contents, &input->request, &input->data, why);
     input->kept.count = input->data.rows;
-    return done;
+    return done && place_share(input, why);
 }
 
 bool extend_list(column_list *list, column_list more, pool *memory, failure *why)
@@ -143,20 +147,6 @@ bool request_point_copies(job_inputs *inputs, failure *why)
     return check_writable(inputs, &inputs->points.contents, kept, why) &&
            extend_list(copies, kept, inputs->memory, why) &&
            extend_list(copies, by, inputs->memory, why);
-}
-
-void report_skipped(const input_file *input)
-{
-    size_t first = 0;
-    while (input->kept.places && input->kept.places[first] >= 0)
-        first++;
-    if (!input->kept.places)
-        return;
-    const char *name = input->contents.file.name;
-    const char *file = file_of_row(&input->contents, &first);
-    tell_user("%s: skipped %zu of %zu rows that lack a valid number; the first is row %zu%s%s",
-              name, input->data.rows - input->kept.count, input->data.rows, first + 1,
-              file == name ? "" : " of ", file == name ? "" : file);
 }
 
 bool read_inputs(job_inputs *inputs, failure *why)

@@ -4,6 +4,7 @@
 
 #include "driver/job/read/needs.h"
 #include "driver/job/read/selection.h"
+#include "driver/job/together.h"
 #include "driver/options/columns.h"
 #include "driver/options/options.h"
 #include "driver/options/shapes.h"
@@ -13,6 +14,11 @@ typedef struct input_file {
     table_request request;
     table_data data;
     selection kept;
+
+    /* With peers, the members above are of this rank's share, and these place it in the whole. */
+    size_t first_row, all_rows, all_kept;
+    const size_t *share_ends; /* the row after the last of each rank */
+    bool leaves_globe[2];     /* on some rank, if the longitude is the first or the second number */
 } input_file;
 
 /* Set the first three members, and zeros. It must not move once it has been read. */
@@ -47,6 +53,7 @@ typedef struct job_inputs {
     size_t radius_count; /* results for each query */
     rf_ranges ranges;
     polygon_set outlines; /* those of the queries, in the points' system */
+    polygon_set rings;    /* the same as `polygons` has them, with each line as a ring */
     rf_polygons *polygons;
     rf_lines *lines;
     bool reprojected; /* the ranges are in another system than the file of queries */
@@ -87,17 +94,16 @@ bool has_y_first(const job_inputs *inputs, const input_file *input);
 /* What is saved with an index, which keeps the names of its axes but not their file's format. */
 const char *crs_to_save(const job_inputs *inputs);
 
-/* For a job that has read none of its points, as other processes hold them: makes the decisions
- * about the queries' system that depend on where the points are. */
-bool align_with_shares(job_inputs *inputs, const rf_index_info *points, failure *why);
-
 /* True for RF_OK. Else words the library's error in terms of the input files. */
 bool check_status(const job_inputs *inputs, rf_status status, failure *why);
 /* The same where the weights in question are not the first column of them. */
 bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status status, failure *why);
+/* The same for an error that is not the library's latest. It always fails. */
+bool explain_error(const job_inputs *inputs, size_t weight, const rf_error *error, failure *why);
 
 /* Gives any notes on ranges that seem to be in other coordinates than these points, and on a map
  * whose scale is far from 1 there. `index` is any in their space. */
-void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points);
+bool note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points,
+                    failure *why);
 
 #endif

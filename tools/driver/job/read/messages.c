@@ -24,11 +24,9 @@ static const input_file *culprit(const job_inputs *inputs, size_t weight, const 
     return error->input == RF_INPUT_NONE ? NULL : input;
 }
 
-bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status status, failure *why)
+bool explain_error(const job_inputs *inputs, size_t weight, const rf_error *error, failure *why)
 {
-    if (status == RF_OK)
-        return true;
-    const rf_error *error = rf_last_error();
+    rf_status status = error->status;
     if (error->input == RF_INPUT_RADII && inputs->given->radii.count)
         return FAIL(why, "--radius: %s", error->cause);
     size_t position = NO_COLUMN;
@@ -49,6 +47,11 @@ bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status stat
     return false;
 }
 
+bool check_weight_status(const job_inputs *inputs, size_t weight, rf_status status, failure *why)
+{
+    return status == RF_OK || explain_error(inputs, weight, rf_last_error(), why);
+}
+
 bool check_status(const job_inputs *inputs, rf_status status, failure *why)
 {
     return check_weight_status(inputs, 0, status, why);
@@ -59,10 +62,32 @@ static rf_array offsets_of(polygon_level level)
     return rf_integers(level.offsets, level.count + 1, 1);
 }
 
-void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points)
+typedef struct comparing {
+    const peers *all;
+    failure *why;
+    bool done;
+} comparing;
+
+static void find_least(void *context, double *values, size_t count)
 {
-    range_batch batch = {
-        .title = inputs->queries.contents.file.name, .index = index, .ranges = &inputs->ranges};
+    comparing *own = context;
+    own->done = own->done && peers_least(own->all, values, count, own->why);
+}
+
+bool note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_index_info *points,
+                    failure *why)
+{
+    comparing ranks = {peers_of(inputs->given), why, true};
+    range_batch batch = {.title = inputs->queries.contents.file.name,
+                         .index = index,
+                         .ranges = &inputs->ranges,
+                         .least = ranks.all ? find_least : NULL,
+                         .context = &ranks};
+    size_t count = inputs->query_count;
+    if (!peers_add(ranks.all, &count, &batch.rows_before, why))
+        return false;
+    if (count == 0)
+        batch.least = NULL;
     if (inputs->ranges.polygons || inputs->ranges.lines) {
         const polygon_set *all = &inputs->outlines;
         batch.vertices = rf_doubles(all->vertices.data, all->vertices.count, 2);
@@ -71,7 +96,8 @@ void note_misplaced(const job_inputs *inputs, const rf_index *index, const rf_in
         batch.polygons = offsets_of(all->row_ends);
     }
     note_misplaced_ranges(&batch, points, &inputs->names, &driver_advice);
-    if (inputs->map_unit > 0 && points->points > 0)
+    if (inputs->map_unit > 0 && points->points > 0 && is_first_rank(inputs->given))
         note_scale(inputs->points.contents.file.name, inputs->points.contents.crs, points->low,
                    points->high + (points->boxes ? inputs->names.count : 0));
+    return ranks.done;
 }

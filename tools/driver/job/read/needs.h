@@ -22,7 +22,6 @@ typedef struct job_needs {
     bool has_pairs; /* the output has any number of rows for a query */
     bool only_builds;
     bool only_counts;
-    bool is_share; /* of a larger job, which gives the notes on columns */
     row_subject rows;
     bool one_radius;      /* as searches and pairs have in any case */
     bool needs_points;    /* so a sketch will not do */

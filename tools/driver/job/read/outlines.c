@@ -52,14 +52,12 @@ static bool find_radii(job_inputs *inputs, failure *why)
     if (!begin_choice(queries, "", NULL, (column_list){0}, &facts, radii, why))
         return false;
     if (!queries->has_lines && !inputs->form.shape->has_radius) {
-        if (!listed && !inputs->needs.is_share &&
-            choose_radius_column(&facts, &silent_advice, radii))
+        if (!listed && choose_radius_column(&facts, &silent_advice, radii))
             note_unused_radii(queries, radii->positions[0]);
         *radii = (column_list){0};
         return true;
     }
-    return choose_radius_column(&facts, advice_of(inputs), radii) ||
-           !inputs->form.shape->has_radius ||
+    return choose_radius_column(&facts, &driver_advice, radii) || !inputs->form.shape->has_radius ||
            FAIL_USAGE(why, "a line needs --radius, or a column named radius");
 }
 
@@ -110,7 +108,8 @@ static bool skip_invalid(job_inputs *inputs, failure *why)
     input_file *queries = &inputs->queries;
     selection *kept = &queries->kept;
     if (!select_valid(queries->data.coordinates, NULL, 0, (validity){.may_be_infinite = true}, kept,
-                      inputs->memory, why))
+                      inputs->memory, why) ||
+        !count_skipped(inputs, queries, why))
         return false;
     if (!kept->rows)
         return true;
@@ -121,7 +120,6 @@ static bool skip_invalid(job_inputs *inputs, failure *why)
     for (size_t i = 0; i < kept->count; i++)
         polygons_append(&inputs->outlines, &queries->data.polygons, selected_row(kept, i),
                         selected_row(kept, i) + 1);
-    report_skipped(queries);
     return gather_array(kept, &queries->data.coordinates, inputs->memory, why);
 }
 
@@ -144,6 +142,8 @@ bool read_outlines(job_inputs *inputs, failure *why)
     }
     if (queries->request.all_parts) {
         bool has_area = count_parts(&inputs->outlines, PART_POLYGON) > 0;
+        if (!peers_any(peers_of(inputs->given), &has_area, why))
+            return false;
         inputs->ranges.shape = has_area ? RF_SHAPE_NEAR_POLYGON : RF_SHAPE_NEAR_LINE;
         inputs->form.shape = rf_shape_describe(inputs->ranges.shape);
     }
@@ -154,8 +154,6 @@ bool read_outlines(job_inputs *inputs, failure *why)
 
 static bool prepare_lines(job_inputs *inputs, failure *why)
 {
-    rf_lines_free(inputs->lines);
-    inputs->lines = NULL;
     bool done = check_status(inputs, lines_prepare(&inputs->outlines, &inputs->lines), why);
     inputs->ranges.lines = inputs->lines;
     return done;
@@ -173,11 +171,9 @@ bool prepare_polygons(job_inputs *inputs, failure *why)
                     "%s: has both lines and polygons, which one run cannot take on the globe; put "
                     "them in two files, or reproject the points to a map",
                     inputs->queries.contents.file.name);
-    rf_polygons_free(inputs->polygons);
-    inputs->polygons = NULL;
-    polygon_set rings = inputs->outlines;
-    bool done = retrace_lines(&rings, why) &&
-                check_status(inputs, polygons_prepare(&rings, &inputs->polygons), why);
+    inputs->rings = inputs->outlines;
+    bool done = retrace_lines(&inputs->rings, why) &&
+                check_status(inputs, polygons_prepare(&inputs->rings, &inputs->polygons), why);
     inputs->ranges.polygons = inputs->polygons;
     return done;
 }

@@ -6,11 +6,6 @@ static bool is_own_query(const job_inputs *inputs)
     return !inputs->needs.only_builds && inputs->range_source == &inputs->points;
 }
 
-static const char *listed_columns(const job_inputs *inputs)
-{
-    return inputs->needs.is_share ? inputs->given->listed_columns : inputs->given->columns;
-}
-
 static bool read_weight_file(job_inputs *inputs, failure *why)
 {
     input_file *file = &inputs->weight_file;
@@ -21,10 +16,10 @@ static bool read_weight_file(job_inputs *inputs, failure *why)
     const char *name = file->contents.file.name;
     if (!choose_only_column(&file->contents, &file->request.values, why) || !read_input(file, why))
         return false;
-    if (file->data.rows != inputs->points.data.rows)
-        return FAIL(why, "%s: has %zu weights, but %s has %zu points", name, file->data.rows,
-                    inputs->points.contents.file.name, inputs->points.data.rows);
-    return true;
+    if (file->all_rows != inputs->points.all_rows)
+        return FAIL(why, "%s: has %zu weights, but %s has %zu points", name, file->all_rows,
+                    inputs->points.contents.file.name, inputs->points.all_rows);
+    return align_weights(inputs, why);
 }
 
 /* A saved index has skipped what it skips. */
@@ -35,6 +30,7 @@ static bool select_points(job_inputs *inputs, failure *why)
     const column *weights = inputs->weight_source ? inputs->weight_source->data.values : NULL;
     if (saved) {
         points->kept = (selection){rf_index_describe(saved->index)->points, saved->kept_rows, NULL};
+        points->all_kept = points->kept.count;
         if (saved->kept_rows && !find_places(&points->kept, saved->rows, inputs->memory, why))
             return false;
         for (size_t place = 0; weights && weights->witnesses && place < points->kept.count; place++)
@@ -48,11 +44,13 @@ static bool select_points(job_inputs *inputs, failure *why)
                              inputs->names.globe && inputs->axes.count == 2 && !inputs->boxes};
         if (!select_valid(points->data.coordinates, weights, inputs->weight_count, rule,
                           &points->kept, inputs->memory, why) ||
+            !count_skipped(inputs, points, why) ||
             !gather_array(&points->kept, &points->data.coordinates, inputs->memory, why))
             return false;
-        report_skipped(points);
     }
-    inputs->weight_file.kept = points->kept;
+    /* With peers, the rank that has a weight need not be the one that read it. */
+    if (!peers_of(inputs->given))
+        inputs->weight_file.kept = points->kept;
     return true;
 }
 
@@ -60,11 +58,13 @@ bool open_points(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
     if (!open_input(inputs, &inputs->points, given->operands[0], false, why) ||
-        !choose_geometry(&inputs->points.contents, listed_columns(inputs), why))
+        !choose_geometry(&inputs->points.contents, given->columns, why))
         return false;
     const saved_table *saved = saved_of(&inputs->points.contents);
     const rf_index_info *info = saved ? rf_index_describe(saved->index) : NULL;
     const char *name = inputs->points.contents.file.name;
+    if (info && peers_of(given))
+        return FAIL(why, "%s: is saved already; the rangefold program answers from it", name);
     if (info && given->boxes && !info->boxes)
         return FAIL(why, "%s: was not built with --boxes; build it again with that", name);
     if (info && given->index != ANY_KIND && given->index != (int)info->kind)
@@ -93,6 +93,6 @@ bool read_points(job_inputs *inputs, failure *why)
     column_list kept;
     return (!is_own_query(inputs) || request_kept(inputs, points, &kept, why)) &&
            request_point_copies(inputs, why) && read_input(points, why) &&
-           (!inputs->boxes || listed_columns(inputs) || turn_boxes_upright(points, why)) &&
+           (!inputs->boxes || inputs->given->columns || turn_boxes_upright(points, why)) &&
            (!inputs->given->weights || read_weight_file(inputs, why)) && select_points(inputs, why);
 }

@@ -167,9 +167,9 @@ static bool read_rows(job_inputs *inputs, failure *why)
         return false;
     if (inputs->given->skip_invalid && !(select_valid(*rows, queries->data.values, has_weights,
                                                       rule, &queries->kept, inputs->memory, why) &&
+                                         count_skipped(inputs, queries, why) &&
                                          gather_array(&queries->kept, rows, inputs->memory, why)))
         return false;
-    report_skipped(queries);
     inputs->ranges = ranges_from_rows(inputs->form.shape, dimensions, *rows);
     return convert_radii(inputs, why) && (!has_weights || take_query_weights(inputs, why));
 }

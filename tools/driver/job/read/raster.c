@@ -42,6 +42,9 @@ static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
             x = array_at(points, row, upper);
             high = x > high ? x : high;
         }
+        if (!peers_least(peers_of(inputs->given), &low, 1, why) ||
+            !peers_most(peers_of(inputs->given), &high, 1, why))
+            return false;
         double period =
             saved ? saved->periods[axis] : periods->values[periods->count > 1 ? axis : 0];
         r->low[axis] = domain->count ? domain->values[axis] : period > 0 || low > high ? 0 : low;

@@ -216,6 +216,11 @@ bool reproject_ranges(job_inputs *inputs, const char *from, const char *to, fail
               0};
     if (!(has_outlines(inputs->form.shape) ? move_polygons : move_rows)(&m, why))
         return false;
+    /* The note gives the worst of all ranks, and an unknown accuracy is the worst of all. */
+    double worst = m.accuracy < 0 ? INFINITY : m.accuracy;
+    if (!peers_most(peers_of(inputs->given), &worst, 1, why))
+        return false;
+    m.accuracy = isinf(worst) ? -1 : worst;
     tell_of_move(&m);
     return true;
 }

@@ -34,10 +34,8 @@ bool check_crs(job_inputs *inputs, failure *why);
 bool reproject_ranges(job_inputs *inputs, const char *from, const char *to, failure *why);
 /* Which of an input's first two coordinates is the longitude, or x. */
 size_t place_of_longitude(const job_inputs *inputs, const input_file *input);
-/* Whether the ranges' numbers, as they are, reach the points that were read, or else the bounds of
- * `all`; and the same for a saved index. */
-bool could_meet_points(const job_inputs *inputs, const rf_index_info *all);
-bool could_meet_saved(const job_inputs *inputs);
+/* Finds whether the ranges' numbers, as they are, reach any of the points. */
+bool could_meet_points(const job_inputs *inputs, bool *could, failure *why);
 
 /* Whether the queries, without --shape, are polygons or lines whatever their other columns are. */
 bool stands_for_outlines(const job_inputs *inputs);
@@ -66,11 +64,6 @@ static inline size_t range_dimensions(const job_inputs *inputs)
  */
 bool expects_globe(const job_inputs *inputs);
 
-static inline const adviser *advice_of(const job_inputs *inputs)
-{
-    return inputs->needs.is_share ? &silent_advice : &driver_advice;
-}
-
 bool open_input(const job_inputs *inputs, input_file *input, const char *path, bool ragged,
                 failure *why);
 bool read_input(input_file *input, failure *why);
@@ -88,6 +81,13 @@ bool parse_point_columns(const job_inputs *inputs, const char *option, const cha
 /* Appends `more` to the list. */
 bool extend_list(column_list *list, column_list more, pool *memory, failure *why);
 
-void report_skipped(const input_file *input);
+/* ---- These are collective, in a job that ranks share. ---- */
+
+/* Sets the input's first_row, and its counts of all rows. */
+bool place_share(input_file *input, failure *why);
+/* Follows the selection of the valid rows. It counts them, and gives a note on the others. */
+bool count_skipped(const job_inputs *inputs, input_file *input, failure *why);
+/* Gives this rank those weights of --weights that belong to its points. */
+bool align_weights(job_inputs *inputs, failure *why);
 
 #endif
