@@ -1,5 +1,6 @@
 #include "driver/job/write.h"
 
+#include "driver/job/fetch.h"
 #include "driver/job/only.h"
 #include "driver/job/read/grid.h"
 #include "driver/options/paths.h"
@@ -129,6 +130,25 @@ static bool put_x_first(const job_inputs *inputs, const writer_format *format,
                       format->name, inputs->saved ? " when building the index" : "");
 }
 
+/* The points that a rank lists may have been read by any other, so each offers the numbers of its
+ * own as columns with a cell for every row. */
+static bool offer_points(job_output *out, const row_shapes *shapes, failure *why)
+{
+    const job_inputs *inputs = out->inputs;
+    if (!peers_of(inputs->given) || !lists_points(inputs) || shapes->kind == SHAPES_NONE)
+        return true;
+    size_t rows = inputs->points.data.rows;
+    size_t width = shapes->numbers.columns;
+    double *numbers = pool_allocate(inputs->memory, rows + 1, width * sizeof *numbers, why);
+    for (size_t row = 0; numbers && row < rows; row++) {
+        int64_t place = shapes->places ? shapes->places[row] : (int64_t)row;
+        for (size_t i = 0; place >= 0 && i < width; i++)
+            numbers[row * width + i] = array_at(shapes->numbers, (size_t)place, i);
+    }
+    out->offered = rf_doubles(numbers, rows, width);
+    return numbers != NULL;
+}
+
 bool open_results(job_output *out, const job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
@@ -136,7 +156,7 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
     out->inputs = inputs;
     if (!format)
         return false;
-    const peers *all = given->tables.share.peers;
+    const peers *all = peers_of(given);
     if (format->is_picture && inputs->needs.draw)
         return writer_open(&out->sink, given->output, (writer_options){.peers = all}, why);
     writer_options options = {.threads = given->tables.threads,
@@ -145,9 +165,8 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
                               .shapes = shapes_of(inputs, format),
                               .cloud = format->is_cloud ? subject_path(given, inputs->needs) : NULL,
                               .peers = all,
+                              .first_row = subject_of(inputs)->first_row,
                               .scale = given->scale};
-    if (!peers_add(all, &(size_t){subject_of(inputs)->data.rows}, &options.first_row, why))
-        return false;
     if (given->grid.width)
         options.raster = frame_of_grid(inputs);
     if (format->is_raster || options.shapes.kind != SHAPES_NONE)
@@ -158,7 +177,7 @@ bool open_results(job_output *out, const job_inputs *inputs, failure *why)
                   inputs->saved && source_of_shapes(inputs) == &inputs->points
                       ? "a saved index gives no coordinates back"
                       : "these are neither points of two or three dimensions nor polygons");
-    return put_x_first(inputs, format, &options, why) &&
+    return put_x_first(inputs, format, &options, why) && offer_points(out, &options.shapes, why) &&
            writer_open(&out->sink, given->output, options, why);
 }
 
@@ -221,6 +240,29 @@ static bool drop_failing(const job_output *out, result_table *all, pool *scratch
     return rows != NULL;
 }
 
+/* Collective. The writer's shapes become those of the piece's own rows. */
+static bool fetch_points(job_output *out, result_table *all, pool *scratch, failure *why)
+{
+    size_t width = out->offered.columns;
+    column *axes = pool_allocate(scratch, width, sizeof *axes, why);
+    double *numbers = pool_allocate(scratch, all->rows, width * sizeof *numbers, why);
+    if (!axes || !numbers)
+        return false;
+    for (size_t i = 0; i < width; i++)
+        axes[i] = (column){
+            .type = COLUMN_REAL, .data = (const double *)out->offered.data + i, .stride = width};
+    if (!fetch_columns(peers_of(out->inputs->given), &out->inputs->points, all->origins, all->rows,
+                       axes, width, scratch, why))
+        return false;
+    for (size_t row = 0; row < all->rows; row++)
+        for (size_t i = 0; i < width; i++)
+            numbers[row * width + i] = column_real(&axes[i], row);
+    out->sink.options.shapes.numbers = rf_doubles(numbers, all->rows, width);
+    out->sink.options.shapes.places = NULL;
+    all->origins = NULL;
+    return true;
+}
+
 bool append_results(job_output *out, const result_table *piece, const int64_t *queries,
                     failure *why)
 {
@@ -229,6 +271,7 @@ bool append_results(job_output *out, const result_table *piece, const int64_t *q
     result_table all;
     bool done = join_piece(&out->table, piece, queries, &all, &scratch, why) &&
                 (!out->sink.options.is_filtered || drop_failing(out, &all, &scratch, why)) &&
+                (!out->offered.data || fetch_points(out, &all, &scratch, why)) &&
                 writer_append(&out->sink, &all, why);
     pool_release(&scratch);
     return done;

@@ -10,10 +10,13 @@ typedef struct job_output {
     writer sink;
     joined_table table;
     size_t tested; /* the column of that table that --only compares */
+    rf_array offered; /* the numbers of this rank's points, if others need them for geometries */
 } job_output;
 
 /* Refuses a command line whose output cannot hold its results, before anything is read. */
 bool check_output(const settings *given, job_needs needs, failure *why);
+
+/* In a job that ranks share, these are collective, and each rank gives its own rows. */
 
 bool open_results(job_output *out, const job_inputs *inputs, failure *why);
 
