@@ -14,9 +14,9 @@ typedef struct order {
     const char *path;
     size_t rows;
     bool has_text, has_boxes, is_filtered;
-    size_t lacking;     /* 1 + the one row without a number; or 0 */
-    bool is_unreached;  /* the last process cannot open the first one's file */
-    size_t limited;     /* 1 + the process that may write only so many bytes to a file; or 0 */
+    size_t lacking;    /* 1 + the one row without a number; or 0 */
+    bool is_unreached; /* the last process cannot open the first one's file */
+    size_t limited;    /* 1 + the process that may write only so many bytes to a file; or 0 */
     rlim_t limit_bytes;
 } order;
 

@@ -64,8 +64,10 @@ static bool read_share(const peers *all, const void *context, FILE *log, failure
     table_data data;
     bool done =
         table_open_all(&input, given->paths, given->paths[1] ? 2 : 1, &options, &memory, why);
-    table_request request = {
-        {2, positions}, {!given->acts_alone, positions + 2}, {1, positions + 3}, .lenient = given->lenient};
+    table_request request = {{2, positions},
+                             {!given->acts_alone, positions + 2},
+                             {1, positions + 3},
+                             .lenient = given->lenient};
     if (given->polygons)
         request = (table_request){.copies = {input.column_count > 0, positions}, .polygons = true};
     done = done && table_read(&input, &request, &data, why);
@@ -276,8 +278,11 @@ static void what_only_the_first_finds_is_read(void)
 }
 
 const test_case test_cases[] = {
-    TEST(random_text_is_read_alike),    TEST(shares_are_even),
-    TEST(the_last_rows_decide_for_all), TEST(geometries_are_shared),
-    TEST(folders_keep_their_order),     TEST(what_only_the_first_finds_is_read),
+    TEST(random_text_is_read_alike),
+    TEST(shares_are_even),
+    TEST(the_last_rows_decide_for_all),
+    TEST(geometries_are_shared),
+    TEST(folders_keep_their_order),
+    TEST(what_only_the_first_finds_is_read),
     {0},
 };

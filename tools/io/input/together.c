@@ -126,9 +126,8 @@ static column_traits traits_of_whole(const column_traits *each, size_t count)
         whole.has_strings |= part->has_strings;
     }
     for (const column_traits *part = each; part < each + count; part++)
-        whole.has_witnesses |=
-            part->has_rows &&
-            (part->has_witnesses || (!part->has_value && part->type != whole.type));
+        whole.has_witnesses |= part->has_rows && (part->has_witnesses ||
+                                                  (!part->has_value && part->type != whole.type));
     return whole;
 }
 

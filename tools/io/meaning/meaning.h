@@ -124,8 +124,8 @@ typedef struct range_batch {
     rf_array vertices, rings, parts, polygons;
     bool from_zero; /* messages count rows from 0 */
 
-    /* For one process's share of a batch, which may be empty; else zeros. All processes call `least`
-     * together, and it replaces each value by the least that any of them has. */
+    /* For one process's share of a batch, which may be empty; else zeros. All processes call
+     * `least` together, and it replaces each value by the least that any of them has. */
     size_t rows_before;
     void (*least)(void *context, double *values, size_t count);
     void *context;

@@ -184,8 +184,8 @@ static void find_two_conventions(const survey *s, const adviser *advice, failure
             note, 0,
             "%s: row %zu reaches longitude %.10g, and the points' longitudes run from %.10g "
             "to %.10g; in the plane they do not wrap around, and with %s they do",
-            s->batch->title, s->batch->rows_before + reader.row - s->batch->from_zero, west < 0 ? west : east,
-            s->points.low[0], s->points.high[0], advice->lonlat);
+            s->batch->title, s->batch->rows_before + reader.row - s->batch->from_zero,
+            west < 0 ? west : east, s->points.low[0], s->points.high[0], advice->lonlat);
         return;
     }
 }

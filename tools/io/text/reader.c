@@ -291,5 +291,8 @@ static bool may_be_text(span bytes)
     return true;
 }
 
-const table_format text_format = {
-    .recognises = may_be_text, .open = open_text, .read = read_text, .line_of = line_of_row, .rows_above = count_rows_above};
+const table_format text_format = {.recognises = may_be_text,
+                                  .open = open_text,
+                                  .read = read_text,
+                                  .line_of = line_of_row,
+                                  .rows_above = count_rows_above};

@@ -119,8 +119,7 @@ bool number_rows(table *input, text_layout *layout, rf_array coordinates, failur
     const peers *all = input->options.share.peers;
     bool is_last = true;
     if (all) {
-        layout->is_numbered =
-            peers_add(all, &(size_t){coordinates.rows}, &input->rows_before, why);
+        layout->is_numbered = peers_add(all, &(size_t){coordinates.rows}, &input->rows_before, why);
         if (!layout->is_numbered ||
             (may_end_in_totals(layout->body) &&
              !gather_totals(input, coordinates, &layout->totals, &is_last, why)))

@@ -51,8 +51,7 @@ bool ends_in_totals(scanner body, rf_array coordinates, const running_totals *be
 {
     /* Totals are saved as they are shown, which is rounded. */
     static const double tolerance = 1e-4;
-    if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 ||
-        !may_end_in_totals(body))
+    if (coordinates.rows == 0 || before->rows + coordinates.rows < 3 || !may_end_in_totals(body))
         return false;
     const double *last =
         (const double *)coordinates.data + (coordinates.rows - 1) * coordinates.columns;

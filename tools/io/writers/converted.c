@@ -266,7 +266,8 @@ static bool finish(writer *sink, const result_table *layout, failure *why)
     return converter_send(process, FRAME_INTEGERS, &(int64_t){0}, 1, why) &&
            converter_receive_into(process, FRAME_INTEGERS, &written, 1, why) &&
            ((size_t)written == sink->rows || converter_misunderstood(process, why)) &&
-           converter_finish(process, why) && (!sink->spool.owns_descriptor || empty_spool(sink, why));
+           converter_finish(process, why) &&
+           (!sink->spool.owns_descriptor || empty_spool(sink, why));
 }
 
 #define CONVERTED(title)                                                                          \

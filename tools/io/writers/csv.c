@@ -115,7 +115,13 @@ static bool write_header(writer *sink, const result_table *layout, failure *why)
     return written;
 }
 
-const writer_format csv_writer = {
-    .name = "CSV", .is_flat = true, .begin = write_header, .append = append_rows, .holds_text = true};
-const writer_format tsv_writer = {
-    .name = "TSV", .is_flat = true, .begin = write_header, .append = append_rows, .holds_text = true};
+const writer_format csv_writer = {.name = "CSV",
+                                  .is_flat = true,
+                                  .begin = write_header,
+                                  .append = append_rows,
+                                  .holds_text = true};
+const writer_format tsv_writer = {.name = "TSV",
+                                  .is_flat = true,
+                                  .begin = write_header,
+                                  .append = append_rows,
+                                  .holds_text = true};

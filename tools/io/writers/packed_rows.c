@@ -200,12 +200,12 @@ static bool unpack_shape(batch *b, size_t row)
     if (all->kind == SHAPES_POINTS ? !take(b, NUMBERS, all->axes * sizeof(double))
                                    : !unpack_outline(b))
         return false;
-    *all = (row_shapes){
-        .kind = all->kind == SHAPES_POINTS ? SHAPES_POINTS : SHAPES_POLYGONS,
-        .axes = all->axes,
-        .numbers = rf_doubles((const double *)b->lists[NUMBERS].data, row + 1, all->axes),
-        .polygons = &b->outlines,
-        .as_multi = all->as_multi};
+    *all = (row_shapes){.kind = all->kind == SHAPES_POINTS ? SHAPES_POINTS : SHAPES_POLYGONS,
+                        .axes = all->axes,
+                        .numbers =
+                            rf_doubles((const double *)b->lists[NUMBERS].data, row + 1, all->axes),
+                        .polygons = &b->outlines,
+                        .as_multi = all->as_multi};
     row_shape found;
     find_shape(all, row, &found);
     b->items += shape_items(&found);
@@ -242,7 +242,8 @@ static bool write_batch(batch *b, size_t most)
         b->lists[list].size = 0;
         done = done && (list > RING_ENDS || put_integer(&b->lists[list], 0, b->why));
     }
-    for (b->table.rows = b->items = 0; done && b->table.rows < most && b->items < BATCH_SHAPE_ITEMS;)
+    for (b->table.rows = b->items = 0;
+         done && b->table.rows < most && b->items < BATCH_SHAPE_ITEMS;)
         done = unpack_row(b);
     if (!done)
         return false;
@@ -258,8 +259,8 @@ static bool make_columns(batch *b, const result_table *layout, size_t rows, pool
     for (size_t j = 0; columns && j < layout->column_count; j++) {
         const column *model = &layout->columns[j];
         size_t size = model->type == COLUMN_TEXT ? sizeof(text_cell) : sizeof(int64_t);
-        columns[j] = (column){model->name, model->type, pool_allocate(memory, rows, size, b->why), 1,
-                              .witnesses = pool_allocate(memory, rows, sizeof(int64_t), b->why)};
+        columns[j] = (column){model->name, model->type, pool_allocate(memory, rows, size, b->why),
+                              1, .witnesses = pool_allocate(memory, rows, sizeof(int64_t), b->why)};
         if (!columns[j].data || !columns[j].witnesses)
             return false;
     }

@@ -150,7 +150,8 @@ static void accept_invitation(const invitation *given, size_t total, output *fil
         output_close(file);
 }
 
-/* Collective. Opens the file on those that can reach it, and takes their spools out of the relay. */
+/* Collective. Opens the file on those that can reach it, and takes their spools out of the relay.
+ */
 static bool reach_file(writer *sink, relay *spools, size_t total, output *file, failure *why)
 {
     const peers *all = sink->options.peers;

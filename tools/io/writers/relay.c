@@ -41,8 +41,8 @@ static int read_spool(relay *spools, size_t size)
 
 static bool check_reading(const relay *spools, int error, failure *why)
 {
-    return error == 0 || FAIL(why, "%s: cannot read a part back: %s", spools->spool->name,
-                              strerror(error));
+    return error == 0 ||
+           FAIL(why, "%s: cannot read a part back: %s", spools->spool->name, strerror(error));
 }
 
 /* ---- For the first process ---- */

@@ -25,9 +25,9 @@ typedef struct row_shapes {
     rf_array numbers;      /* of any kind but polygons */
     const int64_t *places; /* for each input row its row of those, or -1; NULL if they are alike */
     const polygon_set *polygons;
-    bool on_globe; /* a box may cross the antimeridian */
-    bool y_first;  /* in `numbers`; a geometry gets its x first all the same */
-    bool as_multi; /* in WKB, even one polygon or line is a collection of them */
+    bool on_globe;              /* a box may cross the antimeridian */
+    bool y_first;               /* in `numbers`; a geometry gets its x first all the same */
+    bool as_multi;              /* in WKB, even one polygon or line is a collection of them */
     const shape_census *census; /* of all rows, if these are only some; or NULL */
 } row_shapes;
 

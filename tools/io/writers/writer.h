@@ -60,7 +60,7 @@ typedef struct writer {
     const struct writer_format *format;
     output file;
     writer_options options;
-    size_t rows; /* of the pieces so far */
+    size_t rows;              /* of the pieces so far */
     bool are_integers;        /* all cells of an array */
     struct writer_part *part; /* with peers */
 
