@@ -42,7 +42,7 @@ SUITES = {
         f"gamma {{images}}/gamma.png {TIMING} --queries 500000",
         f"{SMALL} --workloads uniform",
     ),
-    "ranks": ("ranks --points 2e7", "--points 1e5"),
+    "ranks": ("ranks", "--points 1e5 --repeats 1"),
     "trie": ("trie", "5000"),
     "paper": ("paper {images}/paper.png", ""),
     "sedona": ("sedona", "--points 20000 --polygons 500 --centres 5000 --repeats 1"),
