@@ -7,7 +7,7 @@ driver_packages=(build-essential cmake pkg-config libhwloc-dev libjemalloc-dev l
 # shellcheck disable=SC2034 # for the scripts that source this one
 test_packages=("${driver_packages[@]}" libcunit1-dev libgmp-dev libgeos-dev locales
     python3-numpy python3-pytest python3-dev python3-scipy python3-sklearn python3-pandas python3-shapely
-    python3-venv libopenmpi-dev openmpi-bin)
+    python3-venv libopenmpi-dev openmpi-bin iproute2 util-linux hostname)
 
 # Runs apt-get with root's rights, without questions.
 apt_as_root() {
