@@ -120,7 +120,7 @@ static bool read_edge(bin_edges *edges, size_t i, failure *why)
 bool check_ascending(const bin_edges *edges, failure *why)
 {
     for (size_t i = 1; i < edges->count; i++)
-        if (edges->values[i] <= edges->values[i - 1])
+        if (edges->values[i] < edges->values[i - 1])
             return FAIL_USAGE(why, "the radii must ascend, but %.*s follows %.*s",
                               (int)span_length(edges->labels[i]), edges->labels[i].begin,
                               (int)span_length(edges->labels[i - 1]), edges->labels[i - 1].begin);

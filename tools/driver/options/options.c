@@ -93,7 +93,7 @@ static const option options[] = {
     {"abs-eps", "A", "points within distance A of the boundary may go either way", parse_distances,
      FIELD(abs_eps), .group = OPTIONS_SLACK | OPTIONS_SKETCH, .most = 1},
     {"side", "inner|outer|both", "slack may only leave points out, only let them in, or both",
-     parse_choice, FIELD(side), .choices = side_names, .group = OPTIONS_SHAPES},
+     parse_choice, FIELD(side), .choices = side_names, .group = OPTIONS_SHAPES | OPTIONS_PAIRS},
     {"bounds", NULL, "add a lower and an upper bound on the exact answer", NULL, FIELD(bounds),
      .group = OPTIONS_BOUNDS},
     {"columns", "A,B", "the coordinates in POINTS, by name or position from 1", parse_text,
@@ -214,6 +214,20 @@ static bool apply_option(settings *given, const option *entry, const char *value
     return entry->parse(entry, value, field, why);
 }
 
+static bool refuse_option(const char *word, const char *verb, unsigned groups, failure *why)
+{
+    const char *value = NULL;
+    const option *entry = find_option(word, ~0U, &value);
+    if (entry)
+        failure_set(why, EXIT_BAD_USAGE, "--%s does not apply to %s", entry->name, verb);
+    else
+        failure_set(why, EXIT_BAD_USAGE, "unknown option %s", word);
+    if (groups & OPTIONS_CLUSTER &&
+        (strncmp(word, "--eps", 5) == 0 || strncmp(word, "--min", 5) == 0))
+        failure_append(why, "; DBSCAN's eps is --radius, and its min_samples is --min-points");
+    return false;
+}
+
 static settings default_settings(void)
 {
     return (settings){.eps = NAN,
@@ -258,11 +272,8 @@ bool parse_options(settings *given, const char *verb, unsigned groups, int count
             continue;
         const char *value = NULL;
         const option *entry = find_option(word, groups, &value);
-        if (!entry) {
-            entry = find_option(word, ~0U, &value);
-            return entry ? FAIL_USAGE(why, "--%s does not apply to %s", entry->name, verb)
-                         : FAIL_USAGE(why, "unknown option %s", word);
-        }
+        if (!entry)
+            return refuse_option(word, verb, groups, why);
         if (seen[entry - options])
             return FAIL_USAGE(why, "--%s is given twice", entry->name);
         seen[entry - options] = true;

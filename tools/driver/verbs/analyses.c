@@ -18,6 +18,21 @@ bool run_on_balls(const settings *given, job_needs needs, job_answer *answer, co
     return job_run(&own, needs, answer, context, memory, why);
 }
 
+void note_unused_weights(const job *work)
+{
+    const job_inputs *inputs = job_inputs_of(work);
+    const table *points = &inputs->points.contents;
+    if (!inputs->saved || inputs->weight_source || points->column_count <= inputs->axes.count)
+        return;
+    const char *name = points->columns[inputs->axes.count].name;
+    tell_user("%s: each point counts 1, though the index holds weights; to use them, give --weight "
+              "%.80s",
+              points->file.name,
+              points->column_count > inputs->axes.count + 1 ? "COLUMN"
+              : *name                                       ? name
+                                                            : "1");
+}
+
 const char *written_unit(const job *work)
 {
     const job_inputs *inputs = job_inputs_of(work);

@@ -13,6 +13,9 @@ bool run_on_balls(const settings *given, job_needs needs, job_answer *answer, co
  */
 const char *written_unit(const job *work);
 
+/* For a verb whose weights are optional: a note if a saved index has some that it does not use. */
+void note_unused_weights(const job *work);
+
 /* The mean verb, when --kernel or --bandwidth is given. */
 bool run_kernel_mean(const settings *given, pool *memory, failure *why);
 

@@ -5,8 +5,10 @@
 #include <png.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SHADES = 256, NARROWEST = 240, LEGEND_HEIGHT = 40, MARGIN = 8, LABEL_BYTES = 32 };
+enum { HEADING_BYTES = 272 };
 
 static const colour no_value = {200, 200, 200};
 static const colour zero_on_log_scale = {0, 0, 0};
@@ -86,10 +88,8 @@ static void draw_ticks(const canvas *legend, scale s, int zoom)
     }
 }
 
-static void draw_legend(const canvas *legend, scale s, const char *title, int zoom)
+static void draw_legend(const canvas *legend, scale s, const char *heading, int zoom)
 {
-    char heading[256];
-    (void)snprintf(heading, sizeof heading, "%s%s", title, s.logarithmic ? " (log scale)" : "");
     int left = MARGIN * zoom;
     int length = legend->width - 2 * left;
     draw_text(legend, left, 4 * zoom, heading, zoom, ink);
@@ -138,17 +138,22 @@ static bool draw(writer *sink, const result_table *results, failure *why)
 {
     const writer_options *options = &sink->options;
     int zoom = 1 + (int)(options->raster.width / 1000);
-    canvas picture = {options->raster.width > NARROWEST ? (int)options->raster.width : NARROWEST,
+    scale s = choose_scale(results->columns, results->rows, options->scale);
+    char heading[HEADING_BYTES];
+    (void)snprintf(heading, sizeof heading, "%.255s%s", options->title,
+                   s.logarithmic ? " (log scale)" : "");
+    /* A narrow map gets paper beside it, so that the legend is whole. */
+    int legend_width = ((int)strlen(heading) * GLYPH_WIDTH + 2 * MARGIN) * zoom;
+    canvas picture = {(int)fmax((double)options->raster.width, fmax(legend_width, NARROWEST)),
                       (int)options->raster.height + LEGEND_HEIGHT * zoom, NULL};
     picture.pixels = malloc((size_t)picture.width * (size_t)picture.height * sizeof(colour));
     if (!picture.pixels)
         return FAIL(why, "%s: out of memory", sink->file.name);
     fill_rectangle(&picture, 0, 0, picture.width, picture.height, paper);
-    scale s = choose_scale(results->columns, results->rows, options->scale);
     draw_map(&picture, options, results->columns, s);
     canvas legend = {picture.width, LEGEND_HEIGHT * zoom,
                      picture.pixels + options->raster.height * (size_t)picture.width};
-    draw_legend(&legend, s, options->title, zoom);
+    draw_legend(&legend, s, heading, zoom);
     bool done = write_picture(sink, &picture, why);
     free(picture.pixels);
     return done;

@@ -22,6 +22,10 @@ typedef struct raster {
     decimal_ends ends[2]; /* for --grid */
     bool wraps[2];        /* the axis is one whole period */
     bool on_globe;
+    /* If it crosses the antimeridian, `high` is still above `low`, but its places are longitudes
+     * within 360 degrees from `west`, as those of --domain were written. */
+    bool crosses;
+    double west;
 } raster;
 
 bool lay_raster(const job_inputs *inputs, raster *r, failure *why);

@@ -17,12 +17,18 @@ const char *sky_unit_of(const job_inputs *inputs)
     const settings *given = inputs->given;
     const char *units[] = {sky_unit_among(&given->radii),
                            inputs->radii_have_unit ? unit_of_radii(inputs) : NULL,
-                           sky_unit_among(&given->abs_eps), sky_unit_among(&given->bandwidth),
-                           given->grid.width ? sky_unit_among(&given->cell) : NULL};
+                           sky_unit_among(&given->bandwidth)};
     for (size_t i = 0; i < sizeof units / sizeof *units; i++)
         if (is_sky_unit(units[i]))
             return units[i];
     return NULL;
+}
+
+const char *any_sky_unit(const job_inputs *inputs)
+{
+    const char *unit = sky_unit_of(inputs);
+    unit = unit ? unit : sky_unit_among(&inputs->given->abs_eps);
+    return unit || !inputs->given->grid.width ? unit : sky_unit_among(&inputs->given->cell);
 }
 
 /* The least count of a unit that reaches the distance when it is converted as a radius is. The

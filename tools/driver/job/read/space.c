@@ -64,6 +64,9 @@ static const char *remedy_for_degrees(const job_inputs *inputs)
 {
     if (saved_info(inputs))
         return "--lonlat to build";
+    if (!inputs->given->radii.count && inputs->given->bandwidth.count)
+        return family_of_axes(&inputs->names) == AXES_SKY ? "a bandwidth such as 5arcsec"
+                                                          : "the bandwidth a unit, such as 20km";
     if (!inputs->given->radii.count)
         return "--lonlat";
     return family_of_axes(&inputs->names) == AXES_SKY
@@ -123,7 +126,7 @@ static bool choose_globe(job_inputs *inputs, failure *why)
         return FAIL(why, "%s: was not built with --lonlat; build it again with that",
                     points->file.name);
     if (!saved && !given->lonlat &&
-        (!unit_implies_globe(&inputs->names, sky_unit_of(inputs)) || inputs->axes.count != 2))
+        (!unit_implies_globe(&inputs->names, any_sky_unit(inputs)) || inputs->axes.count != 2))
         return FAIL_USAGE(
             why, "a length with a unit needs --lonlat, columns named lon and lat, or the "
                  "coordinates of a file that declares its CRS; ra and dec in degrees take "
