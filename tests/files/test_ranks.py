@@ -33,7 +33,9 @@ def _files(rng):
     write("p.csv", text)
     Path("p.csv.gz").write_bytes(gzip.compress(text.encode("utf-16")))
     zones = [f'z{i},"POLYGON {SQUARE}"\n' for i in range(8)]
-    write("z.csv", "zone,wkt\n" + "".join(zones) + f'all,"MULTIPOLYGON ({SQUARE}, {SQUARE})"\nno,\n')
+    write(
+        "z.csv", "zone,wkt\n" + "".join(zones) + f'all,"MULTIPOLYGON ({SQUARE}, {SQUARE})"\nno,\n'
+    )
     cloud = laspy.LasData(laspy.LasHeader(point_format=6, version="1.4"))
     cloud.x, cloud.y, cloud.z, cloud.intensity = *places.T, np.ones(200), np.arange(200)
     cloud.write("p.las")

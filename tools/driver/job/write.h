@@ -9,7 +9,7 @@ typedef struct job_output {
     const job_inputs *inputs;
     writer sink;
     joined_table table;
-    size_t tested; /* the column of that table that --only compares */
+    size_t tested;    /* the column of that table that --only compares */
     rf_array offered; /* the numbers of this rank's points, if others need them for geometries */
 } job_output;
 
