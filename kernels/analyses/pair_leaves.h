@@ -122,7 +122,7 @@ RF_INLINE void measure_candidates(pair_walk *w, uint32_t number, pair_form form)
     }
 }
 
-RF_INLINE uint32_t bits_of(float square)
+RF_INLINE uint32_t pattern_of(float square)
 {
     uint32_t bits = 0;
     memcpy(&bits, &square, sizeof bits);
@@ -133,8 +133,8 @@ RF_INLINE uint32_t bits_of(float square)
  * bin are counted here instead. */
 RF_INLINE size_t keep_near(pair_walk *w, bool skims)
 {
-    uint32_t low = bits_of(w->frame.skim_from2);
-    uint32_t high = bits_of(w->frame.skim_to2);
+    uint32_t low = pattern_of(w->frame.skim_from2);
+    uint32_t high = pattern_of(w->frame.skim_to2);
     size_t count = w->candidates;
     size_t kept = 0;
     uint64_t skimmed = 0;
@@ -160,7 +160,7 @@ RF_INLINE size_t keep_near(pair_walk *w, bool skims)
 
 static void find_levels(pair_walk *w, size_t kept)
 {
-    int32_t floor = (int32_t)(bits_of(w->frame.floor2) | PLACE_MASK);
+    int32_t floor = (int32_t)(pattern_of(w->frame.floor2) | PLACE_MASK);
     int32_t base = w->frame.level_base;
     int32_t top = w->job->bins.levels - 1;
     size_t padded = (kept + RF_WIDTH - 1) / RF_WIDTH * RF_WIDTH;
