@@ -3,9 +3,8 @@
 #include "driver/job/read/sky.h"
 #include "driver/verbs/analyses.h"
 #include "driver/verbs/folds.h"
-#include "io/numbers.h"
 
-enum { LABEL_BYTES = NUMBER_MAX_TEXT + 8, TITLE_BYTES = 256 };
+enum { TITLE_BYTES = 256 };
 
 typedef struct smoothing {
     const char *result;
@@ -53,6 +52,7 @@ static void write_title(const job *work, const smoothing *kind, char *title)
 static bool answer(job *work, const void *context, failure *why)
 {
     const smoothing *kind = context;
+    note_unused_weights(work);
     size_t count = work->queries.count * work->radius_count;
     double *values = pool_allocate(work->memory, count, sizeof *values, why);
     result_table results = {
@@ -74,17 +74,6 @@ static bool answer(job *work, const void *context, failure *why)
 
 /* ---- The command line ---- */
 
-/* The radius is made as text, from which a map's unit is converted. */
-static void reach_from_bandwidth(settings *own, char *label)
-{
-    span typed = own->bandwidth.labels[0];
-    const char *unit = unit_of_length(typed);
-    double count = 0;
-    parse_double(typed.begin, typed.end, &count);
-    (void)snprintf(label, LABEL_BYTES, "%.17g%s", RF_GAUSSIAN_REACH * count, unit ? unit : "");
-    parse_lengths(label, &own->radii);
-}
-
 static bool run_smoothing(const smoothing *kind, job_needs needs, const settings *given,
                           pool *memory, failure *why)
 {
@@ -93,11 +82,7 @@ static bool run_smoothing(const smoothing *kind, job_needs needs, const settings
                                "kernel is --radius");
     if (given->bandwidth.count && given->bandwidth.values[0] == 0)
         return FAIL_USAGE(why, "--bandwidth must be more than 0");
-    settings own = *given;
-    char label[LABEL_BYTES];
-    if (own.bandwidth.count && !own.radii.count)
-        reach_from_bandwidth(&own, label);
-    return run_on_balls(&own, needs, answer, kind, memory, why);
+    return run_on_balls(given, needs, answer, kind, memory, why);
 }
 
 bool run_kernel_mean(const settings *given, pool *memory, failure *why)
@@ -134,13 +119,14 @@ const verb density_verb = {
         "distance, and divides by the kernel's integral. Without weights each point counts 1.\n"
         "The kernel is quartic unless --kernel is given. A Gaussian has the deviation "
         "--bandwidth,\n"
-        "and by default reaches six of those. A row of QUERIES is a centre; without QUERIES every\n"
-        "point is one. With --grid or --cell, -o FILE.png or FILE.tif is a heat map.\n"
+        "and by default reaches six of those. A row of QUERIES is a centre, and a column named\n"
+        "radius gives each its own; without QUERIES every point is one. With --grid or --cell,\n"
+        "-o FILE.png or FILE.tif is a heat map.\n"
         "\n"
         "The result is weight per unit of area or volume, in the unit of the coordinates, "
         "whatever\n"
-        "unit the radius has. On the globe it is per square metre, or with a length in arcmin or\n"
-        "arcsec per square of that unit.\n",
+        "unit the radius has. On the globe it is per square metre, or with a radius or bandwidth\n"
+        "in arcmin or arcsec per square of that unit.\n",
     .examples =
         "  rangefold density crimes.csv -r 500m --cell 50m -o heat.tif\n"
         "  rangefold density cities.csv --weight population -r 300km --grid 1600x700 -o map.png\n"

@@ -70,6 +70,7 @@ static bool make_counts(const job *work, result_table *results, pair_counts *out
 static bool answer(job *work, const void *context, failure *why)
 {
     const bin_edges *edges = context;
+    note_unused_weights(work);
     column columns[5];
     result_table results = {.rows = edges->count, .columns = columns};
     pair_counts out = {0};

@@ -47,6 +47,29 @@ static bool check_kind(const job_inputs *inputs, failure *why)
     return true;
 }
 
+static bool check_picture(const job_inputs *inputs, failure *why)
+{
+    const settings *given = inputs->given;
+    if (inputs->needs.has_pairs)
+        return FAIL_USAGE(
+            why,
+            "a picture shows one result for each pixel, and %s gives pairs; write a table instead",
+            inputs->needs.name);
+    if (!given->grid.width)
+        return FAIL_USAGE(why, "a picture needs --grid or --cell%s",
+                          queries_path(given) ? ", in place of QUERIES" : "");
+    const char *surplus = given->radii.count > 1 ? "several radii"
+                          : given->keep          ? "--keep"
+                          : given->keep_point    ? "--keep-point"
+                          : given->by            ? "--by"
+                          : given->bounds        ? "--bounds"
+                                                 : NULL;
+    return !surplus ||
+           FAIL_USAGE(
+               why, "a picture shows one result for each pixel, so it cannot take %s; a table can",
+               surplus);
+}
+
 static bool check_queries(job_inputs *inputs, failure *why)
 {
     const settings *given = inputs->given;
@@ -57,12 +80,10 @@ static bool check_queries(job_inputs *inputs, failure *why)
     bool around_points = !queries_path(given) && !given->grid.width;
     if (format->is_picture && inputs->needs.draw && given->keep)
         return FAIL_USAGE(why, "--keep does not apply to a picture");
-    if (format->is_picture && !inputs->needs.draw &&
-        (!given->grid.width || given->keep || given->keep_point || given->by || given->bounds ||
-         given->radii.count > 1 || inputs->needs.has_pairs))
-        return FAIL_USAGE(why, "a picture needs --grid, and one result for each query");
+    if (format->is_picture && !inputs->needs.draw && !check_picture(inputs, why))
+        return false;
     if (given->domain.count && !given->grid.width)
-        return FAIL_USAGE(why, "--domain needs --grid");
+        return FAIL_USAGE(why, "--domain needs --grid or --cell");
     if (!around_points && given->exclude_self)
         return FAIL_USAGE(why, "--exclude-self is for a run without QUERIES or --grid");
     if (!queries_path(given) && given->shape && !shape_with_radius(given->shape))

@@ -44,6 +44,10 @@ static bool choose_form(job_inputs *inputs, failure *why)
         given->shape ? given->shape : rf_shape_describe(usual_shape(inputs));
     if (!choose_query_form(chosen, given->radii.count > 0, &inputs->form, why))
         return false;
+    if (given->bandwidth.count && !given->radii.count) {
+        inputs->form = (query_form){chosen, RADIUS_OPTIONAL, "a centre, and any radius after it"};
+        return true;
+    }
     if (given->grid.width && !given->radii.count && chosen->shape != RF_SHAPE_BOX)
         return FAIL_USAGE(why, "balls on a --grid need --radius");
     if (has_outlines(chosen) && !queries_path(given))
@@ -58,7 +62,7 @@ bool open_queries(job_inputs *inputs, failure *why)
     const settings *given = inputs->given;
     const char *path = queries_path(given);
     inputs->range_source = path || given->grid.width ? &inputs->queries : &inputs->points;
-    if (inputs->range_source == &inputs->points && !given->radii.count &&
+    if (inputs->range_source == &inputs->points && !given->radii.count && !given->bandwidth.count &&
         !inputs->needs.is_search && !inputs->boxes)
         return FAIL_USAGE(why, "give --radius to query around every point, or a QUERIES file");
     const rf_shape_info *known =
@@ -206,7 +210,10 @@ bool read_ranges(job_inputs *inputs, failure *why)
         !(given->grid.width ? make_grid : read_queries)(inputs, why))
         return false;
     inputs->ranges.metric = given->metric ? rf_metric_name((size_t)given->metric) : NULL;
-    inputs->ranges.radius = given->radii.count ? given->radii.values[0] : INFINITY;
+    inputs->ranges.radius = given->radii.count ? given->radii.values[0]
+                            : given->bandwidth.count
+                                ? RF_GAUSSIAN_REACH * given->bandwidth.values[0]
+                                : INFINITY;
     inputs->radius_count = given->radii.count > 1 ? given->radii.count : 1;
     if (inputs->radius_count > 1)
         inputs->ranges.radii = rf_doubles(given->radii.values, 1, inputs->radius_count);

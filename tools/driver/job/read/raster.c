@@ -1,5 +1,6 @@
 #include "driver/job/read/raster.h"
 
+#include "driver/job/read/antimeridian.h"
 #include "io/numbers.h"
 
 #include <float.h>
@@ -23,20 +24,47 @@ static decimal_ends as_decimals(double low, double high)
     return (decimal_ends){0};
 }
 
-static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
+/* Adds whole turns to a longitude. A short decimal stays the double that it would be if typed. */
+static double turned(double longitude, double degrees)
+{
+    decimal_ends ends = as_decimals(longitude, 720);
+    return ends.scale ? ((double)ends.low + degrees * (double)ends.scale) / (double)ends.scale
+                      : longitude + degrees;
+}
+
+static bool take_domain(const job_inputs *inputs, raster *r, failure *why)
 {
     const length_list *domain = &inputs->given->domain;
+    memcpy(r->low, domain->values, sizeof r->low);
+    memcpy(r->high, domain->values + 2, sizeof r->high);
+    bool may_cross = r->low[0] > r->high[0] && r->low[0] <= 360 && r->high[0] >= -360;
+    r->crosses = may_cross && r->on_globe;
+    if (r->crosses) {
+        r->west = r->low[0] > 180 ? 0 : -180;
+        r->low[0] = r->low[0] > 180 ? turned(r->low[0], -360) : r->low[0];
+        while (r->high[0] < r->low[0])
+            r->high[0] = turned(r->high[0], 360);
+    }
+    if (domain->count != 4 || !(r->low[0] < r->high[0] && r->low[1] < r->high[1]))
+        return FAIL_USAGE(why, "the --domain of a grid is two lows, then two highs above them%s",
+                          may_cross && !r->on_globe && family_of_axes(&inputs->names) > AXES_PLANE
+                              ? "; with --lonlat it may cross the antimeridian"
+                              : "");
+    for (size_t axis = 0; axis < 2; axis++)
+        r->ends[axis] = as_decimals(r->low[axis], r->high[axis]);
+    return true;
+}
+
+static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
+{
     const length_list *periods = &inputs->given->periods;
     const rf_index_info *saved = rf_index_describe(inputs->saved);
     rf_array points = inputs->points.data.coordinates;
-    if (domain->count && (domain->count != 4 || !(domain->values[0] < domain->values[2] &&
-                                                  domain->values[1] < domain->values[3])))
-        return FAIL_USAGE(why, "the --domain of a grid is two lows, then two highs above them");
     for (size_t axis = 0; axis < 2; axis++) {
         size_t upper = inputs->boxes ? 2 + axis : axis;
         double low = saved ? saved->low[axis] : INFINITY;
         double high = saved ? saved->high[upper] : -INFINITY;
-        for (size_t row = 0; !domain->count && row < points.rows; row++) {
+        for (size_t row = 0; row < points.rows; row++) {
             double x = array_at(points, row, axis);
             low = x < low ? x : low;
             x = array_at(points, row, upper);
@@ -47,16 +75,12 @@ static bool find_extent(const job_inputs *inputs, raster *r, failure *why)
             return false;
         double period =
             saved ? saved->periods[axis] : periods->values[periods->count > 1 ? axis : 0];
-        r->low[axis] = domain->count ? domain->values[axis] : period > 0 || low > high ? 0 : low;
-        r->high[axis] = domain->count ? domain->values[2 + axis]
-                        : period > 0  ? period
-                        : low > high  ? 1
-                                      : high;
-        r->wraps[axis] = !domain->count && period > 0;
+        r->low[axis] = period > 0 || low > high ? 0 : low;
+        r->high[axis] = period > 0 ? period : low > high ? 1 : high;
+        r->wraps[axis] = period > 0;
         r->ends[axis] = as_decimals(r->low[axis], r->high[axis]);
         /* A half-open cell at the edge must still hold the last point. */
-        if (!domain->count && period == 0 &&
-            (inputs->form.shape->shape == RF_SHAPE_BOX || inputs->given->cell.count))
+        if (period == 0 && (inputs->form.shape->shape == RF_SHAPE_BOX || inputs->given->cell.count))
             r->high[axis] = nextafter(r->high[axis], INFINITY);
     }
     return true;
@@ -158,10 +182,18 @@ bool lay_raster(const job_inputs *inputs, raster *r, failure *why)
     const settings *given = inputs->given;
     *r = (raster){.size = {given->grid.width, given->grid.height}, .on_globe = inputs->names.globe};
     double sides[2];
-    return find_extent(inputs, r, why) &&
-           (!given->cell.count ||
-            (find_sides(inputs, r, sides, why) && lay_cells(inputs, r, 0, sides[0], why) &&
-             lay_cells(inputs, r, 1, sides[1], why)));
+    failure advice = {0};
+    if (!(given->domain.count ? take_domain : find_extent)(inputs, r, why) ||
+        !advise_crossing(inputs, r, &advice, why))
+        return false;
+    bool done = !given->cell.count ||
+                (find_sides(inputs, r, sides, why) && lay_cells(inputs, r, 0, sides[0], why) &&
+                 lay_cells(inputs, r, 1, sides[1], why));
+    if (*advice.message && done)
+        tell_user("%s", advice.message);
+    else if (*advice.message)
+        failure_append(why, "; %s", advice.message);
+    return done;
 }
 
 /* ---- Places ---- */
@@ -179,7 +211,7 @@ static double nearest_quotient(wide_integer dividend, wide_integer divisor)
                     (double)dividend);
 }
 
-double raster_place(const raster *r, size_t axis, double pixel)
+static double place_along(const raster *r, size_t axis, double pixel)
 {
     if (r->rulers[axis].step > 0) {
         double place = edge_of(&r->rulers[axis], pixel);
@@ -198,6 +230,17 @@ double raster_place(const raster *r, size_t axis, double pixel)
     return fraction < 1
                ? fmin(r->low[axis] + (r->high[axis] - r->low[axis]) * fraction, r->high[axis])
                : r->high[axis];
+}
+
+double raster_place(const raster *r, size_t axis, double pixel)
+{
+    double place = place_along(r, axis, pixel);
+    /* The edges of a pixel that goes all round the globe would be taken for a narrower one's. */
+    if (axis > 0 || !r->crosses || raster_side(r, 0) >= 360)
+        return place;
+    return place < r->west         ? turned(place, 360)
+           : place > r->west + 360 ? turned(place, -360)
+                                   : place;
 }
 
 double raster_side(const raster *r, size_t axis)
