@@ -4,12 +4,14 @@ What a job decides from its data is put in the last rows, which the first rank d
 """
 
 import os
+import shlex
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from running import run, write
-from test_mpi import mpi
+from test_mpi import LAUNCHER, mpi
 
 pytestmark = pytest.mark.skipif("RANGEFOLD_MPI" not in os.environ, reason="built without MPI")
 
@@ -29,7 +31,11 @@ def _files(rng):
     points[-2][4] = ""
     write_rows("p.csv", "x,y,w,real,kind,name", points)
     write_rows("weights.csv", "w", [[10**9 + i if i < 100 else i] for i in range(600)])
-    write_rows("bad_weights.csv", "w", [[10**9 if i < 100 else "nan" if i == 250 else 1] for i in range(600)])
+    write_rows(
+        "bad_weights.csv",
+        "w",
+        [[10**9 if i < 100 else "nan" if i == 250 else 1] for i in range(600)],
+    )
     for row in (450, 590):
         points[row][0] = "nan"
     write_rows("gaps.csv", "x,y,w,real,kind,name", points)
@@ -44,6 +50,7 @@ def _files(rng):
     write_rows("flat.csv", "left,top,right,bottom", [[0, 5, 9, 5]] * 29 + [[0, 9, 9, 2]])
     write_rows("places.csv", "lon,lat", [[12 * i - 174, 5 * i - 70] for i in range(30)])
     write_rows("east.csv", "lon,lat", [[6, 5]] * 20 + [[350, 0]] * 20)
+    write_rows("pacific.csv", "lon,lat", [[177, 1]] * 20 + [[-178, 3]] * 20)
     write("zones.wkt", "POLYGON ((0 0, 9 0, 9 9, 0 0))\nPOLYGON ((5 0, 29 5, 9 29, 5 0))\n")
 
 
@@ -73,7 +80,7 @@ def outcome(done, line):
         (5, "nearest two.csv -k 3 --columns x,y"),
         (3, "nearest places.csv -k 2 --lonlat --exclude-self"),
         (2, "kth p.csv -k 9 --periodic 30 --metric manhattan"),
-        (3, "list gaps.csv q_gaps.csv -r 2 --distances --keep site --keep-point name --skip-invalid"),
+        (3, "list gaps.csv q.csv -r 2 --distances --keep site --keep-point name --skip-invalid"),
         (4, "list p.csv -r 1.5 --once -o out.npy"),
         (3, "list p.csv none.csv -r 1"),
         (3, "tag gaps.csv q_gaps.csv -r 2 --keep site --keep-point name --skip-invalid"),
@@ -85,6 +92,7 @@ def outcome(done, line):
         (3, "count p.csv far.csv -r 1"),
         (3, "count p.csv half_far.csv -r 1"),
         (3, "count p.csv flat.csv --shape box"),
+        (3, "count pacific.csv --lonlat --grid 4x3"),
         (4, "count places.csv east.csv -r 1"),
     ],
 )
@@ -115,6 +123,43 @@ def test_errors_come_out_as_in_one_process(line):
     done = mpi(3, line, 1)
     assert (done.stdout, sorted(os.listdir())) == (b"", before)
     assert done.stderr.replace(b"rangefold-mpi", b"rangefold") == run(line, status=1).stderr
+
+
+def with_a_fault(line, rank, turn):
+    """Runs three ranks, on one of which the allocation of that number fails."""
+    program = Path(os.environ["RANGEFOLD_FAULTY"]).with_name("rangefold-mpi-faulty")
+    ranks = (f"-n 1 env FAIL_AT={turn if i == rank else 0} {program} {line}" for i in range(3))
+    return subprocess.run(
+        shlex.split(f"{LAUNCHER} {' : '.join(ranks)}"),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        timeout=60,
+        check=False,
+    )
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        "max p.csv q.csv -r 2 --weight w --by kind --keep-point name",
+        "list p.csv q.csv -r 2 --keep-point name",
+    ],
+)
+def test_a_rank_without_memory_ends_the_job(job):
+    line = f"{job} --threads 1 -o out.csv"
+    expected = outcome(run(line), line)[2]
+    before = sorted(os.listdir())
+    for launch, turn in enumerate(range(5, 10000, 47)):
+        done = with_a_fault(line, launch % 3, turn)
+        if done.returncode == 0:
+            assert outcome(done, line)[2] == expected
+        else:
+            assert (done.returncode, done.stderr.count(b"rangefold-mpi: ")) == (1, 1), done.stderr
+            assert b"memory" in done.stderr
+        assert sorted(os.listdir()) == before
+        if b"an allocation fails" not in done.stderr:
+            break
+    assert launch > 2
 
 
 def test_what_needs_one_process_is_refused():

@@ -1,7 +1,10 @@
 /* Sends the points that the ranks have read to their owners, and words the errors that come back.
  */
+#include "io/input/formats.h"
 #include "mpi/twins.h"
 #include "mpi/world.h"
+
+#include <sys/mman.h>
 
 /* ---- Errors ---- */
 
@@ -73,6 +76,19 @@ static bool share_points(const job_inputs *inputs, space **all, failure *why)
            check_spread(inputs, space_share(MPI_COMM_WORLD, &points, &options, all), why);
 }
 
+/* The owners have the coordinates, and the index is about to need the room. A page of a mapped file
+ * comes back if it is touched. Numbers that were parsed are wanted again only as geometries. */
+static void release_coordinates(const job_inputs *inputs)
+{
+    const table *points = &inputs->points.contents;
+    if (points->file.mapping)
+        madvise((void *)points->file.bytes.begin, span_length(points->file.bytes), MADV_DONTNEED);
+    const writer_format *format = writer_format_for(inputs->given->output, &(failure){0});
+    if (points->format == &text_format && !points->geometry && !format->has_shapes &&
+        !format->is_features)
+        pool_free(inputs->memory, (void *)inputs->points.data.coordinates.data);
+}
+
 static bool attach_weights(const job_inputs *inputs, built_index *built, failure *why)
 {
     spread_index *spread = built->spread;
@@ -101,8 +117,10 @@ bool spread_points(const job_inputs *inputs, built_index *built, failure *why)
     bool tags = inputs->needs.rows == ROWS_OF_POINTS && !inputs->ranges.around_points;
     if ((tags && !number_kept(&inputs->queries, &spread->query_rows, memory, why)) ||
         !share_points(inputs, &spread->all, why) ||
-        !plan_index(inputs, space_owned(spread->all), &options, why) ||
-        !world_agree_on(true, why) ||
+        !plan_index(inputs, space_owned(spread->all), &options, why))
+        return false;
+    release_coordinates(inputs);
+    if (!world_agree_on(true, why) ||
         !check_spread(inputs, space_build(spread->all, &options), why))
         return false;
     built->index = (rf_index *)space_index(spread->all);

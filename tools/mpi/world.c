@@ -22,14 +22,13 @@ static void pause_after(long polls)
         nanosleep(&(struct timespec){.tv_nsec = nap < LONGEST_NAP_NS ? nap : LONGEST_NAP_NS}, NULL);
 }
 
-static void wait_for(MPI_Request *request)
+static void doze_until(MPI_Request request)
 {
     int is_over = 0;
     for (long polls = 0; !is_over; polls++) {
         pause_after(polls);
-        MPI_Request_get_status(*request, &is_over, MPI_STATUS_IGNORE);
+        MPI_Request_get_status(request, &is_over, MPI_STATUS_IGNORE);
     }
-    MPI_Wait(request, MPI_STATUS_IGNORE);
 }
 
 /* ---- Agreeing ---- */
@@ -43,7 +42,8 @@ static bool agree(bool done, bool has_message)
     int least[] = {done ? NO_RANK : own, !has_waiting_notes()};
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Iallreduce(MPI_IN_PLACE, least, 2, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
-    wait_for(&request);
+    doze_until(request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     if (!least[1])
         pass_notes(&everyone);
     if (least[0] != NO_RANK)
@@ -92,7 +92,8 @@ static bool gather(const void *own, size_t size, void *all, failure *why)
         return false;
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Iallgather(own, (int)size, MPI_BYTE, all, (int)size, MPI_BYTE, MPI_COMM_WORLD, &request);
-    wait_for(&request);
+    doze_until(request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     traffic.sent += size * (everyone.count - 1);
     traffic.received += size * (everyone.count - 1);
     return true;
@@ -102,7 +103,8 @@ static void send_to(size_t rank, const void *bytes, size_t size)
 {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Isend(bytes, (int)size, MPI_BYTE, (int)rank, 0, MPI_COMM_WORLD, &request);
-    wait_for(&request);
+    doze_until(request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     traffic.sent += size;
 }
 
