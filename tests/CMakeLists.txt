@@ -62,6 +62,7 @@ endif()
 if(RANGEFOLD_DRIVER AND RANGEFOLD_PYTHON)
   add_subdirectory(python)
   add_subdirectory(files)
+  add_subdirectory(docs)
 endif()
 # An outside program cannot link an instrumented library without the sanitizers' runtime.
 if(NOT RANGEFOLD_SANITIZE)
