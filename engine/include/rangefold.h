@@ -8,6 +8,14 @@
  *     rf_count(index, &discs, NULL, counts);
  *     rf_index_free(index);
  *
+ * Terms. An index is a searchable copy of the points. A point's id is its row among them, from 0.
+ *   A range is a region, such as a disc, and a batch is many ranges of one shape. A weight is a
+ *   value that each point carries. A fold is what is computed from the points in a range, such as
+ *   their count or the sum of their weights. Slack is a zone along a range's boundary whose points
+ *   may go either way; without slack, answers are exact.
+ * Parameters. In every query, `index` holds the points, `ranges` is the batch, `weights` were
+ *   attached to that index, and `options` may be NULL for the defaults. The caller allocates the
+ *   arrays that take results. A `context` is the caller's own pointer, passed on to its callback.
  * Ownership. Arrays belong to the caller and are read only during the call that takes them.
  * Threads. Any number of threads may query an index at once. A call that changes one, which takes
  *   it without `const`, must not overlap any other call on it or on its weights.
@@ -54,6 +62,10 @@ RF_API const char *rf_version(void);
 
 /* ---- Errors ---------------------------------------------------------------------------------- */
 
+/* Use these to learn why a call failed. Every call that can fail returns an rf_status, and the
+ * details are kept for the calling thread. */
+
+/* What a call that can fail returns. */
 typedef enum rf_status {
     RF_OK = 0,
     RF_ERROR_ARGUMENT,    /* a missing pointer, a wrong array shape, an option out of range */
@@ -77,7 +89,7 @@ typedef enum rf_input {
     RF_INPUT_LABELS
 } rf_input;
 
-/* Later versions may append fields. */
+/* The details of a failure. Later versions may append fields. */
 typedef struct rf_error {
     rf_status status;
     rf_input input;
@@ -93,6 +105,11 @@ RF_API const rf_error *rf_last_error(void);
 
 /* ---- Arrays ---------------------------------------------------------------------------------- */
 
+/* Use an rf_array to hand the library a table of numbers, such as points or weights, where it lies
+ * in memory. Making a view copies nothing. In each function here, `data` is the first number of the
+ * table, which has `rows` rows of `columns` numbers. */
+
+/* The type of an array's numbers: double, float or int64_t. */
 typedef enum rf_type { RF_FLOAT64 = 0, RF_FLOAT32, RF_INT64 } rf_type;
 
 /* A view of a table of numbers. Strides are in bytes and may be zero or negative, and elements
@@ -106,7 +123,7 @@ typedef struct rf_array {
     ptrdiff_t column_stride;
 } rf_array;
 
-/* A view of rows that lie one after the other. */
+/* A view of rows that lie one after the other, with numbers of the given `type`. */
 static inline rf_array rf_packed(const void *data, rf_type type, size_t rows, size_t columns)
 {
     ptrdiff_t element = type == RF_FLOAT32 ? 4 : 8;
@@ -114,16 +131,19 @@ static inline rf_array rf_packed(const void *data, rf_type type, size_t rows, si
     return array;
 }
 
+/* A view of packed rows of doubles. */
 static inline rf_array rf_doubles(const double *data, size_t rows, size_t columns)
 {
     return rf_packed(data, RF_FLOAT64, rows, columns);
 }
 
+/* A view of packed rows of floats. */
 static inline rf_array rf_floats(const float *data, size_t rows, size_t columns)
 {
     return rf_packed(data, RF_FLOAT32, rows, columns);
 }
 
+/* A view of packed rows of 64-bit integers. */
 static inline rf_array rf_integers(const int64_t *data, size_t rows, size_t columns)
 {
     return rf_packed(data, RF_INT64, rows, columns);
@@ -131,6 +151,10 @@ static inline rf_array rf_integers(const int64_t *data, size_t rows, size_t colu
 
 /* ---- The machine ----------------------------------------------------------------------------- */
 
+/* Use these to see or choose the instruction set, threads and memory that an index works with. The
+ * defaults suit most programs. */
+
+/* An instruction set. The library has its inner loops, the kernels, once for each. */
 typedef enum rf_isa {
     RF_ISA_AUTO = 0,
     RF_ISA_SCALAR,
@@ -141,9 +165,11 @@ typedef enum rf_isa {
 
 /* Whether this build has kernels for `isa` and this processor can run them. */
 RF_API bool rf_isa_available(rf_isa isa);
-/* What RF_ISA_AUTO chooses. */
+
+/* The instruction set that RF_ISA_AUTO chooses on this processor. */
 RF_API rf_isa rf_isa_best(void);
-/* "auto", "scalar", "avx2", "avx512" or "neon"; NULL for any other value. */
+
+/* The name of `isa`: "auto", "scalar", "avx2", "avx512" or "neon"; NULL for any other value. */
 RF_API const char *rf_isa_name(rf_isa isa);
 /* What `threads = 0` means: the cores that the process may use, or its container's quota of them,
  * or OMP_NUM_THREADS, whichever is least. */
@@ -156,11 +182,10 @@ RF_API size_t rf_free_memory(void);
  * binds its threads to nodes while it runs, and weights are interleaved. What does not fit, or what
  * the system refuses, falls back to the next in this list. */
 typedef enum rf_numa {
-    RF_NUMA_AUTO =
-        0, /* replicate; but off with a small index, one thread or a caller's allocator */
-    RF_NUMA_REPLICATE,
-    RF_NUMA_INTERLEAVE,
-    RF_NUMA_OFF
+    RF_NUMA_AUTO = 0,   /* replicate; off with a small index, one thread or a caller's allocator */
+    RF_NUMA_REPLICATE,  /* a copy on each node */
+    RF_NUMA_INTERLEAVE, /* one copy, spread over the nodes */
+    RF_NUMA_OFF         /* where it was built */
 } rf_numa;
 
 /* A caller's own memory. Set both functions or neither. `allocate` returns NULL on failure;
@@ -173,9 +198,14 @@ typedef struct rf_allocator {
 
 /* ---- Indexes --------------------------------------------------------------------------------- */
 
+/* Use rf_index_build first: every query needs an index. Build one for a set of points, ask it any
+ * number of batches, and free it with rf_index_free. */
+
+/* Points made ready for queries. */
 typedef struct rf_index rf_index;
 
-/* Exact answers are the same from every kind. What a kind lacks fails with RF_ERROR_UNSUPPORTED. */
+/* The data structure behind an index. Exact answers are the same from every kind. What a kind lacks
+ * fails with RF_ERROR_UNSUPPORTED. */
 typedef enum rf_kind {
     RF_KIND_BBD = 0,    /* every shape, space and call */
     RF_KIND_KD,         /* the same, with median splits */
@@ -185,9 +215,11 @@ typedef enum rf_kind {
     RF_KIND_SKETCH      /* made by rf_sketch_create */
 } rf_kind;
 
-/* "bbd", "kd", "range-tree", "trie", "tradeoff" or "sketch"; NULL for any other value. */
+/* The name of `kind`: "bbd", "kd", "range-tree", "trie", "tradeoff" or "sketch"; NULL for any other
+ * value. */
 RF_API const char *rf_kind_name(rf_kind kind);
 
+/* How an index is built, and the space that its points lie in. Start from rf_build_defaults. */
 typedef struct rf_build_options {
     size_t size;
     rf_kind kind;
@@ -220,14 +252,15 @@ typedef struct rf_build_options {
      * have this relative slack or more, and its tree all else. Their size is found before they are
      * made, and rf_build_bytes leaves them out. */
     double eps; /* 0.001 to 0.5 */
-    double
-        gamma; /* 2 to 1 / eps: larger is faster; 0: the largest that fits max_memory, or 2 GiB */
+    /* 2 to 1 / eps: larger is faster; 0: the largest that fits max_memory, or 2 GiB */
+    double gamma;
     double least_radius, most_radius; /* to cover; zeros: all whose balls hold many points */
     size_t weight_columns; /* to leave room for: each has tables twice the size of the index's */
 } rf_build_options;
 
 #define RF_EARTH_RADIUS 6371008.8 /* the mean, in metres */
 
+/* The options that NULL stands for: a BBD-tree in flat space, with the default threads. */
 static inline rf_build_options rf_build_defaults(void)
 {
     rf_build_options options;
@@ -241,10 +274,11 @@ static inline rf_build_options rf_build_defaults(void)
  * On failure *index is NULL. */
 RF_API rf_status rf_index_build(rf_array points, const rf_build_options *options, rf_index **index);
 
-/* Free an index's weights first. NULL is allowed. */
+/* Frees an index or a sketch. Free its weights and categories first. NULL is allowed. */
 RF_API void rf_index_free(rf_index *index);
 
-/* About the most memory that building an index of this size holds at once. */
+/* About the most bytes held at once while an index of so many `points` and `dimensions` is built
+ * with these options. */
 RF_API size_t rf_build_bytes(size_t points, int dimensions, const rf_build_options *options);
 
 /* A caller's own bytes, such as weights, that are saved with an index. */
@@ -257,7 +291,8 @@ typedef struct rf_attachment {
 #define RF_MAX_NAME 119
 #define RF_MAX_ATTACHMENTS 65536
 
-/* Owned by the index; later versions may append fields. */
+/* What an index holds, and how it was built. Owned by the index; later versions may append
+ * fields. */
 typedef struct rf_index_info {
     rf_kind kind;
     rf_isa isa;
@@ -284,6 +319,7 @@ typedef struct rf_index_info {
     double eps, gamma, least_radius, most_radius; /* of a tradeoff index */
 } rf_index_info;
 
+/* The size, bounding box, space and attachments of an index. */
 RF_API const rf_index_info *rf_index_describe(const rf_index *index);
 
 /* How often the system has refused to bind this index's memory, or a thread of its batches. */
@@ -291,49 +327,64 @@ RF_API size_t rf_refused_bindings(const rf_index *index);
 
 /* ---- Updates --------------------------------------------------------------------------------- */
 
-/* Both calls change a trie by a whole batch, or on failure not at all. A batch of one is cheap.
- * Weights that were attached before must be attached again. */
+/* Use these when points come and go between queries. They need an index of RF_KIND_TRIE, and change
+ * it by a whole batch, or on failure not at all. A batch of one is cheap. Weights that were
+ * attached before must be attached again. */
 
-/* `ids` are below RF_MAX_ROWS and not in use; NULL numbers the points from the info's next_id. */
+/* Adds `points`, one a row. `ids` has an id for each, below RF_MAX_ROWS and not in use; NULL
+ * numbers the points from next_id of rf_index_info. */
 RF_API rf_status rf_insert(rf_index *index, rf_array points, const int64_t *ids);
+
+/* Removes the `count` points that have these `ids`. */
 RF_API rf_status rf_remove(rf_index *index, const int64_t *ids, size_t count);
 
 /* ---- Saved indexes --------------------------------------------------------------------------- */
 
-/* Writes a file under another name beside `path`, and renames it when it is whole and on the disk.
- * A symbolic link is followed, even if its target does not exist yet. A file that is a mount point
- * is overwritten instead, and an open descriptor such as /dev/fd/3 is written at its position.
- * The bytes do not depend on the instruction set or the threads. */
+/* Use these to build an index once and query it in later runs, or in other processes. Weights are
+ * not saved with the index: save their values as an attachment, and attach them again. */
+
+/* Saves an index, with `count` `attachments`, which may be NULL if there are none. Writes a file
+ * under another name beside `path`, and renames it when it is whole and on the disk. A symbolic
+ * link is followed, even if its target does not exist yet. A file that is a mount point is
+ * overwritten instead, and an open descriptor such as /dev/fd/3 is written at its position. The
+ * bytes do not depend on the instruction set or the threads. */
 RF_API rf_status rf_index_save(const rf_index *index, const rf_attachment *attachments,
                                size_t count, const char *path);
 
-/* Maps a saved index into memory and checks all of it. The file may be replaced or removed while it
- * is open, but not changed: reading a truncated one raises SIGBUS. The options give the instruction
- * set, the threads, the memory and its placement; the rest is as it was saved. On failure *index is
- * NULL. */
+/* Maps the saved index at `path` into memory and checks all of it. The file may be replaced or
+ * removed while it is open, but not changed: reading a truncated one raises SIGBUS. The options
+ * give the instruction set, the threads, the memory and its placement; the rest is as it was saved.
+ * On failure *index is NULL. */
 RF_API rf_status rf_index_open(const char *path, const rf_build_options *options, rf_index **index);
 
-/* Takes the next bytes. Return false to cancel. */
+/* Takes the next `count` `bytes` of a saved index. Return false to cancel. */
 typedef bool rf_writer(void *context, const void *bytes, size_t count);
 
-/* The same two without a file. The `bytes` are aligned to 8, and must outlive the index. */
+/* Like rf_index_save with `count` `attachments`, but hands the bytes to `write` in order. */
 RF_API rf_status rf_index_write(const rf_index *index, const rf_attachment *attachments,
                                 size_t count, rf_writer *write, void *context);
+
+/* Like rf_index_open, for a saved index of `size` bytes that is in memory. The `bytes` are aligned
+ * to 8, and must outlive the index. */
 RF_API rf_status rf_index_view(const void *bytes, size_t size, const rf_build_options *options,
                                rf_index **index);
 
 /* ---- Weights --------------------------------------------------------------------------------- */
 
+/* Use weights to ask for more than a count: attach a value to each point, and then ask for the sum,
+ * mean, minimum or maximum in each range. For a fold of your own, attach custom weights. */
+
 /* One value for each point of an index, with its aggregate for every subtree. */
 typedef struct rf_weights rf_weights;
 
-/* Copies `values`: one column, a row for each id below next_id, finite. RF_INT64 values make
+/* Makes weights from a copy of `values`: one column of finite numbers, with a row for each id below
+ * next_id of rf_index_info, which after a build is a row for each point. RF_INT64 values make
  * integer weights, the others floating-point ones. The index is not changed, and takes any number
  * of weights. On failure *weights is NULL. */
 RF_API rf_status rf_weights_attach(const rf_index *index, rf_array values, rf_weights **weights);
 
-/* A caller's own kind of weight. `combine` must be commutative and associative, and runs on many
- * threads at once. */
+/* A caller's own kind of weight, and so its own fold. `combine` merges `element` into `total`. It
+ * must be commutative and associative, and runs on many threads at once. */
 typedef struct rf_semigroup {
     size_t size;
     size_t element_size;  /* bytes; the library aligns elements as an array of them, up to 64 */
@@ -342,6 +393,8 @@ typedef struct rf_semigroup {
     void *context;
 } rf_semigroup;
 
+/* A semigroup whose elements have `element_size` bytes, with `identity` as the result for an empty
+ * range and `combine` to merge two elements. Its context is NULL. */
 static inline rf_semigroup rf_semigroup_of(size_t element_size, const void *identity,
                                            void (*combine)(void *, void *, const void *))
 {
@@ -349,41 +402,50 @@ static inline rf_semigroup rf_semigroup_of(size_t element_size, const void *iden
     return semigroup;
 }
 
-/* Copies an array of one element for each point, for rf_fold. */
+/* Makes weights for rf_fold from a copy of `elements`, an array with one element of the `semigroup`
+ * for each point. */
 RF_API rf_status rf_weights_attach_custom(const rf_index *index, const rf_semigroup *semigroup,
                                           const void *elements, rf_weights **weights);
 
-/* NULL is allowed. */
+/* Frees weights, which must go before their index. NULL is allowed. */
 RF_API void rf_weights_free(rf_weights *weights);
 
 /* ---- Polygons -------------------------------------------------------------------------------- */
 
+/* Use these when the ranges are polygons. Prepare the polygons once, and make a batch of them with
+ * rf_polygon_ranges or rf_near_polygons. A ring is a closed outline: a shell, which is an outer
+ * one, or a hole. */
+
 /* Polygons made ready to be ranges, on any index. Immutable. */
 typedef struct rf_polygons rf_polygons;
 
-/* Copies polygons. `vertices` has two columns. The offsets are RF_INT64 columns that do not fall:
- * ring i is the vertices from ring_offsets[i] up to ring_offsets[i + 1], and polygon j is the rings
- * from polygon_offsets[j] up to polygon_offsets[j + 1], shells and holes alike. It holds the points
- * on its rings and those within an odd number of them, so shells that overlap cancel. A ring may
- * run either way, and is closed whether or not it repeats its first vertex. Of the options, only
- * the allocator and max_memory apply. On failure *polygons is NULL. */
+/* Makes `polygons` from a copy of `vertices`, which has two columns. The offsets are RF_INT64
+ * columns that do not fall: ring i is the vertices from ring_offsets[i] up to ring_offsets[i + 1],
+ * and polygon j is the rings from polygon_offsets[j] up to polygon_offsets[j + 1], shells and holes
+ * alike. A polygon holds the points on its rings and those within an odd number of them, so shells
+ * that overlap cancel. A ring may run either way, and is closed whether or not it repeats its first
+ * vertex. Of the options, only the allocator and max_memory apply. On failure *polygons is NULL. */
 RF_API rf_status rf_polygons_build(rf_array vertices, rf_array ring_offsets,
                                    rf_array polygon_offsets, const rf_build_options *options,
                                    rf_polygons **polygons);
 
-/* The same for polygons that are unions of parts, which may overlap or share edges. Part k is the
- * rings from part_offsets[k] up to part_offsets[k + 1], and holds what a polygon of
- * rf_polygons_build would. Polygon j is the parts from polygon_offsets[j] up to
- * polygon_offsets[j + 1], and holds the points that any of them holds. With RF_OPEN it also holds a
- * point on the rings of several parts if together they surround it. */
+/* Like rf_polygons_build with its `vertices` and `ring_offsets`, for `polygons` that are unions of
+ * parts, which may overlap or share edges. Part k is the rings from part_offsets[k] up to
+ * part_offsets[k + 1], and holds what a polygon of rf_polygons_build would. Polygon j is the parts
+ * from polygon_offsets[j] up to polygon_offsets[j + 1], and holds the points that any of them
+ * holds. With RF_OPEN it also holds a point on the rings of several parts if together they surround
+ * it. */
 RF_API rf_status rf_polygons_build_parts(rf_array vertices, rf_array ring_offsets,
                                          rf_array part_offsets, rf_array polygon_offsets,
                                          const rf_build_options *options, rf_polygons **polygons);
 
-/* NULL is allowed. */
+/* Frees `polygons`. NULL is allowed. */
 RF_API void rf_polygons_free(rf_polygons *polygons);
 
 /* ---- Lines ----------------------------------------------------------------------------------- */
+
+/* Use these to find the points near roads, rivers or other lines. Prepare the lines once, and make
+ * a batch of them with rf_near_lines. */
 
 /* Lines made ready to be ranges, on any index. Immutable. */
 typedef struct rf_lines rf_lines;
@@ -395,10 +457,14 @@ typedef struct rf_lines rf_lines;
 RF_API rf_status rf_lines_build(rf_array vertices, rf_array path_offsets, rf_array line_offsets,
                                 const rf_build_options *options, rf_lines **lines);
 
-/* NULL is allowed. */
+/* Frees `lines`. NULL is allowed. */
 RF_API void rf_lines_free(rf_lines *lines);
 
 /* ---- Ranges ---------------------------------------------------------------------------------- */
+
+/* Use these to say which regions a query is about. Each function here returns a batch, whose fields
+ * may then be changed. A batch points to the arrays, polygons, lines or tests that it was made
+ * from, so keep those until the query returns. */
 
 /* What a row of a batch holds, in d dimensions, and when a point p is inside. The formulas are
  * taken in double, in axis order, without fused multiply-add; simplices and polygons are decided
@@ -423,10 +489,11 @@ typedef struct rf_custom_range {
     void *context;
 } rf_custom_range;
 
-/* A caller's own shape. The tests run on many threads at once, and must give the same answer when
- * asked again. The two for boxes may say false whenever they are unsure, or be NULL, which costs
- * only speed. `slack` is a distance, 0 for an exact query. If a row has d numbers or more, the
- * first d should be a point near the range, by which the batch is put in order. */
+/* A caller's own shape. `contains` says whether a point is in the range, and `within` and `clear`
+ * judge the whole box from `low` to `high`. The tests run on many threads at once, and must give
+ * the same answer when asked again. The two for boxes may say false whenever they are unsure, or be
+ * NULL, which costs only speed. `slack` is a distance, 0 for an exact query. If a row has d numbers
+ * or more, the first d should be a point near the range, by which the batch is put in order. */
 typedef struct rf_shape_tests {
     size_t size;
     bool (*contains)(const rf_custom_range *range, const double *point);
@@ -441,6 +508,7 @@ typedef struct rf_shape_tests {
     void *context;
 } rf_shape_tests;
 
+/* Tests that are all NULL. Set `contains` at least. */
 static inline rf_shape_tests rf_no_tests(void)
 {
     rf_shape_tests tests;
@@ -468,6 +536,7 @@ typedef struct rf_ranges {
     const rf_lines *lines; /* for RF_SHAPE_NEAR_LINE */
 } rf_ranges;
 
+/* A batch of any `shape`, with a range for each of the `rows`. rf_shape says what a row holds. */
 static inline rf_ranges rf_ranges_of(rf_shape shape, rf_array rows)
 {
     rf_ranges ranges;
@@ -478,6 +547,7 @@ static inline rf_ranges rf_ranges_of(rf_shape shape, rf_array rows)
     return ranges;
 }
 
+/* Balls of one `radius` around `centres`, one a row. In two dimensions a ball is a disc. */
 static inline rf_ranges rf_balls(rf_array centres, double radius)
 {
     rf_ranges ranges = rf_ranges_of(RF_SHAPE_BALL, centres);
@@ -485,6 +555,7 @@ static inline rf_ranges rf_balls(rf_array centres, double radius)
     return ranges;
 }
 
+/* A ball of this `radius` around each point of the index, in the order of their ids. */
 static inline rf_ranges rf_balls_around_points(double radius)
 {
     rf_ranges ranges = rf_balls(rf_doubles(NULL, 0, 0), radius);
@@ -492,11 +563,14 @@ static inline rf_ranges rf_balls_around_points(double radius)
     return ranges;
 }
 
+/* Boxes with sides along the axes. A row of `corners` is a box's lows and then its highs, such as
+ * xmin, ymin, xmax, ymax. */
 static inline rf_ranges rf_boxes(rf_array corners)
 {
     return rf_ranges_of(RF_SHAPE_BOX, corners);
 }
 
+/* A range for each of the `polygons`. */
 static inline rf_ranges rf_polygon_ranges(const rf_polygons *polygons)
 {
     rf_ranges ranges = rf_ranges_of(RF_SHAPE_POLYGON, rf_doubles(NULL, 0, 0));
@@ -504,6 +578,7 @@ static inline rf_ranges rf_polygon_ranges(const rf_polygons *polygons)
     return ranges;
 }
 
+/* For each of the `lines`, the points within `radius` of it. */
 static inline rf_ranges rf_near_lines(const rf_lines *lines, double radius)
 {
     rf_ranges ranges = rf_ranges_of(RF_SHAPE_NEAR_LINE, rf_doubles(NULL, 0, 0));
@@ -512,6 +587,7 @@ static inline rf_ranges rf_near_lines(const rf_lines *lines, double radius)
     return ranges;
 }
 
+/* For each of the `polygons`, the points in it or within `radius` of its rings. */
 static inline rf_ranges rf_near_polygons(const rf_polygons *polygons, double radius)
 {
     rf_ranges ranges = rf_polygon_ranges(polygons);
@@ -520,6 +596,8 @@ static inline rf_ranges rf_near_polygons(const rf_polygons *polygons, double rad
     return ranges;
 }
 
+/* Ranges of the shape that `tests` define, one for each of the `rows`, whose numbers the tests
+ * receive. */
 static inline rf_ranges rf_custom_ranges(const rf_shape_tests *tests, rf_array rows)
 {
     rf_ranges ranges = rf_ranges_of(RF_SHAPE_CUSTOM, rows);
@@ -528,6 +606,9 @@ static inline rf_ranges rf_custom_ranges(const rf_shape_tests *tests, rf_array r
 }
 
 /* ---- Shapes, for a program that takes any of them -------------------------------------------- */
+
+/* Use these in a program that lets its users choose the shape, or that spreads its points over
+ * several indexes and must know which of them a range can reach. */
 
 /* What a row of a batch holds, in d dimensions. */
 typedef enum rf_row_form {
@@ -541,7 +622,7 @@ typedef enum rf_row_form {
     RF_ROW_PATHS       /* nothing; the batch has the lines */
 } rf_row_form;
 
-/* Later versions may append fields. */
+/* What a program must know of a shape to read its rows. Later versions may append fields. */
 typedef struct rf_shape_info {
     rf_shape shape;
     const char *name;
@@ -551,36 +632,45 @@ typedef struct rf_shape_info {
     bool has_half_open;
 } rf_shape_info;
 
-/* Both are NULL for a shape that does not exist. Shapes are numbered from 0 without gaps. */
+/* Describes `shape`; NULL if it does not exist. Shapes are numbered from 0 without gaps. */
 RF_API const rf_shape_info *rf_shape_describe(rf_shape shape);
+
+/* Describes the shape that has this `name`, such as "ball"; NULL if none has. */
 RF_API const rf_shape_info *rf_shape_named(const char *name);
 
-/* The least length of such a row that is at least `given`, or its only length. */
+/* How many numbers a row of this `form` has in so many `dimensions`. If it may have several
+ * lengths, the least that is at least `given`. */
 RF_API size_t rf_row_length(rf_row_form form, size_t dimensions, size_t given);
 
-/* The names of the metrics, from 0; NULL after the last. They are "euclidean", "manhattan", which
- * is sum |p - c|, and "chebyshev", which is max |p - c|. */
+/* The name of the metric, or way to measure distance, that has this `number`, from 0; NULL after
+ * the last. They are "euclidean", "manhattan", which is sum |p - c|, and "chebyshev", which is max
+ * |p - c|. */
 RF_API const char *rf_metric_name(size_t number);
 
-/* The next two calls look at `count` ranges from row `first` on, each with its largest radius, as
- * they would be taken in the space of `index`. Its points play no part, and it need have none. */
-
-/* Writes for each range the lows and then the highs of a box that holds every point that the range
- * does. A side is infinite where the range has none, or wraps around. The box of a polygon without
- * vertices has its lows above its highs. */
+/* Bounds `count` ranges from row `first` on, each with its largest radius, as they would be taken
+ * in the space of `index`. Its points play no part, and it need have none. Writes to `boxes`, for
+ * each range, the lows and then the highs of a box that holds every point that the range does. A
+ * side is infinite where the range has none, or wraps around. The box of a polygon without vertices
+ * has its lows above its highs. */
 RF_API rf_status rf_bound_ranges(const rf_index *index, const rf_ranges *ranges, size_t first,
                                  size_t count, double *boxes);
 
-/* Writes for each range, and in it for each of the boxes, false if the range surely holds no point
- * of that box. A box is the lows and then the highs of some points, as rf_index_describe gives
- * them. One whose first low is above its first high is empty. */
+/* Looks at `count` ranges from row `first` on, as rf_bound_ranges does. Writes to `meets`, for each
+ * range and in it for each of `box_count` `boxes`, false if the range surely holds no point of that
+ * box. A box is the lows and then the highs of some points, as rf_index_describe gives them. One
+ * whose first low is above its first high is empty. */
 RF_API rf_status rf_ranges_meet(const rf_index *index, const rf_ranges *ranges, size_t first,
                                 size_t count, const double *boxes, size_t box_count, bool *meets);
 
 /* ---- Queries --------------------------------------------------------------------------------- */
 
-/* Told how many of a batch's ranges are done, on the thread that made the call, the last time
- * with done == total. Return false to cancel; the results are then unspecified. */
+/* Use these to get one number for each range: how many points it holds, or the sum, mean, minimum
+ * or maximum of their weights. Each call writes a result for each range, and within that for each
+ * column of radii, in their order. Exact answers other than floating-point sums and means are the
+ * same on every instruction set. All answers are the same on every run and thread count. */
+
+/* Told that `done` of a batch's `total` ranges are done, on the thread that made the call, the last
+ * time with done == total. Return false to cancel; the results are then unspecified. */
 typedef bool rf_progress(void *context, size_t done, size_t total);
 
 /* The work that a batch did. Asking for it makes the batch slower; not asking costs nothing. */
@@ -592,6 +682,7 @@ typedef struct rf_counters {
     uint64_t points_tested;
 } rf_counters;
 
+/* Counters at zero, for rf_query_options to point to. */
 static inline rf_counters rf_no_counters(void)
 {
     rf_counters counters;
@@ -617,6 +708,7 @@ typedef enum rf_boundary {
     RF_HALF_OPEN
 } rf_boundary;
 
+/* How a batch is answered. Start from rf_query_defaults. */
 typedef struct rf_query_options {
     size_t size;
 
@@ -642,6 +734,7 @@ typedef struct rf_query_options {
     size_t *tabled; /* if not NULL, gets how many results came from a tradeoff index's tables */
 } rf_query_options;
 
+/* The options that NULL stands for: exact answers, with points on the boundary inside. */
 static inline rf_query_options rf_query_defaults(void)
 {
     rf_query_options options;
@@ -650,60 +743,68 @@ static inline rf_query_options rf_query_defaults(void)
     return options;
 }
 
-/* Each query call writes a result for each range, and for each column of radii, in their order.
- *
- * Exact answers other than floating-point sums and means are the same on every instruction set and
- * thread count. All answers are the same on every run and thread count. A batch of up to
- * RF_SMALL_BATCH ranges allocates nothing, aside from lists, summaries, tags, pairs, clusters,
- * densities, rows of over 1,056 numbers and ranges around the points, and a batch of one starts no
- * thread. */
+/* A batch of up to this many ranges allocates nothing, aside from lists, summaries, tags, pairs,
+ * clusters, densities, rows of over 1,056 numbers and ranges around the points. A batch of one
+ * starts no thread. */
 #define RF_SMALL_BATCH 64
 
+/* Writes to `counts` how many points each range holds. */
 RF_API rf_status rf_count(const rf_index *index, const rf_ranges *ranges,
                           const rf_query_options *options, int64_t *counts);
 
-/* Sums of floating-point weights; 0 for an empty range. Fails with RF_ERROR_LIMIT if the positive
- * weights, or the negative ones, overflow when all are added. */
+/* Writes to `sums` the sum of the floating-point weights in each range; 0 for an empty range. Fails
+ * with RF_ERROR_LIMIT if the positive weights, or the negative ones, overflow when all are
+ * added. */
 RF_API rf_status rf_sum(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                         const rf_query_options *options, double *sums);
 
-/* The same for integer weights, without rounding. */
+/* Like rf_sum, for integer weights: the `sums` have no rounding. */
 RF_API rf_status rf_sum_int64(const rf_index *index, const rf_weights *weights,
                               const rf_ranges *ranges, const rf_query_options *options,
                               int64_t *sums);
 
-/* Whether each range holds a point. It stops at the first. */
+/* Writes to `found` whether each range holds a point. The search of a range stops at the first. */
 RF_API rf_status rf_any(const rf_index *index, const rf_ranges *ranges,
                         const rf_query_options *options, bool *found);
 
-/* The sum over the count, for either type of weights; NaN for an empty range. */
+/* Writes to `means` each range's sum over its count, for either type of weights; NaN for an empty
+ * range. */
 RF_API rf_status rf_mean(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                          const rf_query_options *options, double *means);
 
-/* The least or greatest floating-point weight, and in `ids`, unless that is NULL, the lowest id
- * that has it. An empty range gives NaN and -1. A bound is NaN if the range is surely empty, and
- * infinite on one side if it may be. */
+/* Writes to `values` the least floating-point weight in each range, and to `ids`, unless that is
+ * NULL, the lowest id that has it. An empty range gives NaN and -1. A bound is NaN if the range is
+ * surely empty, and infinite on one side if it may be. */
 RF_API rf_status rf_min(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                         const rf_query_options *options, double *values, int64_t *ids);
+
+/* Like rf_min, with the greatest weights in `values` and their points in `ids`. */
 RF_API rf_status rf_max(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                         const rf_query_options *options, double *values, int64_t *ids);
 
-/* The same for integer weights. Where there is no value or no bound, a minimum is INT64_MAX and a
- * maximum INT64_MIN. */
+/* Like rf_min with its `values` and `ids`, for integer weights. Where there is no value or no
+ * bound, the result is INT64_MAX. */
 RF_API rf_status rf_min_int64(const rf_index *index, const rf_weights *weights,
                               const rf_ranges *ranges, const rf_query_options *options,
                               int64_t *values, int64_t *ids);
+
+/* Like rf_max with its `values` and `ids`, for integer weights. Where there is no value or no
+ * bound, the result is INT64_MIN. */
 RF_API rf_status rf_max_int64(const rf_index *index, const rf_weights *weights,
                               const rf_ranges *ranges, const rf_query_options *options,
                               int64_t *values, int64_t *ids);
 
-/* Combines custom weights. `results` is an array of the semigroup's elements. */
+/* Combines the custom weights in each range, which come from rf_weights_attach_custom. `results` is
+ * an array of the semigroup's elements. */
 RF_API rf_status rf_fold(const rf_index *index, const rf_weights *weights, const rf_ranges *ranges,
                          const rf_query_options *options, void *results);
 
 /* ---- Folds, for a program that takes any of them --------------------------------------------- */
 
-/* Later versions may append fields. */
+/* Use these in a program that lets its users choose the fold by name, or that merges the results of
+ * several indexes. A `fold` is always one that rf_fold_at or rf_fold_named gave. */
+
+/* What a program must know of a fold to ask for it. Later versions may append fields. */
 typedef struct rf_fold_info {
     const char *name;    /* "count", "sum" and so on */
     const char *summary; /* of the result, in words */
@@ -713,20 +814,24 @@ typedef struct rf_fold_info {
     unsigned keep; /* the RF_KEEP_ bit that a sketch needs for it; 0 if no sketch answers it */
 } rf_fold_info;
 
-/* The folds, from 0; NULL after the last, and for a name that none has. */
+/* The fold that has this `number`, from 0; NULL after the last. */
 RF_API const rf_fold_info *rf_fold_at(size_t number);
+
+/* The fold that has this `name`, such as "sum"; NULL if none has. */
 RF_API const rf_fold_info *rf_fold_named(const char *name);
 
+/* The type of a fold's results: int64_t, double or bool. */
 typedef enum rf_result_type {
     RF_RESULT_INT64 = 0,
     RF_RESULT_FLOAT64,
     RF_RESULT_BOOL
 } rf_result_type;
 
-/* `fold` is one that the two calls above gave. */
+/* The type of the results of `fold`. `integer_weights` says whether the weights are RF_INT64. */
 RF_API rf_result_type rf_result_type_of(const rf_fold_info *fold, bool integer_weights);
 
-/* Arrays that are laid out alike. All but `values` may be NULL. */
+/* Where the results of any fold go. The arrays are laid out alike, and all but `values` may be
+ * NULL. */
 typedef struct rf_results {
     size_t size;
     rf_result_type type; /* of the values and the bounds */
@@ -735,43 +840,47 @@ typedef struct rf_results {
     int64_t *ids;        /* for a fold that has them */
 } rf_results;
 
+/* Results that go to `values`, an array of this `type`, without bounds or ids. */
 static inline rf_results rf_results_of(rf_result_type type, void *values)
 {
     rf_results results = {sizeof results, type, values, NULL, NULL, NULL};
     return results;
 }
 
-/* Does what the fold's own call does, such as rf_sum_int64 for "sum" on integer weights. A fold
- * that needs no weights ignores them. */
+/* Does what the fold's own call does, such as rf_sum_int64 for "sum" on integer weights, and writes
+ * to `results`. A fold that needs no weights ignores them. */
 RF_API rf_status rf_ask(const rf_index *index, const rf_fold_info *fold, const rf_weights *weights,
                         const rf_ranges *ranges, const rf_query_options *options,
                         const rf_results *results);
 
-/* Sets `count` results to those of an empty range, which are the identity of merging. */
+/* Sets `count` `results` to those of an empty range, which change nothing when they are merged. */
 RF_API rf_status rf_clear_results(const rf_fold_info *fold, const rf_results *results,
                                   size_t count);
 
-/* Makes results for some points into results for those and others too. Result i of `part` is merged
- * into result places[i] of `whole`, or result i if `places` is NULL. Both have the same arrays, and
- * their ids are in one numbering. Bounds stay bounds. Fails with RF_ERROR_LIMIT, and that place as
- * the row, if a sum overflows.
- */
+/* Makes results for some points into results for those and others too. Each of the `count` results
+ * of `part` is merged into one of `whole`: result i into result places[i], or into result i if
+ * `places` is NULL. Both have the same arrays, and their ids are in one numbering. Bounds stay
+ * bounds. Fails with RF_ERROR_LIMIT, and that place as the row, if a sum overflows. */
 RF_API rf_status rf_merge_results(const rf_fold_info *fold, const rf_results *whole,
                                   const size_t *places, const rf_results *part, size_t count);
 
 /* ---- Summaries ------------------------------------------------------------------------------- */
+
+/* Use a summary for several statistics of the same ranges at once, for a standard deviation, or for
+ * statistics by category, such as the count of each kind of shop. */
 
 /* A category for each point of an index, with the counts of every subtree. */
 typedef struct rf_categories rf_categories;
 
 #define RF_MAX_CATEGORIES 1024
 
-/* Copies `labels`: one RF_INT64 column with a row for each id below next_id. A label is from 0 up
- * to `count`, or -1 for a point that is in no category. On failure *categories is NULL. */
+/* Makes `count` `categories` from a copy of `labels`: one RF_INT64 column with a row for each id
+ * below next_id of rf_index_info. A label is at least 0 and below `count`, or -1 for a point that
+ * is in no category. On failure *categories is NULL. */
 RF_API rf_status rf_categories_attach(const rf_index *index, rf_array labels, size_t count,
                                       rf_categories **categories);
 
-/* Free them before their index. NULL is allowed. */
+/* Frees `categories`, which must go before their index. NULL is allowed. */
 RF_API void rf_categories_free(rf_categories *categories);
 
 /* Each means what the fold of its name does. RF_STAT_STD is the standard deviation, which divides
@@ -786,12 +895,17 @@ typedef enum rf_statistic {
     RF_STAT_ANY
 } rf_statistic;
 
-/* "count", "sum", "mean", "std", "min", "max" or "any"; NULL for any other value. */
+/* The name of `statistic`: "count", "sum", "mean", "std", "min", "max" or "any"; NULL for any other
+ * value. */
 RF_API const char *rf_statistic_name(rf_statistic statistic);
+
+/* The type of the results of `statistic`. `integer_weights` says whether the weights are
+ * RF_INT64. */
 RF_API rf_result_type rf_statistic_type(rf_statistic statistic, bool integer_weights);
 
 /* A mean as base + rest, which keeps the digits in which the weights differ, however large they
- * are. Standard deviations from several indexes need it to be merged. Unspecified without points. */
+ * are. Standard deviations from several indexes need it to be merged. Unspecified without points.
+ */
 typedef struct rf_fine_mean {
     union {
         double real;
@@ -800,6 +914,7 @@ typedef struct rf_fine_mean {
     double rest;
 } rf_fine_mean;
 
+/* One statistic of a summary, and where its results go. */
 typedef struct rf_summary_column {
     size_t size;
     rf_statistic statistic;
@@ -809,6 +924,7 @@ typedef struct rf_summary_column {
     rf_fine_mean *means;       /* for a standard deviation, laid out alike; may be NULL */
 } rf_summary_column;
 
+/* A column that writes this `statistic` of the weights to `values`, without ids or means. */
 static inline rf_summary_column rf_column_of(rf_statistic statistic, const rf_weights *weights,
                                              void *values)
 {
@@ -816,35 +932,44 @@ static inline rf_summary_column rf_column_of(rf_statistic statistic, const rf_we
     return made;
 }
 
-/* Fills `count` columns from one walk of each range. If `by` is not NULL, a column has a result for
- * each range, in it for each radius, and in that for each category. It gives no bounds. */
+/* Fills `count` `columns` from one walk of each range. If the categories `by` are not NULL, a
+ * column has a result for each range, in it for each radius, and in that for each category. A
+ * summary gives no bounds. */
 RF_API rf_status rf_summary(const rf_index *index, const rf_summary_column *columns, size_t count,
                             const rf_categories *by, const rf_ranges *ranges,
                             const rf_query_options *options);
 
 /* ---- Tags ------------------------------------------------------------------------------------ */
 
-/* Writes for each id below next_id the row of the first range that holds that point, or -1. Each
- * range has one radius. However the ranges overlap, it needs only a few bytes a point. */
+/* Use tags for a result for each point instead of each range, such as the district in which each
+ * address lies. */
+
+/* Writes to `tags`, for each id below next_id of rf_index_info, the row of the first range that
+ * holds that point, or -1. Each range has one radius. However the ranges overlap, the call needs
+ * only a few bytes a point. */
 RF_API rf_status rf_tag(const rf_index *index, const rf_ranges *ranges,
                         const rf_query_options *options, int64_t *tags);
 
 /* ---- Sketches -------------------------------------------------------------------------------- */
 
-/* A sketch is an index of a fixed size that keeps no points. It answers count, any, sum, mean, min
- * and max for every convex shape, with its own absolute slack or a larger one, and on either side.
- * Those calls take NULL for its weights and for ids. The first of them after a change builds the
- * tables that it needs. In counters, a node is a quadtree box and a cell is a generator. */
+/* Use a sketch when the points are too many to keep, and an error of a fixed distance at the
+ * boundary is acceptable. A sketch is an index of a fixed size that keeps no points. It answers
+ * count, any, sum, mean, min and max for every convex shape, with its own absolute slack or a
+ * larger one, and on either side. Those calls take NULL for its weights and for ids. The first of
+ * them after a change builds the tables that it needs. The tables hold the totals of generators:
+ * regions chosen in advance, from which each answer is put together. In counters, a node is a
+ * quadtree box and a cell is a generator. */
 
-/* A sum brings the count, and a count brings any. */
+/* The folds that a sketch keeps, as bits. A sum brings the count, and a count brings any. */
 enum { RF_KEEP_COUNT = 1, RF_KEEP_SUM = 2, RF_KEEP_MIN = 4, RF_KEEP_MAX = 8, RF_KEEP_ANY = 16 };
 
+/* The design of a sketch, which fixes its size. Start from rf_sketch_for. */
 typedef struct rf_sketch_options {
     size_t size;
-    rf_shape shape; /* that it has tables for; others go by quadtree boxes */
-    double abs_eps;
-    int dimensions;
-    double low[RF_MAX_DIMENSIONS]; /* the closed box that holds every point */
+    rf_shape shape;                /* that it has tables for; others go by quadtree boxes */
+    double abs_eps;                /* the slack, as a distance */
+    int dimensions;                /* up to RF_MAX_SKETCH_DIMENSIONS */
+    double low[RF_MAX_DIMENSIONS]; /* the domain: a closed box that holds every point */
     double high[RF_MAX_DIMENSIONS];
     unsigned folds; /* RF_KEEP_ bits; 0: the count */
 
@@ -855,7 +980,8 @@ typedef struct rf_sketch_options {
     double table_radius; /* for balls: those up to this radius take one look-up in a large table */
 } rf_sketch_options;
 
-/* Set the domain afterwards. */
+/* The design of a sketch of counts in so many `dimensions`, with tables for `shape` and a slack of
+ * the distance `abs_eps`. Set its domain, `low` and `high`, afterwards. */
 static inline rf_sketch_options rf_sketch_for(rf_shape shape, double abs_eps, int dimensions)
 {
     rf_sketch_options options;
@@ -867,27 +993,38 @@ static inline rf_sketch_options rf_sketch_for(rf_shape shape, double abs_eps, in
     return options;
 }
 
-/* The most that the sketch will hold, with all its tables; SIZE_MAX if it cannot be made. */
+/* The most bytes that a sketch of this `design` will hold, with all its tables; SIZE_MAX if it
+ * cannot be made. */
 RF_API size_t rf_sketch_bytes(const rf_sketch_options *design);
 
-/* An empty sketch, for rf_index_free. One that would pass max_memory, or without that half of the
- * free memory, is refused, and the message names the least error that fits. */
+/* Makes an empty `sketch` of this `design`, to be freed with rf_index_free. One that would pass
+ * max_memory, or without that half of the free memory, is refused, and the message names the least
+ * error that fits. */
 RF_API rf_status rf_sketch_create(const rf_sketch_options *design, const rf_build_options *options,
                                   rf_index **sketch);
 
-/* These three change all that they are asked to, or on failure nothing. `weights` is one column, or
- * NULL if the folds need none. They stay exact integers until the first that are not RF_INT64. */
+/* Adds `points`, one a row, to `sketch`: all of them, or on failure none. `weights` is one column,
+ * or NULL if the folds need none. Weights stay exact integers until the first that are not
+ * RF_INT64. */
 RF_API rf_status rf_sketch_add(rf_index *sketch, rf_array points, const rf_array *weights);
-/* For counts and sums: takes points out again, with the weights that they were added with. */
+
+/* Takes `points` out of a `sketch` of counts and sums again, with the `weights` that they were
+ * added with: all of them, or on failure none. */
 RF_API rf_status rf_sketch_remove(rf_index *sketch, rf_array points, const rf_array *weights);
-/* Adds the points of a sketch with the same options. */
+
+/* Adds to `sketch` the points of `other`, a sketch of the same design: all of them, or on failure
+ * none. */
 RF_API rf_status rf_sketch_merge(rf_index *sketch, const rf_index *other);
 
-/* Gives the weights of a bbd or kd index a cover for RF_KEEP_MIN or RF_KEEP_MAX, with a radius as
- * above. Exact queries in halfspaces then search only a slab along the boundary. */
+/* Speeds up exact minima or maxima in halfspaces, which then search only a slab along the boundary.
+ * It gives the weights of a bbd or kd index a cover for `fold`, RF_KEEP_MIN or RF_KEEP_MAX.
+ * `radius` is like cover_radius of rf_sketch_options. */
 RF_API rf_status rf_weights_cover(rf_weights *weights, unsigned fold, double radius);
 
 /* ---- Lists ----------------------------------------------------------------------------------- */
+
+/* Use a list when you need to know which points each range holds. A list costs time for every id in
+ * it, so prefer a fold where one number for each range will do. */
 
 /* The points of consecutive ranges. Later versions may append fields. */
 typedef struct rf_members {
@@ -900,23 +1037,24 @@ typedef struct rf_members {
     const double *displacements; /* likewise, a number for each axis */
 } rf_members;
 
-/* Lists a whole batch, with one radius a range. The list may outlive the index. On failure
- * *members is NULL. */
+/* Makes `members`, the ids of the points in every range of a batch, with one radius a range. The
+ * list may outlive the index; free it with rf_members_free. On failure *members is NULL. */
 RF_API rf_status rf_list(const rf_index *index, const rf_ranges *ranges,
                          const rf_query_options *options, rf_members **members);
 
-/* NULL is allowed. */
+/* Frees `members` that rf_list or rf_list_with made. NULL is allowed. */
 RF_API void rf_members_free(rf_members *members);
 
-/* Takes a piece of a list, which lasts for the call. Return false to cancel. */
+/* Takes a `piece` of a list, which lasts for the call. Return false to cancel. */
 typedef bool rf_consumer(void *context, const rf_members *piece);
 
-/* Lists a batch in one or more pieces, in order, on the calling thread. However many ids there are,
- * it holds only about two million at a time, or those of one range. */
+/* Lists a batch in one or more pieces, and hands them to `consume` in order, on the calling thread.
+ * However many ids there are, it holds only about two million at a time, or those of one range. */
 RF_API rf_status rf_list_stream(const rf_index *index, const rf_ranges *ranges,
                                 const rf_query_options *options, rf_consumer *consume,
                                 void *context);
 
+/* What a list holds besides ids, and in which order. Start from rf_list_defaults. */
 typedef struct rf_list_options {
     size_t size;
     /* For balls, as rf_nearest gives them; near lines and polygons, to the geometry. Other shapes
@@ -929,6 +1067,7 @@ typedef struct rf_list_options {
     bool unordered; /* any order within a range, the same on every run and thread count */
 } rf_list_options;
 
+/* The options of a plain list: every id, ascending within each range, and nothing else. */
 static inline rf_list_options rf_list_defaults(void)
 {
     rf_list_options options;
@@ -937,44 +1076,51 @@ static inline rf_list_options rf_list_defaults(void)
     return options;
 }
 
-/* rf_list and rf_list_stream, with options of their own. */
+/* Like rf_list, with `members` that hold what is `wanted`. */
 RF_API rf_status rf_list_with(const rf_index *index, const rf_ranges *ranges,
                               const rf_query_options *options, const rf_list_options *wanted,
                               rf_members **members);
+
+/* Like rf_list_stream, with pieces for `consume` that hold what is `wanted`. */
 RF_API rf_status rf_list_stream_with(const rf_index *index, const rf_ranges *ranges,
                                      const rf_query_options *options, const rf_list_options *wanted,
                                      rf_consumer *consume, void *context);
 
 /* ---- Neighbours ------------------------------------------------------------------------------ */
 
-/* Both calls search balls with one radius each, which is INFINITY for no limit. Points are ranked
- * by the distance of RF_SHAPE_BALL, and equal ones by id. A missing neighbour has distance NaN and
- * id -1. Neither takes a side, bounds or counters. */
+/* Use these to find the points nearest to some places. The places are the centres of `balls`, each
+ * with one radius that limits the search, or INFINITY for no limit. Points are ranked by the
+ * distance of RF_SHAPE_BALL, and equal ones by id. A missing neighbour has distance NaN and id -1.
+ * Neither call takes a side, bounds or counters. */
 
-/* Writes k results for each ball, the nearest first. With slack, the i-th distance is at most
- * (1 + eps) times the true i-th, or abs_eps more. */
+/* Writes the `distances` and `ids` of the `k` nearest points for each ball, the nearest first. With
+ * slack, the i-th distance is at most (1 + eps) times the true i-th, or abs_eps more. */
 RF_API rf_status rf_nearest(const rf_index *index, const rf_ranges *balls, size_t k,
                             const rf_query_options *options, double *distances, int64_t *ids);
 
-/* Writes only the k-th nearest, counting from 1; `ids` may be NULL. With slack it is some point
- * whose distance is within eps times the true one, or within abs_eps, on either side. */
+/* Writes to `distances` and `ids` only the `k`-th nearest point for each ball, counting from 1;
+ * `ids` may be NULL. With slack it is some point whose distance is within eps times the true one,
+ * or within abs_eps, on either side. */
 RF_API rf_status rf_kth(const rf_index *index, const rf_ranges *balls, size_t k,
                         const rf_query_options *options, double *distances, int64_t *ids);
 
 /* ---- Pairs, clusters and densities ----------------------------------------------------------- */
 
-/* These take balls, in any space and metric, on a bbd, kd or tradeoff index. Whatever the radius,
- * their memory is linear in the points and the centres. */
+/* Use these to count pairs by distance, to find clusters, or to make a heat map or a smooth
+ * surface. The batch `balls` may be in any space and metric, and the index is a bbd, kd or tradeoff
+ * one. Whatever the radius, memory is linear in the points and the centres. */
 
-/* `balls` has one row of ascending radii. Writes for each radius the number of pairs of a centre
- * and a point that its ball holds and the ball of the radius before does not. For balls around the
- * points, each pair of distinct points counts once. Bounds are laid out like the counts. */
+/* Counts pairs by distance. `balls` has one row of ascending radii. Writes to `pairs`, for each
+ * radius, the number of pairs of a centre and a point that its ball holds and the ball of the
+ * radius before does not. For balls around the points, each pair of distinct points counts once.
+ * Bounds are laid out like the counts. */
 RF_API rf_status rf_pairs(const rf_index *index, const rf_ranges *balls,
                           const rf_query_options *options, int64_t *pairs);
 
-/* The same, and the sum over those pairs of the product of their two weights, which is the same on
- * every thread count. `centre_weights` is one column, and must be NULL for balls around the points.
- * Weights that are NULL count as 1. */
+/* Counts `pairs` as rf_pairs does, and writes to `products` the sum over those pairs of the product
+ * of their two weights, which is the same on every thread count. `centre_weights` is one column
+ * with a row for each centre, and must be NULL for balls around the points. Weights that are NULL
+ * count as 1. */
 RF_API rf_status rf_pairs_weighted(const rf_index *index, const rf_weights *weights,
                                    const rf_ranges *balls, const rf_array *centre_weights,
                                    const rf_query_options *options, int64_t *pairs,
@@ -983,12 +1129,13 @@ RF_API rf_status rf_pairs_weighted(const rf_index *index, const rf_weights *weig
 /* DBSCAN, for balls of one radius around the points. A core point has `min_points` or more in its
  * ball, itself included. Core points in each other's balls are one cluster, and clusters are
  * numbered from 0 by their lowest core id. Any other point joins the lowest-numbered cluster that
- * reaches it, or is noise, -1. Writes a result for each id; `core` may be NULL. */
+ * reaches it, or is noise, -1. Writes for each id its number to `clusters`, and whether it is a
+ * core point to `core`, which may be NULL. It takes neither slack nor `exclude_self`. */
 RF_API rf_status rf_cluster(const rf_index *index, const rf_ranges *balls, size_t min_points,
                             const rf_query_options *options, int64_t *clusters, bool *core);
 
-/* The same, for a caller with its own rule: `core` says for each id whether it is a core point.
- * Neither call takes slack or `exclude_self`. */
+/* Numbers the `clusters` as rf_cluster does, for a caller with its own rule: `core` says for each
+ * id whether it is a core point. It takes neither slack nor `exclude_self`. */
 RF_API rf_status rf_cluster_with_core(const rf_index *index, const rf_ranges *balls,
                                       const bool *core, const rf_query_options *options,
                                       int64_t *clusters);
@@ -1003,10 +1150,11 @@ typedef enum rf_kernel_form {
     RF_KERNEL_INVERSE       /* 1 / d^power, for means; points at distance 0 decide alone */
 } rf_kernel_form;
 
-/* "quartic", "tophat", "linear", "epanechnikov", "gaussian" or "inverse"; NULL for any other value.
- */
+/* The name of `form`: "quartic", "tophat", "linear", "epanechnikov", "gaussian" or "inverse"; NULL
+ * for any other value. */
 RF_API const char *rf_kernel_name(rf_kernel_form form);
 
+/* How much a point counts at each distance from a centre. Start from rf_kernel_of. */
 typedef struct rf_kernel {
     size_t size;
     rf_kernel_form form;
@@ -1016,19 +1164,22 @@ typedef struct rf_kernel {
 
 #define RF_GAUSSIAN_REACH 6 /* the usual radius, in bandwidths */
 
+/* A kernel of this `form`, with the default bandwidth and power. */
 static inline rf_kernel rf_kernel_of(rf_kernel_form form)
 {
     rf_kernel made = {sizeof made, form, 0, 0};
     return made;
 }
 
-/* The sum of each point's weight times the kernel, over the kernel's integral: weight for a unit of
- * volume. Weights that are NULL count as 1. `eps` bounds the relative error of a result. */
+/* Writes to `densities` the weight for a unit of volume at each centre: the sum of each point's
+ * weight times the `kernel`, over the kernel's integral. Weights that are NULL count as 1. The
+ * option `eps` bounds the relative error of a result. */
 RF_API rf_status rf_density(const rf_index *index, const rf_weights *weights,
                             const rf_kernel *kernel, const rf_ranges *balls,
                             const rf_query_options *options, double *densities);
 
-/* The mean of the weights, each counting by the kernel; NaN where no point counts. */
+/* Writes to `means` the mean of the weights in each ball, each counting by the `kernel`; NaN where
+ * no point counts. */
 RF_API rf_status rf_kernel_mean(const rf_index *index, const rf_weights *weights,
                                 const rf_kernel *kernel, const rf_ranges *balls,
                                 const rf_query_options *options, double *means);
@@ -1042,11 +1193,13 @@ typedef struct rf_kernel_part {
     double exponent;
 } rf_kernel_part;
 
-/* For points that are spread over several indexes: the first is rf_kernel_mean before it divides,
- * and the second adds each of `count` parts to its total. Densities simply add up. */
+/* For points that are spread over several indexes: writes to `parts` what rf_kernel_mean with this
+ * `kernel` has before it divides. Densities need no such call, as they simply add up. */
 RF_API rf_status rf_kernel_parts(const rf_index *index, const rf_weights *weights,
                                  const rf_kernel *kernel, const rf_ranges *balls,
                                  const rf_query_options *options, rf_kernel_part *parts);
+
+/* Adds each of `count` `parts` to the one at its place in `totals`. */
 RF_API void rf_merge_kernel_parts(rf_kernel_part *totals, const rf_kernel_part *parts,
                                   size_t count);
 
