@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, SupportsIndex, overload
 
 import numpy as np
@@ -26,6 +26,7 @@ class Members:
 
     offsets: Array
     ids: Array
+    _: KW_ONLY
     id_limit: int | None = None  # above every id of the index; not in the pickles of 1.0
     distances: Array | None = None
     displacements: Array | None = None
@@ -55,10 +56,13 @@ class Members:
         counts = self.offsets[rows + 1] - starts
         offsets = np.concatenate([[0], np.cumsum(counts)])
         places = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
-        extras = (
-            None if own is None else own[places] for own in (self.distances, self.displacements)
+        return Members(
+            offsets,
+            self.ids[places],
+            id_limit=self.id_limit,
+            distances=None if self.distances is None else self.distances[places],
+            displacements=None if self.displacements is None else self.displacements[places],
         )
-        return Members(offsets, self.ids[places], self.id_limit, *extras)
 
     def __iter__(self) -> Iterator[Array]:
         return (self[row] for row in range(len(self)))

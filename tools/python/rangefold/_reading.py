@@ -125,6 +125,7 @@ def _assemble(records: list[_Record]) -> Layer:
 def read(
     path: str | os.PathLike[str],
     columns: str | Iterable[str] | None = None,
+    *,
     layer: str | None = None,
 ) -> Layer:
     """Reads a file of any format that the program reads, or a folder or pattern of such files.
