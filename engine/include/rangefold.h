@@ -47,7 +47,7 @@ extern "C" {
 #define RF_API
 #endif
 
-#define RF_VERSION "1.0.0"
+#define RF_VERSION "1.1.0"
 
 #define RF_MAX_DIMENSIONS 32
 #define RF_MAX_SKETCH_DIMENSIONS 4
@@ -905,7 +905,8 @@ RF_API rf_result_type rf_statistic_type(rf_statistic statistic, bool integer_wei
 
 /* A mean as base + rest, which keeps the digits in which the weights differ, however large they
  * are. Standard deviations from several indexes need it to be merged. Unspecified without points.
- */
+
+ * It lies in arrays, and so never gains fields. */
 typedef struct rf_fine_mean {
     union {
         double real;
@@ -914,7 +915,8 @@ typedef struct rf_fine_mean {
     double rest;
 } rf_fine_mean;
 
-/* One statistic of a summary, and where its results go. */
+/* One statistic of a summary, and where its results go. The columns of one call must all have the
+ * same `size`. */
 typedef struct rf_summary_column {
     size_t size;
     rf_statistic statistic;
@@ -1186,7 +1188,8 @@ RF_API rf_status rf_kernel_mean(const rf_index *index, const rf_weights *weights
 
 /* What some of the points give to a kernel mean, which is weighted / total. Both sums are in units
  * of 2^exponent, so that a steep kernel neither overflows nor vanishes. The exponent is infinite
- * for the inverse kernel's points at distance 0. All zeros stand for no points. */
+ * for the inverse kernel's points at distance 0. All zeros stand for no points. It lies in arrays,
+ * and so never gains fields. */
 typedef struct rf_kernel_part {
     double weighted; /* the sum of each weight times the kernel */
     double total;    /* the sum of the kernel */
