@@ -36,7 +36,8 @@ def _points(_in_scratch_folder):
 def test_help_has_examples_and_documented_options(verb):
     text = run(f"{verb} --help").stdout.decode()
     assert f"Examples:\n  rangefold {verb}" in text
-    manual = (ROOT / "docs" / "driver.md").read_text(encoding="utf-8")
+    pages = ["driver", "ranges", "columns", "pairs", "clusters", "density", "sketches"]
+    manual = "".join((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in pages)
     assert [name for name in re.findall(r"--[a-z-]+", text) if f"`{name}" not in manual] == []
 
 
