@@ -905,7 +905,6 @@ RF_API rf_result_type rf_statistic_type(rf_statistic statistic, bool integer_wei
 
 /* A mean as base + rest, which keeps the digits in which the weights differ, however large they
  * are. Standard deviations from several indexes need it to be merged. Unspecified without points.
-
  * It lies in arrays, and so never gains fields. */
 typedef struct rf_fine_mean {
     union {
