@@ -48,8 +48,6 @@ int to_request(PyObject *object, void *place)
     ranges->radii = asked->radii.array;
     ranges->around_points = !asked->rows.buffer.obj && !prepared;
     options->exclude_self = exclude_self;
-    options->progress = check_signals;
-    options->progress_context = asked;
     return 1;
 }
 
@@ -84,10 +82,25 @@ static void review(request *asked, notes *kept)
     review_ranges(batch, &asked->space, kept);
 }
 
-PyObject *answer_request(request *asked, library_call *call, void *context)
+static void release_gil(request *asked)
 {
+    asked->options.progress = check_signals;
+    asked->options.progress_context = asked;
     asked->next_check = now() + 0.1;
     asked->thread = PyEval_SaveThread();
+}
+
+rf_status run_request(request *asked, library_call *call, void *context)
+{
+    release_gil(asked);
+    rf_status status = call(asked, context);
+    PyEval_RestoreThread(asked->thread);
+    return status;
+}
+
+PyObject *answer_request(request *asked, library_call *call, void *context)
+{
+    release_gil(asked);
     rf_status status = call(asked, context);
     notes kept;
     if (status == RF_OK)

@@ -9,6 +9,8 @@ PyMODINIT_FUNC PyInit__native(void)
                    PyModule_AddFunctions(module, list_functions) != 0 ||
                    PyModule_AddFunctions(module, summary_functions) != 0 ||
                    PyModule_AddFunctions(module, analysis_functions) != 0 ||
+                   PyModule_AddFunctions(module, kdtree_functions) != 0 ||
+                   PyModule_AddFunctions(module, kdtree_list_functions) != 0 ||
                    PyModule_AddFunctions(module, line_functions) != 0 ||
                    PyModule_AddFunctions(module, meaning_functions) != 0 ||
                    PyModule_AddFunctions(module, saved_functions) != 0 ||

@@ -71,6 +71,8 @@ void release_request(request *asked);
 /* Makes the call without the GIL. Returns the notes on the ranges as bytes, or raises. */
 typedef rf_status library_call(const request *asked, void *context);
 PyObject *answer_request(request *asked, library_call *call, void *context);
+/* The same without notes. It leaves the raising to its caller. */
+rf_status run_request(request *asked, library_call *call, void *context);
 
 /* A query returns its notes and its result, which is None if it filled the caller's arrays. */
 static inline PyObject *notes_alone(PyObject *said)
@@ -90,6 +92,7 @@ PyObject *lend_members(rf_members *members);
     } while (0)
 
 extern PyMethodDef analysis_functions[], list_functions[], summary_functions[];
+extern PyMethodDef kdtree_functions[], kdtree_list_functions[];
 extern PyMethodDef index_functions[], meaning_functions[], query_functions[], line_functions[],
     saved_functions[], single_functions[], table_functions[];
 

@@ -10,6 +10,7 @@ from rangefold._angles import ARCMIN, ARCSEC, DEGREE
 from rangefold._categories import Categories
 from rangefold._generic import ranges
 from rangefold._index import Index
+from rangefold._kdtree import KDTree
 from rangefold._layer import Layer
 from rangefold._lines import Lines
 from rangefold._members import Members
@@ -39,6 +40,7 @@ __all__ = [
     "Halfspaces",
     "Index",
     "InputWarning",
+    "KDTree",
     "Layer",
     "Lines",
     "Members",
@@ -60,6 +62,7 @@ for _class in (
     Halfspaces,
     Index,
     InputWarning,
+    KDTree,
     Layer,
     Lines,
     Members,

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, TypedDict
 
 from rangefold._arrays import Array
@@ -133,3 +134,72 @@ def query_single(
     k: object,
     /,
 ) -> tuple[bytes, bool, Any] | None: ...
+
+# KDTree's calls. Arrays are packed, and centres that are None are the tree's own points.
+def kd_build(points: Array, periods: Array | None, /) -> Handle: ...
+def kd_nodes(tree: Handle, /) -> int: ...
+def kd_nearest(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    distances: Array,
+    ids: Array,
+    /,
+) -> None: ...
+def kd_count(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    counts: Array,
+    /,
+) -> None: ...
+def kd_pairs(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    centre_weights: Array | None,
+    weights: Array | None,
+    counts: Array,
+    products: Array,
+    /,
+) -> None: ...
+def kd_lists(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    cells: Array | None,
+    /,
+) -> Any: ...
+def kd_links(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    allocate: Callable[[int], Array] | None,
+    /,
+) -> Any: ...
+def kd_distances(
+    tree: Handle,
+    centres: Array | None,
+    radii: float | Array,
+    p: float,
+    eps: float,
+    threads: int,
+    transposed: bool,
+    allocate: Callable[[int], Array] | None,
+    /,
+) -> Any: ...
