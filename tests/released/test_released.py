@@ -1,6 +1,7 @@
 """What was released still works: files, pickles, flags and signatures.
 
-Nothing in 1.0/ ever changes. A release that adds a format or a name gets a folder of its own.
+Nothing in the folder of a release ever changes.
+A release that adds a format or a name gets a folder of its own.
 """
 
 import inspect
@@ -9,6 +10,7 @@ import os
 import pickle
 import re
 import subprocess
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +24,10 @@ def program(line, folder=None):
     return subprocess.check_output(command, cwd=folder, text=True)
 
 
-def lines_of(name):
+def lines_of(name, releases=RELEASES):
     return [
         (folder, *line.split(" | "))
-        for folder in RELEASES
+        for folder in releases
         for line in (folder / name).read_text().splitlines()
         if not line.startswith("#")
     ]
@@ -67,6 +69,32 @@ def test_saved_files_answer_as_their_points_do(folder, file, made, query):
     assert found.any()
 
 
+def test_each_version_of_the_format_has_a_file(tmp_path):
+    saved = [(folder / file).read_bytes() for folder, file, _, _ in lines_of("files.txt")]
+    versions = {int.from_bytes(own[8:12], "little") for own in saved}
+    assert versions == set(range(1, max(versions) + 1))
+    later = tmp_path / "later.rf"
+    later.write_bytes(saved[0][:8] + (max(versions) + 1).to_bytes(4, "little") + saved[0][12:])
+    done = subprocess.run(
+        [os.environ["RANGEFOLD"], "info", later], capture_output=True, text=True, check=False
+    )
+    assert "newer than Rangefold" in done.stderr
+
+
+def test_the_version_is_not_behind_a_release():
+    def numbers(version):
+        return [int(number) for number in version.split(".")]
+
+    assert numbers(program("--version").split()[1]) >= max(numbers(own.name) for own in RELEASES)
+
+
+# Release 1.0 has no such list.
+@pytest.mark.parametrize(("folder", "line", "printed"), lines_of("answers.txt", RELEASES[1:]))
+def test_commands_print_the_same_columns_and_answers(folder, line, printed):
+    found = " ".join(program(line, folder).splitlines())
+    assert re.sub(r"\d+\.\d+", lambda real: f"{float(real[0]):.12g}", found) == printed
+
+
 @pytest.mark.parametrize(("folder", "verb", "options"), lines_of("options.txt"))
 def test_no_option_is_gone(folder, verb, options):
     assert set(options.split()) <= set(re.findall(r"-[-a-z]+", program(f"{verb} --help")))
@@ -83,8 +111,7 @@ def signature_of(function):
 @pytest.mark.parametrize(("folder", "name", "parameters"), lines_of("python.txt"))
 def test_no_parameter_is_gone_or_moved(folder, name, parameters):
     package = pytest.importorskip("rangefold")
-    owner, member = name.split(".")
-    function = getattr(getattr(package, owner), member)
+    function = attrgetter(name)(package)
     now, then = signature_of(getattr(function, "fget", function)), parameters.split()
     positional = [own for own in then if not own.endswith("!") and not own.startswith("**")]
     assert now[: len(positional)] == positional
