@@ -90,3 +90,23 @@ def test_pickled_indexes():
     # Its table had the latitude first, so bare centres are in doubt, and get a note.
     with pytest.warns(rf.InputWarning):
         assert own["index with swapped axes"].count([10, 50], 1000) == 1
+
+
+def test_pickled_trees():
+    tree, periodic = unpickled("trees")
+    assert (tree.n, tree.m, tree.leafsize, tree.boxsize) == (4, 2, 3, None)
+    assert (tree.data.tolist(), tree.mins.tolist(), tree.maxes.tolist()) == (POINTS, [0, 0], [9, 9])
+    assert sorted(tree.indices) == [0, 1, 2, 3]
+    assert tree.query([3, 3]) == (1, 1)
+    assert periodic.query_pairs(2) == {(0, 2), (0, 3)}
+
+
+# Any scikit-learn but the one that made a pickle warns of it.
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+def test_pickled_transformers():
+    pytest.importorskip("sklearn")
+    nearest, within = unpickled("transformers")
+    assert nearest.transform([[3, 3]]).toarray().tolist() == [[0, 1, 4, 0]]
+    assert within.transform([ORIGIN]).toarray().tolist() == [[1, 0, 1, 0]]
+    assert (nearest.tree_.n, nearest.n_samples_fit_, nearest.n_features_in_) == (4, 4, 2)
+    assert (nearest.effective_metric_, nearest.effective_metric_params_) == ("manhattan", {})

@@ -111,6 +111,8 @@ def signature_of(function):
 @pytest.mark.parametrize(("folder", "name", "parameters"), lines_of("python.txt"))
 def test_no_parameter_is_gone_or_moved(folder, name, parameters):
     package = pytest.importorskip("rangefold")
+    if name.startswith("neighbors."):  # it needs scikit-learn, so the package does not import it
+        pytest.importorskip("rangefold.neighbors")
     function = attrgetter(name)(package)
     now, then = signature_of(getattr(function, "fget", function)), parameters.split()
     positional = [own for own in then if not own.endswith("!") and not own.startswith("**")]
