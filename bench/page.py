@@ -10,7 +10,10 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
+
+from headlines import jobs_table
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build-bench"
@@ -46,12 +49,6 @@ SUITES = {
     "trie": ("trie", "5000"),
     "paper": ("paper {images}/paper.png", ""),
     "sedona": ("sedona", "--points 20000 --polygons 500 --centres 5000 --repeats 1"),
-}
-HEADLINES = {
-    "small": "30 hits",
-    "medium": "1,000 hits",
-    "large": "100,000 hits",
-    "nearest": "10 nearest",
 }
 
 
@@ -91,28 +88,6 @@ def build_release() -> Path:
     folder = ROOT / "build-bench-versus" / commit / "build"
     output_of("cmake", "--build", folder, "--target", "rangefold_cli")
     return folder
-
-
-def cells_of(table: str) -> dict[str, dict[str, str]]:
-    """By the name of the row, and then by that of the column."""
-    lines = (line.strip("|").split("|") for line in table.splitlines() if line.startswith("|"))
-    rows = [[cell.strip() for cell in line] for line in lines]
-    return {row[0]: dict(zip(rows[0], row, strict=True)) for row in rows[2:]}
-
-
-def speed_table(standard: str, hardest: str) -> str:
-    shuffled, ordered = cells_of(standard), cells_of(hardest)
-    lines = [
-        "| | ns for a query | lead over the packaged peers | lead in the hardest comparison |",
-        "|:--|--:|--:|--:|",
-    ]
-    for dimensions in (2, 3):
-        for workload, title in HEADLINES.items():
-            row = f"{dimensions}d/{workload}"
-            taken = float(shuffled[row]["Rangefold"])
-            leads = f"{shuffled[row]['ratio']} | {ordered[row]['ratio']}"
-            lines.append(f"| {dimensions}-D, {title} | {taken:,.0f} | {leads} |")
-    return "\n".join(lines)
 
 
 def measure(name: str, places: dict[str, Path], trial: bool, machine: str) -> str:
@@ -158,9 +133,7 @@ def main() -> None:
         # A failure empties the place, since the old table may be from another machine.
         write_block(page, name, table)
         failed += [] if table else [name]
-    sources = [read_block(page, name) for name in ("standard", "sorted")]
-    if all(sources):
-        write_block(top / README, "speed", speed_table(*sources))
+    write_block(top / README, "speed", jobs_table(partial(read_block, page)))
     if failed:
         sys.exit(f"No table came from: {' '.join(failed)}")
 

@@ -42,7 +42,8 @@ def check_notices():
 def without_the_extra():
     check_notices()
     assert (BIN / "rangefold").read_bytes().startswith(b"\x7fELF")
-    run_commands(blocks("sh")[0])
+    for script in blocks("sh")[:2]:
+        run_commands(script)
     exec(blocks("python")[0], {})
     run_commands("rangefold count points.npy --grid 40x30 -o map.png")
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
