@@ -110,6 +110,13 @@ def test_sketches_merge_across_ranks(table):
     assert Path("one.rf").read_bytes() == Path("three.rf").read_bytes()
 
 
+def test_a_sketch_counts_the_skipped_rows_of_all_ranks():
+    write("gaps.csv", "x,y\nNA,0\n1,1\n2,2\n3,3\n4,4\nNA,5\n")
+    notes = mpi(2, "sketch gaps.csv --for box --abs-eps 1 --skip-invalid -o o.rf").stderr
+    assert notes.count(b"skipped") == 1
+    assert b"skipped 2 rows" in notes
+
+
 @pytest.mark.parametrize(
     ("job", "status", "words"),
     [

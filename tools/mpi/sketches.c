@@ -33,6 +33,23 @@ static bool measure_together(const peers *ranks, sketcher *s, failure *why)
     return done;
 }
 
+/* Files are read in parts only if the ranks outnumber them, and then each rank has one. */
+static bool note_skipped_together(const peers *ranks, const sketcher *s, failure *why)
+{
+    size_t files = s->given->operand_count;
+    for (size_t file = 0; files < ranks->count && file < files; file++) {
+        table_share share;
+        bool has_part =
+            share_of_file((table_share){ranks->own, ranks->count, NULL}, file, files, &share) &&
+            share.parts > 1;
+        size_t rows = has_part ? s->axes.skipped : 0;
+        if (!peers_add(ranks, &rows, &(size_t){0}, why))
+            return false;
+        sketch_note_skipped(s->given->operands[file], rows);
+    }
+    return true;
+}
+
 static bool succeeded(rf_status status, failure *why)
 {
     return status == RF_OK || FAIL(why, "%s", rf_last_error()->message);
@@ -114,7 +131,8 @@ bool sketch_together(const peers *ranks, const settings *given, failure *why)
     bool done = world_agree_on(sketch_begin(&s, &own, why), why) &&
                 (own.domain.count || measure_together(ranks, &s, why)) &&
                 world_agree_on(sketch_create(&s, is_first, why), why) &&
-                for_own_files(ranks, &s, sketch_feed, why) && merge_together(ranks, &s, why) &&
+                for_own_files(ranks, &s, sketch_feed, why) &&
+                note_skipped_together(ranks, &s, why) && merge_together(ranks, &s, why) &&
                 (!is_first || sketch_save(&s, why));
     sketch_end(&s);
     return done;

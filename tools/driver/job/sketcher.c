@@ -184,11 +184,17 @@ bool write_sketch(const settings *given, const rf_index *sketch, const sketch_ax
     return done;
 }
 
+void sketch_note_skipped(const char *path, size_t rows)
+{
+    if (rows)
+        tell_user("%s: skipped %zu rows that lack a valid number", path, rows);
+}
+
 bool sketch_feed(sketcher *s, const char *path, table_share share, failure *why)
 {
     bool done = read_share(s, path, share, add_piece, s, why);
-    if (done && s->axes.skipped)
-        tell_user("%s: skipped %zu rows that lack a valid number", path, s->axes.skipped);
+    if (done && share.parts <= 1)
+        sketch_note_skipped(path, s->axes.skipped);
     return done;
 }
 

@@ -19,6 +19,8 @@ bool sketch_begin(sketcher *s, const settings *given, failure *why);
 bool sketch_measure(sketcher *s, const char *path, table_share share, failure *why);
 bool sketch_create(sketcher *s, bool shows_size, failure *why);
 bool sketch_feed(sketcher *s, const char *path, table_share share, failure *why);
+/* sketch_feed gives this note itself, unless it reads only a part of the file. */
+void sketch_note_skipped(const char *path, size_t rows);
 bool sketch_save(sketcher *s, failure *why);
 void sketch_end(sketcher *s);
 
