@@ -42,13 +42,21 @@ def limits_of(threads: int | None, max_memory: int | None) -> tuple[int, int]:
 
 
 class Base:
-    """Every query takes `centres` and a `radius`, or in their place a batch of `Ranges`.
+    """What every query takes. A range is a region, and a query answers for a whole batch of them.
 
-    Centres may be point geometries, and polygon geometries without a radius are ranges.
-
-    Without centres each point is one. A radius is one number, one for each centre, or a table with
-    a column for each result. `eps` is the relative slack, and the other options are `abs_eps`,
-    `side`, `boundary`, `exclude_self` and `metric`.
+    centres: the centres of balls, of the shape (m, d), or one point for one result. They may be a
+        table or point geometries. Without centres each point of the index is one. In their place
+        may stand a batch of `Ranges`, polygon geometries, or with a radius any geometries.
+    radius: one number, one for each centre, or a table with a column for each result.
+    eps: the slack, as a fraction of the radius or of the range's size, from 0 to 1. Points this
+        near the boundary may go either way, and all others are right. With 0, answers are exact.
+    abs_eps: the slack as a distance, in place of `eps`.
+    side: which way slack may err. "inner" includes no point outside the range, "outer" misses no
+        point inside it, and "both", the default, allows either.
+    boundary: "closed", the default, includes the points on the boundary, and "open" does not. With
+        "half-open", boxes or polygons that tile a region hold each point exactly once.
+    exclude_self: without centres, leave each point out of its own range.
+    metric: how balls measure distance, as one of the `METRICS`; by default "euclidean".
     """
 
     def _adopt(
@@ -120,10 +128,12 @@ class Base:
         return self._info()["next_id"] if self._extras.rows is None else self._extras.row_count
 
     def __len__(self) -> int:
+        """The number of points."""
         return self._info()["points"]
 
     @property
     def dimensions(self) -> int:
+        """The number of axes."""
         info = self._info()
         return info["dimensions"] // (2 if info["boxes"] else 1)
 
@@ -192,7 +202,7 @@ class Base:
         return found
 
     def save(self, path: Path) -> None:
-        """Writes a file for `open` or the rangefold program. It appears whole or not at all."""
+        """Writes the file `path`, for `open` or the rangefold program, whole or not at all."""
         with self._lock:
             _native.save(self._index, _saved.pack(self._extras, self._info()), os.fsencode(path))
 

@@ -93,8 +93,8 @@ def _name_of(value: object) -> str:
 class Categories:
     """A label for each point, made ready for `by=` in any number of queries.
 
-    `values` has the distinct labels in the order of the results: ascending, or for a pandas
-    categorical all its categories in their own order. A missing label is in no category.
+    labels: numbers, text, times or other values that can be sorted, up to 1,024 distinct ones. A
+        point whose label is missing is in no category.
     """
 
     def __init__(self, labels: Any) -> None:
@@ -104,6 +104,10 @@ class Categories:
 
     @property
     def values(self) -> Array:
+        """The distinct labels, in the order of the results.
+
+        They ascend, but a pandas categorical gives all its categories in their own order.
+        """
         return self._values.copy()
 
     def __repr__(self) -> str:

@@ -18,10 +18,13 @@ class Clustering(Base):
     def cluster(
         self, radius: ArrayLike, min_points: int = 1, **options: Unpack[Options]
     ) -> tuple[Array, Array]:
-        """Each point's cluster, or -1 for noise, and whether it is a core point.
+        """Two arrays: each point's cluster, or -1 for noise, and whether it is a core point.
 
-        A core point has `min_points` or more within the radius, itself included. The labels are
-        those of scikit-learn's DBSCAN(eps=radius, min_samples=min_points).
+        The clusters are those of scikit-learn's DBSCAN(eps=radius, min_samples=min_points).
+        Of the options, it takes only `metric` and `boundary`.
+
+        radius: one distance. Core points within it of each other are in one cluster.
+        min_points: how many points a core point has within the radius, itself included.
         """
         if np.ndim(radius):
             raise TypeError("radius must be one number; cluster() takes the index's own points")

@@ -23,10 +23,13 @@ class FoldOptions(Options, total=False):
 
 
 class Folding(Summarising):
-    """The folds of indexes and sketches.
+    """A fold, such as `count` or `sum`, gives an array with a result for each range.
 
-    On an index, `weights` has a number for each point, and stands in for the index's own. `by` has
-    a label for each point, and gives the results a last axis with an element for each value.
+    On an index, but not on a sketch, the folds also take these:
+
+    weights: a number for each point, which stands in for the index's own weights.
+    by: a label for each point, or `Categories`. The results then have a last axis, with an element
+        for each distinct label.
     """
 
     def _fold(
@@ -129,7 +132,10 @@ class Folding(Summarising):
         empty: float = np.nan,
         **options: Unpack[FoldOptions],
     ) -> Array:
-        """The least weight in each range. With an integer as `empty`, integers stay integers."""
+        """The least weight in each range.
+
+        empty: the result for an empty range. If it is an integer, integer weights give integers.
+        """
         return self._extreme("min", centres, radius, eps, empty, options)
 
     def max(
@@ -141,7 +147,10 @@ class Folding(Summarising):
         empty: float = np.nan,
         **options: Unpack[FoldOptions],
     ) -> Array:
-        """The greatest weight in each range. With an integer as `empty`, integers stay integers."""
+        """The greatest weight in each range.
+
+        empty: the result for an empty range. If it is an integer, integer weights give integers.
+        """
         return self._extreme("max", centres, radius, eps, empty, options)
 
     def ask(
@@ -152,7 +161,11 @@ class Folding(Summarising):
         eps: float = 0,
         **options: Unpack[FoldOptions],
     ) -> Array:
-        """One of the `FOLDS`, by name, with the library's own result for an empty range."""
+        """The results of a fold that is chosen by name.
+
+        fold: one of the `FOLDS`. An empty range gives what the C library does, which for the "min"
+            of integers is the greatest int64.
+        """
         return self._fold(fold, centres, radius, eps, options)[0]
 
     def bounds(
@@ -163,7 +176,10 @@ class Folding(Summarising):
         eps: float = 0,
         **options: Unpack[FoldOptions],
     ) -> tuple[Array, Array]:
-        """A lower and an upper bound on the exact answers of a fold, from queries with slack."""
+        """A lower and an upper bound on the exact answers, from a query with slack.
+
+        fold: one of the `FOLDS`, such as "count". Bounds take no `by`.
+        """
         _, lower, upper = self._fold(fold, centres, radius, eps, options, "bounds")
         return lower, upper
 
@@ -179,7 +195,10 @@ class FoldingIds(Folding):
         eps: float = 0,
         **options: Unpack[FoldOptions],
     ) -> Array:
-        """The point that a fold such as "min" names in each range; -1 for an empty one."""
+        """The id of the point that a fold names in each range; -1 for an empty one.
+
+        fold: "min" or "max".
+        """
         return self._as_rows(self._fold(fold, centres, radius, eps, options, "ids")[1])
 
     def argmin(

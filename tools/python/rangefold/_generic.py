@@ -27,11 +27,13 @@ class _Rows(Ranges):
 
 
 def ranges(shape: str, rows: Any, radius: ArrayLike | None = None) -> Ranges:
-    """A batch of one of the `SHAPES`, with a row of numbers for each range.
+    """A batch of ranges whose shape is chosen by name.
 
-    A row is laid out as for the C library, unless its columns have names. A shape that has a radius
-    needs one, and without rows lies around each point. Polygons and lines are given as for
-    `Polygons` and `Lines`.
+    shape: one of the `SHAPES`.
+    rows: a row of numbers for each range, laid out as for the C library unless its columns have
+        names. Polygons and lines are given as for `Polygons` and `Lines`. With None, a ball or a
+        cube lies around each point of the index.
+    radius: needed by a shape that has one, and refused by the others.
     """
     info = look_up(shape, SHAPES, "shape")
     if info.has_radius != (radius is not None):

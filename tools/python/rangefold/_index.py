@@ -42,16 +42,24 @@ def _periods(periodic: ArrayLike | None, axes: Axes) -> Array | None:
 
 
 class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clustering):
-    """A copy of `points`, of the shape (n, d), with any `weights`. A point's id is its row.
+    """A searchable copy of some points. A point's id is its row, from 0.
 
-    The points may be a table, geometries or a layer from `read`, whose CRS the index keeps.
-
-    kind: "bbd", "kd", "range-tree", "trie" (takes updates) or "tradeoff" (needs `eps`).
+    points: an array of the shape (n, d), a table, point geometries or a layer from `read`. The
+        index keeps their coordinate reference system.
+    weights: a number for each point, for `sum`, `mean`, `min` and `max`.
+    kind: the data structure. "bbd" and "kd" answer every query. "range-tree" is for boxes in 1-D
+        and 2-D, "trie" is for boxes and takes updates, and "tradeoff" adds tables for balls with
+        slack, and needs `eps`.
     lonlat: the points are longitude and latitude in degrees, and distances are metres on the Earth.
     periodic: the length at which every axis wraps around, or one for each; 0 for one that does not.
     boxes: each row is a box, lows then highs, and a range holds the boxes that it meets.
-    eps, gamma, radius_range: the slack, the tradeoff and the radii of a tradeoff index's tables.
-    threads: by default, one for each core. max_memory: a cap in bytes.
+    eps: the least relative slack that the tables of a tradeoff index serve, from 0.001 to 0.5.
+    gamma: from 2 to 1 / eps. A larger one makes those tables larger and queries faster. By default
+        it is the largest that fits `max_memory`, or 2 GiB.
+    radius_range: the least and the greatest radius that those tables cover.
+    leaf_size: the most distinct points in a leaf of the tree, from 1 to 64.
+    threads: for the build and for every query; by default, one for each core.
+    max_memory: a cap in bytes on the index, its weights and the scratch memory of its queries.
     """
 
     def __init__(
@@ -117,7 +125,12 @@ class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clus
         threads: int | None = None,
         max_memory: int | None = None,
     ) -> Self:
-        """Maps a saved index. `weight` names one of the columns that the program saved with it."""
+        """Maps a saved index into memory.
+
+        path: a file that `save` or the rangefold program wrote.
+        weight: the name of a column that the program saved with the index; by default the first.
+        threads, max_memory: as for a new index.
+        """
         opened = cls.__new__(cls)
         opened._load(os.fsencode(path), True, weight, limits_of(threads, max_memory))
         if opened.kind == "sketch":
@@ -126,6 +139,7 @@ class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clus
 
     @property
     def kind(self) -> str:
+        """The data structure: "bbd", "kd", "range-tree", "trie" or "tradeoff"."""
         return self._kind
 
     def __repr__(self) -> str:
@@ -138,7 +152,12 @@ class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clus
     def insert(
         self, points: Located, weights: ArrayLike | None = None, *, ids: ArrayLike | None = None
     ) -> Array:
-        """Adds points to a trie, and returns their ids. By default those follow the highest."""
+        """Adds points to an index of the kind "trie", and returns their ids.
+
+        points: the new points, in any form that a new index takes.
+        weights: a number for each new point. Give them exactly if the index has weights.
+        ids: an unused id for each new point. By default they follow the highest so far.
+        """
         self._check_updatable()
         with self._lock:
             info, old = self._info(), self._extras.values
@@ -168,7 +187,7 @@ class Index(FoldingIds, Pairing, Smoothing, Summaries, Listing, Neighbours, Clus
         return own[:, 0]
 
     def remove(self, ids: ArrayLike) -> None:
-        """Removes points from a trie: all of them, or none."""
+        """Removes the points with these `ids` from a trie: all of them, or after an error none."""
         self._check_updatable()
         own = id_column(ids)
         with self._lock, no_fork():

@@ -55,12 +55,15 @@ class Layer:
         self._spatial = False  # by the format, the geometry outranks any column's name
 
     def __len__(self) -> int:
+        """The number of rows."""
         return self._rows
 
     def __contains__(self, name: object) -> bool:
+        """Whether a column has this `name`."""
         return name in self._columns
 
     def __getitem__(self, name: str) -> Array:
+        """The column of this `name`: int64, float64 with NaN for no value, or strings."""
         if not isinstance(name, str) or name not in self._columns:
             raise KeyError(f"no column is named {name!r:.60}; there are {list(self._columns)}")
         return self._columns[name]
@@ -72,6 +75,7 @@ class Layer:
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The names of the columns."""
         return tuple(self._columns)
 
     @property

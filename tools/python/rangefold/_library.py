@@ -42,10 +42,14 @@ def _rows(row_at: Callable[[int], tuple[Any, ...] | None]) -> Iterator[tuple[Any
 NUMBERED_SHAPES = tuple(ShapeInfo(*row) for row in _rows(_native.shape_at))
 # A shape whose rows are free needs tests in C.
 SHAPES = {shape.name: shape for shape in NUMBERED_SHAPES if shape.form != "free"}
+"""The names of the shapes, for `ranges`."""
 FOLDS = {row[0]: FoldInfo(*row) for row in _rows(_native.fold_at)}
+"""The names of the folds, for `Index.ask` and `Index.bounds`."""
 STATISTICS = {row[0]: StatisticInfo(*row) for row in _rows(_native.statistic_at)}
 METRICS: tuple[str, ...] = tuple(name for (name,) in _rows(_native.metric_at))
+"""The names of the ways to measure distance, for the `metric` of a query."""
 KERNELS: tuple[str, ...] = tuple(name for (name,) in _rows(_native.kernel_at))
+"""The names of the kernels, which weigh a point by its distance in `density` and `mean`."""
 
 
 def look_up(name: str, table: Mapping[str, Row], what: str) -> Row:

@@ -20,12 +20,15 @@ from rangefold._tables import check_row_labels, numbers
 
 
 class Lines(Outlined):
-    """Lines, prepared once for any number of queries, each of which gives a radius.
+    """Lines, prepared once for any number of queries.
 
-    Each is an array of vertices, a list of such paths, a GeoJSON mapping, or anything with a
-    `__geo_interface__`, such as a Shapely line. A multi-line or a geometry collection is the union
-    of its members, and a point is a path of one vertex. Z and M are ignored.
-    A GeoDataFrame, a GeoSeries or a layer from `read` gives its geometries and their CRS.
+    A query gives a radius, and takes the points within that distance of each line.
+
+    lines: each is an array of vertices, a list of such paths, a GeoJSON mapping, or anything with a
+        `__geo_interface__`, such as a Shapely line. A multi-line or a geometry collection is the
+        union of its members, and a point is a path of one vertex. Z and M are ignored. A
+        GeoDataFrame, a GeoSeries or a layer from `read` gives its geometries and their coordinate
+        reference system.
     """
 
     _what = "line"

@@ -49,12 +49,14 @@ class Listing(Base):
         eps: float = 0,
         **options: Unpack[ListOptions],
     ) -> Members:
-        """The ids in each range.
+        """The ids of the points in each range, as `Members`.
 
-        distances=True adds the distance of each, as `nearest` gives it.
-        displacements=True adds the vector from the centre to each, or to its nearest image.
-        once=True, without centres, gives each pair of distinct points once, under the lower id.
-        ordered=False allows any order within a range, which is quicker and the same on every run.
+        distances: True adds the distance of each point, as `nearest` gives it.
+        displacements: True adds the vector from the centre to each point, or to its nearest image
+            in a periodic box.
+        once: True, without centres, gives each pair of distinct points once, under the lower id.
+        ordered: False allows any order within a range, which is quicker and the same on every run.
+            By default ids ascend.
         """
         if not options and (found := self._query_single("list", centres, radius, eps)):
             listed, limit = found[2]

@@ -17,11 +17,14 @@ _INT64 = np.dtype(np.int64)
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """The ids in each range: range i holds ids[offsets[i]:offsets[i + 1]].
+    """The ids in each range: range i holds `ids[offsets[i]:offsets[i + 1]]`.
 
-    These two are the `indptr` and `indices` of a sparse matrix with `id_limit` columns. The ids
-    of a range ascend, unless the list was made with ordered=False. If they were asked for,
-    `distances` has a number for each id, and `displacements` a row.
+    offsets: where each range starts among the ids, and then where the last one ends.
+    ids: those of all ranges. They ascend within a range, unless the list had ordered=False.
+    id_limit: a number above every id of the index. `offsets` and `ids` are the `indptr` and
+        `indices` of a sparse matrix with that many columns.
+    distances: a number for each of the ids if they were asked for, and else None.
+    displacements: likewise, a row for each of the ids.
     """
 
     offsets: Array
@@ -32,6 +35,7 @@ class Members:
     displacements: Array | None = None
 
     def __len__(self) -> int:
+        """The number of ranges."""
         return len(self.offsets) - 1
 
     @overload
@@ -39,7 +43,7 @@ class Members:
     @overload
     def __getitem__(self, row: slice | Sequence[int]) -> Members: ...
     def __getitem__(self, row: Any) -> Array | Members:
-        """One range's ids; or for a slice, a list of rows or a mask, those ranges."""
+        """The ids of the range `row`; or for a slice, a list of rows or a mask, those ranges."""
         if isinstance(row, slice):
             return self._take(np.arange(*row.indices(len(self))))
         if isinstance(row, int | np.integer) or np.ndim(row) == 0:
@@ -65,10 +69,11 @@ class Members:
         )
 
     def __iter__(self) -> Iterator[Array]:
+        """The ids of each range in turn."""
         return (self[row] for row in range(len(self)))
 
     def pairs(self) -> Array:
-        """A (range, id) row for each member."""
+        """An array with a (range, id) row for each point of each range."""
         return np.column_stack([np.repeat(np.arange(len(self)), np.diff(self.offsets)), self.ids])
 
     def to_sparse(self, *, copy: bool = True) -> Any:

@@ -46,7 +46,14 @@ class Neighbours(Base):
         radius: ArrayLike = np.inf,
         **options: Unpack[Options],
     ) -> tuple[Array, Array]:
-        """The (m, k) distances and ids of the k nearest points; NaN and -1 if missing."""
+        """The distances and the ids of the points nearest to each centre, the nearest first.
+
+        Both have the shape (m, k). A missing neighbour is NaN and -1, and ties go by id.
+
+        k: how many neighbours to find.
+        radius: how far to search.
+        eps: the i-th distance may be up to (1 + eps) times the true one.
+        """
         if not options and (found := self._query_single("nearest", centres, radius, eps, k)):
             distances = np.frombuffer(found[2][0])
             ids = self._as_rows(np.frombuffer(found[2][1], np.int64))
@@ -62,5 +69,9 @@ class Neighbours(Base):
         radius: ArrayLike = np.inf,
         **options: Unpack[Options],
     ) -> tuple[Array, Array]:
-        """The distance and id of only the k-th nearest point, which is quick for any k."""
+        """The distance and the id of only the k-th nearest point, which is quick for any k.
+
+        k: the rank, from 1.
+        radius: how far to search. A missing neighbour is NaN and -1.
+        """
         return self._search("kth", centres, k, radius, eps, options)

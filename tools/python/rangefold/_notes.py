@@ -7,7 +7,10 @@ from typing import Any
 
 
 class InputWarning(UserWarning):
-    """The input was read in a way that may not be what was meant."""
+    """The input was read in a way that may not be what was meant.
+
+    To make these warnings errors, call `warnings.simplefilter("error", rangefold.InputWarning)`.
+    """
 
 
 _FIGURE = re.compile(r"-?(inf|\d[\d.e+-]*)")

@@ -90,7 +90,11 @@ class Pairing(Folding):
         eps: float = 0,
         **options: Unpack[FoldOptions],
     ) -> tuple[Array, Array]:
-        """A lower and an upper bound on the exact answers of a fold, or of "pairs" as counts."""
+        """A lower and an upper bound on the exact answers, from a query with slack.
+
+        fold: one of the `FOLDS`, such as "count", or "pairs" for the counts of `pairs`. Bounds take
+            no `by`.
+        """
         if fold != "pairs":
             return super().bounds(fold, centres, radius, eps, **options)
         if options.keys() & {"weights", "centre_weights"}:

@@ -38,11 +38,13 @@ def _areas_of(given: Parts) -> Outlines:
 class Polygons(Outlined):
     """Polygons, prepared once for any number of queries.
 
-    Each is an array of vertices, a list of such rings, a GeoJSON mapping, or anything with a
-    `__geo_interface__`, such as a Shapely polygon. A multipolygon or a geometry collection is the
-    union of its polygons. A feature collection stands for its features. Z and M are ignored.
-    A GeoDataFrame, a GeoSeries or a layer from `read` gives its geometries and their CRS.
     A query with a radius also takes the points within that distance of them.
+
+    polygons: each is an array of vertices, a list of such rings, a GeoJSON mapping, or anything
+        with a `__geo_interface__`, such as a Shapely polygon. A multipolygon or a geometry
+        collection is the union of its polygons. A feature collection stands for its features. Z and
+        M are ignored. A GeoDataFrame, a GeoSeries or a layer from `read` gives its geometries and
+        their coordinate reference system.
     """
 
     _what = "polygon"

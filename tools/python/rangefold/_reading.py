@@ -128,8 +128,9 @@ def read(
     *,
     layer: str | None = None,
 ) -> Layer:
-    """Reads a file of any format that the program reads, or a folder or pattern of such files.
+    """Reads a file of any format that the rangefold program reads, and returns a `Layer`.
 
+    path: a file, or a folder or a pattern of such files.
     columns: the names of those to read, in this order; by default all. The geometry is always read.
     layer: the layer or sheet, in a file that has several.
     """

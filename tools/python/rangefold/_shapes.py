@@ -35,7 +35,10 @@ _PLANE = Axes(("x", "y"))
 
 
 class Ranges:
-    """A batch of ranges of one shape. Queries take one in place of centres and a radius."""
+    """A batch of ranges of one shape. Queries take one in place of centres and a radius.
+
+    Make one with a subclass, such as `Boxes`, or with `ranges`.
+    """
 
     # The pickles of 1.0 lack these three.
     _names: Names = ()  # of the columns of a point, or of the lows and then the highs
@@ -49,6 +52,7 @@ class Ranges:
         self._count = 0 if rows is None else len(rows)
 
     def __len__(self) -> int:
+        """The number of ranges."""
         return self._count
 
     @property
@@ -150,7 +154,10 @@ def _planes(normals: ArrayLike, offsets: ArrayLike, ndim: int) -> tuple[Array, N
 
 
 class Boxes(Ranges):
-    """low <= p <= high, for corners of the shape (m, d). Sides may be infinite."""
+    """Boxes with sides along the axes, which hold the points p with low <= p <= high.
+
+    lows, highs: the two corners of each box, of the shape (m, d). They may be infinite.
+    """
 
     def __init__(self, lows: ArrayLike, highs: ArrayLike) -> None:
         (low, low_names, _), (high, high_names, _) = (
@@ -170,7 +177,11 @@ class Boxes(Ranges):
 
 
 class Cubes(Ranges):
-    """|p - centre| <= radius on every axis. Without centres, one around each point."""
+    """Squares or cubes, which hold the points p with |p - centre| <= radius on every axis.
+
+    centres: of the shape (m, d), or None for a cube around each point of the index.
+    radius: half the side. One number, one for each cube, or a table with a column for each result.
+    """
 
     def __init__(self, centres: ArrayLike | None, radius: ArrayLike) -> None:
         rows = None
@@ -183,7 +194,11 @@ class Cubes(Ranges):
 
 
 class Halfspaces(Ranges):
-    """normal . p <= offset, for normals of the shape (m, d)."""
+    """All on one side of a line or a plane: the points p with normal . p <= offset.
+
+    normals: a vector for each halfspace, which points out of it, of the shape (m, d).
+    offsets: one number, or one for each halfspace.
+    """
 
     def __init__(self, normals: ArrayLike, offsets: ArrayLike) -> None:
         rows, self._names = _planes(normals, offsets, 2)
@@ -191,9 +206,10 @@ class Halfspaces(Ranges):
 
 
 class Polytopes(Ranges):
-    """Intersections of halfspaces, with normals of the shape (m, k, d) and offsets of (m, k).
+    """Convex regions, each the intersection of k halfspaces, normal . p <= offset.
 
-    An infinite offset pads a polytope that has fewer.
+    normals: of the shape (m, k, d).
+    offsets: of the shape (m, k). An infinite offset pads a polytope that has fewer than k.
     """
 
     def __init__(self, normals: ArrayLike, offsets: ArrayLike) -> None:
@@ -202,7 +218,10 @@ class Polytopes(Ranges):
 
 
 class Simplices(Ranges):
-    """Triangles, tetrahedra and so on, with vertices of the shape (m, d + 1, d)."""
+    """Triangles, tetrahedra and so on.
+
+    vertices: the d + 1 corners of each, of the shape (m, d + 1, d).
+    """
 
     def __init__(self, vertices: ArrayLike) -> None:
         given: Any = vertices

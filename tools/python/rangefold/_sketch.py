@@ -42,11 +42,21 @@ def _axes_of(low: ArrayLike, high: ArrayLike) -> Axes:
 
 
 class Sketch(Folding, Summaries):
-    """An empty summary of points from `low` to `high`, with tables for one `shape`.
+    """A summary of points that has a fixed size and keeps none of them. It starts empty.
 
-    Its answers are right for every point farther than `abs_eps` from a range's boundary. It is to
-    answer the `folds`. One that is larger than `max_memory`, or than half of the free
-    memory, raises MemoryError and names the least error that fits.
+    Its answers are right for every point farther than `abs_eps` from a range's boundary.
+
+    shape: the shape that it has tables for, such as "ball", "box" or "halfspace".
+    abs_eps: the slack, as a distance. Less slack makes a larger sketch.
+    low, high: the corners of a box that holds every point that will be added.
+    folds: the name of the fold that it is to answer, such as "sum", or a list of names.
+    cover_radius: for halfspaces without counts, the radius of the large balls whose totals the
+        sketch keeps. A larger one makes the sketch larger and queries faster. By default it is
+        twice the box's longest side.
+    table_radius: for balls; those up to this radius take one look-up in a large table.
+    threads: by default, one for each core.
+    max_memory: a cap in bytes; by default half of the free memory. A larger sketch raises
+        MemoryError, which names the least error that fits.
     """
 
     def __init__(
@@ -80,7 +90,11 @@ class Sketch(Folding, Summaries):
 
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None, max_memory: int | None = None) -> Self:
-        """Reads a saved sketch, which can then take more points."""
+        """Reads a saved sketch, which can then take more points.
+
+        path: a file that `save` or the rangefold program wrote.
+        threads, max_memory: as for a new sketch.
+        """
         opened = cls.__new__(cls)
         opened._load(os.fsencode(path), True, None, limits_of(threads, max_memory))
         if opened._kind != "sketch":
@@ -89,6 +103,7 @@ class Sketch(Folding, Summaries):
 
     @property
     def abs_eps(self) -> float:
+        """The slack that the sketch was made with, as a distance."""
         return self._info()["abs_eps"]
 
     def __repr__(self) -> str:
@@ -110,15 +125,19 @@ class Sketch(Folding, Summaries):
                 self._declare(crs)
 
     def add(self, points: Located, weights: ArrayLike | None = None) -> None:
-        """Adds all the points, or after an error none."""
+        """Adds all the points, or after an error none.
+
+        points: in any form that `Index` takes. They must lie from `low` to `high`.
+        weights: a number for each point, if the sketch keeps a fold of weights.
+        """
         self._change("add", points, weights)
 
     def remove(self, points: Located, weights: ArrayLike | None = None) -> None:
-        """Takes points out of a sketch of counts and sums, with the weights that they had."""
+        """Takes `points` out of a sketch of counts and sums, with the `weights` that they had."""
         self._change("subtract", points, weights)
 
     def merge(self, other: "Sketch") -> None:
-        """Adds the points of a sketch that was made alike."""
+        """Adds the points of `other`, a sketch that was made with the same arguments."""
         if not isinstance(other, Sketch):
             raise TypeError("only sketches can be merged")
         first, second = sorted([self, other], key=id)
