@@ -237,7 +237,7 @@ def _add_method(page: Page, owner: str, name: str, source: Source, shared: set[s
     title, docstring = f"{owner}.{name}", _docstring(source)
     page.check(title, docstring, _names(parameters), shared)
     heading = f"`{title}`" if name in _OPERATORS else title
-    page.blocks += [f"### {heading}", fenced("python", usage), *_blocks(docstring)]
+    page.blocks += [f"### {heading}", fenced("text", usage), *_blocks(docstring)]
     page.names += [] if name in _OPERATORS else [title]
 
 
@@ -248,7 +248,7 @@ def _add_class(page: Page, path: str, source: Source, public: list[str]) -> None
     parameters = []
     if "__init__" in members and name not in _NOT_CONSTRUCTED:
         parameters = _parameters(members["__init__"])
-        page.blocks.append(fenced("python", _call(f"rangefold.{path}", parameters)))
+        page.blocks.append(fenced("text", _call(f"rangefold.{path}", parameters)))
     fields = [own for own, member in members.items() if isinstance(member.node, ast.AnnAssign)]
     page.check(name, docstring, _names(parameters) + [f for f in fields if f[0] != "_"], set())
     page.blocks += _blocks(docstring)
@@ -282,7 +282,7 @@ def _add(page: Page, path: str, public: list[str]) -> None:
     parameters = _parameters(source) if is_function else []
     usage = _call(f"rangefold.{path}", parameters) if is_function else f"rangefold.{path}"
     page.check(name, _docstring(source), _names(parameters), set())
-    page.blocks += [fenced("python", usage), *_blocks(_docstring(source))]
+    page.blocks += [fenced("text", usage), *_blocks(_docstring(source))]
 
 
 def _exported() -> list[str]:
