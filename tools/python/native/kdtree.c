@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-/* Up to this many pairs of a centre and a point, a scan ends before a batch has been set up. */
-enum { MOST_SCANNED = 400 };
+/* Up to this many points, and pairs of a centre and a point, a scan is quicker than the index. */
+enum { MOST_SCANNED_POINTS = 256, MOST_SCANNED_PAIRS = 256 * 256 };
 
 /* The Python half passes packed arrays of the right type and length, or None. */
 static bool borrow(PyObject *array, Py_buffer *buffer, int flags)
@@ -35,7 +35,24 @@ static void free_tree(void *pointer)
     rf_index_free(tree->index);
     PyBuffer_Release(&tree->points);
     PyBuffer_Release(&tree->periods);
+    PyMem_Free(tree->columns);
     PyMem_Free(tree);
+}
+
+static bool copy_columns(kd_tree *tree)
+{
+    if (tree->size > MOST_SCANNED_POINTS && tree->dimensions <= RF_MAX_DIMENSIONS)
+        return true;
+    tree->columns = PyMem_Malloc((size_t)tree->points.len);
+    if (!tree->columns) {
+        PyErr_NoMemory();
+        return false;
+    }
+    const double *points = tree->points.buf;
+    for (size_t id = 0; id < tree->size; id++)
+        for (size_t axis = 0; axis < tree->dimensions; axis++)
+            tree->columns[axis * tree->size + id] = points[id * tree->dimensions + axis];
+    return true;
 }
 
 static rf_status index_points(kd_tree *tree)
@@ -64,7 +81,8 @@ static PyObject *kd_build(PyObject *module, PyObject *arguments)
         borrow(periods, &tree->periods, PyBUF_SIMPLE) && check_coordinates(&tree->points, "data")) {
         tree->size = (size_t)tree->points.shape[0];
         tree->dimensions = (size_t)tree->points.shape[1];
-        WITHOUT_GIL(status = index_points(tree));
+        if (copy_columns(tree))
+            WITHOUT_GIL(status = index_points(tree));
     }
     if (status == RF_OK)
         return capsule_or_raise(status, tree, free_tree, NULL);
@@ -124,7 +142,7 @@ static bool read_centres(kd_search *s, PyObject *given)
     size_t rows = (size_t)centres->len / sizeof(double) / tree->dimensions;
     s->asked.ranges = rf_balls(rf_doubles(centres->buf, rows, tree->dimensions), 0);
     s->asked.ranges.around_points = given == Py_None;
-    s->scans = !tree->index || (double)rows * (double)tree->size <= MOST_SCANNED;
+    s->scans = !tree->index || (tree->columns && rows * tree->size <= MOST_SCANNED_PAIRS);
     return true;
 }
 

@@ -7,6 +7,7 @@
 
 typedef struct kd_tree {
     rf_index *index; /* NULL if the points have more axes than an index takes */
+    double *columns; /* the points axis by axis, for scans; NULL if there are too many */
     Py_buffer points, periods;
     size_t size, dimensions;
 } kd_tree;

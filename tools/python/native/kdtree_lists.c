@@ -42,7 +42,7 @@ static rf_status call_list(const request *asked, void *context)
  * memory. Without room for the table, every id gets an object of its own. */
 static void share_numbers(listing *job)
 {
-    if ((size_t)job->list.total > 2 * job->limit + 256)
+    if ((size_t)job->list.total > 2 * job->limit)
         job->numbers = (PyObject **)PyMem_Calloc(job->limit, sizeof *job->numbers);
 }
 
@@ -112,24 +112,16 @@ static PyObject *fill_cells(listing *job, PyObject *array)
     return row == job->list.ranges ? Py_NewRef(array) : NULL;
 }
 
-static PyObject *key_of(listing *job, int64_t row, int64_t id)
+static bool add_entry(listing *job, PyObject *entries, PyObject *row, int64_t at)
 {
-    PyObject *first = number_of(job, job->transposed ? id : row);
-    PyObject *second = number_of(job, job->transposed ? row : id);
-    PyObject *key = first && second ? PyTuple_Pack(2, first, second) : NULL;
-    Py_XDECREF(first);
-    Py_XDECREF(second);
-    /* Two integers are in no cycle, so the collector need never look at the tuple. */
-    if (key)
-        PyObject_GC_UnTrack(key);
-    return key;
-}
-
-static bool add_entry(listing *job, PyObject *entries, int64_t row, int64_t at)
-{
-    PyObject *key = key_of(job, row, job->list.ids[at]);
+    PyObject *id = number_of(job, job->list.ids[at]);
+    bool transposed = job->transposed;
+    PyObject *key = id ? PyTuple_Pack(2, transposed ? id : row, transposed ? row : id) : NULL;
+    Py_XDECREF(id);
     if (!key)
         return false;
+    /* Two integers are in no cycle, so the collector need never look at the tuple. */
+    PyObject_GC_UnTrack(key);
     PyObject *value = job->wanted.distances ? PyFloat_FromDouble(job->list.distances[at]) : NULL;
     bool added = job->wanted.distances ? value && PyDict_SetItem(entries, key, value) == 0
                                        : PySet_Add(entries, key) == 0;
@@ -145,10 +137,15 @@ static PyObject *make_entries(listing *job, PyObject *unused)
     share_numbers(job);
     const int64_t *offsets = job->list.offsets;
     PyObject *entries = job->wanted.distances ? PyDict_New() : PySet_New(NULL);
-    for (size_t row = 0; row < job->list.ranges; row++)
-        for (int64_t at = offsets[row]; entries && at < offsets[row + 1]; at++)
-            if (!add_entry(job, entries, (int64_t)row, at))
+    for (size_t row = 0; entries && row < job->list.ranges; row++) {
+        PyObject *number = number_of(job, (int64_t)row);
+        for (int64_t at = offsets[row]; number && entries && at < offsets[row + 1]; at++)
+            if (!add_entry(job, entries, number, at))
                 Py_CLEAR(entries);
+        if (!number)
+            Py_CLEAR(entries);
+        Py_XDECREF(number);
+    }
     return entries;
 }
 

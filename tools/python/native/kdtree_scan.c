@@ -1,10 +1,20 @@
-/* KDTree's answers without an index. A scan is the quicker way through a few hundred pairs, and the
- * only way for points of more axes than an index takes. It uses the library's formulas and its rule
- * for ties, so an answer does not depend on which of the two gave it. */
+/* KDTree's answers without an index. A scan is the quicker way through a small tree, and the only
+ * way for points of more axes than an index takes. It uses the library's formulas and its rule for
+ * ties, so distances and neighbours do not depend on which of the two gave them. */
 #include "kdtree.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+
+enum { BLOCK = 256 }; /* points that are measured together */
+
+/* The points of one block that a ball holds. */
+typedef struct hits {
+    size_t count;
+    int64_t ids[BLOCK];
+    double distances[BLOCK];
+} hits;
 
 static double wrapped(double coordinate, double period)
 {
@@ -15,50 +25,78 @@ static double wrapped(double coordinate, double period)
     return rest < period ? rest : 0;
 }
 
-/* No index has these many axes, so the order of the sum is free, and four sums run side by side. */
-static double long_distance(const double *centre, const double *point, size_t dimensions)
+static inline double with_offset(kd_norm norm, double total, double offset)
 {
-    double sums[4] = {0};
-    size_t axis = 0;
-    for (; axis + 4 <= dimensions; axis += 4)
-        for (size_t lane = 0; lane < 4; lane++) {
-            double offset = point[axis + lane] - centre[axis + lane];
-            sums[lane] += offset * offset;
-        }
-    for (; axis < dimensions; axis++)
-        sums[0] += (point[axis] - centre[axis]) * (point[axis] - centre[axis]);
-    return sqrt(sums[0] + sums[1] + sums[2] + sums[3]);
+    if (norm == NORM_CHEBYSHEV)
+        return offset > total ? offset : total;
+    return total + (norm == NORM_EUCLIDEAN ? offset * offset : offset);
 }
 
-static inline double distance_between(const kd_search *s, size_t row, size_t id)
+/* Euclidean distances are left squared. Inlining gives each norm vector loops of its own. */
+__attribute__((always_inline)) static inline void measure(kd_norm norm, const kd_tree *tree,
+                                                          const double *centre, size_t first,
+                                                          size_t count, double *restrict totals)
 {
-    size_t dimensions = s->tree->dimensions;
-    const double *centre = (const double *)s->asked.ranges.rows.data + row * dimensions;
-    const double *point = (const double *)s->tree->points.buf + id * dimensions;
-    const double *periods = s->tree->periods.buf;
-    if (!s->tree->index && !periods && s->norm == NORM_EUCLIDEAN)
-        return long_distance(centre, point, dimensions);
-    double total = 0;
-    for (size_t axis = 0; axis < dimensions; axis++) {
-        double offset = fabs(point[axis] - centre[axis]);
-        if (periods && periods[axis] > 0) {
-            offset = fabs(point[axis] - wrapped(centre[axis], periods[axis]));
-            offset = offset < periods[axis] - offset ? offset : periods[axis] - offset;
-        }
-        if (s->norm == NORM_CHEBYSHEV)
-            total = offset > total ? offset : total;
+    const double *periods = tree->periods.buf;
+    for (size_t axis = 0; axis < tree->dimensions; axis++) {
+        const double *values = tree->columns + axis * tree->size + first;
+        double period = periods ? periods[axis] : 0;
+        double at = period > 0 ? wrapped(centre[axis], period) : centre[axis];
+        if (period > 0)
+            for (size_t i = 0; i < count; i++) {
+                double direct = fabs(values[i] - at);
+                double shorter = direct < period - direct ? direct : period - direct;
+                totals[i] = with_offset(norm, axis ? totals[i] : 0, shorter);
+            }
         else
-            total += s->norm == NORM_EUCLIDEAN ? offset * offset : offset;
+            for (size_t i = 0; i < count; i++)
+                totals[i] = with_offset(norm, axis ? totals[i] : 0, fabs(values[i] - at));
     }
-    return s->norm == NORM_EUCLIDEAN ? sqrt(total) : total;
 }
 
-/* The greatest distance that the ball of this row holds. */
-static double reach_of(const kd_search *s, size_t row)
+/* Looks at the block that starts with the point `first`. */
+static void find_hits(const kd_search *s, size_t row, size_t first, double radius, hits *found)
+{
+    const kd_tree *tree = s->tree;
+    const double *centre = (const double *)s->asked.ranges.rows.data + row * tree->dimensions;
+    size_t count = tree->size - first < BLOCK ? tree->size - first : BLOCK;
+    double totals[BLOCK];
+    if (s->norm == NORM_EUCLIDEAN)
+        measure(NORM_EUCLIDEAN, tree, centre, first, count, totals);
+    else if (s->norm == NORM_MANHATTAN)
+        measure(NORM_MANHATTAN, tree, centre, first, count, totals);
+    else
+        measure(NORM_CHEBYSHEV, tree, centre, first, count, totals);
+    /* Only the points within a generous bound have their roots taken. */
+    bool squared = s->norm == NORM_EUCLIDEAN;
+    double bound = squared ? radius * radius * (1 + 8 * DBL_EPSILON) + DBL_MIN : radius;
+    size_t places[BLOCK];
+    size_t candidates = 0;
+    for (size_t i = 0; i < count; i++) {
+        places[candidates] = i;
+        /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): there is an axis. */
+        candidates += totals[i] <= bound;
+    }
+    bool closed = s->asked.options.boundary == RF_CLOSED;
+    size_t kept = 0;
+    for (size_t i = 0; i < candidates; i++) {
+        double distance = squared ? sqrt(totals[places[i]]) : totals[places[i]];
+        found->ids[kept] = (int64_t)(first + places[i]);
+        found->distances[kept] = distance;
+        kept += closed ? distance <= radius : distance < radius;
+    }
+    found->count = kept;
+}
+
+static double radius_of(const kd_search *s, size_t row)
 {
     const rf_ranges *balls = &s->asked.ranges;
-    double radius = balls->radii.columns ? ((const double *)balls->radii.data)[row] : balls->radius;
-    return s->asked.options.boundary == RF_OPEN ? nextafter(radius, -1) : radius;
+    return balls->radii.columns ? ((const double *)balls->radii.data)[row] : balls->radius;
+}
+
+static size_t first_id(const kd_search *s, size_t row)
+{
+    return s->asked.ranges.around_points ? row + 1 : 0;
 }
 
 static bool is_cancelled(const kd_search *s, size_t row)
@@ -68,32 +106,39 @@ static bool is_cancelled(const kd_search *s, size_t row)
            !options->progress(options->progress_context, row, s->asked.ranges.rows.rows);
 }
 
-static void rank_points(const kd_search *s, size_t row, size_t k, double *distances, int64_t *ids)
+/* Inserts the hits among the `ranked` nearest so far, and returns how many there are then. */
+static size_t rank_hits(const hits *found, size_t ranked, size_t k, double *distances, int64_t *ids)
 {
-    double reach = reach_of(s, row);
-    size_t found = 0;
-    for (size_t id = 0; id < s->tree->size; id++) {
-        double distance = distance_between(s, row, id);
-        if (!(distance <= reach) || (found == k && distance >= distances[k - 1]))
+    double worst = ranked == k ? distances[k - 1] : INFINITY;
+    for (size_t i = 0; i < found->count; i++) {
+        double distance = found->distances[i];
+        if (distance >= worst)
             continue;
-        size_t at = found < k ? found++ : k - 1;
+        size_t at = ranked < k ? ranked++ : k - 1;
         for (; at > 0 && distances[at - 1] > distance; at--) {
             distances[at] = distances[at - 1];
             ids[at] = ids[at - 1];
         }
         distances[at] = distance;
-        ids[at] = (int64_t)id;
+        ids[at] = found->ids[i];
+        worst = ranked == k ? distances[k - 1] : INFINITY;
     }
-    for (; found < k; found++)
-        ids[found] = -1;
+    return ranked;
 }
 
 rf_status scan_nearest(const kd_search *s, size_t k, double *distances, int64_t *ids)
 {
-    for (size_t row = 0; row < s->asked.ranges.rows.rows; row++) {
+    for (size_t row = 0; row < s->asked.ranges.rows.rows; row++, distances += k, ids += k) {
         if (is_cancelled(s, row))
             return RF_ERROR_CANCELLED;
-        rank_points(s, row, k, distances + row * k, ids + row * k);
+        size_t ranked = 0;
+        for (size_t first = 0; first < s->tree->size; first += BLOCK) {
+            hits found;
+            find_hits(s, row, first, ranked == k ? distances[k - 1] : radius_of(s, row), &found);
+            ranked = rank_hits(&found, ranked, k, distances, ids);
+        }
+        for (; ranked < k; ranked++)
+            ids[ranked] = -1;
     }
     return RF_OK;
 }
@@ -103,20 +148,21 @@ rf_status scan_counts(const kd_search *s, int64_t *counts)
     for (size_t row = 0; row < s->asked.ranges.rows.rows; row++) {
         if (is_cancelled(s, row))
             return RF_ERROR_CANCELLED;
-        double reach = reach_of(s, row);
-        int64_t found = 0;
-        for (size_t id = 0; id < s->tree->size; id++)
-            found += distance_between(s, row, id) <= reach;
-        counts[row] = found;
+        counts[row] = 0;
+        for (size_t first = 0; first < s->tree->size; first += BLOCK) {
+            hits found;
+            find_hits(s, row, first, radius_of(s, row), &found);
+            counts[row] += (int64_t)found.count;
+        }
     }
     return RF_OK;
 }
 
 static bool make_room(scanned_list *list, size_t needed)
 {
-    if (needed <= list->room)
+    if (list->ids && needed <= list->room)
         return true;
-    list->room = 2 * needed + 64;
+    list->room = 2 * needed + 100;
     int64_t *ids = realloc(list->ids, list->room * sizeof *ids);
     list->ids = ids ? ids : list->ids;
     double *distances = realloc(list->distances, list->room * sizeof *distances);
@@ -126,58 +172,57 @@ static bool make_room(scanned_list *list, size_t needed)
 
 rf_status scan_list(const kd_search *s, scanned_list *list)
 {
-    const rf_ranges *balls = &s->asked.ranges;
-    list->offsets = malloc((balls->rows.rows + 1) * sizeof *list->offsets);
+    size_t rows = s->asked.ranges.rows.rows;
+    list->offsets = malloc((rows + 1) * sizeof *list->offsets);
     if (!list->offsets)
         return RF_ERROR_MEMORY;
     size_t total = 0;
     list->offsets[0] = 0;
-    for (size_t row = 0; row < balls->rows.rows; row++) {
+    for (size_t row = 0; row < rows; row++) {
         if (is_cancelled(s, row))
             return RF_ERROR_CANCELLED;
-        if (!make_room(list, total + s->tree->size))
-            return RF_ERROR_MEMORY;
-        double reach = reach_of(s, row);
-        for (size_t id = balls->around_points ? row + 1 : 0; id < s->tree->size; id++) {
-            double distance = distance_between(s, row, id);
-            list->ids[total] = (int64_t)id;
-            list->distances[total] = distance;
-            total += distance <= reach;
+        for (size_t first = first_id(s, row); first < s->tree->size; first += BLOCK) {
+            hits found;
+            find_hits(s, row, first, radius_of(s, row), &found);
+            if (!make_room(list, total + found.count))
+                return RF_ERROR_MEMORY;
+            for (size_t i = 0; i < found.count; i++, total++) {
+                list->ids[total] = found.ids[i];
+                list->distances[total] = found.distances[i];
+            }
         }
         list->offsets[row + 1] = (int64_t)total;
     }
     return RF_OK;
 }
 
-/* The first of the ascending radii that holds the distance, or their number if none does. */
-static size_t bin_of(const rf_array *radii, double distance)
+/* The first of the ascending radii that holds the distance, as the last of them does. */
+static size_t bin_of(const double *radii, size_t count, double distance)
 {
-    size_t low = 0;
-    size_t high = radii->columns;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (distance <= ((const double *)radii->data)[middle])
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
+    size_t bin = 0;
+    for (; count > 1; count -= count / 2)
+        bin += (size_t)(radii[bin + count / 2 - 1] < distance) * (count / 2);
+    return bin;
 }
 
 rf_status scan_pairs(const kd_search *s, const double *centre_weights, const double *weights,
                      int64_t *counts, double *products)
 {
     const rf_ranges *balls = &s->asked.ranges;
+    const double *radii = balls->radii.data;
     const double *row_weights = balls->around_points ? weights : centre_weights;
     for (size_t row = 0; row < balls->rows.rows; row++) {
         if (is_cancelled(s, row))
             return RF_ERROR_CANCELLED;
-        for (size_t id = balls->around_points ? row + 1 : 0; id < s->tree->size; id++) {
-            size_t bin = bin_of(&balls->radii, distance_between(s, row, id));
-            if (bin == balls->radii.columns)
-                continue;
-            counts[bin]++;
-            products[bin] += (row_weights ? row_weights[row] : 1) * (weights ? weights[id] : 1);
+        double weight = row_weights ? row_weights[row] : 1;
+        for (size_t first = first_id(s, row); first < s->tree->size; first += BLOCK) {
+            hits found;
+            find_hits(s, row, first, radii[balls->radii.columns - 1], &found);
+            for (size_t i = 0; i < found.count; i++) {
+                size_t bin = bin_of(radii, balls->radii.columns, found.distances[i]);
+                counts[bin]++;
+                products[bin] += weights ? weight * weights[found.ids[i]] : weight;
+            }
         }
     }
     return RF_OK;

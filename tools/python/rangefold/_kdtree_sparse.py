@@ -36,7 +36,7 @@ def dok_of(entries: dict[tuple[int, int], float], shape: tuple[int, int]) -> Any
     matrix = dok_matrix(shape)
     store = getattr(matrix, "_dict", matrix)
     if isinstance(store, dict):
-        dict.update(store, entries)
+        dict.update(store, entries)  # type: ignore[arg-type]
     if matrix.nnz == len(entries):
         return matrix
     records = np.array([(*key, value) for key, value in entries.items()], _RECORD)
