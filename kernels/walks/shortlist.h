@@ -96,11 +96,32 @@ static inline void move_to_heap(shortlist *c)
     c->bound = c->full ? heap->distances[0] : c->bound;
 }
 
+/* One neighbour needs no ranking. There is at least one candidate. */
+static inline void keep_nearest(shortlist *c)
+{
+    double least = c->distances[0];
+    for (uint32_t i = 1; i < c->count; i++)
+        least = rf_lesser(least, c->distances[i]);
+    uint32_t lowest = UINT32_MAX;
+    for (uint32_t i = 0; i < c->count; i++) {
+        uint32_t id = c->ids[i] | -(uint32_t)(c->distances[i] > least);
+        lowest = id < lowest ? id : lowest;
+    }
+    c->distances[0] = c->bound = least;
+    c->ids[0] = lowest;
+    c->count = 1;
+    c->full = true;
+}
+
 /* Keeps the k nearest, of which there are at least k if k is small. */
 static inline void thin(shortlist *c)
 {
     if (c->search->k > RF_SMALL_K) {
         move_to_heap(c);
+        return;
+    }
+    if (c->search->k == 1) {
+        keep_nearest(c);
         return;
     }
     double distances[RF_FEW];
@@ -127,6 +148,12 @@ static inline size_t finish(shortlist *c)
             sift_down(out, size, distance, id);
         }
         return c->in_heap;
+    }
+    if (out->k == 1 && c->count) {
+        keep_nearest(c);
+        out->distances[0] = c->distances[0];
+        out->ids[0] = c->ids[0];
+        return 1;
     }
     double distances[RF_FEW];
     uint32_t ids[RF_FEW];
