@@ -4,7 +4,10 @@
 #include <math.h>
 
 /* Up to this many points, and pairs of a centre and a point, a scan is quicker than the index. */
-enum { MOST_SCANNED_POINTS = 256, MOST_SCANNED_PAIRS = 256 * 256 };
+enum { MOST_SCANNED_POINTS = 200, MOST_SCANNED_PAIRS = 200 * 200 };
+
+/* A search among this many pairs ends too soon to be worth watching for Ctrl-C. */
+enum { MOST_UNWATCHED_PAIRS = 10000000 };
 
 /* The Python half passes packed arrays of the right type and length, or None. */
 static bool borrow(PyObject *array, Py_buffer *buffer, int flags)
@@ -118,7 +121,7 @@ static bool read_norm(kd_search *s, PyObject *given)
 static bool read_options(kd_search *s, PyObject *eps, PyObject *threads)
 {
     rf_query_options *options = &s->asked.options;
-    *options = rf_query_defaults();
+    options->size = sizeof *options;
     options->eps = PyFloat_AsDouble(eps);
     if (!(options->eps >= 0)) {
         if (!PyErr_Occurred())
@@ -135,12 +138,18 @@ static bool read_options(kd_search *s, PyObject *eps, PyObject *threads)
 static bool read_centres(kd_search *s, PyObject *given)
 {
     const kd_tree *tree = s->tree;
-    const Py_buffer *centres = given == Py_None ? &tree->points : &s->asked.rows.buffer;
-    if (!borrow(given, &s->asked.rows.buffer, PyBUF_SIMPLE) ||
-        !check_coordinates(&s->asked.rows.buffer, "x"))
+    const kd_tree *owner = given == Py_None ? tree : NULL;
+    if (PyCapsule_CheckExact(given) && !to_pointer(given, (void *)&owner))
         return false;
-    size_t rows = (size_t)centres->len / sizeof(double) / tree->dimensions;
-    s->asked.ranges = rf_balls(rf_doubles(centres->buf, rows, tree->dimensions), 0);
+    Py_buffer *array = &s->asked.rows.buffer;
+    if (!owner && !(borrow(given, array, PyBUF_SIMPLE) && check_coordinates(array, "x")))
+        return false;
+    const Py_buffer *centres = owner ? &owner->points : array;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): every search is given a tree. */
+    size_t rows = owner ? owner->size : (size_t)array->len / sizeof(double) / tree->dimensions;
+    s->asked.ranges.size = sizeof s->asked.ranges;
+    s->asked.ranges.shape = RF_SHAPE_BALL;
+    s->asked.ranges.rows = rf_doubles(centres->buf, rows, tree->dimensions);
     s->asked.ranges.around_points = given == Py_None;
     s->scans = !tree->index || (tree->columns && rows * tree->size <= MOST_SCANNED_PAIRS);
     return true;
@@ -175,6 +184,12 @@ bool open_search(kd_search *s, PyObject *const *arguments, Py_ssize_t given, Py_
            read_radii(s, arguments[KD_RADII]);
 }
 
+void close_search(kd_search *s)
+{
+    if (s->asked.rows.buffer.obj || s->asked.radii.buffer.obj)
+        release_request(&s->asked);
+}
+
 /* SciPy's eps allows any answer between the balls of r / (1 + eps) and r (1 + eps). Users also give
  * it to catch the points of a grid that rounding puts just beyond r, so the radius grows by a hair,
  * and the rest of the slack points outwards. */
@@ -190,8 +205,13 @@ void loosen_balls(kd_search *s)
 
 bool run_search(kd_search *s, library_call *call, void *context)
 {
-    bool is_brief = s->scans && s->tree->index;
-    rf_status status = is_brief ? call(&s->asked, context) : run_request(&s->asked, call, context);
+    rf_status status = RF_OK;
+    if (s->scans && s->tree->index)
+        status = call(&s->asked, context);
+    else if ((double)s->asked.ranges.rows.rows * (double)s->tree->size <= MOST_UNWATCHED_PAIRS)
+        WITHOUT_GIL(status = call(&s->asked, context));
+    else
+        status = run_request(&s->asked, call, context);
     if (status == RF_ERROR_MEMORY && s->scans)
         PyErr_NoMemory();
     else if (status != RF_OK)
@@ -218,7 +238,7 @@ static PyObject *fill_arrays(PyObject *const *arguments, Py_ssize_t given, Py_ss
     }
     for (Py_ssize_t i = 0; i < count; i++)
         PyBuffer_Release(&arrays[i]);
-    release_request(&s.asked);
+    close_search(&s);
     return sound ? Py_NewRef(Py_None) : NULL;
 }
 

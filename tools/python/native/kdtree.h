@@ -23,13 +23,14 @@ typedef struct kd_search {
     bool scans; /* every point is measured, and the index is not asked */
 } kd_search;
 
-/* The arguments that every query starts with. CENTRES is None for the tree's own points, and RADII
- * is a float or an array. */
+/* The arguments that every query starts with. CENTRES is an array, a tree, or None for balls around
+ * the tree's own points. RADII is a float or an array. */
 enum { KD_TREE, KD_CENTRES, KD_RADII, KD_P, KD_EPS, KD_THREADS, KD_COMMON };
 
-/* Reads those arguments into zeros, and expects `more` after them. Release the request even if this
+/* Reads those arguments into zeros, and expects `more` after them. Close the search even if this
  * fails. */
 bool open_search(kd_search *s, PyObject *const *arguments, Py_ssize_t given, Py_ssize_t more);
+void close_search(kd_search *s);
 
 /* Lets the balls err outwards by up to the search's eps. */
 void loosen_balls(kd_search *s);
@@ -44,6 +45,7 @@ static inline const kd_search *search_of(const request *asked)
 
 /* ---- Scans: the library's exact answers, found by measuring every point ---- */
 
+/* One block holds the offsets, then room for `room` ids, and then for as many distances. */
 typedef struct scanned_list {
     int64_t *offsets, *ids;
     double *distances;
@@ -52,7 +54,7 @@ typedef struct scanned_list {
 
 rf_status scan_nearest(const kd_search *s, size_t k, double *distances, int64_t *ids);
 rf_status scan_counts(const kd_search *s, int64_t *counts);
-/* Around the points, it lists only the ids above the row. The caller frees the list's arrays. */
+/* Around the points, it lists only the ids above the row. The caller frees the list's offsets. */
 rf_status scan_list(const kd_search *s, scanned_list *list);
 /* Adds to `counts` and `products`, which have a place for each radius. Weights may be NULL. */
 rf_status scan_pairs(const kd_search *s, const double *centre_weights, const double *weights,

@@ -3,6 +3,9 @@
 
 #include <stdlib.h>
 
+enum { PYTHONS_OWN_NUMBERS = 256 }; /* Python keeps one object for each integer up to this */
+enum { FEW_ENTRIES = 500 };
+
 /* A list, from the library or from a scan, on its way into Python's objects. */
 typedef struct listing {
     rf_list_options wanted;
@@ -42,8 +45,8 @@ static rf_status call_list(const request *asked, void *context)
  * memory. Without room for the table, every id gets an object of its own. */
 static void share_numbers(listing *job)
 {
-    if ((size_t)job->list.total > 2 * job->limit)
-        job->numbers = (PyObject **)PyMem_Calloc(job->limit, sizeof *job->numbers);
+    if (job->limit > PYTHONS_OWN_NUMBERS && (size_t)job->list.total > 2 * job->limit)
+        job->numbers = (PyObject **)PyMem_Calloc(job->limit, sizeof(void *));
 }
 
 static PyObject *number_of(listing *job, int64_t value)
@@ -59,11 +62,11 @@ static void release_listing(listing *job)
 {
     for (size_t i = 0; job->numbers && i < job->limit; i++)
         Py_XDECREF(job->numbers[i]);
-    PyMem_Free((void *)job->numbers);
-    rf_members_free(job->members);
+    if (job->numbers)
+        PyMem_Free((void *)job->numbers);
+    if (job->members)
+        rf_members_free(job->members);
     free(job->scanned.offsets);
-    free(job->scanned.ids);
-    free(job->scanned.distances);
 }
 
 static PyObject *list_of_row(listing *job, size_t row)
@@ -120,8 +123,9 @@ static bool add_entry(listing *job, PyObject *entries, PyObject *row, int64_t at
     Py_XDECREF(id);
     if (!key)
         return false;
-    /* Two integers are in no cycle, so the collector need never look at the tuple. */
-    PyObject_GC_UnTrack(key);
+    /* Two integers are in no cycle, so the collector is spared a long result's tuples. */
+    if (job->list.total > FEW_ENTRIES)
+        PyObject_GC_UnTrack(key);
     PyObject *value = job->wanted.distances ? PyFloat_FromDouble(job->list.distances[at]) : NULL;
     bool added = job->wanted.distances ? value && PyDict_SetItem(entries, key, value) == 0
                                        : PySet_Add(entries, key) == 0;
@@ -203,7 +207,7 @@ static PyObject *list_into(listing *job, PyObject *const *arguments, Py_ssize_t 
             PyGC_Enable();
     }
     release_listing(job);
-    release_request(&s.asked);
+    close_search(&s);
     return result;
 }
 

@@ -7,6 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define INLINED __attribute__((always_inline)) static inline
+
 enum { BLOCK = 256 }; /* points that are measured together */
 
 /* The points of one block that a ball holds. */
@@ -15,6 +17,11 @@ typedef struct hits {
     int64_t ids[BLOCK];
     double distances[BLOCK];
 } hits;
+
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
 
 static double wrapped(double coordinate, double period)
 {
@@ -33,9 +40,8 @@ static inline double with_offset(kd_norm norm, double total, double offset)
 }
 
 /* Euclidean distances are left squared. Inlining gives each norm vector loops of its own. */
-__attribute__((always_inline)) static inline void measure(kd_norm norm, const kd_tree *tree,
-                                                          const double *centre, size_t first,
-                                                          size_t count, double *restrict totals)
+INLINED void measure(kd_norm norm, const kd_tree *tree, const double *centre, size_t first,
+                     size_t count, double *restrict totals)
 {
     const double *periods = tree->periods.buf;
     for (size_t axis = 0; axis < tree->dimensions; axis++) {
@@ -45,7 +51,7 @@ __attribute__((always_inline)) static inline void measure(kd_norm norm, const kd
         if (period > 0)
             for (size_t i = 0; i < count; i++) {
                 double direct = fabs(values[i] - at);
-                double shorter = direct < period - direct ? direct : period - direct;
+                double shorter = lesser(direct, period - direct);
                 totals[i] = with_offset(norm, axis ? totals[i] : 0, shorter);
             }
         else
@@ -54,22 +60,68 @@ __attribute__((always_inline)) static inline void measure(kd_norm norm, const kd
     }
 }
 
-/* Looks at the block that starts with the point `first`. */
-static void find_hits(const kd_search *s, size_t row, size_t first, double radius, hits *found)
+/* The commonest case, in one pass. */
+INLINED void measure_few_axes(size_t axes, const kd_tree *tree, const double *centre, size_t first,
+                              size_t count, double *restrict totals)
+{
+    const double *values = tree->columns + first;
+    for (size_t i = 0; i < count; i++) {
+        double total = (values[i] - centre[0]) * (values[i] - centre[0]);
+        for (size_t axis = 1; axis < axes; axis++)
+            total =
+                with_offset(NORM_EUCLIDEAN, total, values[axis * tree->size + i] - centre[axis]);
+        totals[i] = total;
+    }
+}
+
+/* Measures the block that starts with the point `first`, and returns its number of points. */
+INLINED size_t measure_block(const kd_search *s, size_t row, size_t first, double *restrict totals)
 {
     const kd_tree *tree = s->tree;
     const double *centre = (const double *)s->asked.ranges.rows.data + row * tree->dimensions;
     size_t count = tree->size - first < BLOCK ? tree->size - first : BLOCK;
-    double totals[BLOCK];
-    if (s->norm == NORM_EUCLIDEAN)
-        measure(NORM_EUCLIDEAN, tree, centre, first, count, totals);
-    else if (s->norm == NORM_MANHATTAN)
+    if (s->norm == NORM_MANHATTAN)
         measure(NORM_MANHATTAN, tree, centre, first, count, totals);
-    else
+    else if (s->norm == NORM_CHEBYSHEV)
         measure(NORM_CHEBYSHEV, tree, centre, first, count, totals);
+    else if (tree->dimensions == 2 && !tree->periods.buf)
+        measure_few_axes(2, tree, centre, first, count, totals);
+    else if (tree->dimensions == 3 && !tree->periods.buf)
+        measure_few_axes(3, tree, centre, first, count, totals);
+    else
+        measure(NORM_EUCLIDEAN, tree, centre, first, count, totals);
+    return count;
+}
+
+/* At least the k-th least of the totals: the greatest of the minima of k groups. */
+static double bound_on_kth(const double *totals, size_t count, size_t k)
+{
+    size_t length = count / k / 4 * 4;
+    double most = length ? 0 : INFINITY;
+    for (size_t first = 0; first < k * length; first += length) {
+        double least[4] = {INFINITY, INFINITY, INFINITY, INFINITY};
+        for (size_t i = first; i < first + length; i += 4)
+            for (size_t lane = 0; lane < 4; lane++)
+                least[lane] = lesser(least[lane], totals[i + lane]);
+        double of_group = lesser(lesser(least[0], least[1]), lesser(least[2], least[3]));
+        most = most > of_group ? most : of_group;
+    }
+    return most;
+}
+
+/* Writes the points of one block that the ball holds, and returns their number. Unless `k` is 0, it
+ * may leave out those that are not among the k nearest. */
+INLINED size_t find_hits(const kd_search *s, size_t row, size_t first, double radius, size_t k,
+                         int64_t *restrict ids, double *restrict distances)
+{
+    double totals[BLOCK];
+    size_t count = measure_block(s, row, first, totals);
     /* Only the points within a generous bound have their roots taken. */
     bool squared = s->norm == NORM_EUCLIDEAN;
-    double bound = squared ? radius * radius * (1 + 8 * DBL_EPSILON) + DBL_MIN : radius;
+    double bound = squared ? radius * radius : radius;
+    if (k)
+        bound = lesser(bound, bound_on_kth(totals, count, k));
+    bound = bound * (1 + 8 * DBL_EPSILON) + DBL_MIN;
     size_t places[BLOCK];
     size_t candidates = 0;
     for (size_t i = 0; i < count; i++) {
@@ -81,11 +133,11 @@ static void find_hits(const kd_search *s, size_t row, size_t first, double radiu
     size_t kept = 0;
     for (size_t i = 0; i < candidates; i++) {
         double distance = squared ? sqrt(totals[places[i]]) : totals[places[i]];
-        found->ids[kept] = (int64_t)(first + places[i]);
-        found->distances[kept] = distance;
+        ids[kept] = (int64_t)(first + places[i]);
+        distances[kept] = distance;
         kept += closed ? distance <= radius : distance < radius;
     }
-    found->count = kept;
+    return kept;
 }
 
 static double radius_of(const kd_search *s, size_t row)
@@ -134,7 +186,9 @@ rf_status scan_nearest(const kd_search *s, size_t k, double *distances, int64_t 
         size_t ranked = 0;
         for (size_t first = 0; first < s->tree->size; first += BLOCK) {
             hits found;
-            find_hits(s, row, first, ranked == k ? distances[k - 1] : radius_of(s, row), &found);
+            found.count =
+                find_hits(s, row, first, ranked == k ? distances[k - 1] : radius_of(s, row), k,
+                          found.ids, found.distances);
             ranked = rank_hits(&found, ranked, k, distances, ids);
         }
         for (; ranked < k; ranked++)
@@ -151,45 +205,42 @@ rf_status scan_counts(const kd_search *s, int64_t *counts)
         counts[row] = 0;
         for (size_t first = 0; first < s->tree->size; first += BLOCK) {
             hits found;
-            find_hits(s, row, first, radius_of(s, row), &found);
+            found.count =
+                find_hits(s, row, first, radius_of(s, row), 0, found.ids, found.distances);
             counts[row] += (int64_t)found.count;
         }
     }
     return RF_OK;
 }
 
-static bool make_room(scanned_list *list, size_t needed)
+static bool grow(scanned_list *list, size_t rows, size_t total, size_t room)
 {
-    if (list->ids && needed <= list->room)
-        return true;
-    list->room = 2 * needed + 100;
-    int64_t *ids = realloc(list->ids, list->room * sizeof *ids);
-    list->ids = ids ? ids : list->ids;
-    double *distances = realloc(list->distances, list->room * sizeof *distances);
-    list->distances = distances ? distances : list->distances;
-    return ids && distances;
+    int64_t *block = realloc(list->offsets, (rows + 1 + 2 * room) * sizeof *block);
+    if (!block)
+        return false;
+    int64_t *ids = block + rows + 1;
+    memmove(ids + room, ids + list->room, total * sizeof(double));
+    *list = (scanned_list){block, ids, (double *)(ids + room), room};
+    return true;
 }
 
 rf_status scan_list(const kd_search *s, scanned_list *list)
 {
     size_t rows = s->asked.ranges.rows.rows;
-    list->offsets = malloc((rows + 1) * sizeof *list->offsets);
-    if (!list->offsets)
-        return RF_ERROR_MEMORY;
+    size_t size = s->tree->size;
+    size_t most = size < BLOCK ? size : BLOCK; /* hits in a block */
     size_t total = 0;
+    if (!grow(list, rows, total, 5 * most))
+        return RF_ERROR_MEMORY;
     list->offsets[0] = 0;
     for (size_t row = 0; row < rows; row++) {
         if (is_cancelled(s, row))
             return RF_ERROR_CANCELLED;
-        for (size_t first = first_id(s, row); first < s->tree->size; first += BLOCK) {
-            hits found;
-            find_hits(s, row, first, radius_of(s, row), &found);
-            if (!make_room(list, total + found.count))
+        for (size_t first = first_id(s, row); first < size; first += BLOCK) {
+            if (total + most > list->room && !grow(list, rows, total, 2 * list->room))
                 return RF_ERROR_MEMORY;
-            for (size_t i = 0; i < found.count; i++, total++) {
-                list->ids[total] = found.ids[i];
-                list->distances[total] = found.distances[i];
-            }
+            total += find_hits(s, row, first, radius_of(s, row), 0, list->ids + total,
+                               list->distances + total);
         }
         list->offsets[row + 1] = (int64_t)total;
     }
@@ -217,7 +268,8 @@ rf_status scan_pairs(const kd_search *s, const double *centre_weights, const dou
         double weight = row_weights ? row_weights[row] : 1;
         for (size_t first = first_id(s, row); first < s->tree->size; first += BLOCK) {
             hits found;
-            find_hits(s, row, first, radii[balls->radii.columns - 1], &found);
+            found.count = find_hits(s, row, first, radii[balls->radii.columns - 1], 0, found.ids,
+                                    found.distances);
             for (size_t i = 0; i < found.count; i++) {
                 size_t bin = bin_of(radii, balls->radii.columns, found.distances[i]);
                 counts[bin]++;

@@ -20,14 +20,14 @@ from rangefold._kdtree_input import (
     weights_of,
     wrapped_into,
 )
-from rangefold._kdtree_sparse import coo_of, dok_of, empty_pairs, empty_records
+from rangefold._kdtree_sparse import FORMS, empty_pairs
 from rangefold._threads import interruptibly
 
 _ALL_THREADS = 0
 _QUICK_ROWS = 1_000_000  # a larger build listens for Ctrl-C
 _MOST_RANKED = 1 << 22  # neighbours held at once, where only some ranks are wanted
 _POINTS_PER_BALL = 200  # a pair count passes over about this many points in the time of one count
-_DERIVED = ("n", "m", "mins", "maxes", "indices", "_periods", "_tree")
+_DERIVED = ("n", "m", "mins", "maxes", "indices", "_space", "_tree")
 
 Weights = ArrayLike | tuple[ArrayLike | None, ArrayLike | None] | None
 
@@ -76,7 +76,8 @@ class KDTree:
         box = self.boxsize
         self.n: int = self.data.shape[0]
         self.m: int = self.data.shape[1]
-        self._periods = box.tolist() if box is not None and box.any() else None
+        # Two trees with equal spaces can be searched together. Small calls compare them inline.
+        self._space = box.tolist() if box is not None and box.any() else self.m
         build = partial(_native.kd_build, self.data, box)
         self._tree = interruptibly(build, self.n > _QUICK_ROWS)
 
@@ -212,7 +213,7 @@ class KDTree:
             )
         if other.m != self.m:
             raise ValueError(f"the trees have different dimensionality: {self.m} and {other.m}")
-        if other._periods == self._periods:
+        if other._space == self._space:
             return other
         return KDTree(wrapped_into(self.boxsize, other.data), boxsize=self.boxsize)
 
@@ -224,8 +225,10 @@ class KDTree:
         r: the distance.
         eps: points up to r (1 + eps) away may be included too.
         """
+        if type(other) is not KDTree or other._space != self._space:
+            other = self._beside(other)
         lists: list[list[int]] = _native.kd_lists(
-            self._beside(other)._tree, self.data, float(r), p, eps, _ALL_THREADS, None
+            other._tree, self._tree, float(r), p, eps, _ALL_THREADS, None
         )
         return lists
 
@@ -302,11 +305,11 @@ class KDTree:
         elif not weighted and self.n * len(radii) * _POINTS_PER_BALL < other.n:
             each, before = np.empty(self.n, np.intp), 0
             for at, radius in enumerate(radii.tolist()):
-                _native.kd_count(other._tree, self.data, radius, p, 0, _ALL_THREADS, each)
+                _native.kd_count(other._tree, self._tree, radius, p, 0, _ALL_THREADS, each)
                 counts[at] = each.sum() - before
                 before += counts[at]
         else:
-            _native.kd_pairs(other._tree, self.data, radii, p, 0, 0, own, others, counts, products)
+            _native.kd_pairs(other._tree, self._tree, radii, p, 0, 0, own, others, counts, products)
         return bins
 
     def sparse_distance_matrix(
@@ -318,18 +321,17 @@ class KDTree:
         output_type: "dok_matrix" or "coo_matrix", which need SciPy; "dict", with the keys (i, j);
             or "ndarray", for records with the fields i, j and v.
         """
-        if output_type not in ("dok_matrix", "coo_matrix", "dict", "ndarray"):
-            raise ValueError(
-                f"Invalid output type {output_type!r}; "
-                "give 'dok_matrix', 'coo_matrix', 'dict' or 'ndarray'"
-            )
-        other = self._beside(other)
-        swapped = self.n > other.n  # the fewer points are the centres
-        tree, centres = (self._tree, other.data) if swapped else (other._tree, self.data)
-        allocate = empty_records if output_type in ("coo_matrix", "ndarray") else None
-        entries = _native.kd_distances(
-            tree, centres, float(max_distance), p, 0, _ALL_THREADS, swapped, allocate
-        )
-        if output_type == "dok_matrix":
-            return dok_of(entries, (self.n, other.n))
-        return coo_of(entries, (self.n, other.n)) if output_type == "coo_matrix" else entries
+        try:
+            allocate, make_matrix = FORMS[output_type]
+        except KeyError:
+            message = f"Invalid output type {output_type!r}; give one of {', '.join(FORMS)}"
+            raise ValueError(message) from None
+        if type(other) is not KDTree or other._space != self._space:
+            other = self._beside(other)
+        r = float(max_distance)
+        # The fewer points are the centres.
+        if self.n > other.n:
+            found = _native.kd_distances(self._tree, other._tree, r, p, 0.0, 0, True, allocate)
+        else:
+            found = _native.kd_distances(other._tree, self._tree, r, p, 0.0, 0, False, allocate)
+        return found if make_matrix is None else make_matrix(found, (self.n, other.n))

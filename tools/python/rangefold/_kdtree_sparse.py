@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,3 +42,12 @@ def dok_of(entries: dict[tuple[int, int], float], shape: tuple[int, int]) -> Any
         return matrix
     records = np.array([(*key, value) for key, value in entries.items()], _RECORD)
     return coo_of(records, shape).todok()
+
+
+# For each output type: what allocates its records, or None for a dict, and what makes its matrix.
+FORMS: dict[str, tuple[Callable[[int], Array] | None, Callable[..., Any] | None]] = {
+    "dok_matrix": (None, dok_of),
+    "coo_matrix": (empty_records, coo_of),
+    "dict": (None, None),
+    "ndarray": (empty_records, None),
+}

@@ -140,7 +140,7 @@ def kd_build(points: Array, periods: Array | None, /) -> Handle: ...
 def kd_nodes(tree: Handle, /) -> int: ...
 def kd_nearest(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
@@ -151,7 +151,7 @@ def kd_nearest(
 ) -> None: ...
 def kd_count(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
@@ -161,7 +161,7 @@ def kd_count(
 ) -> None: ...
 def kd_pairs(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
@@ -174,7 +174,7 @@ def kd_pairs(
 ) -> None: ...
 def kd_lists(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
@@ -184,7 +184,7 @@ def kd_lists(
 ) -> Any: ...
 def kd_links(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
@@ -194,7 +194,7 @@ def kd_links(
 ) -> Any: ...
 def kd_distances(
     tree: Handle,
-    centres: Array | None,
+    centres: Array | Handle | None,
     radii: float | Array,
     p: float,
     eps: float,
