@@ -18,6 +18,7 @@ static const char help[] =
     "       bench/run ranks [--points N]                 how rangefold-mpi scales, from 1 to 8 ranks\n"
     "       bench/run python [--points N]                the Python package, against SciPy\n"
     "       bench/run answers [--points N]               summaries, distances, tags and lines\n"
+    "       bench/run scipy [--points N...]              KDTree beside SciPy's\n"
     "       bench/run analyses [--table NAME]            pairs, clusters and densities\n"
     "Times Rangefold and its peers, checks their answers, and prints a Markdown table.\n"
     "\n"

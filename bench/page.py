@@ -29,6 +29,7 @@ SUITES = {
     "sorted": (f"--suite sorted {TIMING} --workloads small|medium|large|slack|list|nearest", SMALL),
     "versus": (f"versus {RELEASE} --budget 1.5", SMALL),
     "python": ("python", SMALL),
+    "scipy": ("scipy", "--points 10 2000 --repeats 1"),
     "answers": ("answers", f"{SMALL} --polygons 500 --lines 100"),
     "analyses": ("analyses", "--scale 0.01 --repeats 1"),
     "cliffs": (f"--suite cliffs {TIMING} --slice 20 --budget 100", SMALL),
