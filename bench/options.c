@@ -15,7 +15,7 @@ static const char help[] =
     "       bench/run stream [--points N]                the memory of sketching a pipe\n"
     "       bench/run gamma FILE.png [OPTION]...         the tradeoff suite, with its plot\n"
     "       bench/run versus COMMIT                      this checkout against that commit\n"
-    "       bench/run ranks [--points N]                 how rangefold-mpi scales, from 1 to 8 ranks\n"
+    "       bench/run ranks [--points N]                 how rangefold-mpi scales up to 8 ranks\n"
     "       bench/run python [--points N]                the Python package, against SciPy\n"
     "       bench/run answers [--points N]               summaries, distances, tags and lines\n"
     "       bench/run scipy [--points N...]              KDTree beside SciPy's\n"
