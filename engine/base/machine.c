@@ -42,6 +42,12 @@ rf_status rf_check_threads(int threads)
     return RF_OK;
 }
 
+int rf_container_cores(void)
+{
+    RF_USE_DEFAULT_FENV;
+    return rf_quota_cores("");
+}
+
 size_t rf_free_memory(void)
 {
     RF_USE_DEFAULT_FENV;

@@ -174,6 +174,9 @@ RF_API const char *rf_isa_name(rf_isa isa);
 /* What `threads = 0` means: the cores that the process may use, or its container's quota of them,
  * or OMP_NUM_THREADS, whichever is least. */
 RF_API int rf_default_threads(void);
+/* The cores that the container's quota of processor time can keep busy, rounded up; 0 if there is
+ * no quota. Processes that share a container can divide that number among themselves. */
+RF_API int rf_container_cores(void);
 /* The bytes that the system has available, or the container if that is less; SIZE_MAX if unknown.
  */
 RF_API size_t rf_free_memory(void);
@@ -715,7 +718,7 @@ typedef struct rf_query_options {
     /* Slack: points this near the boundary may go either way, and all others are right. Set at
      * most one; with neither, answers are exact. A radius of 0 is always exact. */
     double eps;     /* 0 to 1, times a radius, a box's half side by axis, or else half a diameter */
-    double abs_eps; /* a Euclidean distance; the only slack for an unbounded range */
+    double abs_eps; /* a distance, in a ball's metric; the only slack for an unbounded range */
     rf_side side;
 
     rf_boundary boundary;

@@ -13,8 +13,7 @@ endforeach()
 
 if(RANGEFOLD_MPI)
   file(GLOB mpi_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tools/mpi/*.c)
-  add_executable(rangefold-mpi-faulty faulty.c ${mpi_sources} ${PROJECT_SOURCE_DIR}/alloc/limits.c)
-  target_include_directories(rangefold-mpi-faulty PRIVATE ${PROJECT_SOURCE_DIR})
+  add_executable(rangefold-mpi-faulty faulty.c ${mpi_sources})
   target_link_libraries(rangefold-mpi-faulty PRIVATE rangefold_driver rangefold_space
                                                      OpenMP::OpenMP_C)
   target_link_options(rangefold-mpi-faulty PRIVATE

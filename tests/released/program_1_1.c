@@ -68,6 +68,7 @@ static void use_names(void)
     static const char *const statistics[] = {"count", "sum", "mean", "std", "min", "max", "any"};
     static const char *const kernels[] = {"quartic",      "tophat",   "linear",
                                           "epanechnikov", "gaussian", "inverse"};
+    CHECK(rf_container_cores() == 0 || rf_container_cores() >= rf_default_threads());
     for (rf_shape shape = RF_SHAPE_BALL; shape <= RF_SHAPE_NEAR_POLYGON; shape++) {
         const rf_shape_info *info = rf_shape_named(shapes[shape]);
         CHECK(info && info->shape == shape && info == rf_shape_describe(shape));

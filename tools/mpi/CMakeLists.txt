@@ -11,7 +11,4 @@ file(GLOB program_sources CONFIGURE_DEPENDS *.c)
 add_executable(rangefold_mpi ${program_sources})
 set_target_properties(rangefold_mpi PROPERTIES OUTPUT_NAME rangefold-mpi)
 target_link_libraries(rangefold_mpi PRIVATE rangefold_driver rangefold_space OpenMP::OpenMP_C)
-# The library hides its reading of the limits of a container.
-target_sources(rangefold_mpi PRIVATE ${PROJECT_SOURCE_DIR}/alloc/limits.c)
-target_include_directories(rangefold_mpi PRIVATE ${PROJECT_SOURCE_DIR})
 install(TARGETS rangefold_mpi RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})

@@ -1,10 +1,9 @@
 #include "mpi/cores.h"
 
-#include "alloc/limits.h"
-
 #include <math.h>
 #include <mpi.h>
 #include <omp.h>
+#include <rangefold.h>
 #include <sched.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -65,7 +64,7 @@ static double share_of_quota(MPI_Comm machine)
     MPI_Comm_split(machine, name_of_container(), 0, &container);
     MPI_Comm_size(container, &ranks);
     MPI_Comm_free(&container);
-    int quota = rf_quota_cores("");
+    int quota = rf_container_cores();
     return quota > 0 ? (double)quota / ranks : INFINITY;
 }
 

@@ -2,8 +2,8 @@
 #include "mpi/sketches.h"
 
 #include "driver/job/sketcher.h"
-#include "driver/job/together.h"
 #include "driver/options/paths.h"
+#include "driver/ranks/together.h"
 #include "io/input/folder_listing.h"
 #include "mpi/world.h"
 

@@ -2,8 +2,8 @@
  * numbers and sorted, and cells that spell one value, as 1 and 1.0 do, become one category. */
 #include "driver/job/categories.h"
 
-#include "driver/job/fetch.h"
 #include "driver/job/kept.h"
+#include "driver/job/read/fetch.h"
 #include "io/fields.h"
 #include "io/numbers.h"
 

@@ -1,7 +1,7 @@
 #include "driver/job/joined.h"
 
-#include "driver/job/fetch.h"
 #include "driver/job/kept.h"
+#include "driver/job/read/fetch.h"
 
 #include <strings.h>
 

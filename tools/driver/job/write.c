@@ -1,7 +1,7 @@
 #include "driver/job/write.h"
 
-#include "driver/job/fetch.h"
 #include "driver/job/only.h"
+#include "driver/job/read/fetch.h"
 #include "driver/job/read/grid.h"
 #include "driver/options/paths.h"
 

@@ -4,10 +4,10 @@
 
 #include "driver/job/read/needs.h"
 #include "driver/job/read/selection.h"
-#include "driver/job/together.h"
 #include "driver/options/columns.h"
 #include "driver/options/options.h"
 #include "driver/options/shapes.h"
+#include "driver/ranks/together.h"
 
 typedef struct input_file {
     table contents;

@@ -1,5 +1,5 @@
 /* Places this rank's share of an input in the whole. */
-#include "driver/job/fetch.h"
+#include "driver/job/read/fetch.h"
 #include "driver/job/read/steps.h"
 #include "io/input/folder.h"
 

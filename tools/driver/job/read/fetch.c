@@ -1,6 +1,6 @@
 /* Each rank asks the owners for its rows, and they answer one column at a time. The cells stay in
  * the order of their owners, and the columns' `rows` lead to them. */
-#include "driver/job/fetch.h"
+#include "driver/job/read/fetch.h"
 
 typedef struct fetching {
     const peers *all;

@@ -1,6 +1,6 @@
 /* Cells of an input's rows, from the ranks that have read them. */
-#ifndef RANGEFOLD_JOB_FETCH_H
-#define RANGEFOLD_JOB_FETCH_H
+#ifndef RANGEFOLD_READ_FETCH_H
+#define RANGEFOLD_READ_FETCH_H
 
 #include "driver/job/read/inputs.h"
 

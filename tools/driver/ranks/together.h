@@ -1,7 +1,7 @@
 /* What the ranks of a shared job find out together. All are collective, as io/peers.h explains, and
  * all but the exchange allow NULL for a job that runs alone. */
-#ifndef RANGEFOLD_JOB_TOGETHER_H
-#define RANGEFOLD_JOB_TOGETHER_H
+#ifndef RANGEFOLD_RANKS_TOGETHER_H
+#define RANGEFOLD_RANKS_TOGETHER_H
 
 #include "driver/options/options.h"
 

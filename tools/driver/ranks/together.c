@@ -1,4 +1,4 @@
-#include "driver/job/together.h"
+#include "driver/ranks/together.h"
 
 bool peers_meet(const peers *all, failure *why)
 {
