@@ -27,7 +27,7 @@ SMALL = "--points 20000 --queries 2000"
 SUITES = {
     "standard": (f"--suite standard {TIMING}", SMALL),
     "sorted": (f"--suite sorted {TIMING} --workloads small|medium|large|slack|list|nearest", SMALL),
-    "versus": (f"versus {RELEASE} --budget 1.5", SMALL),
+    "versus": (f"versus {RELEASE} --rounds 5 --budget 4", SMALL),
     "python": ("python", SMALL),
     "scipy": ("scipy", "--points 10 2000 --repeats 1"),
     "answers": ("answers", f"{SMALL} --polygons 500 --lines 100"),
