@@ -8,7 +8,7 @@ target_link_libraries(test_crs PRIVATE rangefold_driver)
 
 foreach(name shares parts)
   add_suite(${name} test_${name}.c forked_peers.c)
-  target_link_libraries(test_${name} PRIVATE rangefold_driver)
+  target_link_libraries(test_${name} PRIVATE rangefold_driver OpenMP::OpenMP_C)
 endforeach()
 
 if(RANGEFOLD_MPI)

@@ -4,6 +4,7 @@
 #include "suite.h"
 
 #include <glob.h>
+#include <omp.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -68,6 +69,9 @@ static bool write_part(const peers *all, const void *context, FILE *log, failure
     options.shapes.on_globe = true;
     writer sink;
     bool done = writer_open(&sink, given->path, options, why);
+    /* The OpenMP runtime of LLVM makes a file when it starts, and aborts if the limits forbid that.
+     */
+    (void)omp_get_max_threads();
     (void)signal(SIGXFSZ, SIG_IGN);
     if (given->limited == own + 1)
         setrlimit(RLIMIT_FSIZE, &(struct rlimit){given->limit_bytes, given->limit_bytes});
